@@ -1,0 +1,7 @@
+"""Everything that computes or stores. Imports neither Dash nor Flask."""
+
+from .collection import Collection
+from .errors import InputError
+from .sources import open_collection
+
+__all__ = ["Collection", "InputError", "open_collection"]

@@ -1,0 +1,96 @@
+"""The things on a map: their ids, their numbers, and what can be shown of them."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Features, Floats, Rows
+from .errors import InputError
+from .pictures import Picture
+
+if TYPE_CHECKING:
+    from .encoders.images import ImageEncoder
+    from .encoders.texts import TextEncoder
+
+Kind = Literal["images", "table", "vectors", "documents"]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The part that each column of a table plays, and the parts it could play."""
+
+    all: tuple[str, ...]
+    numeric: tuple[str, ...]
+    name: str | None
+    picture: str | None
+    features: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Collection:
+    """Items with one row of numbers each. `open_collection` makes one."""
+
+    name: str
+    kind: Kind
+    ids: list[str]
+    values: Features  # as measured or embedded, float32
+    scale: Floats  # what each feature is divided by, so that features can be compared
+    feature_names: list[str]
+    metadata: pd.DataFrame  # indexed by `ids`, in their order
+    notes: list[str] = field(default_factory=list)  # whatever was left out, filled in or assumed
+    titles: Mapping[str, str] = field(default_factory=dict)  # by id, where the id is not the name to show
+    texts: Mapping[str, str] = field(default_factory=dict)  # by id, for documents
+    pictures: Mapping[str, Picture] = field(default_factory=dict)  # by id
+    picture_urls: Mapping[str, str] = field(default_factory=dict)  # by id; only a browser fetches these
+    columns: Columns | None = None
+    image_encoder: ImageEncoder | None = None
+    text_encoder: TextEncoder | None = None
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<Collection {self.name!r}: {self.kind}, {len(self)} items, {len(self.scale)} features>"
+
+    @cached_property
+    def features(self) -> Features:
+        """The values, centred and scaled: what distances are measured on."""
+        return self.scaled(self.values)
+
+    def scaled(self, values: Features) -> Features:
+        return ((values - values.mean(axis=0, dtype=np.float64)) / self.scale).astype(np.float32)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes when an item, a feature or a number does."""
+        digest = hashlib.sha256(repr((self.ids, self.feature_names)).encode())
+        digest.update(np.ascontiguousarray(self.values).data)
+        return digest.hexdigest()[:24]
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {item: row for row, item in enumerate(self.ids)}
+
+    def rows(self, ids: Iterable[str]) -> Rows:
+        try:
+            return np.array([self.row_of[item] for item in ids], dtype=np.intp)
+        except KeyError as error:
+            raise InputError(
+                f"{self.name} has no item {error.args[0]!r}. Its ids look like {self.ids[0]!r}."
+            ) from None
+
+    def title(self, item: str) -> str:
+        return self.titles.get(item, item)
+
+    def subset(self, ids: Iterable[str]) -> Collection:
+        """Some of the items, on the same scale."""
+        kept = list(ids)
+        rows = self.rows(kept)
+        return replace(self, ids=kept, values=self.values[rows], metadata=self.metadata.iloc[rows])

@@ -1,0 +1,41 @@
+"""What was computed from a file, kept on disk under the digest of the file's content."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+KEYS_PER_QUERY = 500
+
+
+class FeatureCache:
+    """Bytes by shelf and key. A shelf names the recipe, such as a model. The folder may be deleted freely."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def get(self, shelf: str, keys: Iterable[str]) -> dict[str, bytes]:
+        """The entries that exist among `keys`."""
+        wanted, found = list(keys), {}
+        with self._connection() as database:
+            for start in range(0, len(wanted), KEYS_PER_QUERY):
+                chunk = wanted[start : start + KEYS_PER_QUERY]
+                marks = ",".join("?" * len(chunk))
+                query = f"SELECT key, value FROM entries WHERE shelf = ? AND key IN ({marks})"
+                found.update(dict(database.execute(query, [shelf, *chunk])))
+        return found
+
+    def put(self, shelves: Mapping[str, Mapping[str, bytes]]) -> None:
+        """Store entries on several shelves, all or none."""
+        rows = [(shelf, key, value) for shelf, entries in shelves.items() for key, value in entries.items()]
+        with self._connection() as database:
+            database.executemany("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", rows)
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(self.folder / "features.sqlite", timeout=60)) as database, database:
+            database.execute(
+                "CREATE TABLE IF NOT EXISTS entries (shelf TEXT, key TEXT, value BLOB, UNIQUE (shelf, key))"
+            )
+            yield database

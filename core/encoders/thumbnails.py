@@ -1,0 +1,26 @@
+"""Thumbnails, made once per file."""
+
+import io
+from collections.abc import Sequence
+
+from PIL import Image
+
+from ..pictures import THUMBNAIL_SIDE, Picture, UnreadablePictureError, as_jpeg, thumbnail
+from .cache import FeatureCache
+
+SHELF = "thumbnail-1"
+
+
+def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.Image]:
+    """One per picture; plain grey for a file that has since become unreadable."""
+    found = cache.get(SHELF, (picture.digest for picture in pictures))
+    made = {}
+    for picture in pictures:
+        if picture.digest not in found:
+            try:
+                made[picture.digest] = as_jpeg(thumbnail(picture.load(2 * THUMBNAIL_SIDE)))
+            except UnreadablePictureError:
+                found[picture.digest] = as_jpeg(Image.new("RGB", (THUMBNAIL_SIDE,) * 2, "grey"))
+    cache.put({SHELF: made})
+    found |= made
+    return [Image.open(io.BytesIO(found[picture.digest])) for picture in pictures]

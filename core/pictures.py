@@ -1,0 +1,129 @@
+"""Image files -> upright 8-bit RGB. Thumbnails, model input and saliency all start here, so they agree."""
+
+import hashlib
+import io
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pillow_heif
+from PIL import Image, ImageChops, ImageOps, UnidentifiedImageError
+
+from .errors import InputError
+
+pillow_heif.register_heif_opener()
+
+MAX_PIXELS = 150_000_000
+THUMBNAIL_SIDE = 128
+MAX_THUMBNAIL_ASPECT = 2.0
+# Named one by one because Pillow would hand PostScript to an outside program.
+FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "HEIF", "TIFF", "BMP", "PPM", "JPEG2000")
+SUFFIXES = frozenset(
+    {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".gif", ".webp", ".avif", ".heic", ".heif", ".tif", ".tiff"}
+    | {".bmp", ".pbm", ".pgm", ".ppm", ".jp2"}
+)
+
+
+class UnreadablePictureError(InputError):
+    def __init__(self, path: Path, reason: str) -> None:
+        super().__init__(f"{path.name} cannot be shown: {reason}. Replace or remove the file.")
+        self.reason = reason
+
+
+@dataclass(frozen=True)
+class Picture:
+    path: Path
+    digest: str  # of the file's content
+
+    @classmethod
+    def at(cls, path: Path) -> "Picture":
+        with path.open("rb") as file:
+            return cls(path, hashlib.file_digest(file, "sha256").hexdigest())
+
+    def load(self, side: int) -> Image.Image:
+        """The first frame. It may be reduced while decoding, but not below `side` pixels."""
+        try:
+            with _opened(self.path) as image:
+                if image.width * image.height > MAX_PIXELS:
+                    raise Image.DecompressionBombError
+                image.draft("RGB", (side, side))
+                return _as_rgb(ImageOps.exif_transpose(image))
+        except Image.DecompressionBombError:
+            reason = f"it has more than {MAX_PIXELS // 10**6} megapixels"
+        except FileNotFoundError:
+            reason = "the file is gone"
+        except UnidentifiedImageError:
+            reason = "it is not an image of a known format" if self.path.stat().st_size else "it is empty"
+        except (OSError, ValueError, SyntaxError, EOFError, RuntimeError) as error:
+            reason = f"it is damaged or cut off ({str(error).strip()})"
+        raise UnreadablePictureError(self.path, reason)
+
+
+def is_picture(path: Path) -> bool:
+    """By its suffix or, failing that, by its first bytes."""
+    if path.suffix.lower() in SUFFIXES:
+        return True
+    try:
+        with _opened(path):
+            return True
+    except Image.DecompressionBombError:
+        return True
+    except (OSError, ValueError, SyntaxError):
+        return False
+
+
+def thumbnail(image: Image.Image) -> Image.Image:
+    """A small copy that spends its pixels on the subject: plain margins and extreme lengths are cut."""
+    image = ImageOps.contain(_at_most_long(image, 8), (4 * THUMBNAIL_SIDE,) * 2, Image.Resampling.BILINEAR)
+    subject = _at_most_long(image.crop(subject_box(image)), MAX_THUMBNAIL_ASPECT)
+    return ImageOps.contain(subject, (THUMBNAIL_SIDE,) * 2, Image.Resampling.LANCZOS)
+
+
+def subject_box(image: Image.Image, aspect: float = MAX_THUMBNAIL_ASPECT) -> tuple[int, int, int, int]:
+    """The box round all that differs from a plain backdrop, with some air, widened towards `aspect`."""
+    backdrop = Image.new("RGB", image.size, image.getpixel((0, 0)))
+    box = ImageChops.difference(image, backdrop).convert("L").point(lambda level: level > 12).getbbox()
+    low, high = np.reshape(box or (0, 0, *image.size), (2, 2))
+    size = high - low + 0.12 * (high - low).max()
+    size = np.minimum(np.maximum(size, size.max() / aspect), image.size)
+    corner = np.clip((low + high - size) / 2, 0, image.size - size)
+    left, top, right, bottom = (round(edge) for edge in (*corner, *(corner + size)))
+    return left, top, right, bottom
+
+
+def as_jpeg(image: Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "JPEG", quality=90, subsampling=0)
+    return buffer.getvalue()
+
+
+def _opened(path: Path) -> Image.Image:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # MAX_PIXELS is the limit that counts
+        return Image.open(path, formats=FORMATS)
+
+
+def _at_most_long(image: Image.Image, aspect: float) -> Image.Image:
+    longest = round(min(image.size) * aspect)
+    width, height = min(image.width, longest), min(image.height, longest)
+    left, top = (image.width - width) // 2, (image.height - height) // 2
+    return image.crop((left, top, left + width, top + height))
+
+
+def _as_rgb(image: Image.Image) -> Image.Image:
+    if image.mode.startswith(("I", "F")):
+        image = _as_8_bit(image)
+    if image.has_transparency_data:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
+    return image.convert("RGB")
+
+
+def _as_8_bit(image: Image.Image) -> Image.Image:
+    """Scale deep grey by the bit depth in use, so that 12 bits kept in 16 are not black."""
+    levels = np.nan_to_num(np.asarray(image, dtype=np.float32), posinf=0, neginf=0)
+    clear = levels == image.info.get("transparency")
+    levels = levels - min(float(levels.min()), 0)
+    peak = float(levels.max())
+    white = (peak or 1.0) if image.mode == "F" else 2 ** max(int(peak).bit_length(), 1) - 1
+    return Image.fromarray(np.where(clear, 255, levels * (255 / white)).round().astype(np.uint8))

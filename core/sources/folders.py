@@ -1,0 +1,93 @@
+"""The files that a person means by a folder or a zip."""
+
+import shutil
+import tempfile
+import zipfile
+import zlib
+from contextlib import suppress
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+from ..encoders.backbones import sha256_of
+from ..errors import InputError
+
+MAX_UNPACKED_BYTES = 20 * 1024**3
+MAX_UNPACKED_FILES = 500_000
+SYSTEM_NAMES = frozenset({"__macosx", "thumbs.db", "desktop.ini", "@eadir"})
+
+
+def files_below(folder: Path) -> dict[str, Path]:
+    """Files by their path below `folder`, with "/", in sorted order; without hidden and system files."""
+    found = {}
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder} cannot be read: {error.strerror}. Check its permissions.") from error
+    for path in entries:
+        if _is_clutter(path.name):
+            continue
+        # Bytes that are no text could be neither shown nor stored.
+        name = path.name.encode(errors="surrogateescape").decode(errors="backslashreplace")
+        if path.is_file():
+            found[name] = path
+        elif path.is_dir() and not _leads_back(path):
+            found |= {f"{name}/{below}": file for below, file in files_below(path).items()}
+    return found
+
+
+def unpacked(archive: Path, into: Path) -> Path:
+    """The folder that holds the zip's content: its one top folder, if that is all there is."""
+    target = into / sha256_of(archive)[:32]
+    if not target.exists():
+        into.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=into) as scratch:
+            _extract(archive, Path(scratch) / "content")
+            try:
+                (Path(scratch) / "content").rename(target)
+            except OSError:
+                if not target.exists():  # else another process has just unpacked the same zip
+                    raise
+    entries = list(target.iterdir())
+    return entries[0] if len(entries) == 1 and entries[0].is_dir() else target
+
+
+def _is_clutter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in SYSTEM_NAMES
+
+
+def _leads_back(folder: Path) -> bool:
+    return folder.is_symlink() and any(folder.samefile(parent) for parent in folder.parents)
+
+
+def _extract(archive: Path, folder: Path) -> None:
+    folder.mkdir()
+    try:
+        with zipfile.ZipFile(archive) as zipped:
+            members = [member for member in zipped.infolist() if not member.is_dir()]
+            # zipfile stops at the declared size, so a header that lies gains nothing.
+            if sum(m.file_size for m in members) > MAX_UNPACKED_BYTES or len(members) > MAX_UNPACKED_FILES:
+                raise InputError(
+                    f"{archive.name} unpacks to more than {MAX_UNPACKED_BYTES // 1024**3} GB or "
+                    f"{MAX_UNPACKED_FILES:,} files. Unpack it yourself and open the folder."
+                )
+            for member, name in [(member, _safe_name(archive, member)) for member in members]:
+                if not any(map(_is_clutter, name.parts)):
+                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                    with zipped.open(member) as source, (folder / name).open("wb") as copy:
+                        shutil.copyfileobj(source, copy)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError) as error:
+        raise InputError(
+            f"{archive.name} cannot be unpacked ({error}). Zip the folder again, without a password."
+        ) from error
+
+
+def _safe_name(archive: Path, member: zipfile.ZipInfo) -> PurePosixPath:
+    name = member.filename
+    if not member.flag_bits & 0x800:  # macOS writes UTF-8 names without setting the flag that says so
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode()
+    path = PurePosixPath(name.replace("\\", "/"))
+    if path.is_absolute() or PureWindowsPath(name).drive or ".." in path.parts:
+        raise InputError(
+            f"{archive.name} holds {name!r}, a path that leaves its folder. Zip the folder again."
+        )
+    return path

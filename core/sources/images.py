@@ -1,0 +1,63 @@
+"""A folder of pictures -> a collection."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Features, Floats
+from ..collection import Collection
+from ..encoders.backbones import Backbone
+from ..encoders.images import ImageEncoder
+from ..errors import InputError
+from ..pictures import Picture
+from ..wording import listed
+from .options import Reading
+
+
+def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Collection:
+    """`files` maps each id to its picture file. Those that cannot be read are skipped and noted."""
+    pictures, skipped = {}, {}
+    for done, (item, path) in enumerate(files.items()):
+        reading.progress("Finding the pictures", done, len(files))
+        try:
+            pictures[item] = Picture.at(path)
+        except OSError as error:
+            skipped[item] = f"it cannot be read ({error.strerror})"
+
+    encoder = ImageEncoder(Backbone.named(reading.options.backbone), reading.cache)
+    embedded = encoder.embed(list(pictures.values()), reading.progress)
+    skipped |= {
+        item: embedded.unreadable[p.digest] for item, p in pictures.items() if p.digest in embedded.unreadable
+    }
+    ids = [item for item in pictures if item not in skipped]
+    if not ids:
+        reasons = listed([f"{item}: {reason}" for item, reason in skipped.items()], 3)
+        raise InputError(f"{name} holds no picture that can be read ({reasons}). Copy the originals again.")
+
+    values = np.stack([embedded.vectors[pictures[item].digest] for item in ids])
+    return Collection(
+        name=name,
+        kind="images",
+        ids=ids,
+        values=values,
+        scale=_channel_scale(values),
+        feature_names=[f"feature {channel}" for channel in range(values.shape[1])],
+        metadata=folder_column(ids),
+        notes=[f"Skipped {item}: {reason}." for item, reason in skipped.items()],
+        pictures={item: pictures[item] for item in ids},
+        image_encoder=encoder,
+    )
+
+
+def folder_column(ids: list[str]) -> pd.DataFrame:
+    """Metadata that holds each file's folder, if any file is in one."""
+    folders = [item.rpartition("/")[0] or None for item in ids]
+    return pd.DataFrame({"folder": folders} if any(folders) else {}, index=pd.Index(ids, name="id"))
+
+
+def _channel_scale(values: Features) -> Floats:
+    """Each channel's spread plus the typical spread, so that nearly dead channels are not blown up."""
+    spread = values.std(axis=0)
+    return spread + (np.median(spread[spread > 0]) if spread.any() else 1.0)
