@@ -1,0 +1,59 @@
+"""The collections of `steermap demo`. Each is written as ordinary files and opened like a user's own."""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...errors import InputError
+from ...wording import listed
+from .pods import write_pods
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    title: str
+    credit: str  # one sentence for the page: where it comes from
+    lesson: str  # the metadata column that "Show me" teaches
+    write: Callable[[Path], None]  # creates the file or folder at the path it is given
+    suffix: str = ""  # of the file; a folder has none
+
+
+SAMPLES: dict[str, Sample] = {
+    sample.name: sample
+    for sample in (
+        Sample(
+            name="pods",
+            title="Seed pods",
+            credit="These pods are drawn by Steermap's own code, not photographed.",
+            lesson="spots",
+            write=write_pods,
+        ),
+    )
+}
+
+
+def sample_source(name: str, workspace: Path) -> Path:
+    """The path to give to `open_collection`. The files are written on first use, whole or not at all."""
+    if name not in SAMPLES:
+        raise InputError(f"There is no sample called {name!r}. The samples are {listed(list(SAMPLES))}.")
+    sample = SAMPLES[name]
+    source = workspace / "samples" / f"{name}{sample.suffix}"
+    try:
+        if not source.exists():
+            _publish(sample, source)
+    except OSError as error:
+        if not source.exists():  # else another process has just written the same sample
+            raise InputError(
+                f"{source} cannot be written: {error.strerror}. Choose another folder with --workspace."
+            ) from error
+    return source
+
+
+def _publish(sample: Sample, source: Path) -> None:
+    source.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=source.parent, prefix=".") as scratch:
+        draft = Path(scratch) / source.name
+        sample.write(draft)
+        draft.replace(source)
