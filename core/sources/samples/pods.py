@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...pictures import as_jpeg
-from .pod_drawing import Pod, draw_pod
+from .pod_drawing import draw_pod
+from .pod_shape import Pod
 
 COPIES = 6  # of each combination of traits
 
@@ -23,8 +24,8 @@ def pod_descriptions(seed: int = 0) -> list[Pod]:
             golden=golden,
             seeds=seeds,
             spotted=spotted,
-            tilt=random.uniform(25, 62),
-            curve=random.uniform(0.3, 0.75),
+            tilt=random.uniform(26, 62),
+            curve=random.uniform(0.2, 0.7),
             size=random.uniform(0.92, 1.0),
             hue=random.uniform(),
             grain=int(random.integers(2**32)),
