@@ -7,7 +7,9 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...wording import listed
+from .manuals import write_manuals
 from .pods import write_pods
+from .wine import write_wine
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,22 @@ SAMPLES: dict[str, Sample] = {
             credit="These pods are drawn by Steermap's own code, not photographed.",
             lesson="spots",
             write=write_pods,
+        ),
+        Sample(
+            name="wine",
+            title="Italian wines",
+            credit="Wines analysed by Forina et al. in Genoa, from the UCI repository through scikit-learn.",
+            lesson="cultivar",
+            write=write_wine,
+            suffix=".csv",
+        ),
+        Sample(
+            name="manuals",
+            title="Pages of a science manual",
+            credit="Excerpts from the reference manual of SciPy, written by its developers.",
+            lesson="subject",
+            write=write_manuals,
+            suffix=".csv",
         ),
     )
 }

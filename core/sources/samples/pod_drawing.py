@@ -70,7 +70,7 @@ def draw_pod(pod: Pod) -> Drawing:
 
 def _lit(surface: Surface, grid: Grid, seen: Mask) -> tuple[Floats, Floats]:
     """Diffuse light and sheen at the seen pixels, each from about 0 to 1."""
-    down, right = (slope[seen] for slope in np.gradient(surface.height, grid.pixel))
+    down, right = (np.gradient(surface.height, grid.pixel, axis=axis)[seen] for axis in (0, 1))
     normals = np.stack([-right, down, np.ones_like(down)], axis=1)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     facing, glint = normals @ LIGHT, np.maximum(normals @ HALFWAY, 0)
