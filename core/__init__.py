@@ -2,6 +2,7 @@
 
 from .collection import Collection
 from .errors import InputError
+from .exploration import Exploration
 from .sources import open_collection
 
-__all__ = ["Collection", "InputError", "open_collection"]
+__all__ = ["Collection", "Exploration", "InputError", "open_collection"]

@@ -6,7 +6,8 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from itertools import chain, count
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from .encoders.texts import TextEncoder
 
 Kind = Literal["images", "table", "vectors", "documents"]
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -94,3 +96,29 @@ class Collection:
         kept = list(ids)
         rows = self.rows(kept)
         return replace(self, ids=kept, values=self.values[rows], metadata=self.metadata.iloc[rows])
+
+    def extended(self, more: Collection) -> Collection:
+        """These items and then `more`, on the same scale. An id that is taken gets a number."""
+        taken, renamed = set(self.ids), {}
+        for item in more.ids:
+            spellings = chain([item], (f"{item} ({number})" for number in count(2)))
+            renamed[item] = next(spelling for spelling in spellings if spelling not in taken)
+            taken.add(renamed[item])
+
+        def joined(mine: Mapping[str, Value], theirs: Mapping[str, Value]) -> dict[str, Value]:
+            return {**mine, **{renamed[item]: value for item, value in theirs.items()}}
+
+        values = pd.DataFrame(more.values, columns=more.feature_names).reindex(columns=self.feature_names)
+        if values.isna().any(axis=None):  # the source has gained a column since `more` was added
+            values = values.fillna(pd.Series(np.median(self.values, axis=0), self.feature_names))
+        return replace(
+            self,
+            ids=[*self.ids, *renamed.values()],
+            values=np.concatenate([self.values, values.to_numpy(np.float32)]),
+            metadata=pd.concat([self.metadata, more.metadata.rename(index=renamed)]),
+            notes=[*self.notes, *more.notes],
+            titles=joined(self.titles, more.titles),
+            texts=joined(self.texts, more.texts),
+            pictures=joined(self.pictures, more.pictures),
+            picture_urls=joined(self.picture_urls, more.picture_urls),
+        )

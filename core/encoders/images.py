@@ -60,7 +60,7 @@ class ImageEncoder:
         return np.stack([found.vectors[picture.digest] for picture in pictures])
 
     def _shelf(self, output: str) -> str:
-        return f"{output}-1/{self.backbone.key}"
+        return f"{output}-2/{self.backbone.key}"
 
     def _cached(self, output: str, pictures: Sequence[Picture], progress: Progress) -> Embedded:
         distinct = {picture.digest: picture for picture in pictures}
@@ -88,12 +88,14 @@ class ImageEncoder:
             return {}
         import torch
 
+        from .network import pooled
+
         network, images = self.network, [each.image for each in decoded.values()]
         with torch.inference_mode():
             batches = network.inputs(images).split(CPU_BATCH if network.device.type == "cpu" else CHUNK)
             # Rounded before the tail, as the cached copy is, so that an untuned tail reproduces the features.
             trunks = torch.cat([network.trunk(batch) for batch in batches]).half()
-            features = network.tail(trunks.float()).mean(dim=(2, 3))
+            features = pooled(network.tail(trunks.float()))
         return {
             self._shelf("features"): dict(zip(decoded, map(_as_npy, features.cpu().numpy()), strict=True)),
             self._shelf("trunk"): dict(zip(decoded, map(_as_npy, trunks.cpu().numpy()), strict=True)),

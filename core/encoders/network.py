@@ -26,7 +26,7 @@ class Network:
     """Shared between threads and explorations, so it is never changed: tuning works on `tail_with`."""
 
     trunk: nn.Sequential
-    tail: nn.Sequential  # ends in the last feature map; its mean over positions is the features
+    tail: nn.Sequential  # ends in the last feature map, which `pooled` turns into features
     mean: list[float]
     std: list[float]
     device: torch.device
@@ -45,6 +45,12 @@ class Network:
             {name: torch.tensor(value) for name, value in (tuned or {}).items()}, strict=False
         )
         return tail
+
+
+def pooled(feature_map: torch.Tensor) -> torch.Tensor:
+    """Each channel's mean under a smooth square root, so that one strong response cannot rule a distance."""
+    means = feature_map.mean(dim=(2, 3))
+    return means / (means.abs() + 1e-3).sqrt()
 
 
 def best_device() -> torch.device:

@@ -1,0 +1,1 @@
+"""A simulated analyst, and scores for the maps that the analyst's drags give."""

@@ -1,0 +1,55 @@
+"""Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome`, and a line in `LEARNERS`."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import get_args
+
+from ..collection import Kind
+from ..errors import InputError
+from ..wording import listed
+from .protocol import Feedback, Lesson, Model, Outcome
+
+__all__ = ["LEARNERS", "Feedback", "Learner", "Lesson", "Model", "Outcome", "learner_for", "learners_for"]
+
+
+@dataclass(frozen=True)
+class Learner:
+    name: str  # also its module's
+    title: str
+    advice: str  # when to choose it
+    term: str  # what the literature calls it
+    kinds: tuple[Kind, ...] = get_args(Kind)
+    uses_groups: bool = False  # whether named groups alone, with no drag, are enough to learn from
+
+    def learn(self, lesson: Lesson) -> Outcome:
+        # Imported late, because most learners need torch and it takes seconds to load.
+        return import_module(f".{self.name}", __name__).learn(lesson)
+
+
+LEARNERS = {
+    learner.name: learner
+    for learner in (
+        Learner(
+            "weights",
+            "Feature weights",
+            "Instant, and the easiest to explain. Start here.",
+            "Inverse WMDS (Han et al. 2023, Wang et al. 2021)",
+        ),
+    )
+}
+
+
+def learners_for(kind: Kind) -> list[Learner]:
+    """Those that work on this kind of collection, the default first."""
+    usable = [learner for learner in LEARNERS.values() if kind in learner.kinds]
+    # Re-weighting dense text features makes a map worse, so documents start with groups.
+    return sorted(usable, key=lambda learner: not (kind == "documents" and learner.uses_groups))
+
+
+def learner_for(kind: Kind, name: str | None) -> Learner:
+    usable = learners_for(kind)
+    for learner in usable:
+        if name in (None, learner.name):
+            return learner
+    cause = f"The learner {name!r} needs images" if name in LEARNERS else f"No learner is called {name!r}"
+    raise InputError(f"{cause}. This collection can use {listed([learner.name for learner in usable])}.")

@@ -1,0 +1,244 @@
+"""One collection and the history of what it was taught. The page, the command line and Python all enter here."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Heatmap
+from .collection import Collection
+from .errors import InputError
+from .history import Cursor, History, MemoryHistory, Moves, State, Step, lineage
+from .learners import Feedback, Lesson, learner_for
+from .learners.redraw import redraw
+from .progress import Progress, silent
+from .snapshot import Snapshot
+from .wording import counted, listed
+
+MAX_MOVED = 1000
+FARTHEST = 1e6  # map units; the map itself spans about [-1, 1]
+
+
+class Exploration:
+    """A map of `collection` that learns from where items are put. The same seed and moves give the same map."""
+
+    def __init__(self, collection: Collection, seed: int = 0, *, history: History | None = None) -> None:
+        if seed < 0:
+            raise InputError(f"The seed {seed} is negative. Use 0 or more.")
+        self.seed = seed
+        self._base = collection
+        self._history = history or MemoryHistory()
+        self._snapshots: dict[int, Snapshot] = {}
+        if not self._history.steps():
+            self._history.append(Step("start", "The first map"), Snapshot.untaught(collection).state)
+        # A cursor of its own, so that someone else who teaches the same history cannot move this one.
+        self._cursor = self._history.cursor
+
+    # What it shows now
+
+    @property
+    def collection(self) -> Collection:
+        """The collection, with any items added up to the current step."""
+        return self.snapshot().collection
+
+    @property
+    def layout(self) -> pd.DataFrame:
+        """Columns x and y by id, within about [-1, 1]."""
+        index = pd.Index(self.collection.ids, name="id")
+        return pd.DataFrame(self.snapshot().layout, index, ["x", "y"], copy=True)
+
+    @property
+    def weights(self) -> pd.Series:
+        """How much each feature counts. They sum to 1."""
+        index = pd.Index(self.collection.feature_names, name="feature")
+        return pd.Series(self.snapshot().model.weights, index, name="weight", copy=True)
+
+    @property
+    def stress(self) -> float:
+        """How far the map's distances are from the model's: 0 is a perfect map (Kruskal's stress-1)."""
+        return self.snapshot().state.stress
+
+    def saliency(self, item: str) -> Heatmap:
+        """Where the model looks in a picture, from 0 to 1, over the whole upright picture."""
+        from .explain.saliency import saliency
+
+        return saliency(self.snapshot(), item)
+
+    # Teaching
+
+    def teach(
+        self,
+        moves: Mapping[str, Sequence[float]],
+        learner: str | None = None,
+        *,
+        groups: Mapping[str, str] | None = None,
+        progress: Progress = silent,
+    ) -> Step:
+        """Learn from items put at new places, and redraw the map.
+
+        `moves` maps ids to (x, y); an item may be given its present place, to say that it counts too.
+        `groups` names the group of some items. `learner` defaults to the one that suits the collection.
+        """
+        started, now = time.perf_counter(), self.snapshot()
+        collection = now.collection
+        chosen = learner_for(collection.kind, learner)
+        placed = _checked(moves)
+        named = self._regrouped(groups or {})
+        feedback = Feedback(chosen.name, collection.rows(placed), np.reshape(list(placed.values()), (-1, 2)))
+        examples = len(placed.keys() | named.keys()) if chosen.uses_groups else len(placed)
+        if examples < 2:
+            raise InputError("One item alone says nothing about what is similar. Move two or more.")
+
+        outcome = chosen.learn(
+            Lesson(
+                collection=collection,
+                model=now.model,
+                features=now.features,
+                layout=now.layout,
+                feedback=feedback,
+                earlier=self._earlier_feedback(),
+                groups={collection.row_of[item]: name for item, name in named.items()},
+                random=np.random.default_rng([self.seed, len(self._lineage())]),
+                progress=progress,
+            )
+        )
+        if outcome.groups is not None:
+            named = {collection.ids[row]: name for row, name in outcome.groups.items()}
+        step = Step(
+            "teach",
+            f"Learned from {counted(examples, 'item')}",
+            remark=outcome.remark,
+            learner=chosen.name,
+            moves=placed,
+            sampled=tuple(collection.ids[row] for row in outcome.sampled),
+            seconds=time.perf_counter() - started,
+        )
+        state = replace(
+            now.state, layout=outcome.layout, stress=outcome.stress, model=outcome.model, groups=named
+        )
+        return self._append(step, state)
+
+    def set_weights(self, shares: Mapping[str, float]) -> Step:
+        """Give features their share of the whole, from 0 to 1. The others share the rest as before."""
+        started, now = time.perf_counter(), self.snapshot()
+        weights = _reweighed(self.weights, shares).to_numpy()
+        projection = redraw(now.features, weights, now.layout)
+        model = replace(now.model, weights=weights, head=None)
+        change = listed([f"{name} to {share:.0%}" for name, share in shares.items()], 2)
+        step = Step("weigh", f"Set {change}", seconds=time.perf_counter() - started)
+        return self._append(
+            step, replace(now.state, layout=projection.points, stress=projection.stress, model=model)
+        )
+
+    # History
+
+    @property
+    def steps(self) -> list[Step]:
+        """Every step ever taken, undone ones too, in order."""
+        return self._history.steps()
+
+    @property
+    def step(self) -> Step:
+        return self.steps[self._cursor.head]
+
+    @property
+    def can_redo(self) -> bool:
+        return self._cursor.head != self._cursor.tip
+
+    def undo(self) -> None:
+        """Go back one step, if there is one."""
+        if self.step.parent is not None:
+            self.go_to(self.step.parent)
+
+    def redo(self) -> None:
+        """Take the last undone step again, if there is one."""
+        if self.can_redo:
+            self.go_to(lineage(self.steps, self._cursor.tip)[len(self._lineage())].number)
+
+    def reset(self) -> None:
+        """Forget all that was taught. It is a step like any other, so it can be undone."""
+        state = Snapshot.untaught(self._base, self.snapshot().state.additions).state
+        self._append(Step("reset", "Reset to the first map"), state)
+
+    def go_to(self, number: int) -> None:
+        steps = self.steps
+        if not 0 <= number < len(steps):
+            raise InputError(f"There is no step {number}. The steps are numbered 0 to {len(steps) - 1}.")
+        on_the_way = any(step.number == number for step in lineage(steps, self._cursor.tip))
+        self._cursor = self._history.cursor = Cursor(number, self._cursor.tip if on_the_way else number)
+
+    def snapshot(self, number: int | None = None) -> Snapshot:
+        """Things as step `number` left them; by default, the current step."""
+        number = self._cursor.head if number is None else number
+        if number not in self._snapshots:
+            recent = dict(list(self._snapshots.items())[-2:])
+            self._snapshots = recent | {number: Snapshot.of(self._base, self._history.state(number))}
+        return self._snapshots[number]
+
+    @property
+    def last_lesson(self) -> Step:
+        """The step that made the current model. Its parent is the "before" of any before-and-after."""
+        return next(step for step in reversed(self._lineage()) if step.changes_model)
+
+    def _append(self, step: Step, state: State) -> Step:
+        step = self._history.append(replace(step, parent=self._cursor.head), state)
+        self._cursor = Cursor(step.number, step.number)
+        return step
+
+    def _lineage(self) -> list[Step]:
+        return lineage(self.steps, self._cursor.head)
+
+    def _earlier_feedback(self) -> tuple[Feedback, ...]:
+        rounds: list[Feedback] = []
+        for step in self._lineage():
+            moves = {item: xy for item, xy in step.moves.items() if item in self.collection.row_of}
+            if step.action == "reset":
+                rounds.clear()
+            elif step.learner and moves:
+                rounds.append(
+                    Feedback(step.learner, self.collection.rows(moves), np.array(list(moves.values())))
+                )
+        return tuple(rounds)
+
+    def _regrouped(self, changes: Mapping[str, str | None]) -> dict[str, str]:
+        """The current groups with `changes` made. No name takes an item out of its group."""
+        self.collection.rows(changes)
+        names = {item: "" if pd.isna(name) else str(name).strip() for item, name in changes.items()}
+        return {item: name for item, name in (self.snapshot().state.groups | names).items() if name}
+
+
+def _checked(moves: Mapping[str, Sequence[float]]) -> Moves:
+    if len(moves) > MAX_MOVED:
+        raise InputError(
+            f"{len(moves):,} items were moved; one round takes {MAX_MOVED:,}. A few dozen are plenty."
+        )
+    checked = {}
+    for item, position in moves.items():
+        try:
+            x, y = (float(coordinate) for coordinate in position)
+        except (TypeError, ValueError):
+            x = y = math.nan
+        if not math.hypot(x, y) < FARTHEST:
+            raise InputError(
+                f"{item!r} was moved to {position!r}. Give two numbers, x and y, in about [-1, 1]."
+            )
+        checked[item] = (x, y)
+    return checked
+
+
+def _reweighed(weights: pd.Series, shares: Mapping[str, float]) -> pd.Series:
+    for name, share in shares.items():
+        if name not in weights.index:
+            raise InputError(f"There is no feature {name!r}. The features are {listed(list(weights.index))}.")
+        if not 0 <= share <= 1:
+            raise InputError(f"{name!r} was given a share of {share}. Give one from 0 to 1.")
+    others = weights.drop(list(shares))
+    others = others if others.any() else others + 1
+    rest = others / others.sum() * max(1 - sum(shares.values()), 0)
+    changed = pd.Series({**rest, **shares}, dtype=float)[weights.index]
+    if not shares or not changed.any():
+        raise InputError("At least one feature must count. Give one a share above 0.")
+    return changed / changed.sum()

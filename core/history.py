@@ -1,0 +1,91 @@
+"""Steps are immutable and only ever appended. Undo, redo and before-and-after are ways of reading them."""
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import Literal, Protocol
+
+from .arrays import Points
+from .collection import Collection
+from .learners import Model
+
+Action = Literal["start", "reset", "teach", "weigh", "group", "add"]
+Moves = dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Step:
+    """What happened."""
+
+    action: Action
+    summary: str
+    parent: int | None = None
+    number: int = 0
+    remark: str = ""
+    learner: str | None = None
+    moves: Moves = field(default_factory=dict)
+    sampled: tuple[str, ...] = ()
+    seconds: float = 0.0
+    created: float = field(default_factory=time.time)
+
+    @property
+    def changes_model(self) -> bool:
+        return self.action not in ("group", "add")
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """How a step left things. It names its items and features, so it still opens when the source changes."""
+
+    ids: list[str]
+    feature_names: list[str]
+    layout: Points
+    stress: float
+    model: Model
+    groups: dict[str, str] = field(default_factory=dict)  # by id
+    additions: tuple[Collection, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cursor:
+    head: int = 0  # the step on show
+    tip: int = 0  # the step that redo leads towards
+
+
+class History(Protocol):
+    cursor: Cursor
+
+    def steps(self) -> list[Step]:
+        """Every step, so that `steps()[n].number == n`."""
+
+    def state(self, number: int) -> State: ...
+
+    def append(self, step: Step, state: State) -> Step:
+        """Number the step, keep it, and point the cursor at it."""
+
+
+class MemoryHistory:
+    """A history that lasts as long as the Python object."""
+
+    def __init__(self) -> None:
+        self.cursor = Cursor()
+        self._entries: list[tuple[Step, State]] = []
+
+    def steps(self) -> list[Step]:
+        return [step for step, _ in self._entries]
+
+    def state(self, number: int) -> State:
+        return self._entries[number][1]
+
+    def append(self, step: Step, state: State) -> Step:
+        step = replace(step, number=len(self._entries))
+        self._entries.append((step, state))
+        self.cursor = Cursor(step.number, step.number)
+        return step
+
+
+def lineage(steps: list[Step], number: int) -> list[Step]:
+    """The steps that led to step `number`, from the first up to itself."""
+    path = [steps[number]]
+    while (parent := path[-1].parent) is not None:
+        path.append(steps[parent])
+    return path[::-1]

@@ -1,0 +1,26 @@
+"""Which dropped items were meant as one pile."""
+
+import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import pdist
+
+from ..arrays import Points, Rows
+
+CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many times the gaps within them
+TOUCHING = 0.12  # map units: about the width of a thumbnail, below which a gap means nothing
+
+
+def piles(positions: Points) -> Rows:
+    """A pile number for each position, from 0. With no clear piles, every position is its own."""
+    if len(positions) < 2:
+        return np.zeros(len(positions), np.intp)
+    tree = linkage(pdist(positions), "single")
+    gaps = np.maximum(tree[:, 2], TOUCHING)
+    if gaps[-1] <= CLEAR_GAP * TOUCHING:
+        return np.zeros(len(positions), np.intp)
+    jumps = gaps[1:] / gaps[:-1]
+    if not len(jumps) or jumps.max() < CLEAR_GAP:
+        return np.arange(len(positions))
+    # The first clear jump, not the largest: two piles stay two though a third lies much farther off.
+    cut = gaps[np.argmax(jumps >= min(CLEAR_GAP + 0.5, jumps.max()))]
+    return fcluster(tree, cut, "distance").astype(np.intp) - 1

@@ -1,0 +1,64 @@
+"""What every learner is given, and what it gives back."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Features, Points, Rows, Tensors, Weights
+from ..collection import Collection
+from ..progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that has been learned. Each learner changes one stage of the same chain:
+
+    items -> (tuned `tail`) -> features -> `weights` and WMDS, or else the `head` -> map
+    """
+
+    weights: Weights
+    tail: Tensors | None = None  # the image network's last layers, once fine-tuned
+    head: Tensors | None = None  # a network from features straight to the map
+
+    @classmethod
+    def untaught(cls, features: int) -> "Model":
+        return cls(np.full(features, 1 / features))
+
+
+@dataclass(frozen=True, eq=False)
+class Feedback:
+    """One round of the user's placements."""
+
+    learner: str
+    rows: Rows
+    positions: Points
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    collection: Collection
+    model: Model
+    features: Features  # of every item, as `model` sees them
+    layout: Points  # the map on which the user dragged
+    feedback: Feedback
+    earlier: tuple[Feedback, ...]  # the rounds since the last reset, oldest first
+    groups: dict[int, str]  # the group of each row that has one, this round's included
+    random: np.random.Generator
+    progress: Progress
+
+    @property
+    def arranged(self) -> Points:
+        """The map as the user left it."""
+        layout = self.layout.copy()
+        layout[self.feedback.rows] = self.feedback.positions
+        return layout
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    model: Model
+    layout: Points
+    stress: float
+    remark: str = ""  # a sentence for the user, where the learner did something that needs saying
+    sampled: Rows = field(default_factory=lambda: np.empty(0, np.intp))  # unmoved items it compared with
+    groups: dict[int, str] | None = None  # every row's group, where the learner inferred some

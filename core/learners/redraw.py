@@ -1,0 +1,17 @@
+"""The map that a model gives, turned to match the one that the user left."""
+
+import numpy as np
+
+from ..arrays import Features, Points, Rows, Weights
+from ..projection import Projection, align, normalised, project
+
+PLACED_SHARE = 0.9  # of the say in how the map is turned; the rest keeps it steady when drags do not decide
+
+
+def redraw(features: Features, weights: Weights, arranged: Points, placed: Rows | None = None) -> Projection:
+    """WMDS, continued from the `arranged` map and aligned to it, above all to its `placed` rows."""
+    projection = project(features, weights, start=arranged, keep=placed)
+    importance = np.full(len(arranged), (1 - PLACED_SHARE) / len(arranged))
+    if placed is not None:
+        importance[placed] += PLACED_SHARE / len(placed)
+    return Projection(normalised(align(projection.points, arranged, importance)), projection.stress)

@@ -1,0 +1,84 @@
+"""Learn how much each feature counts (Han et al. 2023; Wang et al. 2021)."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist
+
+from ..arrays import EPSILON, Points, Rows, Weights
+from ..projection import project
+from ..projection.distances import weighted
+from .followers import followers
+from .intent import needs_background, sample_background, with_background
+from .inverse import fit_weights
+from .piles import piles
+from .protocol import Lesson, Outcome
+from .redraw import redraw
+
+RIDGE = 0.003
+CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
+FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
+DRAWS = 12
+TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
+
+
+def learn(lesson: Lesson) -> Outcome:
+    sampled = np.empty(0, np.intp)
+    if needs_background(lesson):
+        weights, sampled = _against_background(lesson)
+    else:
+        weights = _from_placement(lesson)
+    projection = redraw(lesson.features, weights, lesson.arranged, lesson.feedback.rows)
+    model = replace(lesson.model, weights=weights, head=None)
+    return Outcome(model, projection.points, projection.stress, _remark(lesson), sampled)
+
+
+def _from_placement(lesson: Lesson) -> Weights:
+    features, rows, positions = lesson.features, lesson.feedback.rows, lesson.feedback.positions
+    pile_of = piles(positions)
+    sizes = np.bincount(pile_of)
+    # A table's weights are read as findings, so they rest on the user's own examples alone.
+    recruits = lesson.collection.kind != "table" and len(sizes) > 1 and np.median(sizes) > 1
+    ridge = CAUTIOUS_RIDGE if recruits else RIDGE
+    weights = fit_weights(features[rows], cdist(positions, positions), np.ones((len(rows),) * 2), ridge=ridge)
+    if not recruits:
+        return weights
+
+    extra, extra_piles = followers(weighted(features, weights), rows, pile_of, lesson.random)
+    centres = np.stack([positions[pile_of == pile].mean(axis=0) for pile in range(len(sizes))])
+    spots = np.concatenate([positions, centres[extra_piles]])
+    say = np.ones(len(spots))
+    say[len(rows) :] = min(1, FOLLOWER_SAY * len(rows) / max(len(extra), 1))
+    examples = features[np.concatenate([rows, extra])]
+    return fit_weights(examples, cdist(spots, spots), np.outer(say, say), ridge=RIDGE, start=weights)
+
+
+def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
+    """One random background is a lottery, so try several and keep the one that best does what was asked."""
+    moved = lesson.feedback.rows
+    others = np.setdiff1d(np.arange(len(lesson.layout)), moved)
+    trial = np.concatenate([moved, lesson.random.permutation(others)[:TRIAL_ITEMS]])
+    asked = pdist(lesson.feedback.positions) / max(pdist(lesson.layout[trial]).mean(), EPSILON)
+
+    def miss(draw: tuple[Weights, Rows]) -> float:
+        points = project(lesson.features[trial], draw[0], start=lesson.arranged[trial]).points
+        return float(np.abs(_relative_spans(points, len(moved)) - asked).mean())
+
+    draws = []
+    for _ in range(DRAWS):
+        sampled = sample_background(lesson)
+        rows, wanted, importance = with_background(lesson, sampled)
+        draws.append((fit_weights(lesson.features[rows], wanted, importance, ridge=RIDGE), sampled))
+    return min(draws, key=miss)
+
+
+def _relative_spans(points: Points, first: int) -> Points:
+    return pdist(points[:first]) / max(pdist(points).mean(), EPSILON)
+
+
+def _remark(lesson: Lesson) -> str:
+    if lesson.model.head is not None:
+        return "The map is drawn from feature weights again, so groups may move. Their members are kept."
+    if lesson.model.tail is not None:
+        return "The fine-tuned network was kept, and its features were re-weighted."
+    return ""

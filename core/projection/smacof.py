@@ -1,0 +1,58 @@
+"""Metric multidimensional scaling by majorisation (de Leeuw 1977)."""
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.spatial.distance import cdist
+
+from ..arrays import EPSILON, Distances, Points
+from .distances import distances_between
+
+TOLERANCE = 1e-4  # the share by which an iteration must still lower the stress
+RELAXATION = 1.8  # any step length below 2 still descends, and a long one halves the iterations
+
+
+def stress(distances: Distances, spans: Distances) -> float:
+    """Kruskal's stress-1 of map distances `spans` at their best scale: 0 is a perfect map, 1 the worst."""
+    norms = float(np.vdot(distances, distances)) * float(np.vdot(spans, spans))
+    return float(np.sqrt(max(1 - np.vdot(distances, spans) ** 2 / norms, 0))) if norms else 0.0
+
+
+def classical_scaling(distances: Distances) -> Points:
+    """The two leading principal coordinates (Torgerson 1952)."""
+    squares = distances**2
+    products = (squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean() - squares) / 2
+    values, vectors = eigh(products, subset_by_index=(len(products) - 2, len(products) - 1))
+    points = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+    # An eigenvector's sign is arbitrary; fixing it gives the same map on every machine.
+    return points * np.where((points**3).sum(axis=0) < 0, -1, 1)
+
+
+def smacof(distances: Distances, start: Points, iterations: int) -> tuple[Points, float]:
+    """Improve `start` for at most `iterations` rounds. Returns the points and their stress."""
+    points, previous = start - start.mean(axis=0), np.inf
+    for iteration in range(iterations + 1):
+        spans = cdist(points, points)
+        current = stress(distances, spans)
+        if iteration == iterations or previous - current <= TOLERANCE * current:
+            break
+        previous = current
+        fitted = points * (np.vdot(distances, spans) / max(np.vdot(spans, spans), EPSILON))
+        ratios = distances / np.maximum(spans, EPSILON, out=spans)
+        guttman = (ratios.sum(axis=1)[:, None] * points - ratios @ points) / len(points)
+        points = fitted + RELAXATION * (guttman - fitted)
+    return points, current
+
+
+def trilaterate(distances: Distances, anchors: Points, iterations: int = 20) -> Points:
+    """Place points at `distances` (points, anchors) from anchors that stay where they are."""
+    anchors = anchors.astype(distances.dtype)
+    closest = min(3, len(anchors))
+    nearest = np.argpartition(distances, closest - 1, axis=1)[:, :closest]
+    points, centre = anchors[nearest].mean(axis=1), anchors.mean(axis=0)
+    for _ in range(iterations):
+        ratios = distances / np.maximum(
+            distances_between(points, anchors), 1e-3 * distances[0].mean() + EPSILON
+        )
+        guttman = centre + (ratios.sum(axis=1)[:, None] * points - ratios @ anchors) / len(anchors)
+        points += RELAXATION * (guttman - points)
+    return points

@@ -1,0 +1,81 @@
+"""Weighted multidimensional scaling (Wang et al. 2021, eq. 1), in time and memory linear in the items."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..arrays import EPSILON, Features, Points, Rows, Weights
+from .distances import distances_between, distances_within, weighted
+from .smacof import classical_scaling, smacof, stress, trilaterate
+
+LANDMARKS = 500  # solved against each other; every other item is placed against them
+CHUNK = 256
+TRIAL_ITERATIONS = 12
+MAX_ITERATIONS = 200
+FAMILIARITY = 1.01  # a map that resembles the last one is worth this much more stress
+
+
+@dataclass(frozen=True)
+class Projection:
+    points: Points
+    stress: float
+
+
+def project(
+    features: Features, weights: Weights, *, start: Points | None = None, keep: Rows | None = None
+) -> Projection:
+    """Points whose distances match the weighted distances of `features`.
+
+    `start` is a layout to continue from; it is given up only where starting afresh is clearly better.
+    The rows in `keep` are sure to be landmarks.
+    """
+    landmarks = _landmarks(len(features), keep)
+    distances = distances_within(weighted(features[landmarks], weights))
+    best, best_stress = smacof(distances, classical_scaling(distances), TRIAL_ITERATIONS)
+    if start is not None and np.ptp(start[landmarks], axis=0).any():
+        # Items dropped on one spot, or on one line, would otherwise never leave it.
+        jitter = np.random.default_rng(0).normal(scale=1e-3 * np.ptp(start), size=best.shape)
+        warm, warm_stress = smacof(distances, start[landmarks] + jitter, TRIAL_ITERATIONS)
+        best = warm if warm_stress <= FAMILIARITY * best_stress else best
+    solved, solved_stress = smacof(distances, best, MAX_ITERATIONS)
+
+    points = np.empty((len(features), 2))
+    points[landmarks] = solved
+    others = np.setdiff1d(np.arange(len(features)), landmarks)
+    points[others] = place_among(features, weights, others, landmarks, solved)
+    return Projection(points, stress_of(features, weights, points) if len(others) else solved_stress)
+
+
+def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, positions: Points) -> Points:
+    """Positions for `rows` on a map where the `known` rows are at `positions`, and stay there."""
+    placed = np.empty((len(rows), 2))
+    if not len(rows):
+        return placed
+    chosen = _landmarks(len(known))
+    anchors, anchor_features = positions[chosen], weighted(features[known[chosen]], weights)
+    spans, distances = cdist(anchors, anchors), distances_within(anchor_features)
+    # At a solution of the scaling problem, this ratio turns feature distances into map distances.
+    to_map = float(np.vdot(spans, spans) / max(np.vdot(spans, distances), EPSILON))
+    for start in range(0, len(rows), CHUNK):
+        chunk = weighted(features[rows[start : start + CHUNK]], weights)
+        placed[start : start + CHUNK] = trilaterate(
+            to_map * distances_between(chunk, anchor_features), anchors
+        )
+    return placed
+
+
+def stress_of(features: Features, weights: Weights, points: Points) -> float:
+    """The stress of any layout; in a large collection, that of a fixed sample of its items."""
+    sample = np.random.default_rng(1).permutation(len(points))[:LANDMARKS]
+    return stress(
+        distances_within(weighted(features[sample], weights)), cdist(points[sample], points[sample])
+    )
+
+
+def _landmarks(count: int, keep: Rows | None = None) -> Rows:
+    """The same sample every time, so that an unchanged model gives an unchanged map."""
+    order = np.random.default_rng(0).permutation(count)
+    if keep is not None:
+        order = np.concatenate([keep, order[~np.isin(order, keep)]])
+    return np.sort(order[:LANDMARKS])
