@@ -2,25 +2,38 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..collection import Collection
+from ..collection import Collection, Kind
 from ..encoders.cache import FeatureCache
 from ..errors import InputError
 from ..home import workspace_folder
-from ..pictures import is_picture
 from ..progress import Progress, silent
-from .folders import files_below
-from .images import read_images
+from .contents import read_folder
+from .export import as_csv
+from .files import read_file, read_rows
+from .folders import unpacked
+from .grid import Grid
 from .options import Options, Reading
+from .table_files import read_grid
+from .vectors import read_vectors
 
-__all__ = ["Options", "Source", "open_collection", "read_source"]
+__all__ = ["Grid", "Options", "Source", "as_csv", "open_collection", "read_grid", "read_source"]
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Floats
+
+IDLE_OPTIONS: dict[Kind, tuple[str, ...]] = {
+    "images": ("text_column", "picture_column", "feature_columns"),
+    "table": ("backbone",),
+    "vectors": ("text_column", "feature_columns", "backbone"),
+    "documents": ("picture_column", "feature_columns"),
+}
 
 
 def open_collection(
@@ -32,9 +45,29 @@ def open_collection(
     picture_column: str | None = None,
     feature_columns: Sequence[str] | None = None,
     backbone: str | None = None,
+    decimal: str | None = None,
     workspace: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Collection:
+    """Read pictures, a table, documents or vectors. Whatever is not given is worked out from the source.
+
+    Args:
+        source: A folder or zip, a table, a bibliography, a file of vectors, a DataFrame or an array.
+        metadata: A table about the items, joined by file name; for bare vectors, row by row.
+        id_column: The column that names the items; "" numbers them.
+        text_column: The column of text to map by meaning.
+        picture_column: The column of picture paths or URLs; "" for none.
+        feature_columns: The columns of numbers to map by, in this order.
+        backbone: The image network or sentence model, by name or as a file or folder.
+        decimal: "." or ",": the decimal mark, for numbers such as 1,234.
+        workspace: The folder that keeps computed features; by default `STEERMAP_HOME`.
+        progress: Hears how long work is going.
+
+    Raises:
+        InputError: The source cannot be used. Lesser faults are listed in the collection's `notes`.
+    """
+    if isinstance(feature_columns, str):
+        feature_columns = [feature_columns]
     options = Options(
         metadata=os.fspath(metadata) if isinstance(metadata, os.PathLike) else metadata,
         id_column=id_column,
@@ -42,15 +75,43 @@ def open_collection(
         picture_column=picture_column,
         feature_columns=None if feature_columns is None else tuple(feature_columns),
         backbone=backbone,
+        decimal=decimal,
     )
     collection = read_source(source, options, workspace_folder(workspace), progress)
     if len(collection) < 2:
-        raise InputError(f"{collection.name} holds only 1 usable item. A map needs at least 2: add more.")
+        skipped = [note for note in collection.notes if note.startswith("Skipped")]
+        message = f"{collection.name} holds only 1 usable item, and a map needs at least 2. Add more."
+        raise InputError(" ".join([message, *skipped[:3]]))
     return collection
 
 
 def read_source(source: Source, options: Options, workspace: Path, progress: Progress = silent) -> Collection:
-    reading = Reading(options, FeatureCache(workspace / "cache"), progress)
-    folder = Path(str(source))
-    files = {item: path for item, path in files_below(folder).items() if is_picture(path)}
-    return read_images(folder.name, files, reading)
+    """Like `open_collection`, but one item is enough: it may be joining a map that exists."""
+    collection = _read(source, workspace, Reading(options, FeatureCache(workspace / "cache"), progress))
+    notes = [
+        f"--{option.replace('_', '-')} was not used, because {collection.name} was read as {collection.kind}."
+        for option in IDLE_OPTIONS[collection.kind]
+        if getattr(options, option)
+    ]
+    return replace(collection, notes=[*collection.notes, *notes])
+
+
+def _read(source: Source, workspace: Path, reading: Reading) -> Collection:
+    if isinstance(source, pd.DataFrame):
+        return read_rows("table", read_grid(source, reading.options.decimal), Path.cwd(), reading)
+    if isinstance(source, np.ndarray):
+        columns = Grid("The array", pd.DataFrame())
+        return read_vectors("vectors", np.atleast_2d(source), columns, Path.cwd(), reading)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A {type(source).__name__} cannot be opened. Give a path, a DataFrame or an array.")
+    path = Path(os.path.normpath(Path(source).expanduser().absolute()))
+    try:
+        if not source or not path.exists():
+            raise InputError(f"{os.fspath(source)!r}: there is no such file or folder. Check the path.")
+        if path.is_dir():
+            return read_folder(path.name, path, reading)
+        if path.suffix.lower() == ".zip":
+            return read_folder(path.stem, unpacked(path, workspace / "unpacked"), reading)
+        return read_file(path, reading)
+    except PermissionError as error:
+        raise InputError(f"{error.filename or path} is not open to you. Check its permissions.") from error

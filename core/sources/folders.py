@@ -2,13 +2,17 @@
 
 import shutil
 import tempfile
+import unicodedata
 import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
+import pandas as pd
+
 from ..encoders.backbones import sha256_of
 from ..errors import InputError
+from .names import unique
 
 MAX_UNPACKED_BYTES = 20 * 1024**3
 MAX_UNPACKED_FILES = 500_000
@@ -19,19 +23,21 @@ def files_below(folder: Path) -> dict[str, Path]:
     """Files by their path below `folder`, with "/", in sorted order; without hidden and system files."""
     found = {}
     try:
-        entries = sorted(folder.iterdir())
+        entries = sorted((path for path in folder.iterdir() if not _is_clutter(path.name)), key=_shown_name)
     except OSError as error:
         raise InputError(f"{folder} cannot be read: {error.strerror}. Check its permissions.") from error
-    for path in entries:
-        if _is_clutter(path.name):
-            continue
-        # Bytes that are no text could be neither shown nor stored.
-        name = path.name.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    for name, path in zip(unique(map(_shown_name, entries)), entries, strict=True):
         if path.is_file():
             found[name] = path
         elif path.is_dir() and not _leads_back(path):
             found |= {f"{name}/{below}": file for below, file in files_below(path).items()}
     return found
+
+
+def folder_column(ids: list[str]) -> pd.DataFrame:
+    """Metadata that holds each file's folder, if any file is in one."""
+    folders = [item.rpartition("/")[0] or None for item in ids]
+    return pd.DataFrame({"folder": folders} if any(folders) else {}, index=pd.Index(ids, name="id"))
 
 
 def unpacked(archive: Path, into: Path) -> Path:
@@ -48,6 +54,12 @@ def unpacked(archive: Path, into: Path) -> Path:
                     raise
     entries = list(target.iterdir())
     return entries[0] if len(entries) == 1 and entries[0].is_dir() else target
+
+
+def _shown_name(path: Path) -> str:
+    """Bytes that are no text could not be stored; accents are composed, as they are in tables."""
+    name = path.name.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    return unicodedata.normalize("NFC", name)
 
 
 def _is_clutter(name: str) -> bool:
@@ -74,7 +86,7 @@ def _extract(archive: Path, folder: Path) -> None:
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     with zipped.open(member) as source, (folder / name).open("wb") as copy:
                         shutil.copyfileobj(source, copy)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError) as error:
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError) as error:
         raise InputError(
             f"{archive.name} cannot be unpacked ({error}). Zip the folder again, without a password."
         ) from error

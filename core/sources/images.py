@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Features, Floats
 from ..collection import Collection
@@ -13,6 +12,7 @@ from ..encoders.images import ImageEncoder
 from ..errors import InputError
 from ..pictures import Picture
 from ..wording import listed
+from .folders import folder_column
 from .options import Reading
 
 
@@ -49,12 +49,6 @@ def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Colle
         pictures={item: pictures[item] for item in ids},
         image_encoder=encoder,
     )
-
-
-def folder_column(ids: list[str]) -> pd.DataFrame:
-    """Metadata that holds each file's folder, if any file is in one."""
-    folders = [item.rpartition("/")[0] or None for item in ids]
-    return pd.DataFrame({"folder": folders} if any(folders) else {}, index=pd.Index(ids, name="id"))
 
 
 def _channel_scale(values: Features) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..encoders.cache import FeatureCache
+from ..errors import InputError
 from ..progress import Progress
 
 
@@ -13,11 +14,16 @@ class Options:
     """The user's choices. Whatever is None is worked out from the source."""
 
     metadata: str | pd.DataFrame | None = None
-    id_column: str | None = None
+    id_column: str | None = None  # "" to number the rows
     text_column: str | None = None
     picture_column: str | None = None  # "" for none
     feature_columns: tuple[str, ...] | None = None
     backbone: str | None = None
+    decimal: str | None = None  # "." or ",": settles numbers such as 1,234
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"{self.decimal!r} is no decimal mark. Give '.' or ','.")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,68 @@
+"""A file -> text, whichever way it was encoded."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import charset_normalizer
+
+from ..errors import InputError
+
+# The longer marks first: UTF-32's begins with UTF-16's.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030", "big5"]
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
+CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str  # with "\n" line ends
+    notes: tuple[str, ...]  # says so when the encoding had to be guessed
+
+
+def read_text(path: Path) -> Decoded:
+    text, guess = _decode(path.read_bytes())
+    if len(CONTROL.findall(text[:2000])) > 0.02 * len(text[:2000]):
+        raise InputError(f"{path.name} is not a text file, whatever its name says. Save or export it again.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").replace("\ufeff", "")
+    note = f"{path.name} is not UTF-8 and was read as {guess}. If letters look wrong, save it as UTF-8."
+    return Decoded(text.removesuffix("\x1a"), (note,) if guess else ())
+
+
+def _decode(content: bytes) -> tuple[str, str | None]:
+    """The text, and the name of its encoding if that is a guess."""
+    encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
+    if encoding := encoding or _unmarked_utf16(content[:2000]):
+        return content.decode(encoding, errors="replace"), None
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    strays = len(STRAY_BYTE.findall(text))
+    if not strays:
+        return text, None
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:
+        mended = STRAY_BYTE.sub(lambda stray: _western(stray[0].encode(errors="surrogateescape")), text)
+        return mended, "UTF-8 mixed with Windows-1252"
+    # Western accents stand alone among plain letters, where detectors often err; other scripts come in runs.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", content)))
+    if in_runs > strays / 3 and (
+        best := charset_normalizer.from_bytes(content, cp_isolation=OTHER_SCRIPTS).best()
+    ):
+        return str(best), best.encoding
+    return _western(content.removeprefix(codecs.BOM_UTF8)), "Windows-1252"
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) <= len(start) / 4:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _western(content: bytes) -> str:
+    return content.decode("cp1252", errors="replace")

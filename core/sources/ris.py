@@ -1,0 +1,43 @@
+"""RIS, as Zotero, Mendeley and EndNote write it."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import rispy
+
+from ..errors import InputError
+from .decoding import read_text
+from .frames import as_text
+from .grid import Grid
+from .references import Reference, grid_of_references, year_in
+
+
+def read_ris(path: Path) -> Grid:
+    decoded = read_text(path)
+    # The parser wants exactly two spaces after a tag, and drops a last entry that lacks its end mark.
+    text = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t]{1,2}-( |$)", r"\1  - ", decoded.text) + "\nER  - \n"
+    text = re.sub(r"(?m)^TY  - ", "ER  - \nTY  - ", re.sub(r"\n\s*\n", "\n", text))
+    try:
+        entries = rispy.loads(text, enforce_list_tags=False, skip_unknown_tags=True)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path.name} is not well-formed RIS. Export the library again.") from error
+    return grid_of_references(path.name, list(map(_reference, entries))).noting(*decoded.notes)
+
+
+def _reference(entry: dict[str, Any]) -> Reference:
+    def first(*keys: str) -> str:
+        return next((as_text(entry[key]) for key in keys if entry.get(key)), "")
+
+    return Reference(
+        key=first("id"),
+        title=first("title", "primary_title", "short_title"),
+        abstract=first("abstract", "notes_abstract"),
+        authors=first("authors", "first_authors", "secondary_authors"),
+        year=year_in(first("year", "publication_year", "date")),
+        type=first("type_of_reference"),
+        publication=first("secondary_title", "journal_name", "alternate_title3", "publisher"),
+        tags=first("keywords"),
+        doi=first("doi"),
+        url=first("urls").partition("; ")[0],
+    )
