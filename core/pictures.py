@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import math
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,9 @@ pillow_heif.register_heif_opener()
 
 MAX_PIXELS = 150_000_000
 THUMBNAIL_SIDE = 128
-MAX_THUMBNAIL_ASPECT = 2.0
+MAX_THUMBNAIL_ASPECT = 2.5
+MARGIN_KEPT = 0.3
+SKETCH_SIDE = 128
 # Named one by one because Pillow would hand PostScript to an outside program.
 FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "HEIF", "TIFF", "BMP", "PPM", "JPEG2000")
 SUFFIXES = frozenset(
@@ -73,23 +76,28 @@ def is_picture(path: Path) -> bool:
         return False
 
 
+def subject_box(image: Image.Image) -> tuple[int, int, int, int]:
+    """The part that the network and the thumbnail show: the picture less most of any plain margin.
+
+    A specimen on a backdrop then fills the input. Some margin stays, so a small one still looks smaller.
+    """
+    sketch = image.resize((SKETCH_SIDE, SKETCH_SIDE), Image.Resampling.BOX)
+    backdrop = Image.new("RGB", sketch.size, sketch.getpixel((0, 0)))
+    differs = (np.asarray(ImageChops.difference(sketch, backdrop)) > 12).any(axis=2)
+    whole = np.array([0, 0, SKETCH_SIDE, SKETCH_SIDE])
+    box = np.array(Image.fromarray(differs).getbbox() or whole)
+    box = (box + MARGIN_KEPT * (whole - box)) * np.tile(image.size, 2) / SKETCH_SIDE
+    return int(box[0]), int(box[1]), math.ceil(box[2]), math.ceil(box[3])
+
+
+def subject(image: Image.Image) -> Image.Image:
+    return image.crop(subject_box(image))
+
+
 def thumbnail(image: Image.Image) -> Image.Image:
-    """A small copy that spends its pixels on the subject: plain margins and extreme lengths are cut."""
-    image = ImageOps.contain(_at_most_long(image, 8), (4 * THUMBNAIL_SIDE,) * 2, Image.Resampling.BILINEAR)
-    subject = _at_most_long(image.crop(subject_box(image)), MAX_THUMBNAIL_ASPECT)
-    return ImageOps.contain(subject, (THUMBNAIL_SIDE,) * 2, Image.Resampling.LANCZOS)
-
-
-def subject_box(image: Image.Image, aspect: float = MAX_THUMBNAIL_ASPECT) -> tuple[int, int, int, int]:
-    """The box round all that differs from a plain backdrop, with some air, widened towards `aspect`."""
-    backdrop = Image.new("RGB", image.size, image.getpixel((0, 0)))
-    box = ImageChops.difference(image, backdrop).convert("L").point(lambda level: level > 12).getbbox()
-    low, high = np.reshape(box or (0, 0, *image.size), (2, 2))
-    size = high - low + 0.12 * (high - low).max()
-    size = np.minimum(np.maximum(size, size.max() / aspect), image.size)
-    corner = np.clip((low + high - size) / 2, 0, image.size - size)
-    left, top, right, bottom = (round(edge) for edge in (*corner, *(corner + size)))
-    return left, top, right, bottom
+    """A small copy of the subject. Of a panorama or a strip, only the middle."""
+    middle = _at_most_long(subject(image), MAX_THUMBNAIL_ASPECT)
+    return ImageOps.contain(middle, (THUMBNAIL_SIDE,) * 2, Image.Resampling.LANCZOS)
 
 
 def as_jpeg(image: Image.Image) -> bytes:

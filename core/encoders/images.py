@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 from ..arrays import Floats
-from ..pictures import Picture, UnreadablePictureError, as_jpeg, thumbnail
+from ..pictures import Picture, UnreadablePictureError, as_jpeg, subject, thumbnail
 from ..progress import Progress, silent
 from . import thumbnails
 from .backbones import Backbone
@@ -60,7 +60,7 @@ class ImageEncoder:
         return np.stack([found.vectors[picture.digest] for picture in pictures])
 
     def _shelf(self, output: str) -> str:
-        return f"{output}-2/{self.backbone.key}"
+        return f"{output}-3/{self.backbone.key}"
 
     def _cached(self, output: str, pictures: Sequence[Picture], progress: Progress) -> Embedded:
         distinct = {picture.digest: picture for picture in pictures}
@@ -115,7 +115,9 @@ def _decode(picture: Picture) -> _Decoded | str:
         image = picture.load(DECODED_SIDE)
     except UnreadablePictureError as error:
         return error.reason
-    return _Decoded(image.resize((DECODED_SIDE,) * 2, Image.Resampling.BICUBIC), as_jpeg(thumbnail(image)))
+    return _Decoded(
+        subject(image).resize((DECODED_SIDE,) * 2, Image.Resampling.BICUBIC), as_jpeg(thumbnail(image))
+    )
 
 
 def _as_npy(array: Floats) -> bytes:

@@ -8,7 +8,7 @@ from PIL import Image
 from ..pictures import THUMBNAIL_SIDE, Picture, UnreadablePictureError, as_jpeg, thumbnail
 from .cache import FeatureCache
 
-SHELF = "thumbnail-1"
+SHELF = "thumbnail-2"
 
 
 def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.Image]:

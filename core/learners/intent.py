@@ -7,9 +7,11 @@ import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
 from ..arrays import Distances, Floats, Rows
+from .piles import piles
 from .protocol import Lesson
 
 SAMPLED = 3
+FEW = 6
 UNCHANGED = 0.02  # map units by which a distance may change and still count as the same
 
 
@@ -19,9 +21,12 @@ def needs_background(lesson: Lesson) -> bool:
     if len(lesson.layout) - len(rows) < 2:
         return False
     before, after = pdist(lesson.layout[rows]), pdist(lesson.feedback.positions)
-    # In a heap, some pair that was already close often ends up a little farther apart.
-    heaped = after.max() < np.ptp(lesson.layout) / 6
-    return bool(heaped or (after <= before + UNCHANGED).all() or (after >= before - UNCHANGED).all())
+    if (after <= before + UNCHANGED).all() or (after >= before - UNCHANGED).all():
+        return True
+    # People are not that exact: gathering or scattering a few items often sends one pair the other way.
+    pile_count = piles(lesson.feedback.positions).max() + 1
+    scattered = len(rows) <= FEW and pile_count == len(rows) and after.mean() > before.mean()
+    return bool(scattered or after.max() < np.ptp(lesson.layout) / 6)
 
 
 def sample_background(lesson: Lesson) -> Rows:
@@ -37,4 +42,6 @@ def with_background(lesson: Lesson, sampled: Rows) -> tuple[Rows, Distances, Flo
     rows = np.concatenate([lesson.feedback.rows, sampled])
     moved = np.arange(len(rows)) < len(lesson.feedback.rows)
     positions = lesson.arranged[rows]
-    return rows, cdist(positions, positions), (moved[:, None] == moved).astype(float)
+    # The two sides get an equal say, however many pairs each has.
+    side = np.where(moved, moved.sum(), len(sampled))
+    return rows, cdist(positions, positions), (moved[:, None] == moved) / (side * (side - 1))

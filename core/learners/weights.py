@@ -18,6 +18,7 @@ from .redraw import redraw
 RIDGE = 0.003
 CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
 FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
+WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
 DRAWS = 12
 TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
 
@@ -49,8 +50,10 @@ def _from_placement(lesson: Lesson) -> Weights:
     spots = np.concatenate([positions, centres[extra_piles]])
     say = np.ones(len(spots))
     say[len(rows) :] = min(1, FOLLOWER_SAY * len(rows) / max(len(extra), 1))
+    every_pile = np.concatenate([pile_of, extra_piles])
+    importance = np.outer(say, say) * np.where(every_pile[:, None] == every_pile, WITHIN_PILE_SAY, 1)
     examples = features[np.concatenate([rows, extra])]
-    return fit_weights(examples, cdist(spots, spots), np.outer(say, say), ridge=RIDGE, start=weights)
+    return fit_weights(examples, cdist(spots, spots), importance, ridge=RIDGE, start=weights)
 
 
 def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
