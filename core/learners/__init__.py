@@ -35,6 +35,34 @@ LEARNERS = {
             "Instant, and the easiest to explain. Start here.",
             "Inverse WMDS (Han et al. 2023, Wang et al. 2021)",
         ),
+        Learner(
+            "finetune",
+            "Fine-tune: distances",
+            "Finds what the network overlooked, and heeds how far apart you put things. Takes a few seconds.",
+            "ImageSI with the inverse MDS loss (Lin et al. 2024)",
+            kinds=("images",),
+        ),
+        Learner(
+            "triplet",
+            "Fine-tune: groups",
+            "Finds what the network overlooked, from piles of two or more. Only who is with whom counts.",
+            "ImageSI with the coordinate triplet margin loss (Lin et al. 2024)",
+            kinds=("images",),
+        ),
+        Learner(
+            "combined",
+            "Fine-tune: both",
+            "Fine-tunes for piles and for the distances between them, such as stages in an order.",
+            "ImageSI with the inverse MDS and triplet losses added together",
+            kinds=("images",),
+        ),
+        Learner(
+            "contrastive",
+            "Remember my groups",
+            "Sorts everything into your groups, and keeps them where you put them.",
+            "Siamese network with contrastive, classifier and position losses (Belcaid et al. 2022)",
+            uses_groups=True,
+        ),
     )
 }
 
