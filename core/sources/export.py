@@ -23,7 +23,8 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 def unguarded(cells: pd.Series) -> pd.Series:
     """Undo the guard of `as_csv`."""
-    return cells.str.replace(f"^'({FORMULA_START})", r"\1", regex=True)
+    is_touched = cells.str.startswith("'").any()
+    return cells.str.replace(f"^'({FORMULA_START})", r"\1", regex=True) if is_touched else cells
 
 
 def _guarded(cells: pd.Series) -> pd.Series:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..arrays import Features
 from ..errors import InputError
@@ -15,7 +17,8 @@ from ..wording import listed
 from .names import unique
 from .numbers import Numbers, decimal_votes, parse_numbers
 
-MARK_NAMES = {".": "point", ",": "comma"}
+SAMPLE_ROWS = 1000
+STORED = r"-?[1-9][0-9]{0,2}\.[0-9]{2}[1-9]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,35 +72,43 @@ class Grid:
         raise InputError(f"{self.name} has no column {wanted!r}. {hint}")
 
     def numbers(self, header: str) -> Numbers:
-        """The column as numbers. `two_readings` is left set only where the decimal mark is a guess."""
         if header not in self._parsed:
-            self._parsed[header] = self._parse(self.cells[header])
+            cells = self.cells[header]
+            numbers = parse_numbers(cells)
+            if numbers.two_readings and self._decimal_mark(cells, numbers.two_readings)[0] == ",":
+                numbers = parse_numbers(cells, ",")
+            self._parsed[header] = numbers
         return self._parsed[header]
 
     def doubts(self, headers: Sequence[str]) -> list[str]:
-        """A note on those of `headers` whose numbers could be read in two ways."""
-        doubtful = [header for header in headers if self.numbers(header).two_readings]
-        if not doubtful:
-            return []
-        example, other = self.numbers(doubtful[0]).two_readings, "," if self._usual_mark == "." else "."
+        """Notes on those of `headers` whose numbers rest on a guess at the decimal mark."""
+        guessed: dict[str, dict[str, str]] = {".": {}, ",": {}}
+        for header in headers:
+            if example := self.numbers(header).two_readings:
+                mark, is_certain = self._decimal_mark(self.cells[header], example)
+                guessed[mark] |= {} if is_certain else {header: example}
         return [
-            f"Numbers such as {example} in {listed(doubtful)} can be read in two ways. The decimal mark was "
-            f"taken to be a {MARK_NAMES[self._usual_mark]}; if it is not, give --decimal '{other}'."
+            f"Numbers such as {next(iter(examples.values()))} in {listed(list(examples))} can be read in two "
+            f"ways. The decimal mark was taken to be '{mark}'; if it is not, give --decimal '{other}'."
+            for (mark, examples), other in zip(guessed.items(), ",.", strict=True)
+            if examples
         ]
 
-    def _parse(self, cells: pd.Series) -> Numbers:
-        numbers = parse_numbers(cells, self.decimal or ".")
-        if not numbers.two_readings:
-            return numbers
-        has_points = "." in numbers.two_readings
-        if self.decimal or (self.separator is None and has_points):
-            return replace(numbers, two_readings=None)
-        if votes := decimal_votes(cells):
-            return replace(numbers if votes > 0 else parse_numbers(cells, ","), two_readings=None)
-        if self._usual_mark == ",":
-            numbers = parse_numbers(cells, ",")
-        is_plain = has_points == (self._usual_mark == ".") and (self._votes or self.separator != ";")
-        return replace(numbers, two_readings=None) if is_plain or self._votes > 0 else numbers
+    def _decimal_mark(self, cells: pd.Series, example: str) -> tuple[str, bool]:
+        """For a column that holds an `example` such as 1,234; and whether that is certain."""
+        if self.decimal:
+            return self.decimal, True
+        sample = cells.head(SAMPLE_ROWS)
+        votes = decimal_votes(sample) or decimal_votes(cells)
+        if self.separator is None and "." in example:  # a stored number is written out with a point
+            return ("," if votes + sample.str.fullmatch(STORED).sum() < 0 else "."), votes >= 0
+        if votes:
+            return ("." if votes > 0 else ","), True
+        if self._votes:
+            return (".", True) if self._votes > 0 else (",", "," in example)
+        if self.separator == ";":  # spreadsheets use it where the comma is the decimal mark
+            return ("," if "," in example else "."), False
+        return ".", "." in example
 
     @cached_property
     def _parsed(self) -> dict[str, Numbers]:
@@ -105,15 +116,11 @@ class Grid:
 
     @cached_property
     def _votes(self) -> int:
-        return sum(decimal_votes(cells.head(1000)) for _, cells in self.cells.items())
-
-    @cached_property
-    def _usual_mark(self) -> str:
-        """What the other columns show. Spreadsheets separate by semicolons where the comma is taken."""
-        return "," if self._votes < 0 or (self._votes == 0 and self.separator == ";") else "."
+        return sum(decimal_votes(cells.head(SAMPLE_ROWS)) for _, cells in self.cells.items())
 
 
 def trimmed(cells: Sequence[str] | pd.Series) -> pd.Series:
     """Accents are composed, because macOS stores them apart and the same word would not match itself."""
-    text = pd.Series(cells, dtype="str").fillna("").str.strip().reset_index(drop=True)
-    return text if text.str.isascii().all() else text.str.normalize("NFC")
+    text = pc.utf8_trim_whitespace(pa.array(cells, pa.large_string()).fill_null(""))
+    series = pd.Series(text, dtype="str")
+    return series if pc.all(pc.string_is_ascii(text)).as_py() else series.str.normalize("NFC")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from ..arrays import Floats
 
@@ -53,16 +55,16 @@ def parse_numbers(cells: pd.Series, decimal: str = ".") -> Numbers:
     """Each cell is read by its own spelling. `decimal` settles only those with two readings, like 1,234."""
     if decimal == "." and (plain := _plain_numbers(cells)):
         return plain
-    missing = cells.str.fullmatch(MISSING).to_numpy(bool)
+    missing = _fit(cells, MISSING)
     bare = _bare(cells.mask(missing, ""))
     values = np.full(len(cells), np.nan)
     for mark in sorted(SPELLINGS, key=lambda mark: mark != decimal):
-        fits = bare.str.fullmatch(SPELLINGS[mark]).to_numpy(bool) & np.isnan(values)
+        fits = _fit(bare, SPELLINGS[mark]) & np.isnan(values)
         if fits.any():
             values[fits] = _floats(
                 bare[fits].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
             )
-    values[cells.str.contains("%", regex=False).to_numpy(bool)] /= 100
+    values[_fit(cells, ".*%.*")] /= 100
     if are_truths(cells[~missing]):
         values = cells.str.lower().map(TRUTHS).to_numpy(float)
     unread = tuple(cells[np.isnan(values) & ~missing].tolist())
@@ -72,11 +74,11 @@ def parse_numbers(cells: pd.Series, decimal: str = ".") -> Numbers:
 def decimal_votes(cells: pd.Series) -> int:
     """How many more cells can only have a decimal point than can only have a decimal comma."""
     bare = _bare(cells)
-    return int(bare.str.fullmatch(SPELLINGS["."]).sum() - bare.str.fullmatch(SPELLINGS[","]).sum())
+    return int(_fit(bare, SPELLINGS["."]).sum() - _fit(bare, SPELLINGS[","]).sum())
 
 
 def are_truths(cells: pd.Series) -> bool:
-    return bool(cells.str.fullmatch("(?i)true|false|").all())
+    return bool(_fit(cells, "(?i)true|false|").all())
 
 
 def _plain_numbers(cells: pd.Series) -> Numbers | None:
@@ -85,6 +87,11 @@ def _plain_numbers(cells: pd.Series) -> Numbers | None:
         return Numbers(_finite(_floats(cells)), (), _with_two_readings(cells))
     except pa.ArrowInvalid:
         return None
+
+
+def _fit(cells: pd.Series, pattern: str) -> NDArray[np.bool_]:
+    """`str.fullmatch` without its cost for each call, which adds up to seconds over 500 columns."""
+    return np.asarray(pc.match_substring_regex(pa.array(cells), f"^({pattern})$"))
 
 
 def _floats(cells: pd.Series) -> Floats:
@@ -96,13 +103,13 @@ def _finite(values: Floats) -> Floats:
 
 
 def _with_two_readings(cells: pd.Series) -> str | None:
-    found = cells.str.fullmatch(TWO_READINGS).to_numpy(bool)
+    found = _fit(cells, TWO_READINGS)
     return cells.iloc[found.argmax()] if found.any() else None
 
 
 def _bare(cells: pd.Series) -> pd.Series:
     """Without currency, percent signs, spaces between thousands, and a unit that all cells share."""
-    if cells.str.fullmatch(r"-?[0-9.,]*([eE][-+]?[0-9]+)?").all():
+    if _fit(cells, r"-?[0-9.,]*" + EXPONENT).all():
         return cells
     if cells.str.contains("[０-９]").any():
         cells = cells.str.translate(FULL_WIDTH)
@@ -112,4 +119,4 @@ def _bare(cells: pd.Series) -> pd.Series:
     if len(filled) and filled.str.contains("[0-9]" + UNIT).all():
         units = filled.str.replace(r"^.*[0-9]\s*", "", regex=True)
         cells = cells.str.replace(UNIT, "", regex=True) if units.nunique() == 1 else cells
-    return cells.mask(cells.str.fullmatch(SPACED_THOUSANDS), cells.str.replace("[ '’]", "", regex=True))
+    return cells.mask(_fit(cells, SPACED_THOUSANDS), cells.str.replace("[ '’]", "", regex=True))

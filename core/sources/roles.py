@@ -49,15 +49,15 @@ EMPTY, TEXT, DATES, ID, ROW_NUMBER, CONSTANT = "empty", "text", "dates", "an id"
 
 def objection(grid: Grid, header: str) -> str | None:
     """Why the column is no feature, or None if it is one."""
-    cells, numbers = _filled(grid, header), grid.numbers(header)
+    numbers = grid.numbers(header)
     if not numbers.count and not numbers.unread:
         return EMPTY
     if not numbers.is_number_column:
-        return DATES if cells.str.fullmatch(DATE).mean() > 0.8 else TEXT
+        return DATES if _filled(grid, header).str.fullmatch(DATE).mean() > 0.8 else TEXT
     values, words = numbers.values[np.isfinite(numbers.values)], words_of(header) or [""]
     if {"date", "timestamp", "datetime"} & {words[0], words[-1]} and values.min() > 10_000:
         return DATES
-    if (values % 1 == 0).all() and not are_truths(cells):
+    if (values % 1 == 0).all() and not are_truths(cells := grid.cells[header]):
         if _counts_rows(grid, header, values):
             return ROW_NUMBER
         is_numbering = words[0] in NUMBERING_WORDS and set(words[1:]) <= {"no", "nr", "number", "num", "#"}
@@ -81,7 +81,7 @@ def name_column(grid: Grid, *, prefer_id: bool = False) -> str | None:
 
 
 def picture_column(grid: Grid) -> str | None:
-    for header in grid.headers:
+    for header in (header for header in grid.headers if grid.numbers(header).unread):
         cells = _filled(grid, header)
         is_called_so = bool(PICTURE_WORDS & set(words_of(header)))
         fits = cells.str.fullmatch(PICTURE_NAME) | (cells.str.fullmatch(URL) & is_called_so)
@@ -124,8 +124,10 @@ def as_column(values: np.ndarray) -> pd.Series:
 
 def _rank_as_name(grid: Grid, header: str, prefer_id: bool) -> tuple[int, float]:
     cells, reason, words = grid.cells[header], objection(grid, header), set(words_of(header))
+    if reason is None and header.lower() not in ("id", "name"):
+        return 0, 0
     distinct = cells[cells != ""].nunique() / len(grid)
-    if words & ID_WORDS and prefer_id and distinct > 0.5 and (reason or header.lower() == "id"):
+    if words & ID_WORDS and prefer_id and distinct > 0.5:
         return (8 if header.lower() in ID_WORDS else 7), distinct
     if header.lower() == "name" and distinct:
         return 6, distinct

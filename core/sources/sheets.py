@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..wording import counted, listed
 from .grid import Grid, trimmed
-from .numbers import MISSING, Numbers, parse_numbers
+from .numbers import Numbers, parse_numbers
 
 Row = Sequence[str]
 
@@ -93,12 +93,20 @@ def _settled_header(header: Row, body: list[Row]) -> tuple[Row, list[Row], list[
     first, second = ([row[c] if c < len(row) else "" for c in numeric] for row in (header, body[0]))
     if _numbers(first).count == len(numeric) and not _are_labels(header, _numbers(first).values):
         return [], [header, *body], ["The first row holds data, not column names, so columns are numbered."]
-    words = ~trimmed(second).str.fullmatch(MISSING)
-    if len(body) < 3 or _numbers(second).count or words.sum() < max(len(numeric) / 2, min(2, len(sample))):
+    if len(body) < 3 or not _are_units(body[0], second):
         return header, body, []
     if len(set(_filled(body[0]))) > len(set(_filled(header))):
         return body[0], body[1:], [f"Left out the row above the column names: {_quoted(header)}."]
     return header, body[1:], [f"Left out the row under the column names, as units: {_quoted(body[0])}."]
+
+
+def _are_units(row: Row, over_numbers: Row) -> bool:
+    """A row with words where the numbers belong, or with nothing but dashes and units."""
+    numbers = _numbers(over_numbers)
+    words, others = len(numbers.unread), len(_filled(row)) - len(_filled(over_numbers))
+    if numbers.count:
+        return False
+    return words >= max(len(over_numbers) / 2, 2) or (not others and (words > 0 or "-" in _filled(row)))
 
 
 def _are_labels(row: Row, numbers: np.ndarray) -> bool:
