@@ -3,7 +3,9 @@
 import hashlib
 import io
 import math
+import struct
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +16,8 @@ from PIL import Image, ImageChops, ImageOps, UnidentifiedImageError
 from .errors import InputError
 
 pillow_heif.register_heif_opener()
+# MAX_PIXELS is the limit that counts. Set once, because `catch_warnings` is not safe among threads.
+warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 
 MAX_PIXELS = 150_000_000
 THUMBNAIL_SIDE = 128
@@ -51,14 +55,16 @@ class Picture:
                 if image.width * image.height > MAX_PIXELS:
                     raise Image.DecompressionBombError
                 image.draft("RGB", (side, side))
-                return _as_rgb(ImageOps.exif_transpose(image))
+                with suppress(struct.error, TypeError):  # damaged tags do not spoil the pixels
+                    ImageOps.exif_transpose(image, in_place=True)
+                return _as_rgb(image)
         except Image.DecompressionBombError:
             reason = f"it has more than {MAX_PIXELS // 10**6} megapixels"
         except FileNotFoundError:
             reason = "the file is gone"
         except UnidentifiedImageError:
             reason = "it is not an image of a known format" if self.path.stat().st_size else "it is empty"
-        except (OSError, ValueError, SyntaxError, EOFError, RuntimeError) as error:
+        except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, struct.error, TypeError) as error:
             reason = f"it is damaged or cut off ({str(error).strip()})"
         raise UnreadablePictureError(self.path, reason)
 
@@ -107,9 +113,7 @@ def as_jpeg(image: Image.Image) -> bytes:
 
 
 def _opened(path: Path) -> Image.Image:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # MAX_PIXELS is the limit that counts
-        return Image.open(path, formats=FORMATS)
+    return Image.open(path, formats=FORMATS)
 
 
 def _at_most_long(image: Image.Image, aspect: float) -> Image.Image:

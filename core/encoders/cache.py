@@ -5,7 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from ..errors import InputError
+
 KEYS_PER_QUERY = 500
+SCHEMA = "CREATE TABLE IF NOT EXISTS entries (shelf TEXT, key TEXT, value BLOB, UNIQUE (shelf, key))"
 
 
 class FeatureCache:
@@ -34,8 +37,12 @@ class FeatureCache:
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
         self.folder.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(self.folder / "features.sqlite", timeout=60)) as database, database:
-            database.execute(
-                "CREATE TABLE IF NOT EXISTS entries (shelf TEXT, key TEXT, value BLOB, UNIQUE (shelf, key))"
-            )
-            yield database
+        try:
+            with closing(sqlite3.connect(self.folder / "features.sqlite", timeout=60)) as database, database:
+                database.execute(SCHEMA)
+                yield database
+        except sqlite3.DatabaseError as error:
+            raise InputError(
+                f"The cache in {self.folder} cannot be used ({error}). Check that the disk has room, or "
+                "delete that folder: what it holds is computed again."
+            ) from error

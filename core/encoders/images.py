@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 DECODED_SIDE = 224
 CHUNK = 32  # decoded together, and stored in one transaction
+DECODERS = min(os.cpu_count() or 1, 6)  # each may hold a picture of several hundred megabytes
 CPU_BATCH = 4  # larger batches are slower on a CPU: their activations do not fit its caches
 
 _loading = Lock()
@@ -67,7 +69,7 @@ class ImageEncoder:
         stored = self.cache.get(self._shelf(output), distinct)
         missing = [picture for digest, picture in distinct.items() if digest not in stored]
         unreadable: dict[str, str] = {}
-        with ThreadPoolExecutor() as pool:
+        with ThreadPoolExecutor(DECODERS) as pool:
             for start in range(0, len(missing), CHUNK):
                 progress("Looking at the pictures", start, len(missing))
                 chunk = missing[start : start + CHUNK]

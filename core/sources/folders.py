@@ -27,7 +27,7 @@ def files_below(folder: Path) -> dict[str, Path]:
     except OSError as error:
         raise InputError(f"{folder} cannot be read: {error.strerror}. Check its permissions.") from error
     for name, path in zip(unique(map(_shown_name, entries)), entries, strict=True):
-        if path.is_file():
+        if path.is_file() or not path.exists():  # a broken link is reported, not passed over
             found[name] = path
         elif path.is_dir() and not _leads_back(path):
             found |= {f"{name}/{below}": file for below, file in files_below(path).items()}

@@ -1,0 +1,83 @@
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+
+from steermap.core import InputError
+from steermap.core.encoders import texts
+from steermap.core.encoders.cache import FeatureCache
+from steermap.core.encoders.texts import TextEncoder
+
+needs_offline = pytest.mark.skipif(not find_spec(texts.OFFLINE_PACKAGE), reason="needs the extra `offline`")
+
+
+@pytest.fixture
+def encoder(tmp_path):
+    return TextEncoder.named(None, FeatureCache(tmp_path))
+
+
+def test_vectors_have_unit_length_and_follow_meaning(encoder):
+    vectors = encoder.embed(["dog", "puppy", "invoice", "dog", ""])
+    assert (vectors.shape, vectors.dtype) == ((5, 384), np.float32)
+    assert np.linalg.norm(vectors, axis=1) == pytest.approx(1, abs=1e-5)
+    dog, puppy, invoice, again, _ = vectors
+    assert dog @ puppy > dog @ invoice + 0.3
+    assert (dog == again).all()
+
+
+def test_the_end_of_a_long_text_counts(encoder):
+    start, end = "The dog barks in the garden. " * 50, "Share prices fell on the stock market. "
+    whole, opening, ending = encoder.embed([start + end * 50, start, end])
+    assert whole @ ending > opening @ ending + 0.2
+
+
+def test_passages_fit_the_window_and_lose_nothing():
+    model, text = texts._load(texts.DEFAULT_MODEL), "Antidisestablishmentarianism, 猫 and naïve cafés. " * 200
+    passages = texts._passages(model, text)
+    assert "".join(passages) == text
+    assert max(len(model.tokenizer(passage)["input_ids"]) for passage in passages) <= model.max_seq_length
+
+
+def test_only_new_texts_are_embedded(encoder, monkeypatch):
+    first, reports = encoder.embed(["one", "two"]), []
+    encoder.embed(["two", "three"], lambda *report: reports.append(report))
+    assert reports[-1] == ("Reading the texts", 1, 1)
+    monkeypatch.delattr(texts, "_load")
+    np.testing.assert_array_equal(encoder.embed(["two", "one"]), first[::-1])
+
+
+def test_threads_share_the_model(encoder, tmp_path):
+    batches = [[f"Report {number}. " + "It rained all day. " * 20 * number] for number in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        together = np.concatenate(list(pool.map(encoder.embed, batches)))
+    alone = TextEncoder.named(None, FeatureCache(tmp_path / "other")).embed([text for (text,) in batches])
+    np.testing.assert_allclose(together, alone, atol=1e-5)
+
+
+@needs_offline
+def test_a_folder_is_a_model_with_its_own_shelf_in_the_cache(encoder):
+    folder = texts._packaged_copy()
+    from_folder = TextEncoder.named(str(folder), encoder.cache)
+    assert from_folder.key != encoder.key
+    np.testing.assert_allclose(from_folder.embed(["dog"]), encoder.embed(["dog"]), atol=1e-5)
+
+
+def test_a_model_that_cannot_be_had_names_the_remedy(encoder, monkeypatch, tmp_path):
+    def no_hub(name):
+        raise OSError("no connection")
+
+    monkeypatch.setattr("sentence_transformers.SentenceTransformer", no_hub)
+    monkeypatch.setattr(texts, "OFFLINE_PACKAGE", "a_package_that_is_not_installed")
+    monkeypatch.setattr(texts, "_load", texts._load.__wrapped__)
+    with pytest.raises(InputError, match=r"no connection.*steermap\[offline\]"):
+        encoder.embed(["dog"])
+    with pytest.raises(InputError, match="is not a folder"):
+        TextEncoder.named(str(tmp_path / "absent"), encoder.cache)
+
+
+@needs_offline
+def test_an_altered_offline_copy_is_refused(monkeypatch):
+    monkeypatch.setattr(texts, "DEFAULT_SHA256", "0" * 64)
+    with pytest.raises(InputError, match="altered"):
+        texts._packaged_copy()
