@@ -22,8 +22,10 @@ WHOLE_LIMIT = 2**53
 
 def grid_of(frame: pd.DataFrame, name: str = "The DataFrame") -> Grid:
     """An index counts as a column, unless it merely numbers the rows."""
-    if any(frame.index.names) or not frame.index.equals(pd.RangeIndex(len(frame))):
-        frame = frame.reset_index(names=[level or "" for level in frame.index.names], allow_duplicates=True)
+    index = frame.index
+    only_counts = index.equals(pd.RangeIndex(len(frame))) or (index.dtype.kind == "i" and not index.is_unique)
+    if any(index.names) or not only_counts:
+        frame = frame.reset_index(names=[level or "" for level in index.names], allow_duplicates=True)
     headers, columns, vectors = [], [], {}
     for label, cells in frame.items():
         header = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
@@ -33,9 +35,7 @@ def grid_of(frame: pd.DataFrame, name: str = "The DataFrame") -> Grid:
             headers.append(header)
             columns.append(_as_texts(cells))
     grid = Grid.of(name, headers, columns)
-    if vectors:
-        return replace(grid, cells=grid.cells.reindex(range(len(frame))), vectors=vectors)
-    return grid.rows((grid.cells != "").any(axis="columns"))
+    return replace(grid, cells=grid.cells.reindex(range(len(frame))), vectors=vectors)
 
 
 def read_parquet(path: Path) -> Grid:
@@ -97,8 +97,9 @@ def _as_texts(cells: pd.Series) -> pd.Series:
     if cells.dtype.kind not in "iuf" or isinstance(cells.dtype, pd.SparseDtype):
         return cells.astype(object).map(as_text)
     numbers = pa.array(cells.astype("float32") if cells.dtype == np.float16 else cells)
-    if cells.dtype.kind == "f" and ((cells.dropna() % 1 == 0) & (cells.dropna().abs() < WHOLE_LIMIT)).all():
-        numbers = numbers.cast(pa.int64())
+    present = cells.dropna().to_numpy(float)
+    if cells.dtype.kind == "f" and ((present == present.round()) & (np.abs(present) < WHOLE_LIMIT)).all():
+        numbers = numbers.cast(pa.int64(), safe=False)
     return numbers.cast(pa.string()).to_pandas()
 
 

@@ -26,7 +26,8 @@ def given_metadata(options: Options) -> Grid | None:
     table = options.metadata
     if table is None:
         return None
-    return read_grid(table if isinstance(table, pd.DataFrame) else Path(table).expanduser(), options.decimal)
+    source = table if isinstance(table, pd.DataFrame) else Path(table).expanduser()
+    return read_grid(source, options.decimal, keep_blank_rows=True)  # each may stand for a vector
 
 
 def with_found_metadata(collection: Collection, tables: Mapping[str, Path], options: Options) -> Collection:

@@ -127,7 +127,7 @@ def _rank_as_name(grid: Grid, header: str, prefer_id: bool) -> tuple[int, float]
     if reason is None and header.lower() not in ("id", "name"):
         return 0, 0
     distinct = cells[cells != ""].nunique() / len(grid)
-    if words & ID_WORDS and prefer_id and distinct > 0.5:
+    if words & ID_WORDS and prefer_id and distinct >= 0.5:
         return (8 if header.lower() in ID_WORDS else 7), distinct
     if header.lower() == "name" and distinct:
         return 6, distinct

@@ -27,9 +27,13 @@ TABLE_FORMATS: dict[str, Callable[[Path], Grid]] = {
 }
 
 
-def read_grid(table: Path | pd.DataFrame, decimal: str | None = None) -> Grid:
+def read_grid(
+    table: Path | pd.DataFrame, decimal: str | None = None, *, keep_blank_rows: bool = False
+) -> Grid:
     """At least one row of clean text. `decimal` is the decimal mark, if the user has named one."""
     grid = grid_of(table) if isinstance(table, pd.DataFrame) else _read_file(table)
+    if not keep_blank_rows and not grid.vectors:
+        grid = grid.rows((grid.cells != "").any(axis="columns"))
     if not len(grid):
         raise InputError(f"{grid.name} has no rows of data. Add one row for each item, under the header.")
     return replace(grid, decimal=decimal)

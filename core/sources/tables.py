@@ -96,7 +96,7 @@ def _filled_values(grid: Grid, features: list[str]) -> tuple[Features, list[str]
     gaps, strays, notes = {}, [], []
     for position, header in enumerate(features):
         numbers = grid.numbers(header)
-        middle = np.nanmedian(numbers.values) if numbers.count else 0
+        middle = float(np.nanmedian(numbers.values)) if numbers.count else 0
         values[:, position] = np.nan_to_num(numbers.values, nan=middle)
         strays += [f"{cell[:40]!r} in {header}" for cell in dict.fromkeys(numbers.unread)]
         if not numbers.count:
