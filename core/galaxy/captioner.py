@@ -1,0 +1,117 @@
+"""The CNN + LSTM captioner (Xie et al. 2018, eq. 2-4). The CNN is the default backbone, run beforehand."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import safetensors.torch
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from ..errors import InputError
+from ..home import write_atomically
+
+FEATURES = 1280
+WIDTH = 256
+SPOTTER_WIDTH = 384
+BEAMS = 3
+LONGEST_CAPTION = 18
+EDGE, UNKNOWN = 0, 1  # the first two tokens: the start or end of a sentence, and any rare word
+
+
+class Captioner(nn.Module):
+    """Writes a sentence, rates each keyword, and knows which pictures resemble those it was trained on."""
+
+    centre: Tensor
+    spread: Tensor
+    prototypes: Tensor
+    least_familiarity: Tensor
+
+    def __init__(self, vocabulary: list[str], keywords: list[str], prototypes: int) -> None:
+        super().__init__()
+        self.vocabulary, self.keywords = vocabulary, keywords
+        self.register_buffer("centre", torch.zeros(FEATURES))
+        self.register_buffer("spread", torch.ones(FEATURES))
+        self.register_buffer("prototypes", torch.zeros(prototypes, FEATURES))
+        self.register_buffer("least_familiarity", torch.zeros(()))
+        self.see = nn.Sequential(nn.Dropout(0.4), nn.Linear(FEATURES, WIDTH))
+        self.embedding = nn.Embedding(len(vocabulary), WIDTH)
+        self.lstm = nn.LSTM(WIDTH, WIDTH, batch_first=True)
+        self.dropout = nn.Dropout(0.3)
+        self.word_bias = nn.Parameter(torch.zeros(len(vocabulary)))
+        self.spotter = nn.Sequential(
+            nn.Dropout(0.4),
+            nn.Linear(FEATURES, SPOTTER_WIDTH),
+            nn.GELU(),
+            nn.Dropout(0.4),
+            nn.Linear(SPOTTER_WIDTH, len(keywords)),
+        )
+        nn.init.normal_(self.embedding.weight, std=0.1)
+
+    def standardised(self, values: Tensor) -> Tensor:
+        return (values - self.centre) / self.spread
+
+    def forward(self, values: Tensor, sentences: Tensor, lengths: Tensor) -> Tensor:
+        """The logits of each next word, for the first `lengths` tokens of each of the padded `sentences`."""
+        image = self.see(self.standardised(values))[:, None]
+        states, _ = self.lstm(torch.cat([image, self.dropout(self.embedding(sentences))], dim=1))
+        is_word = torch.arange(sentences.shape[1]) < lengths[:, None]
+        return self._next_word(self.dropout(states[:, 1:][is_word]))
+
+    def _next_word(self, states: Tensor) -> Tensor:
+        return functional.linear(states, self.embedding.weight, self.word_bias)
+
+    @torch.inference_mode()
+    def captions(self, values: Tensor) -> list[str]:
+        """The most probable sentence for each picture, by beam search."""
+        count, size = len(values), len(self.vocabulary)
+        _, state = self.lstm(self.see(self.standardised(values)).repeat_interleave(BEAMS, 0)[:, None])
+        written = torch.full((count * BEAMS, 1), EDGE)
+        scores = torch.full((count, BEAMS), -torch.inf).index_fill(1, torch.tensor(0), 0)
+        only_edge = torch.full((size,), -torch.inf).index_fill(0, torch.tensor(EDGE), 0)
+        is_over = torch.zeros(count * BEAMS, dtype=torch.bool)
+        while written.shape[1] <= LONGEST_CAPTION and not is_over[::BEAMS].all():
+            output, state = self.lstm(self.embedding(written[:, -1:]), state)
+            odds = self._next_word(output[:, 0]).log_softmax(dim=1)
+            odds[:, UNKNOWN], odds[is_over] = -torch.inf, only_edge
+            scores, choices = (scores.reshape(-1, 1) + odds).reshape(count, -1).topk(BEAMS)
+            beams = (choices // size + BEAMS * torch.arange(count)[:, None]).flatten()
+            written = torch.cat([written[beams], (choices % size).reshape(-1, 1)], dim=1)
+            state, is_over = (state[0][:, beams], state[1][:, beams]), written[:, -1] == EDGE
+        return [
+            " ".join(self.vocabulary[token] for token in sentence if token != EDGE)
+            for sentence in written[::BEAMS].tolist()
+        ]
+
+    @torch.inference_mode()
+    def keyword_chances(self, values: Tensor) -> Tensor:
+        """(pictures, keywords): the chance that someone describing the picture would use the word."""
+        return self.spotter(self.standardised(values)).sigmoid()
+
+    def familiarity(self, values: Tensor) -> Tensor:
+        """The cosine between each picture and the nearest prototype of the training pictures."""
+        return (functional.normalize(self.standardised(values)) @ self.prototypes.T).amax(dim=1)
+
+    def knows(self, values: Tensor) -> Tensor:
+        return self.familiarity(values) >= self.least_familiarity
+
+    def save(self, path: Path) -> None:
+        tensors = {name: tensor.half() for name, tensor in self.state_dict().items()}
+        words = json.dumps({"vocabulary": self.vocabulary, "keywords": self.keywords})
+        write_atomically(path, safetensors.torch.save(tensors, {"words": words}))
+
+    @classmethod
+    def load(cls, path: Path) -> Captioner:
+        try:
+            tensors = safetensors.torch.load_file(path)
+            with safetensors.safe_open(path, "pt") as file:
+                words = json.loads(file.metadata()["words"])
+            captioner = cls(words["vocabulary"], words["keywords"], len(tensors["prototypes"]))
+            captioner.load_state_dict(tensors)
+        except (OSError, KeyError, TypeError, ValueError, RuntimeError, safetensors.SafetensorError) as error:
+            raise InputError(
+                f"{path.name} does not hold a captioner. Make one with: steermap train-captioner"
+            ) from error
+        return captioner.eval().requires_grad_(False)

@@ -1,0 +1,142 @@
+"""The co-embedding: a survey and the user's choices -> a place for every word and picture."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import EPSILON, Points, Rows
+from . import forest, systems
+from .binding import Binding, bind
+from .choices import Choices, Thresholds
+from .clusters import galaxies_of
+from .forest import NONE
+from .survey import Survey
+
+CHOSEN_REACH = 0.15  # of MaxDist: a chosen constructor keeps what is given to it close by
+
+
+@dataclass(frozen=True, eq=False)
+class Stars:
+    """Words, and what belongs to each whatever the forest."""
+
+    names: list[str]
+    keywords: Rows  # the nearest word in the lexicon
+    bindings: list[Binding]
+    homes: Points  # where each is when it is a root
+    galaxies: Rows  # which it is in when it is a root
+
+    def only(self, kept: list[int]) -> "Stars":
+        names, bindings = [self.names[star] for star in kept], [self.bindings[star] for star in kept]
+        return Stars(names, self.keywords[kept], bindings, self.homes[kept], self.galaxies[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """Words or pictures."""
+
+    points: Points
+    constructors: Rows  # among the stars, or NONE
+    galaxies: Rows  # NONE for a picture with no word
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    stars: Stars
+    words: Placed
+    pictures: Placed
+
+
+def settled_stars(survey: Survey, thresholds: Thresholds) -> Stars:
+    """The stars before any refinement. Every later chart starts from these homes, so little else moves."""
+    names = survey.lexicon.names[: len(survey.semantic)]
+    bindings = [bound(survey, name, thresholds) for name in names]
+    stars = Stars(names, np.arange(len(names)), bindings, survey.semantic, np.zeros(len(names), np.intp))
+    first = chart(survey, stars, Choices(thresholds=thresholds))
+    constructors = first.pictures.constructors
+    roots = forest.roots_of(first.words.constructors)[constructors[constructors != NONE]]
+    counts = np.bincount(roots, minlength=len(names))
+    galaxies = galaxies_of(survey.semantic, survey.senses, counts)
+    homes = systems.gathered(survey.semantic, systems.radii_for(counts, len(survey.visual)), galaxies)
+    return replace(stars, homes=homes, galaxies=galaxies)
+
+
+def bound(survey: Survey, word: str, thresholds: Thresholds) -> Binding:
+    similarity, said = survey.lexicon.similarity(word), survey.lexicon.said
+    return bind(similarity, said, survey.visual, thresholds.min_simi, thresholds.max_dist)
+
+
+def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
+    stars = _chosen_stars(survey, settled, choices)
+    star_of, row_of = {name: star for star, name in enumerate(stars.names)}, survey.collection.row_of
+    count, max_dist = len(survey.visual), choices.thresholds.max_dist
+    places = np.reshape([binding.place for binding in stars.bindings], (-1, 2))
+
+    favoured = [star_of[name] for name in choices.added if name in star_of]
+    of_pictures = forest.picture_constructors(stars.bindings, count, favoured)
+    picture_reach = np.full(count, max_dist)
+    for item, name in choices.of_pictures.items():
+        if item in row_of and (name is None or name in star_of):
+            of_pictures[row_of[item]] = NONE if name is None else star_of[name]
+            picture_reach[row_of[item]] *= CHOSEN_REACH
+
+    confidence = forest.confidences(stars.bindings, count)
+    of_words = forest.word_constructors(confidence, places, choices.thresholds.min_conf)
+    word_reach = np.full(len(places), np.inf)
+    for word, name in choices.of_words.items():
+        if word in star_of and (name is None or name in star_of):
+            of_words = forest.grafted(of_words, star_of[word], NONE if name is None else star_of[name])
+            word_reach[star_of[word]] = max_dist
+
+    word_points = forest.reconstruct_words(places, stars.homes, of_words, word_reach)
+    has_word = of_pictures != NONE
+    picture_points = survey.visual.copy()
+    picture_points[has_word] = forest.reconstruct(
+        survey.visual[has_word], of_pictures[has_word], places, word_points, picture_reach[has_word]
+    )
+    return _spaced(stars, word_points, of_words, picture_points, of_pictures)
+
+
+def _chosen_stars(survey: Survey, settled: Stars, choices: Choices) -> Stars:
+    """An added word makes its home beside the most similar star."""
+    stars = settled
+    for name in (name for name in choices.added if name not in settled.names):
+        if settled.names:
+            similarity = survey.lexicon.similarity(name)
+            binding = bound(survey, name, choices.thresholds)
+            # A rare word has no vector, so the stars that share its pictures count too.
+            shared = [np.isin(binding.rows, other.rows).sum() for other in settled.bindings]
+            nearest = np.argmax(
+                similarity[: len(shared)] + 0.3 * np.divide(shared, max(len(binding.rows), 1))
+            )
+            stars = Stars(
+                [*stars.names, name],
+                np.append(stars.keywords, similarity.argmax()),
+                [*stars.bindings, binding],
+                np.vstack([stars.homes, settled.homes[nearest]]),
+                np.append(stars.galaxies, settled.galaxies[nearest]),
+            )
+    return stars.only([star for star, name in enumerate(stars.names) if name not in choices.hidden])
+
+
+def _spaced(stars: Stars, words: Points, of_words: Rows, pictures: Points, of_pictures: Rows) -> Chart:
+    """Fits each tree into a disc. The pictures with no word get one more, beside all the rest."""
+    roots, apart = forest.roots_of(of_words), len(words)
+    is_child, is_wordless = of_words != NONE, of_pictures == NONE
+    picture_systems = np.append(roots, apart)[of_pictures]
+    radii = systems.radii_for(np.bincount(picture_systems, minlength=apart + 1), len(pictures))
+    centres = np.vstack([words, pictures[is_wordless].sum(axis=0) / max(is_wordless.sum(), EPSILON)])
+    members = np.concatenate([picture_systems, roots[is_child]])
+    offsets = systems.fitted(np.vstack([pictures, words[is_child]]) - centres[members], members, radii)
+
+    (free,) = np.nonzero(~is_child)
+    centres[free] = systems.pushed_apart(words[free], radii[free])
+    centres[apart] = (centres[free, 0] + radii[free]).max(initial=0) + 0.06 + radii[apart], 0.5
+    points = centres[members] + offsets
+    words = centres[:apart].copy()
+    words[is_child] = points[len(pictures) :]
+    galaxies = stars.galaxies[roots]
+    return Chart(
+        stars,
+        Placed(words, of_words, galaxies),
+        Placed(points[: len(pictures)], of_pictures, np.append(galaxies, NONE)[of_pictures]),
+    )

@@ -1,0 +1,74 @@
+"""Finds the galaxies, by density, and names them."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Features, Floats, Points, Rows
+from .lexicon import unit
+
+MOST_GALAXIES = 12
+SMALLEST_SHARE = 0.015  # of the pictures
+THEMES = (
+    *("animals", "dogs", "birds", "insects", "plants", "food", "people", "children", "clothing", "colours"),
+    *(
+        "ball sports",
+        "water",
+        "winter",
+        "cycling",
+        "skating",
+        "vehicles",
+        "music",
+        "city",
+        "buildings",
+        "home",
+    ),
+    *("nature", "mountains", "playground", "sports", "art", "technology", "tools", "celebration", "sky"),
+)
+LEAST_THEME_FIT = 0.33  # the cosine between a theme and the galaxy's mean word, both less the mean theme
+
+
+def galaxies_of(semantic: Points, senses: Features, counts: Rows) -> Rows:
+    """The galaxy of each word, the largest first. `counts` are the pictures in the tree of each.
+
+    Galaxies are the dense parts of the words' t-SNE. Similar parts join until few are left, none tiny.
+    """
+    if not len(semantic):
+        return np.zeros(0, np.intp)
+    labels = _dense_parts(semantic)
+    while len(parts := np.unique(labels)) > 1:
+        sizes = np.bincount(labels, counts)[parts]
+        if len(parts) <= MOST_GALAXIES and sizes.min() >= SMALLEST_SHARE * counts.sum():
+            break
+        meanings = unit(((labels == parts[:, None]) * np.sqrt(counts + 1)) @ (senses - senses.mean(axis=0)))
+        # Ward's rule: joining costs little where the parts are alike, or where one of them is small.
+        weights = np.sqrt(sizes + 1)
+        costs = (1 - meanings @ meanings.T) / (1 / weights + 1 / weights[:, None])
+        np.fill_diagonal(costs, np.inf)
+        if len(parts) <= MOST_GALAXIES:
+            costs[sizes > sizes.min()] = np.inf
+        joining, joined = np.unravel_index(costs.argmin(), costs.shape)
+        labels[labels == parts[joining]] = parts[joined]
+    return np.argsort(np.argsort(-np.bincount(labels, counts), kind="stable"))[labels]
+
+
+def _dense_parts(points: Points) -> Rows:
+    """By HDBSCAN; a stray point joins its nearest part. Among few points, each is a part."""
+    from sklearn.cluster import HDBSCAN
+
+    if len(points) > MOST_GALAXIES:
+        smallest = max(round(len(points) / 100), 2)
+        labels = HDBSCAN(smallest, min_samples=2, cluster_selection_method="leaf", copy=True).fit_predict(
+            points
+        )
+        if (is_dense := labels >= 0).any():
+            return labels[is_dense][KDTree(points[is_dense]).query(points)[1]]
+    return np.arange(len(points))
+
+
+def theme_of(vectors: Features, weights: Floats, themes: Features) -> str | None:
+    """The one of `THEMES` that sums up these words, if any does."""
+    if not len(themes):
+        return None
+    centre = themes.mean(axis=0)
+    fits = unit(themes - centre) @ unit(weights @ vectors / weights.sum() - centre)
+    return THEMES[fits.argmax()] if fits.max() >= LEAST_THEME_FIT else None

@@ -1,0 +1,62 @@
+"""A captioner from the Hugging Face hub or a folder, such as BLIP. Its captions are cached."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..encoders.cache import FeatureCache
+from ..errors import InputError
+from ..pictures import Picture
+from ..progress import Progress
+
+BATCH = 8
+SIDE = 512
+MOST_TOKENS = 30
+
+
+def hub_captions(
+    model: str, pictures: Sequence[Picture], cache: FeatureCache, progress: Progress
+) -> list[str]:
+    shelf = f"hub-caption-1/{_version(model)}"
+    distinct = {picture.digest: picture for picture in pictures}
+    stored = cache.get(shelf, distinct)
+    if missing := [picture for digest, picture in distinct.items() if digest not in stored]:
+        progress("Loading the captioner", 0, 0)
+        captioner = _HubCaptioner(model)
+        for start in range(0, len(missing), BATCH):
+            progress("Describing the pictures", start, len(missing))
+            batch = missing[start : start + BATCH]
+            made = {p.digest: text.encode() for p, text in zip(batch, captioner(batch), strict=True)}
+            cache.put({shelf: made})
+            stored |= made
+    return [stored[picture.digest].decode() for picture in pictures]
+
+
+def _version(model: str) -> str:
+    """A folder may be trained again, so the time of its last change counts."""
+    folder = Path(model)
+    if not folder.is_dir():
+        return model
+    return f"{folder.resolve()}@{max((file.stat().st_mtime_ns for file in folder.iterdir()), default=0)}"
+
+
+class _HubCaptioner:
+    def __init__(self, model: str) -> None:
+        from transformers import AutoModelForImageTextToText, AutoProcessor
+
+        from ..encoders.network import best_device
+
+        try:
+            self.processor = AutoProcessor.from_pretrained(model, trust_remote_code=False)
+            network = AutoModelForImageTextToText.from_pretrained(model, trust_remote_code=False)
+        except Exception as error:  # the hub client and each file parser have their own families of errors
+            cause = str(error).strip().partition("\n")[0]
+            raise InputError(
+                f"The captioner {model} could not be loaded ({cause}). Give the hub name or the folder of a "
+                "model such as Salesforce/blip-image-captioning-base, or leave --captioner out."
+            ) from error
+        self.network = network.to(best_device()).eval()
+
+    def __call__(self, pictures: Sequence[Picture]) -> list[str]:
+        inputs = self.processor(images=[picture.load(SIDE) for picture in pictures], return_tensors="pt")
+        written = self.network.generate(**inputs.to(self.network.device), max_new_tokens=MOST_TOKENS)
+        return [text.strip() for text in self.processor.batch_decode(written, skip_special_tokens=True)]

@@ -1,0 +1,130 @@
+"""Queries that add and subtract words and example pictures: `dog + beach - ball`."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import EPSILON, Floats, Rows
+from ..errors import InputError
+from ..wording import listed
+from .lexicon import unit
+from .survey import Survey
+from .tokens import content_words
+
+PART = re.compile(r'\s*(?P<sign>[-+−]?)\s*(?:"(?P<quoted>[^"]*)"|(?P<bare>(?:(?!\s[-−]|\+|\s").)+))')
+UNRELATED = 0.6  # a cosine up to which one word says nothing about another
+MENTIONED = 0.6  # the evidence that one of several captions gives; all of them give 1
+DOUBT = 0.01  # keeps a missing word from zeroing the score, so that partial matches are still ranked
+SHARE_OF_BEST, LEAST_SCORE = 0.3, 0.05  # what a picture needs to count as a match
+
+
+@dataclass(frozen=True)
+class Term:
+    text: str  # a word, or a picture's id
+    is_picture: bool = False
+    is_wanted: bool = True
+
+    def __str__(self) -> str:
+        is_plain = not re.search(r"[-+−]", self.text) and not self.is_picture
+        return (
+            f"{'+' if self.is_wanted else '-'} {self.text if is_plain else f'{chr(34)}{self.text}{chr(34)}'}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    terms: list[Term]
+    rows: Rows  # every picture, the best first
+    scores: Floats  # for each of `rows`, from 0 to 1
+    notes: list[str]
+
+    @property
+    def matches(self) -> Rows:
+        return self.rows[self.scores >= max(SHARE_OF_BEST * self.scores[0], LEAST_SCORE)]
+
+
+def as_query(terms: list[Term]) -> str:
+    return " ".join(map(str, terms)).removeprefix("+ ")
+
+
+def answer(survey: Survey, query: str) -> Answer:
+    """The score is the chance that a picture has all that is added and nothing that is subtracted."""
+    terms = parsed(survey, query)
+    if not terms:
+        raise InputError(f"The query {query!r} has no word to look for. Try one such as: dog + beach - ball")
+    scores, unknown = np.ones(len(survey.visual)), []
+    for each in terms:
+        evidence = _likeness(survey, each.text) if each.is_picture else word_evidence(survey, each.text)
+        if evidence.any():
+            scores *= DOUBT + (1 - DOUBT) * (evidence if each.is_wanted else 1 - evidence)
+        else:
+            unknown.append(f"“{each.text}”")
+    notes = [f"No picture is described by anything like {listed(unknown)}."] if unknown else []
+    if len(unknown) == len(terms):
+        known = survey.lexicon.names[:3]
+        raise InputError(
+            f"{notes[0]} " + (f"Try words such as {listed(known)}." if known else "Give an example.")
+        )
+    rows = np.argsort(-scores, kind="stable")
+    return Answer(terms, rows, scores[rows], notes)
+
+
+def parsed(survey: Survey, query: str) -> list[Term]:
+    """A part is a picture's id or file name, else a tag, else so many words. Quotes protect + and -."""
+    if query.strip() in survey.collection.row_of:
+        return [Term(query.strip(), is_picture=True)]
+    terms = []
+    for part in PART.finditer(query):
+        text, is_wanted = (part["quoted"] or part["bare"] or "").strip(), part["sign"] in ("", "+")
+        if item := _picture_called(survey, text):
+            terms.append(Term(item, True, is_wanted))
+        elif survey.lexicon.find(text) is not None:
+            terms.append(Term(text, False, is_wanted))
+        else:
+            # With no space anywhere, as in dog+beach-ball, a hyphen can only be a minus.
+            first, *rest = text.split("-") if "+" in query and " " not in query.strip() else [text]
+            terms += [Term(word, False, is_wanted) for word in content_words(first)]
+            terms += [Term(word, False, False) for word in content_words(" ".join(rest))]
+    return list(dict.fromkeys(terms))
+
+
+def word_evidence(survey: Survey, word: str) -> Floats:
+    """For each picture, from 0 to 1: how sure it is that `word`, or one much like it, is true of it."""
+    lexicon = survey.lexicon
+    similarity = lexicon.similarity(word)
+    (near,) = np.nonzero(similarity > UNRELATED)
+    if not len(near):
+        return np.zeros(len(survey.visual))
+    kinship = ((similarity[near] - UNRELATED) / (similarity.max() - UNRELATED)) ** 2
+    said = lexicon.said[:, near].toarray()
+    is_own = np.array([bool(description.caption) for description in survey.descriptions])
+    said[is_own] = np.where(said[is_own] > 0, MENTIONED + (1 - MENTIONED) * said[is_own], 0)
+    return (np.maximum(said, lexicon.hinted[:, near].toarray()) * kinship).max(axis=1)
+
+
+def _picture_called(survey: Survey, text: str) -> str | None:
+    if text in survey.collection.row_of:
+        return text
+    named = [item for item in survey.collection.ids if item.endswith(f"/{text}")] if "." in text else []
+    if len(named) > 1:
+        raise InputError(f"Several pictures are called {text}: {listed(named, 3)}. Give the folder too.")
+    return named[0] if named else None
+
+
+def _likeness(survey: Survey, item: str) -> Floats:
+    """Half by looks, and half by the sums of the word vectors (Xie et al. 2018, section 5.2)."""
+    row = survey.collection.row_of[item]
+    meanings = unit(survey.lexicon.said @ survey.lexicon.vectors)
+    likeness = _cosines(survey.collection.features, row)
+    if meanings[row].any():
+        likeness += _cosines(meanings - meanings.mean(axis=0), row)
+    likeness[row] = 0
+    likeness = 0.99 * likeness / max(likeness.max(), EPSILON)
+    likeness[row] = 1
+    return likeness
+
+
+def _cosines(vectors: Floats, row: int) -> Floats:
+    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors)) + EPSILON
+    return np.maximum(vectors @ vectors[row] / (lengths * lengths[row]), 0)

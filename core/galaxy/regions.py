@@ -1,0 +1,41 @@
+"""The galaxies of a chart, each with a name that sums it up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Rows
+from .chart import Chart
+from .clusters import theme_of
+from .forest import NONE
+from .survey import Survey
+
+WORDLESS = "No words"
+LEADING_WORDS = 4
+SECOND_SHARE = 0.35  # of the first word's pictures, which a second needs to be part of the name
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    number: int  # as in `Placed.galaxies`
+    name: str
+    words: list[str]  # those that hold the most pictures
+    rows: Rows
+
+
+def regions(survey: Survey, chart: Chart) -> list[Region]:
+    """The largest first, and last the pictures with no word."""
+    found: list[Region] = []
+    for number in np.unique(chart.pictures.galaxies[chart.pictures.galaxies != NONE]):
+        (rows,) = np.nonzero(chart.pictures.galaxies == number)
+        counts = np.bincount(chart.pictures.constructors[rows])
+        stars = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        words = [chart.stars.names[star] for star in stars[:LEADING_WORDS]]
+        leaders = " & ".join(words[: np.count_nonzero(counts[stars[:2]] >= SECOND_SHARE * counts.max())])
+        vectors = survey.lexicon.vectors[chart.stars.keywords[stars]]
+        theme = theme_of(vectors, counts[stars] ** 0.75, survey.themes) if len(stars) > 2 else None
+        is_taken = any(region.name.casefold() == theme for region in found)
+        name = leaders if theme is None or is_taken else theme
+        found.append(Region(int(number), name[:1].upper() + name[1:], words, rows))
+    (wordless,) = np.nonzero(chart.pictures.galaxies == NONE)
+    return [*found, Region(NONE, WORDLESS, [], wordless)] if len(wordless) else found

@@ -1,0 +1,91 @@
+"""The slow part of a galaxy, which no refinement changes: words for the pictures, and the two t-SNEs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Features, Points
+from ..collection import Collection
+from ..encoders.texts import TextEncoder
+from ..errors import InputError
+from ..progress import Progress
+from ..wording import counted, listed
+from .clusters import THEMES
+from .description import Description
+from .generated import generated_words
+from .lexicon import Lexicon, build_lexicon, unit
+from .own_words import OwnWords, own_words
+from .tsne import tsne
+
+MOST_STARS = 600
+PICTURES_PER_MENTION = 1500  # a star needs one mention for every so many pictures
+LOOKS_WEIGHT = 0.7
+PICTURE_PERPLEXITY, WORD_PERPLEXITY = 30, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    collection: Collection
+    descriptions: list[Description]
+    lexicon: Lexicon
+    visual: Points  # the pictures' t-SNE
+    senses: Features  # of the lexicon's first words, which are the stars
+    semantic: Points  # the t-SNE of `senses`
+    themes: Features  # the vectors of `THEMES`; none without a text model
+    notes: list[str]
+
+
+def survey(
+    collection: Collection,
+    columns: Sequence[str] | None,
+    captioner: str | None,
+    seed: int,
+    progress: Progress,
+) -> Survey:
+    if collection.image_encoder is None:
+        raise InputError(
+            f"{collection.name} was read as {collection.kind}, and a galaxy is made of pictures. "
+            "Give a folder or a zip of them."
+        )
+    if seed < 0:
+        raise InputError(f"The seed {seed} is negative. Use 0 or more.")
+    cache = collection.image_encoder.cache
+    progress("Reading the captions", 0, 0)
+    own = own_words(collection, columns)
+    bare = [row for row, is_described in enumerate(own.is_described) if not is_described]
+    made = generated_words([collection.pictures[collection.ids[r]] for r in bare], captioner, cache, progress)
+    descriptions = list(own.descriptions)
+    for row, description in zip(bare, made, strict=True):
+        descriptions[row] = descriptions[row].joined(description)
+
+    progress("Finding the keywords", 0, 0)
+    lexicon, notes = build_lexicon(descriptions, own.rivals, TextEncoder.named(None, cache), progress)
+    mentions = np.diff(lexicon.said.indptr)
+    stars = min(np.count_nonzero(mentions > len(collection) / PICTURES_PER_MENTION), MOST_STARS)
+    # The look of a word's pictures settles its sense: whether a wave is of the sea or of a hand.
+    looks = unit(lexicon.said[:, :stars].T @ collection.features)
+    senses = np.hstack([lexicon.vectors[:stars], LOOKS_WEIGHT * looks]).astype(np.float32)
+    return Survey(
+        collection=collection,
+        descriptions=descriptions,
+        lexicon=lexicon,
+        visual=tsne(collection.features, PICTURE_PERPLEXITY, seed, cache, "Placing the pictures", progress),
+        senses=senses,
+        semantic=tsne(senses, WORD_PERPLEXITY, seed, cache, "Placing the words", progress),
+        themes=lexicon.encoder.embed(THEMES) if lexicon.encoder else lexicon.vectors[:0],
+        notes=[*_origins(own, made), *notes],
+    )
+
+
+def _origins(own: OwnWords, made: list[Description]) -> list[str]:
+    """Where the words came from."""
+    notes = [f"Words come from {listed([f'“{header}”' for header in own.columns])}."] if own.columns else []
+    if captioned := sum(bool(description.generated) for description in made):
+        notes.append(f"Captions for {counted(captioned, 'picture')} were generated, and may be wrong.")
+    if withheld := len(made) - captioned:
+        notes.append(
+            f"No caption was generated for {counted(withheld, 'picture')} unlike any that the captioner "
+            "learned from. Objects that the image network is sure of are still named."
+        )
+    return notes
