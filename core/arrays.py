@@ -12,6 +12,7 @@ Weights: TypeAlias = Floats  # (features,), none negative, summing to 1
 Distances: TypeAlias = Floats  # (pairs,) or (items, items)
 Heatmap: TypeAlias = Floats  # (height, width)
 Rows: TypeAlias = NDArray[np.intp]  # positions of items in a collection
+Mask: TypeAlias = NDArray[np.bool_]
 Tensors: TypeAlias = dict[str, NDArray[Any]]  # named parameters of a network
 
 EPSILON = 1e-9

@@ -1,13 +1,27 @@
-"""Which named group each item most likely belongs to, after any learner."""
+"""Which named group each item most likely belongs to, after any learner.
+
+Kernel regression from the present members, on the features and the map together. Nothing is trained or kept,
+so groups can be renamed, merged and dissolved freely.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from ..arrays import Features, Floats, Points
+from ..arrays import EPSILON, Features, Floats, Points, Rows
+from ..projection.distances import distances_between, weighted
+from .guessing import NOISE, blend
+from .piles import representatives
 from .protocol import Model
+from .resemblance import Kernel, directions
+
+MEMBERS = 300  # compared with, shared between the groups
+CHUNK = 2048
+REACHES = (0.6, 0.2)  # map units over which a member speaks for its surroundings
+NO_GROUP = 0.3  # the score of belonging nowhere, where a member has 1
+DECISIVENESS = 7.0
+FAMILIAR = (0.25, 0.85)  # from stranger to no stranger, as shares of how like each other the members are
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,13 +31,38 @@ class Prediction:
 
 
 def predict_groups(features: Features, layout: Points, model: Model, groups: dict[int, str]) -> Prediction:
-    """A group and a confidence for every row, from the current members of `groups`."""
+    """A group and a confidence for every row. Items between groups, or unlike them all, get a low one."""
     if not groups:
         return Prediction([""] * len(layout), np.zeros(len(layout)))
-    rows = np.array(list(groups))
-    names, group_of = np.unique(list(groups.values()), return_inverse=True)
-    centres = np.stack([layout[rows[group_of == group]].mean(axis=0) for group in range(len(names))])
-    shares = softmax(-cdist(layout, centres) / 0.15, axis=1)
-    best, confidence = shares.argmax(axis=1), shares.max(axis=1)
-    best[rows], confidence[rows] = group_of, 1
-    return Prediction(names[best].tolist(), confidence)
+    members = np.array(sorted(groups))
+    names = sorted(set(groups.values()))
+    group_of = np.array([names.index(groups[row]) for row in members])
+    chosen = representatives(group_of, MEMBERS, np.random.default_rng(0))
+    known, targets = members[chosen], np.eye(len(names))[group_of[chosen]]
+    spread = float(np.sqrt(np.mean(weighted(features[known], model.weights) ** 2)))
+    known_directions, points = (
+        directions(weighted(features[known], model.weights), spread),
+        layout.astype(np.float32),
+    )
+
+    def likeness(rows: Rows) -> list[Kernel]:
+        cosines = directions(weighted(features[rows], model.weights), spread) @ known_directions.T
+        squares = distances_between(points[rows], points[known]) ** 2
+        return [cosines, *(np.exp(-squares / (2 * reach**2)) for reach in REACHES)]
+
+    among = likeness(known)
+    shares = blend(among, targets - targets.mean()) if len(names) > 1 else np.full(len(among), 1 / len(among))
+    coefficients = np.linalg.solve(np.tensordot(shares, among, axes=1) + NOISE * np.eye(len(known)), targets)
+    usual = np.quantile((among[0] - 2 * np.eye(len(known))).max(axis=1), 0.25)
+
+    best, confidence = np.empty(len(layout), np.intp), np.empty(len(layout))
+    for rows in np.array_split(np.arange(len(layout)), -(-len(layout) // CHUNK)):
+        kernels = likeness(rows)
+        scores = np.tensordot(
+            shares, [kernel @ coefficients.astype(np.float32) for kernel in kernels], axes=1
+        )
+        chances = softmax(DECISIVENESS * np.column_stack([scores, np.full(len(rows), NO_GROUP)]), axis=1)
+        familiarity = np.interp(kernels[0].max(axis=1) / max(usual, EPSILON), FAMILIAR, (0, 1))
+        best[rows], confidence[rows] = scores.argmax(axis=1), chances[:, :-1].max(axis=1) * familiarity
+    best[members], confidence[members] = group_of, 1
+    return Prediction([names[group] for group in best], confidence)

@@ -8,6 +8,7 @@ from ..arrays import Points, Rows
 
 CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many times the gaps within them
 TOUCHING = 0.12  # map units: about the width of a thumbnail, below which a gap means nothing
+HEAP_WIDTH = 0.5
 
 
 def piles(positions: Points) -> Rows:
@@ -24,3 +25,23 @@ def piles(positions: Points) -> Rows:
     # The first clear jump, not the largest: two piles stay two though a third lies much farther off.
     cut = gaps[np.argmax(jumps >= min(CLEAR_GAP + 0.5, jumps.max()))]
     return fcluster(tree, cut, "distance").astype(np.intp) - 1
+
+
+def centres_of(positions: Points, pile_of: Rows) -> Points:
+    """The mean position of each pile."""
+    return np.stack([positions[pile_of == pile].mean(axis=0) for pile in range(pile_of.max() + 1)])
+
+
+def heaps(positions: Points) -> Rows:
+    """Like `piles`, for drops that must mean groups: with no clear piles, near ones share a number."""
+    pile_of = piles(positions)
+    if len(positions) < 2 or pile_of.max() + 1 < len(positions):
+        return pile_of
+    return fcluster(linkage(pdist(positions), "average"), HEAP_WIDTH, "distance").astype(np.intp) - 1
+
+
+def representatives(pile_of: Rows, total: int, random: np.random.Generator) -> Rows:
+    """Indices into `pile_of`: an equal share of `total` from each pile, or all of a smaller one."""
+    count = pile_of.max() + 1
+    each = (random.permutation(np.flatnonzero(pile_of == pile)) for pile in range(count))
+    return np.concatenate([indices[: max(total // count, 2)] for indices in each])

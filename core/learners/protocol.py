@@ -45,6 +45,7 @@ class Lesson:
     groups: dict[int, str]  # the group of each row that has one, this round's included
     random: np.random.Generator
     progress: Progress
+    named: frozenset[int] = frozenset()  # the rows whose group was given in this very round
 
     @property
     def arranged(self) -> Points:

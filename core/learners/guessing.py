@@ -1,0 +1,89 @@
+"""Which pile each unmoved item would go to, guessed from a few examples.
+
+A network trained on a handful of drags learns them by heart and moves little else. So a Gaussian process
+first guesses for the other items, and the network learns from the sure guesses too. Whichever kinds of
+resemblance explain the examples best get the say (Rasmussen and Williams 2006, sections 5.4 and 6.5).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy.special import softmax
+
+from ..arrays import EPSILON, Floats, Rows
+from .resemblance import Kernel
+
+NOISE = 0.05  # how far an example may be off
+GUESS_NOISE = 1.0  # and how far a guess
+BLEND_PARTS = 4  # kernels are blended in quarters
+FIRST_SHARE = 0.25  # the first kernel always has this much, because a few examples can mislead
+MAX_JUDGES = 100  # the examples by which a blend is judged
+DECISIVENESS = 2.7
+REVISIONS = 4
+FAMILIAR = (0.3, 0.7)  # from stranger to no stranger, as shares of the usual likeness to a pile
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    pile: Rows
+    sureness: Floats  # 0 for an item torn between piles or unlike them all, 1 for an example
+
+
+def guess_piles(kernels: Sequence[Kernel], examples: Rows, pile_of: Rows) -> Guess:
+    """A guess for every row of the `kernels`. The examples' piles are numbered from 0, two or more."""
+    even = 1 / (pile_of.max() + 1)
+    targets = np.eye(pile_of.max() + 1)[pile_of] - even
+    shares = blend([kernel[np.ix_(examples, examples)] for kernel in kernels], targets)
+    # The constant lets one pile be larger than another without any feature having to explain that.
+    kernel = 1 + np.tensordot(shares, kernels, axes=1)
+    among = kernel[np.ix_(examples, examples)] + NOISE * np.eye(len(examples))
+    scores = kernel[:, examples] @ np.linalg.solve(among, targets)
+
+    noise = np.full(len(kernel), GUESS_NOISE)
+    noise[examples] = NOISE
+    inverse = np.linalg.inv(kernel + np.diag(noise))
+    for _ in range(REVISIONS):
+        beliefs = _chances(scores) - even
+        beliefs[examples] = targets
+        # What all the others say of each item, so that no guess confirms itself (their eq. 5.12).
+        scores = beliefs - inverse @ beliefs / inverse.diagonal()[:, None]
+
+    pile, lead = scores.argmax(axis=1), np.diff(np.sort(_chances(scores), axis=1)[:, -2:]).ravel()
+    # Strangers talk each other into some pile, so the examples themselves must speak for it too.
+    sureness = lead * _familiarity(kernel[:, examples] - 1, examples, pile, pile_of)
+    pile[examples], sureness[examples] = pile_of, 1
+    return Guess(pile, sureness)
+
+
+def _familiarity(likeness: Floats, examples: Rows, pile: Rows, pile_of: Rows) -> Floats:
+    """From 0 to 1: an item's likeness to its pile's closest examples, against their own to each other."""
+    familiarity = np.ones(len(pile))
+    for each in np.unique(pile):
+        own, items = pile_of == each, pile == each
+        closest = np.sort(likeness[:, own], axis=1)[:, ::-1]
+        usual = np.quantile(closest[:, :2].mean(axis=1)[items], 0.9)  # examples may be near copies
+        if own.sum() > 1:
+            usual = min(usual, np.median(closest[examples[own], 1:3].mean(axis=1)))
+        familiarity[items] = np.interp(
+            closest[items, :2].mean(axis=1) / max(usual, EPSILON), FAMILIAR, (0, 1)
+        )
+    return familiarity
+
+
+def _chances(scores: Floats) -> Floats:
+    return softmax(DECISIVENESS * scores / max(scores.std(), EPSILON), axis=1)
+
+
+def blend(kernels: Sequence[Kernel], targets: Floats) -> Floats:
+    """Each kernel's share: the mean over all blends, each weighed by how likely it makes the `targets`."""
+    judges = np.linspace(0, len(targets) - 1, min(len(targets), MAX_JUDGES)).astype(np.intp)
+    parts = combinations_with_replacement(range(len(kernels)), BLEND_PARTS)
+    blends = np.array([np.bincount(part, minlength=len(kernels)) for part in parts]) / BLEND_PARTS
+    blends = (1 - FIRST_SHARE) * blends + FIRST_SHARE * np.eye(len(kernels))[0]
+    covariances = np.tensordot(blends, [kernel[np.ix_(judges, judges)] for kernel in kernels], axes=1)
+    covariances += 1 + NOISE * np.eye(len(judges))
+    misfit = np.einsum("ij,bij->b", targets[judges], np.linalg.solve(covariances, targets[None, judges]))
+    cost = len(judges) * np.log(misfit + EPSILON) + np.linalg.slogdet(covariances)[1]
+    return softmax(-cost * max(targets.shape[1] - 1, 1) / 2) @ blends

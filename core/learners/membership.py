@@ -1,0 +1,65 @@
+"""Which group each dropped item was meant for, where the user did not say."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import count
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..arrays import Points
+from .piles import heaps
+from .protocol import Lesson
+
+REACH = 0.3  # map units from a member within which a drop is on its group
+VOTERS = 3  # the nearest members vote, so that one stray member cannot claim a drop
+
+
+def memberships(lesson: Lesson) -> dict[int, str]:
+    """Every row's group, once each moved item has one.
+
+    A drop joins the group that it landed on. A heap in the open is a group that was carried there, if it is
+    mostly that group and most of that group; otherwise it is a new one.
+    """
+    rows, arranged = lesson.feedback.rows, lesson.arranged
+    unnamed = set(rows.tolist()) - lesson.named
+    groups = {row: name for row, name in lesson.groups.items() if row not in unnamed}
+    members, names = arranged[list(groups)], list(groups.values())
+    heap_of = heaps(lesson.feedback.positions)
+    claimed: set[str] = set()
+    for heap in dict.fromkeys(heap_of.tolist()):
+        dropped = rows[heap_of == heap].tolist()
+        found = {row: groups.get(row) or _landed_on(arranged[row], members, names) for row in dropped}
+        name = _commonest(found.values()) or _carried(dropped, lesson)
+        if not name or (name in claimed and not any(found.values())):
+            name = _unused_name({*lesson.groups.values(), *groups.values()})
+        claimed.add(name)
+        groups |= {row: own or name for row, own in found.items()}
+    return groups
+
+
+def _landed_on(drop: Points, members: Points, names: list[str]) -> str | None:
+    gaps = cdist([drop], members).ravel()
+    votes: dict[str, float] = {}
+    for member in np.argsort(gaps)[:VOTERS]:
+        if gaps[member] < REACH:
+            votes[names[member]] = votes.get(names[member], 0) + REACH - gaps[member]
+    return max(votes, key=votes.__getitem__, default=None)
+
+
+def _carried(dropped: list[int], lesson: Lesson) -> str | None:
+    before = [lesson.groups.get(row) for row in dropped]
+    name = _commonest(before)
+    size = list(lesson.groups.values()).count(name or "")
+    travelled = np.linalg.norm(lesson.arranged[dropped] - lesson.layout[dropped], axis=1)
+    nudged = travelled.max() < REACH
+    return name if nudged or 2 * before.count(name) > max(size, len(dropped) - 1) else None
+
+
+def _commonest(names: Iterable[str | None]) -> str | None:
+    counts = Counter(name for name in names if name)
+    return counts.most_common(1)[0][0] if counts else None
+
+
+def _unused_name(taken: set[str]) -> str:
+    return next(name for number in count(1) if (name := f"Group {number}") not in taken)

@@ -1,0 +1,81 @@
+"""The loop that trains a private copy of the network's tail. The trunk's outputs are given."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from scipy.spatial.distance import cdist
+
+from ..arrays import Floats, Rows, Tensors
+from ..encoders.network import Network, pooled
+from ..progress import Progress
+from .goals import Goal, relations
+from .losses import TINY, Loss, Wanted
+
+STEPS = 20
+BATCH = 22
+LEARNING_RATE = 2e-3
+NORM_RATE = 3e-2  # for the gains and offsets of normalisation layers, which are far larger numbers
+PLACED_SHARE = 0.3  # of a batch is what the user placed; the rest is guesses
+BETAS = (0.7, 0.99)  # a short memory, for a short run
+
+
+def train_tail(
+    network: Network,
+    start: Tensors | None,
+    trunks: Floats,
+    scale: Floats,
+    goals: Sequence[Goal],
+    loss: Loss,
+    random: np.random.Generator,
+    progress: Progress,
+) -> Tensors:
+    """The tail's parameters after training from `start`. `trunks` has an entry for each item of the pool."""
+    tail = network.tail_with(start).requires_grad_(True)  # stays in eval mode: a batch is no fair sample
+    parameters = list(tail.parameters())
+    rates = [NORM_RATE if each.ndim == 1 else LEARNING_RATE for each in parameters]
+    optimiser = torch.optim.Adam([{"params": [each]} for each in parameters], betas=BETAS, fused=True)
+    divisor = torch.tensor(scale, dtype=torch.float32, device=network.device)
+    batches = _batches(goals, random)
+    with torch.enable_grad():
+        for step, batch in enumerate(batches):
+            progress("Fine-tuning the network", step, len(batches))
+            for group, rate in zip(optimiser.param_groups, rates, strict=True):
+                group["lr"] = rate * min((step + 1) / 3, 1, 2 * (1 - step / len(batches)))
+            inputs = torch.from_numpy(trunks[batch])
+            inputs = inputs.to(network.device, torch.float32, memory_format=torch.channels_last)
+            distances = _distances(pooled(tail(inputs)) / divisor)
+            terms = [goal.weight * loss(distances, _wanted(goal, batch, network.device)) for goal in goals]
+            optimiser.zero_grad()
+            torch.stack(terms).sum().backward()
+            optimiser.step()
+    return {name: np.ascontiguousarray(each.detach().cpu().numpy()) for name, each in tail.named_parameters()}
+
+
+def _batches(goals: Sequence[Goal], random: np.random.Generator) -> list[Rows]:
+    """Items take turns, each as often as its say: in so short a run, random draws would miss many."""
+    placed = np.sum([goal.weight * goal.placed * goal.say / goal.placed.sum() for goal in goals], axis=0)
+    guessed = np.sum([goal.weight * ~goal.placed * goal.say for goal in goals], axis=0)
+    due = PLACED_SHARE * placed / placed.sum() + (1 - PLACED_SHARE) * guessed / max(guessed.sum(), TINY)
+    size = min(BATCH, int(np.count_nonzero(due)))
+    waits = 1 / np.maximum(due, TINY**2)
+    turn, batches = waits * random.uniform(0.01, 1, len(due)), []
+    for _ in range(STEPS):
+        batches.append(np.argsort(turn)[:size])
+        turn[batches[-1]] += waits[batches[-1]] * random.uniform(0.5, 1.5, size)
+    return batches
+
+
+def _distances(embeddings: torch.Tensor) -> torch.Tensor:
+    """With a floor under the root, whose slope is infinite where two pictures are the same."""
+    centred = embeddings - embeddings.mean(dim=0)
+    products = centred @ centred.T
+    return (products.diagonal() + products.diagonal()[:, None] - 2 * products).clamp(min=TINY).sqrt()
+
+
+def _wanted(goal: Goal, batch: Rows, device: torch.device) -> Wanted:
+    positions, present = goal.positions[batch], goal.say[batch]
+    importance = np.outer(present, present) * (1 - np.eye(len(batch)))
+    importance /= max(importance.sum(), TINY)
+    arrays = cdist(positions, positions), *relations(positions, goal.pile[batch]), importance
+    return Wanted(*(torch.tensor(array, dtype=torch.float32, device=device) for array in arrays))

@@ -1,0 +1,80 @@
+"""Pictures -> values through a fine-tuned tail, remembered by content from one request to the next."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Iterable
+from threading import Lock
+
+import numpy as np
+
+from ..arrays import Features, Floats, Tensors
+from ..collection import Collection
+from ..encoders.images import ImageEncoder
+from ..progress import Progress, silent
+
+CHUNK = 256  # pictures whose trunk outputs are in memory at once
+BATCH = 16
+MAX_TAILS = 8
+MAX_BYTES = 256 * 2**20  # the latest tail's values are kept even if they are more
+
+_recent: OrderedDict[str, dict[str, Floats]] = OrderedDict()  # by the tail's digest, then the picture's
+_lock = Lock()
+
+
+def tuned_values(collection: Collection, tail: Tensors, progress: Progress = silent) -> Features:
+    key = _digest(encoder_of(collection), tail)
+    with _lock:
+        known = _recent.get(key, {})
+    digests = [collection.pictures[item].digest for item in collection.ids]
+    missing = {digest: row for row, digest in enumerate(digests) if digest not in known}
+    if missing:
+        known = known | dict(
+            zip(missing, _run(collection, tail, list(missing.values()), progress), strict=True)
+        )
+    _remember(key, known)
+    return np.stack([known[digest] for digest in digests])
+
+
+def encoder_of(collection: Collection) -> ImageEncoder:
+    assert collection.image_encoder is not None, "only collections of images are fine-tuned"
+    return collection.image_encoder
+
+
+def trunk_outputs(collection: Collection, rows: Iterable[int], progress: Progress = silent) -> Floats:
+    pictures = [collection.pictures[collection.ids[row]] for row in rows]
+    return encoder_of(collection).trunk_outputs(pictures, progress)
+
+
+def _run(collection: Collection, tuned: Tensors, rows: list[int], progress: Progress) -> Features:
+    import torch
+
+    from ..encoders.network import pooled
+
+    network = encoder_of(collection).network
+    tail, values = network.tail_with(tuned), []
+    for start in range(0, len(rows), CHUNK):
+        progress("Looking at the pictures again", start, len(rows))
+        trunks = torch.from_numpy(trunk_outputs(collection, rows[start : start + CHUNK]))
+        trunks = trunks.to(network.device, torch.float32, memory_format=torch.channels_last)
+        with torch.inference_mode():
+            values += [pooled(tail(batch)).cpu().numpy() for batch in trunks.split(BATCH)]
+    return np.concatenate(values)
+
+
+def _digest(encoder: ImageEncoder, tail: Tensors) -> str:
+    digest = hashlib.sha256(encoder.backbone.key.encode())
+    for name in sorted(tail):
+        digest.update(np.ascontiguousarray(tail[name]).data)
+    return digest.hexdigest()
+
+
+def _remember(key: str, values: dict[str, Floats]) -> None:
+    with _lock:
+        _recent[key] = values
+        _recent.move_to_end(key)
+        while len(_recent) > MAX_TAILS or (len(_recent) > 1 and _bytes_held() > MAX_BYTES):
+            _recent.popitem(last=False)
+
+
+def _bytes_held() -> int:
+    return sum(len(values) * next(iter(values.values())).nbytes for values in _recent.values())

@@ -1,0 +1,56 @@
+"""One round of fine-tuning, whatever the loss (Lin et al. 2024)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Rows
+from .goals import Arrangement, goals_for
+from .inference import features_of
+from .losses import Loss
+from .protocol import Lesson, Model, Outcome
+from .redraw import redraw
+from .resemblance import Kernel, directly, kernels_of
+from .training import train_tail
+from .tuned import encoder_of, trunk_outputs
+
+POOL = 400  # unmoved items that may be guessed for; a round could not look at more
+
+
+def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Loss) -> Outcome:
+    collection = lesson.collection
+    taught = np.concatenate([arrangement.rows for arrangement in wanted])
+    pool = np.union1d(taught, lesson.random.permutation(len(collection))[:POOL])
+    trunks = trunk_outputs(collection, pool, lesson.progress)
+    goals = goals_for(wanted, pool, _kernels(lesson, pool, trunks))
+    network = encoder_of(collection).network
+    tail = train_tail(
+        network, lesson.model.tail, trunks, collection.scale, goals, loss, lesson.random, lesson.progress
+    )
+    model = Model(Model.untaught(len(collection.scale)).weights, tail)
+    features = features_of(collection, model, lesson.progress)
+    projection = redraw(features, model.weights, lesson.arranged, lesson.feedback.rows)
+    remark = _remark(lesson, overruled=len(goals) < len(wanted))
+    return Outcome(model, projection.points, projection.stress, remark, sampled)
+
+
+def _kernels(lesson: Lesson, pool: Rows, trunks: Floats) -> list[Kernel]:
+    # The trunk's output still knows where in the picture things are, which the features have averaged away.
+    in_place = directly(trunks.reshape(len(pool), -1).astype(np.float32))
+    kernels = [*kernels_of(lesson.collection.features[pool]), in_place]
+    return kernels if lesson.model.tail is None else [*kernels, directly(lesson.features[pool])]
+
+
+def _remark(lesson: Lesson, *, overruled: bool) -> str:
+    sentences = []
+    if lesson.model.head is not None:
+        sentences.append(
+            "The map is drawn from the network again, so groups may move. Their members are kept."
+        )
+    elif np.ptp(lesson.model.weights) > 0:
+        sentences.append("Feature weights are even again, and the network learned from your drags instead.")
+    elif lesson.earlier and lesson.earlier[-1].learner != lesson.feedback.learner:
+        sentences.append("Fine-tuning went on from where the last round left the network.")
+    if overruled:
+        sentences.append("Earlier drags that sorted the pictures another way were set aside.")
+    return " ".join(sentences)
