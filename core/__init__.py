@@ -4,5 +4,6 @@ from .collection import Collection
 from .errors import InputError
 from .exploration import Exploration
 from .sources import open_collection
+from .workspace import Workspace
 
-__all__ = ["Collection", "Exploration", "InputError", "open_collection"]
+__all__ = ["Collection", "Exploration", "InputError", "Workspace", "open_collection"]

@@ -19,6 +19,7 @@ from .pictures import Picture
 if TYPE_CHECKING:
     from .encoders.images import ImageEncoder
     from .encoders.texts import TextEncoder
+    from .sources.options import Origin
 
 Kind = Literal["images", "table", "vectors", "documents"]
 Value = TypeVar("Value")
@@ -54,6 +55,7 @@ class Collection:
     columns: Columns | None = None
     image_encoder: ImageEncoder | None = None
     text_encoder: TextEncoder | None = None
+    origin: Origin | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -71,8 +73,9 @@ class Collection:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes when an item, a feature or a number does."""
-        digest = hashlib.sha256(repr((self.ids, self.feature_names)).encode())
+        """Changes when an item, a feature, a number or a picture does."""
+        digests = [picture.digest for picture in self.pictures.values()]
+        digest = hashlib.sha256(repr((self.ids, self.feature_names, digests)).encode())
         digest.update(np.ascontiguousarray(self.values).data)
         return digest.hexdigest()[:24]
 

@@ -11,11 +11,13 @@ import pandas as pd
 from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
+from .explain.saliency import Method, whole_picture_saliency
 from .history import Cursor, History, MemoryHistory, Moves, State, Step, lineage
 from .learners import Feedback, Lesson, learner_for
 from .learners.redraw import redraw
 from .progress import Progress, silent
 from .snapshot import Snapshot
+from .sources import Source, check_fits, read_more
 from .wording import counted, listed
 
 MAX_MOVED = 1000
@@ -25,7 +27,15 @@ FARTHEST = 1e6  # map units; the map itself spans about [-1, 1]
 class Exploration:
     """A map of `collection` that learns from where items are put. The same seed and moves give the same map."""
 
-    def __init__(self, collection: Collection, seed: int = 0, *, history: History | None = None) -> None:
+    def __init__(
+        self,
+        collection: Collection,
+        seed: int = 0,
+        *,
+        history: History | None = None,
+        step: int | None = None,
+    ) -> None:
+        """A saved `history` opens where it was left, or at `step`."""
         if seed < 0:
             raise InputError(f"The seed {seed} is negative. Use 0 or more.")
         self.seed = seed
@@ -36,6 +46,8 @@ class Exploration:
             self._history.append(Step("start", "The first map"), Snapshot.untaught(collection).state)
         # A cursor of its own, so that someone else who teaches the same history cannot move this one.
         self._cursor = self._history.cursor
+        if step is not None:
+            self._cursor = self._cursor_at(step)
 
     # What it shows now
 
@@ -47,25 +59,31 @@ class Exploration:
     @property
     def layout(self) -> pd.DataFrame:
         """Columns x and y by id, within about [-1, 1]."""
-        index = pd.Index(self.collection.ids, name="id")
-        return pd.DataFrame(self.snapshot().layout, index, ["x", "y"], copy=True)
+        return self.snapshot().positions()
 
     @property
     def weights(self) -> pd.Series:
         """How much each feature counts. They sum to 1."""
         index = pd.Index(self.collection.feature_names, name="feature")
-        return pd.Series(self.snapshot().model.weights, index, name="weight", copy=True)
+        return pd.Series(self.snapshot().weights, index, name="weight", copy=True)
 
     @property
     def stress(self) -> float:
         """How far the map's distances are from the model's: 0 is a perfect map (Kruskal's stress-1)."""
         return self.snapshot().state.stress
 
-    def saliency(self, item: str) -> Heatmap:
-        """Where the model looks in a picture, from 0 to 1, over the whole upright picture."""
-        from .explain.saliency import saliency
+    @property
+    def groups(self) -> pd.DataFrame:
+        """By id: the `group`, whether it was `given` or is predicted, and the `confidence` from 0 to 1."""
+        return self.snapshot().groups
 
-        return saliency(self.snapshot(), item)
+    def export(self) -> pd.DataFrame:
+        """The layout, with each item's group beside it once there are groups."""
+        return self.snapshot().export()
+
+    def saliency(self, item: str, method: Method = "backprop") -> Heatmap:
+        """Where the model looks in a picture, from 0 to 1, over the whole upright picture."""
+        return whole_picture_saliency(self.snapshot(), item, method)
 
     # Teaching
 
@@ -103,6 +121,7 @@ class Exploration:
                 groups={collection.row_of[item]: name for item, name in named.items()},
                 random=np.random.default_rng([self.seed, len(self._lineage())]),
                 progress=progress,
+                named=frozenset(collection.row_of[item] for item in groups or {} if item in named),
             )
         )
         if outcome.groups is not None:
@@ -132,6 +151,42 @@ class Exploration:
         return self._append(
             step, replace(now.state, layout=projection.points, stress=projection.stress, model=model)
         )
+
+    def set_groups(self, groups: Mapping[str, str | None]) -> Step:
+        """Put items into named groups, or with None take them out. Nothing moves until the next `teach`."""
+        names = sorted({str(name) for name in groups.values() if name})
+        items = counted(len(groups), "item")
+        return self._group_step(groups, f"Put {items} in {listed(names)}" if names else f"Ungrouped {items}")
+
+    def rename_group(self, group: str, new_name: str) -> Step:
+        """Renaming a group to the name of another merges the two."""
+        if not new_name.strip():
+            raise InputError(f"The new name for {group!r} is empty. Type a name, or dissolve the group.")
+        merges = new_name.strip() in set(self.snapshot().state.groups.values()) - {group}
+        summary = f"Merged {group} into {new_name}" if merges else f"Renamed {group} to {new_name}"
+        return self._group_step(dict.fromkeys(self._members(group), new_name), summary)
+
+    def dissolve_group(self, group: str) -> Step:
+        return self._group_step(dict.fromkeys(self._members(group)), f"Dissolved {group}")
+
+    def add(self, source: Source | Collection, *, progress: Progress = silent) -> list[str]:
+        """Place more items by what has been taught, without moving any other. Returns their ids."""
+        more = self._fitting(source, progress)
+        grown = self._grown(more)
+        self._append(
+            Step("add", f"Added {counted(len(more), 'item')}", remark=" ".join(more.notes[:3])), grown.state
+        )
+        return grown.added
+
+    def apply(self, source: Source | Collection, *, progress: Progress = silent) -> pd.DataFrame:
+        """Where `add` would put new items, and in which groups, as `export` gives it. Changes nothing.
+
+        What was skipped or filled in is listed in the result's `attrs["notes"]`.
+        """
+        more = self._fitting(source, progress)
+        placed = self._grown(more).export().tail(len(more)).set_axis(pd.Index(more.ids, name="id"))
+        placed.attrs["notes"] = more.notes
+        return placed
 
     # History
 
@@ -164,18 +219,16 @@ class Exploration:
         self._append(Step("reset", "Reset to the first map"), state)
 
     def go_to(self, number: int) -> None:
-        steps = self.steps
-        if not 0 <= number < len(steps):
-            raise InputError(f"There is no step {number}. The steps are numbered 0 to {len(steps) - 1}.")
-        on_the_way = any(step.number == number for step in lineage(steps, self._cursor.tip))
-        self._cursor = self._history.cursor = Cursor(number, self._cursor.tip if on_the_way else number)
+        self._cursor = self._history.cursor = self._cursor_at(number)
 
     def snapshot(self, number: int | None = None) -> Snapshot:
         """Things as step `number` left them; by default, the current step."""
         number = self._cursor.head if number is None else number
         if number not in self._snapshots:
             recent = dict(list(self._snapshots.items())[-2:])
-            self._snapshots = recent | {number: Snapshot.of(self._base, self._history.state(number))}
+            self._snapshots = recent | {
+                number: Snapshot.of(self._base, self._history.state(self._checked_step(number)))
+            }
         return self._snapshots[number]
 
     @property
@@ -183,10 +236,51 @@ class Exploration:
         """The step that made the current model. Its parent is the "before" of any before-and-after."""
         return next(step for step in reversed(self._lineage()) if step.changes_model)
 
+    @property
+    def before(self) -> Snapshot:
+        """The current items under the model that the last lesson started from."""
+        lesson = self.last_lesson
+        is_fresh = lesson.parent is None or lesson.action == "reset"
+        return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(lesson.parent))
+
+    @property
+    def last_addition(self) -> Step:
+        """The step since which the items have been the same."""
+        return next(step for step in reversed(self._lineage()) if step.action in ("start", "add"))
+
     def _append(self, step: Step, state: State) -> Step:
         step = self._history.append(replace(step, parent=self._cursor.head), state)
         self._cursor = Cursor(step.number, step.number)
         return step
+
+    def _group_step(self, changes: Mapping[str, str | None], summary: str) -> Step:
+        return self._append(
+            Step("group", summary), replace(self.snapshot().state, groups=self._regrouped(changes))
+        )
+
+    def _members(self, name: str) -> list[str]:
+        if name not in self.snapshot().members:
+            raise InputError(f"There is no group called {name!r}. It may have been renamed or dissolved.")
+        return self.snapshot().members[name]
+
+    def _fitting(self, source: Source | Collection, progress: Progress) -> Collection:
+        more = source if isinstance(source, Collection) else read_more(source, self._base, progress)
+        check_fits(more, self._base)
+        return more
+
+    def _grown(self, more: Collection) -> Snapshot:
+        state = self.snapshot().state
+        return Snapshot.of(self._base, replace(state, additions=(*state.additions, more)))
+
+    def _checked_step(self, number: int) -> int:
+        if not 0 <= number < len(self.steps):
+            raise InputError(f"There is no step {number}. The steps are numbered 0 to {len(self.steps) - 1}.")
+        return number
+
+    def _cursor_at(self, number: int) -> Cursor:
+        """Redo keeps its goal for as long as one stays on the way to it."""
+        on_the_way = any(step.number == number for step in lineage(self.steps, self._cursor.tip))
+        return Cursor(self._checked_step(number), self._cursor.tip if on_the_way else number)
 
     def _lineage(self) -> list[Step]:
         return lineage(self.steps, self._cursor.head)

@@ -1,14 +1,16 @@
 """An exploration as one step left it: read-only, and all that views and explanations need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
+import pandas as pd
 
-from .arrays import Features, Points
+from .arrays import EPSILON, Features, Points, Weights
 from .collection import Collection
 from .history import State
 from .learners import Model
+from .learners.groups import predict_groups
 from .learners.inference import features_of, place
 from .projection import normalised, project, stress_of
 
@@ -64,9 +66,51 @@ class Snapshot:
     def features(self) -> Features:
         return features_of(self.collection, self.model)
 
-    @property
-    def group_by_row(self) -> dict[int, str]:
-        return {self.collection.row_of[item]: name for item, name in self.state.groups.items()}
+    @cached_property
+    def weights(self) -> Weights:
+        """How much each feature counts. A head has no such weights, so they are read off its map."""
+        if self.model.head is None:
+            return self.model.weights
+        axes, _ = np.linalg.qr(self.layout - self.layout.mean(axis=0))
+        explained = ((axes.T @ self.features) ** 2).sum(axis=0) / len(axes)
+        shares = explained**2 + EPSILON**2
+        return shares / shares.sum()
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """Every item's group, given or predicted; blank while there are no groups."""
+        given = {self.collection.row_of[item]: name for item, name in self.state.groups.items()}
+        table = pd.DataFrame(
+            {"group": None, "given": False, "confidence": np.nan}, pd.Index(self.collection.ids, name="id")
+        )
+        if given:
+            prediction = predict_groups(self.features, self.layout, self.model, given)
+            table = table.assign(
+                group=prediction.names,
+                given=table.index.isin(self.state.groups),
+                confidence=prediction.confidence,
+            )
+        return table
+
+    @cached_property
+    def members(self) -> dict[str, list[str]]:
+        """The items that the user put in each group, the oldest group first."""
+        members: dict[str, list[str]] = {}
+        for item, name in self.state.groups.items():
+            members.setdefault(name, []).append(item)
+        return members
+
+    def positions(self) -> pd.DataFrame:
+        return pd.DataFrame(self.layout, pd.Index(self.collection.ids, name="id"), ["x", "y"], copy=True)
+
+    def export(self) -> pd.DataFrame:
+        return self.positions().join(self.groups) if self.state.groups else self.positions()
+
+    def under(self, other: "Snapshot") -> "Snapshot":
+        """These items as the model of another step sees them, though some may have been added since."""
+        if other.collection.ids == self.collection.ids:
+            return other
+        return Snapshot.of(self.collection, replace(other.state, additions=()))
 
     @property
     def added(self) -> list[str]:

@@ -1,0 +1,1 @@
+"""Model -> why. Every function here reads a `Snapshot` and changes nothing."""

@@ -15,16 +15,28 @@ from ..encoders.cache import FeatureCache
 from ..errors import InputError
 from ..home import workspace_folder
 from ..progress import Progress, silent
+from ..wording import counted
 from .contents import read_folder
 from .export import as_csv
 from .files import read_file, read_rows
 from .folders import unpacked
 from .grid import Grid
-from .options import Options, Reading
+from .options import Options, Origin, Reading
 from .table_files import read_grid
 from .vectors import read_vectors
 
-__all__ = ["Grid", "Options", "Source", "as_csv", "open_collection", "read_grid", "read_source"]
+__all__ = [
+    "Grid",
+    "Options",
+    "Source",
+    "as_csv",
+    "check_fits",
+    "enough_to_map",
+    "open_collection",
+    "read_grid",
+    "read_more",
+    "read_source",
+]
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Floats
 
@@ -77,10 +89,13 @@ def open_collection(
         backbone=backbone,
         decimal=decimal,
     )
-    collection = read_source(source, options, workspace_folder(workspace), progress)
+    return enough_to_map(read_source(source, options, workspace_folder(workspace), progress))
+
+
+def enough_to_map(collection: Collection) -> Collection:
     if len(collection) < 2:
         skipped = [note for note in collection.notes if note.startswith("Skipped")]
-        message = f"{collection.name} holds only 1 usable item, and a map needs at least 2. Add more."
+        message = f"{collection.name} holds only {counted(len(collection), 'usable item')}, and a map needs at least 2. Add more."
         raise InputError(" ".join([message, *skipped[:3]]))
     return collection
 
@@ -93,7 +108,24 @@ def read_source(source: Source, options: Options, workspace: Path, progress: Pro
         for option in IDLE_OPTIONS[collection.kind]
         if getattr(options, option)
     ]
-    return replace(collection, notes=[*collection.notes, *notes])
+    return replace(collection, notes=[*collection.notes, *notes], origin=Origin(options, workspace))
+
+
+def read_more(source: Source, like: Collection, progress: Progress = silent) -> Collection:
+    """Items to add to `like`, read with the same model or the same columns."""
+    origin = like.origin or Origin(Options(), workspace_folder())
+    options = replace(origin.options, metadata=None)
+    if like.columns and like.kind == "table":
+        options = replace(options, feature_columns=like.columns.features)
+    return read_source(source, options, origin.workspace, progress)
+
+
+def check_fits(more: Collection, like: Collection) -> None:
+    if (more.kind, more.feature_names) != (like.kind, like.feature_names):
+        raise InputError(
+            f"{more.name} was read as {more.kind} with {counted(len(more.feature_names), 'feature')}, but "
+            f"this map holds {like.kind} with {len(like.feature_names):,}. Add items of the same kind."
+        )
 
 
 def _read(source: Source, workspace: Path, reading: Reading) -> Collection:

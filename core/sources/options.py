@@ -1,6 +1,7 @@
 """What a reader is told besides the source itself."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
@@ -24,6 +25,14 @@ class Options:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{self.decimal!r} is no decimal mark. Give '.' or ','.")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a collection was read, so that more items can be read in the same way."""
+
+    options: Options
+    workspace: Path
 
 
 @dataclass(frozen=True)

@@ -52,11 +52,15 @@ SAMPLES: dict[str, Sample] = {
 }
 
 
-def sample_source(name: str, workspace: Path) -> Path:
-    """The path to give to `open_collection`. The files are written on first use, whole or not at all."""
+def sample_named(name: str) -> Sample:
     if name not in SAMPLES:
         raise InputError(f"There is no sample called {name!r}. The samples are {listed(list(SAMPLES))}.")
-    sample = SAMPLES[name]
+    return SAMPLES[name]
+
+
+def sample_source(name: str, workspace: Path) -> Path:
+    """The path to give to `open_collection`. The files are written on first use, whole or not at all."""
+    sample = sample_named(name)
     source = workspace / "samples" / f"{name}{sample.suffix}"
     try:
         if not source.exists():

@@ -1,0 +1,94 @@
+"""The `steermap` command. Parsing imports nothing heavy; a command's module is loaded when it is run."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+
+SOURCE_HELP = "a folder or zip of pictures or documents, a table, a bibliography, or a file of vectors"
+LEARNER_HELP = "weights, finetune, triplet, combined or contrastive"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    from ..core import InputError
+
+    try:
+        import_module(f".commands.{options.command}", __package__).run(options)
+    except InputError as error:
+        print(f"steermap: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="steermap", description="Drag a few items on a map to say what similar means."
+    )
+    parser.add_argument("--version", action="version", version=f"steermap {metadata.version('steermap')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        added.add_argument(
+            "--workspace", metavar="FOLDER", help="where work is kept (default: $STEERMAP_HOME)"
+        )
+        return added
+
+    demo = command("demo", "open the dashboard on the built-in samples")
+    demo.add_argument(
+        "name", nargs="?", default="pods", metavar="NAME", help="pods (default), wine or manuals"
+    )
+    _listening(demo)
+
+    serve = command("serve", "open the dashboard on your own data")
+    serve.add_argument(
+        "source", nargs="?", metavar="SOURCE", help=f"{SOURCE_HELP}; default: the map used last"
+    )
+    _listening(serve)
+    _reading(serve)
+
+    project = command("project", "write a map as CSV, after one round of teaching if moves are given")
+    project.add_argument("source", metavar="SOURCE", help=SOURCE_HELP)
+    _writing(project, "id,x,y and any groups")
+    project.add_argument("--moves", metavar="FILE", help="a table with id,x,y and optionally group")
+    project.add_argument("--learner", metavar="L", help=LEARNER_HELP)
+    project.add_argument("--weights-out", metavar="FILE", help="also write feature,weight")
+    project.add_argument("--seed", type=int, default=0, metavar="N")
+    _reading(project)
+
+    apply = command("apply", "place and label new items with a map that was taught in the dashboard")
+    apply.add_argument(
+        "exploration", metavar="MAP", help="its key (shown under Export), its name, or its source"
+    )
+    apply.add_argument("source", metavar="SOURCE", help="the new items, of the same kind")
+    _writing(apply, "id,x,y and any groups")
+    return parser
+
+
+def _listening(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", metavar="H", help="default: this machine only")
+    parser.add_argument("--port", type=int, metavar="P", help="default: 8050, or a free one if that is taken")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _writing(parser: argparse.ArgumentParser, columns: str) -> None:
+    parser.add_argument(
+        "--out", required=True, metavar="FILE", help=f"CSV with {columns}; - for standard output"
+    )
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("how to read SOURCE (each is worked out when not given)")
+    group.add_argument("--metadata", metavar="FILE", help="a table about the items, joined by file name")
+    group.add_argument("--id-column", metavar="COLUMN", help="the column that names the items")
+    group.add_argument("--text-column", metavar="COLUMN", help="the column of text to map by meaning")
+    group.add_argument("--picture-column", metavar="COLUMN", help="the column of picture paths or URLs")
+    group.add_argument("--feature-columns", metavar="A,B,C", help="the columns of numbers to map by")
+    group.add_argument("--backbone", metavar="MODEL", help="a network's name, a weights file, or NAME=FILE")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in 1,234")

@@ -1,0 +1,1 @@
+"""One module per command of `app/cli.py`, each with `run(arguments)`."""

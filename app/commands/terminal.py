@@ -1,0 +1,90 @@
+"""What the commands share: reading flags, progress and notes on standard error, and writing results."""
+
+import csv
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from ...core import Collection, InputError
+from ...core.home import workspace_folder
+from ...core.progress import Progress
+from ...core.sources import Options, as_csv, enough_to_map, read_source
+
+
+def reading_options(arguments: Namespace) -> Options:
+    """Paths are made absolute, because the workspace keeps them."""
+    features, backbone = arguments.feature_columns, arguments.backbone
+    if backbone:
+        name, equals, file = backbone.rpartition("=")
+        backbone = f"{name}{equals}{Path(file).resolve()}" if Path(file).exists() else backbone
+    return Options(
+        metadata=arguments.metadata and str(Path(arguments.metadata).expanduser().absolute()),
+        id_column=arguments.id_column,
+        text_column=arguments.text_column,
+        picture_column=arguments.picture_column,
+        feature_columns=tuple(name.strip() for name in next(csv.reader([features]))) if features else None,
+        backbone=backbone,
+        decimal=arguments.decimal,
+    )
+
+
+def open_source(arguments: Namespace) -> Collection:
+    with progress_bar() as progress:
+        workspace = workspace_folder(arguments.workspace)
+        collection = enough_to_map(
+            read_source(arguments.source, reading_options(arguments), workspace, progress)
+        )
+    tell(collection.notes)
+    return collection
+
+
+def tell(lines: Iterable[str]) -> None:
+    for line in filter(None, lines):
+        print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """One bar per stage. A stage that is over in a moment shows none."""
+    bars: dict[str, tqdm] = {}
+
+    def progress(stage: str, done: int, total: int) -> None:
+        if stage not in bars or bars[stage].total != total:
+            while bars:
+                bars.popitem()[1].close()
+            bars[stage] = tqdm(
+                desc=stage, total=total, delay=0.3, unit="", mininterval=0.1 if sys.stderr.isatty() else 2
+            )
+        bars[stage].update(done - bars[stage].n)
+
+    try:
+        yield progress
+    finally:
+        for bar in bars.values():
+            bar.close()
+
+
+def check_writable(*destinations: str | None) -> None:
+    """Before the long work, so that its result has somewhere to go."""
+    for path in (Path(each) for each in destinations if each and each != "-"):
+        if path.is_dir() or not path.absolute().parent.is_dir():
+            raise InputError(f"{path} cannot be written. Give the name of a file in a folder that exists.")
+
+
+def write_csv(table: pd.DataFrame, destination: str) -> None:
+    content = as_csv(table)
+    if destination == "-":
+        sys.stdout.buffer.write(content.encode())
+        sys.stdout.flush()
+        return
+    try:
+        Path(destination).write_bytes(content.encode())
+    except OSError as error:
+        raise InputError(
+            f"{destination} cannot be written: {error.strerror}. Choose another file."
+        ) from error

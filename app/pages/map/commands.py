@@ -1,0 +1,95 @@
+"""What the page can ask for. Each command is one call into `core`; its arguments come from the browser."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ....components.colours import BY_COLUMN, class_labels
+from ....components.links import page_link
+from ....core import Exploration, InputError
+from ....core.evaluation.demonstration import demonstration
+from ....core.explain.texts import search_by_meaning
+from ....core.history import Moves
+from ....core.progress import Progress
+from ....core.sources.samples import SAMPLES
+from ....core.workspace import Entry
+from ...routes.uploads import batch_folder
+from ...services import Services
+
+FOUND_BY_MEANING = 8
+
+
+@dataclass(frozen=True)
+class Asked:
+    services: Services
+    entry: Entry
+    exploration: Exploration
+    progress: Progress
+
+
+def teach(asked: Asked, moves: Moves, groups: dict[str, str], learner: str) -> None:
+    asked.exploration.teach(moves, learner, groups=groups, progress=asked.progress)
+
+
+def add(asked: Asked, batch: str) -> None:
+    folder = batch_folder(asked.services.workspace, asked.entry.key, batch)
+    files = list(folder.glob("*"))
+    try:
+        asked.exploration.add(files[0] if len(files) == 1 else folder, progress=asked.progress)
+    except InputError:
+        shutil.rmtree(folder.parent, ignore_errors=True)
+        raise
+
+
+def show_me(asked: Asked, colour: str) -> dict[str, Any]:
+    """Plans the drags only. The browser performs them and then asks to `teach`, as a user would."""
+    metadata, column = asked.exploration.collection.metadata, colour.removeprefix(BY_COLUMN)
+    if column not in metadata or not 1 < metadata[column].nunique() <= 6:
+        column = SAMPLES[asked.entry.source].lesson
+    moves = demonstration(asked.exploration.snapshot(), class_labels(metadata[column]))
+    return {"column": column, "colour": BY_COLUMN + column, "moves": list(moves.items())}
+
+
+def choose_columns(asked: Asked, names: str, pictures: str, features: list[str]) -> dict[str, str]:
+    if not features:
+        raise InputError("No feature column is chosen. Choose at least one.")
+    options = replace(
+        asked.entry.options, id_column=names, picture_column=pictures, feature_columns=tuple(features)
+    )
+    return {
+        "address": page_link(
+            asked.services.root, asked.services.workspace.with_columns(asked.entry, options).key
+        )
+    }
+
+
+def _without_answer(action: Callable[..., object]) -> Callable[..., None]:
+    """A method of `Exploration` as a command."""
+
+    def command(asked: Asked, **arguments: Any) -> None:
+        action(asked.exploration, **arguments)
+
+    return command
+
+
+def search(asked: Asked, query: str) -> list[str]:
+    return search_by_meaning(asked.exploration.collection, query, FOUND_BY_MEANING)
+
+
+COMMANDS: dict[str, Callable[..., object]] = {
+    **{command.__name__: command for command in (teach, add, show_me, choose_columns, search)},
+    **{
+        method.__name__: _without_answer(method)
+        for method in (
+            Exploration.undo,
+            Exploration.redo,
+            Exploration.reset,
+            Exploration.go_to,
+            Exploration.set_weights,
+            Exploration.set_groups,
+            Exploration.rename_group,
+            Exploration.dissolve_group,
+        )
+    },
+}

@@ -1,0 +1,152 @@
+"""The side panel. Only the open tab is computed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from dash import Dash, Input, Output, State
+from dash.development.base_component import Component
+
+from ....components import features_panel, groups_panel, history_panel, ids, item_panel
+from ....components.links import Links
+from ....components.map_page import has_sliders
+from ....components.widgets import empty
+from ....core import Exploration, InputError
+from ....core.explain import features, texts, words
+from ....core.explain.patches import telling_patches
+from ....core.explain.saliency import most_changed
+from ....core.snapshot import Snapshot
+from ...browser import in_browser
+from ...services import Services
+
+Request = dict[str, Any]  # key, step and tab, and whatever that tab depends on (`assets/map/panel.js`)
+Parts = list[Component | None]
+
+STRIP = 6
+
+
+@dataclass(frozen=True)
+class View:
+    request: Request
+    exploration: Exploration
+    now: Snapshot
+    links: Links
+
+    @property
+    def before_step(self) -> int | None:
+        """None while nothing is taught."""
+        lesson = self.exploration.last_lesson
+        return None if lesson.action == "reset" else lesson.parent
+
+
+def register(app: Dash, services: Services) -> None:
+    def view_of(request: Request) -> View:
+        exploration = services.workspace.exploration(request["key"], step=request["step"])
+        return View(request, exploration, exploration.snapshot(), services.links(request["key"], exploration))
+
+    @app.callback(Output(ids.PANEL, "children"), Input(ids.PANEL_REQUEST, "data"), prevent_initial_call=True)
+    def show_tab(request: Request) -> Parts:
+        try:
+            return TABS[request["tab"]](view_of(request))
+        except InputError as error:
+            return [empty("exclamation-triangle", "This cannot be shown", str(error))]
+
+    @app.callback(Output(ids.CHANGED, "children"), Input(ids.CHANGED_REQUEST, "data"))
+    def show_changed(request: Request) -> Component:
+        view = view_of(request)
+        name = f"changed {request['key']} {request['step']} {view.now.collection.fingerprint}"
+        changed = services.cached(name, lambda: most_changed(view.exploration.before, view.now, STRIP))
+        return features_panel.changed_strip(view.links, changed, request["method"], view.before_step or 0)
+
+    in_browser(
+        app,
+        "map/panel.js",
+        "request",
+        Output(ids.PANEL_REQUEST, "data"),
+        Input(ids.TABS, "active_tab"),
+        Input(ids.PLACE, "data"),
+        Input(ids.CHOSEN, "data"),
+        Input(ids.LASSOED, "data"),
+        Input(ids.METHOD, "value"),
+        State(ids.PANEL_REQUEST, "data"),
+    )
+
+
+def _item(view: View) -> Parts:
+    now, item, collection = view.now, view.request.get("chosen"), view.now.collection
+    if item not in collection.row_of:
+        return (
+            _features(view)
+            if view.before_step is not None and collection.kind == "images"
+            else [item_panel.guide(collection.kind)]
+        )
+    parts: Parts = [item_panel.heading(now, item)]
+    if collection.kind == "images":
+        lesson_step = view.exploration.last_lesson.number
+        parts.append(
+            item_panel.attention(view.links, item, view.request["method"], lesson_step, view.before_step)
+        )
+    else:
+        parts.append(item_panel.picture(view.links, item))
+    if collection.kind == "documents":
+        parts.append(item_panel.reading(now, item, texts.tying_sentences(now, item, 3)))
+    parts.append(item_panel.nearest(view.links, features.neighbours(now, item, STRIP)))
+    if collection.kind == "images" and view.before_step is not None:
+        parts.append(_bars(view, 3))
+    return [*parts, item_panel.facts(collection.metadata.loc[item])]
+
+
+def _features(view: View) -> Parts:
+    taught = view.before_step is not None
+    if has_sliders(view.now.collection):
+        return [
+            features_panel.in_words(words.lesson_in_words(view.now, view.exploration.last_lesson), taught)
+        ]
+    ranks_change = taught and view.now.collection.kind == "images"
+    return [features_panel.changed_placeholder(view.request) if ranks_change else None, _bars(view, 10)]
+
+
+def _groups(view: View) -> Parts:
+    now, parts = view.now, list[Component | None]()
+    if items := [item for item in view.request.get("lassoed") or [] if item in now.collection.row_of]:
+        patches = telling_patches(now, items, STRIP) if now.collection.kind == "images" else []
+        typical = features.typical(now, items, STRIP if now.collection.pictures else 3)
+        parts.append(
+            groups_panel.lassoed(
+                view.links, len(items), typical, patches, _traits(now, {"": items}).get("", "")
+            )
+        )
+    if now.state.groups:
+        parts += [
+            groups_panel.named_groups(now, _traits(now, now.members)),
+            groups_panel.review(view.links, now),
+        ]
+    return parts or [groups_panel.no_groups()]
+
+
+def _history(view: View) -> Parts:
+    return [history_panel.history(view.exploration.steps, view.exploration.step.number)]
+
+
+def _bars(view: View, count: int) -> Component:
+    top = features.top_features(view.exploration.before, view.now, count)
+    return features_panel.feature_bars(view.links, view.now, top, view.before_step is not None)
+
+
+def _traits(now: Snapshot, groups: dict[str, list[str]]) -> dict[str, str]:
+    if now.collection.kind == "documents":
+        return {
+            name: " · ".join(terms)
+            for name, terms in texts.distinguishing_terms(now.collection, groups, 6).items()
+        }
+    return {
+        name: words.traits(now, items) for name, items in groups.items() if now.collection.kind == "table"
+    }
+
+
+TABS: dict[str, Callable[[View], Parts]] = {
+    "item": _item,
+    "features": _features,
+    "groups": _groups,
+    "history": _history,
+}

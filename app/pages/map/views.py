@@ -1,0 +1,73 @@
+"""The map and the data view, following the step on show."""
+
+import math
+from typing import Any
+
+from dash import Dash, Input, Output, State, no_update
+
+from ....components import ids
+from ....components.colours import colouring
+from ....components.data_view import data_view
+from ....components.map_page import measures
+from ....components.scene import frame, scene
+from ....core.evaluation.scores import separation
+from ...browser import in_browser
+from ...services import Services
+
+Place = dict[str, Any]
+
+
+def register(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.SCENE, "data"),
+        Output(ids.SCENE_VERSION, "data"),
+        Output(ids.FRAME, "data"),
+        Output(ids.MEASURES, "children"),
+        Input(ids.PLACE, "data"),
+        Input(ids.COLOUR, "value"),
+        State(ids.SCENE_VERSION, "data"),
+    )
+    def show_step(place: Place, colour: str, version: str | None) -> tuple[object, ...]:
+        exploration = services.workspace.exploration(place["key"], step=place["step"])
+        now, links = exploration.snapshot(), services.links(place["key"], exploration)
+        colours, score = colouring(now, colour), math.nan
+        if colours and colours.labels is not None:
+            known = colours.labels.notna().to_numpy()
+            score = separation(now.layout[known], colours.labels[known])
+        return (
+            no_update if version == now.collection.fingerprint else scene(now.collection, links),
+            now.collection.fingerprint,
+            frame(exploration, colours, links),
+            measures(now.state.stress, colours.title if colours else "", score),
+        )
+
+    @app.callback(
+        Output(ids.DATA_VIEW, "children"), Input(ids.DATA_REQUEST, "data"), prevent_initial_call=True
+    )
+    def show_data(place: Place) -> object:
+        return data_view(services.workspace.exploration(place["key"]).snapshot(place["step"]))
+
+    in_browser(
+        app,
+        "map/page.js",
+        "show",
+        Output(ids.GRAPH, "figure"),
+        Input(ids.FRAME, "data"),
+        State(ids.SCENE, "data"),
+        on_load=False,
+    )
+    in_browser(
+        app,
+        "map/page.js",
+        "configure",
+        *(Input(control, "value") for control in (ids.LEARNER, ids.SHOW, ids.METHOD)),
+    )
+    in_browser(app, "map/data.js", "link", Input(ids.GRID, "rowData"))
+    in_browser(
+        app,
+        "map/data.js",
+        "chooseColumns",
+        Input(ids.COLUMNS_APPLY, "n_clicks"),
+        *(State(control, "value") for control in (ids.NAME_COLUMN, ids.PICTURE_COLUMN, ids.FEATURE_COLUMNS)),
+        on_load=False,
+    )

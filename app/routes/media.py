@@ -1,0 +1,133 @@
+"""Pictures and numbers of one step of one exploration. Items are named by row, never by path."""
+
+import json
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, Response, abort, request
+from PIL import Image
+
+from ...components.heatmaps import patch_picture, saliency_picture, shift_picture
+from ...components.sprites import PER_SHEET, sheet
+from ...core import Collection, Exploration
+from ...core.encoders.cache import FeatureCache
+from ...core.encoders.thumbnails import thumbnails
+from ...core.explain.saliency import Method, attention_shift, saliency_maps
+from ...core.pictures import as_jpeg, subject
+from ...core.snapshot import Snapshot
+from ..services import Services
+
+PANEL_SIDE = 360
+FULL_SIDE = 2400
+METHOD = "<any(backprop, gradcam):method>"
+FOR_EVER = {"Cache-Control": "private, max-age=31536000, immutable"}
+
+Answer = tuple[bytes, dict[str, str]]  # a body and its headers
+
+
+def blueprint(services: Services) -> Blueprint:
+    media = Blueprint("media", __name__, url_prefix="/media/<key>/<int:step>")
+    stored = FeatureCache(services.workspace.folder / "cache")
+
+    def route(rule: str, *, remember: bool = True) -> Callable[[Callable[..., Answer]], object]:
+        """Hands the view its exploration and snapshot, and remembers the answer."""
+
+        def register(view: Callable[..., Answer]) -> object:
+            @wraps(view)
+            def respond(key: str, step: int, **arguments: Any) -> Response:
+                exploration = services.workspace.exploration(key)
+                snapshot = exploration.snapshot(step)
+                name = f"{request.path} {snapshot.collection.fingerprint}"
+
+                def answer() -> Answer:
+                    return view(exploration, snapshot, **arguments)
+
+                body, headers = services.cached(name, answer) if remember else answer()
+                return Response(body, headers=headers | FOR_EVER)
+
+            return media.get(rule)(respond)
+
+        return register
+
+    @route("/thumbnail/<int:row>", remember=False)
+    def thumbnail(_: Exploration, now: Snapshot, row: int) -> Answer:
+        return _jpeg(thumbnails([now.collection.pictures[_pictured(now.collection, row)]], stored)[0])
+
+    @route("/picture/<int:row>", remember=False)
+    def picture(_: Exploration, now: Snapshot, row: int) -> Answer:
+        image = now.collection.pictures[_pictured(now.collection, row)].load(FULL_SIDE)
+        image.thumbnail((FULL_SIDE, FULL_SIDE))
+        return _jpeg(image)
+
+    @route("/subject/<int:row>")
+    def its_subject(_: Exploration, now: Snapshot, row: int) -> Answer:
+        return _jpeg(_subject(now.collection, row))
+
+    @route("/patch/<int:row>/<float:x>/<float:y>")
+    def patch(_: Exploration, now: Snapshot, row: int, x: float, y: float) -> Answer:
+        return _jpeg(patch_picture(_subject(now.collection, row), x, y))
+
+    @route(f"/saliency/{METHOD}/<int:model_step>/<int:row>")
+    def saliency(
+        exploration: Exploration, now: Snapshot, method: Method, model_step: int, row: int
+    ) -> Answer:
+        then = now.under(exploration.snapshot(model_step))
+        (heat,) = saliency_maps(then, [_pictured(now.collection, row)], method)
+        return _jpeg(saliency_picture(_subject(now.collection, row), heat))
+
+    @route(f"/shift/{METHOD}/<int:before_step>/<int:row>")
+    def shift(exploration: Exploration, now: Snapshot, method: Method, before_step: int, row: int) -> Answer:
+        items, then = [_pictured(now.collection, row)], now.under(exploration.snapshot(before_step))
+        change = attention_shift(saliency_maps(then, items, method)[0], saliency_maps(now, items, method)[0])
+        return _jpeg(shift_picture(_subject(now.collection, row), change))
+
+    @route("/sheet/<int:number>")
+    def thumbnail_sheet(_: Exploration, now: Snapshot, number: int) -> Answer:
+        items, pictures = _on_sheet(now.collection, number), now.collection.pictures
+        small = iter(thumbnails([pictures[item] for item in items if item in pictures], stored))
+        return _sheet([next(small) if item in pictures else None for item in items])
+
+    @route(f"/sheet/<int:number>/{METHOD}")
+    def saliency_sheet(_: Exploration, now: Snapshot, number: int, method: Method) -> Answer:
+        items = _on_sheet(now.collection, number)
+        heats = saliency_maps(now, items, method)
+        small = thumbnails([now.collection.pictures[item] for item in items], stored)
+        return _sheet(list(map(saliency_picture, small, heats)))
+
+    @route("/values", remember=False)
+    def values(_: Exploration, now: Snapshot) -> Answer:
+        """Feature by feature, so that each is one run of bytes."""
+        return np.asarray(now.collection.values.T, "<f4").tobytes(), {
+            "Content-Type": "application/octet-stream"
+        }
+
+    return media
+
+
+def _pictured(collection: Collection, row: int) -> str:
+    if row >= len(collection) or collection.ids[row] not in collection.pictures:
+        abort(404)
+    return collection.ids[row]
+
+
+def _on_sheet(collection: Collection, number: int) -> list[str]:
+    return collection.ids[number * PER_SHEET : (number + 1) * PER_SHEET] or abort(404)
+
+
+def _subject(collection: Collection, row: int) -> Image.Image:
+    image = subject(collection.pictures[_pictured(collection, row)].load(PANEL_SIDE))
+    scale = PANEL_SIDE / max(image.size)
+    return image.resize((max(round(image.width * scale), 1), max(round(image.height * scale), 1)))
+
+
+def _jpeg(image: Image.Image) -> Answer:
+    return as_jpeg(image), {"Content-Type": "image/jpeg"}
+
+
+def _sheet(images: list[Image.Image | None]) -> Answer:
+    """The sizes ride in a header, so the page learns them only for the sheets that it shows."""
+    packed, sizes = sheet(images)
+    body, headers = _jpeg(packed)
+    return body, headers | {"Thumbnail-Sizes": json.dumps(sizes, separators=(",", ":"))}

@@ -1,0 +1,48 @@
+"""What the server's pages and routes share. It holds nothing that belongs to one user."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from flask_caching import Cache
+
+from ..components.links import Links
+from ..core import Exploration, Workspace
+from ..core.progress import Progress, silent
+from ..core.workspace import Entry
+from .jobs import JobRunner
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Services:
+    workspace: Workspace
+    jobs: JobRunner
+    cache: Cache
+    root: str  # the path under which the browser sees the app, ending in "/"
+
+    def open(self, entry: Entry, also_tell: Progress = silent) -> str:
+        """Start reading an exploration's collection and drawing its first map. Returns the job's key."""
+
+        def work(progress: Progress) -> None:
+            def both(stage: str, done: int, total: int) -> None:
+                also_tell(stage, done, total)
+                progress(stage, done, total)
+
+            self.workspace.exploration(entry.key, both)
+
+        return self.jobs.start("Reading", work, subject=f"open {entry.key}")
+
+    def links(self, key: str, exploration: Exploration) -> Links:
+        return Links(
+            self.root, key, exploration.collection, exploration.step.number, exploration.last_addition.number
+        )
+
+    def cached(self, name: str, compute: Callable[[], Result]) -> Result:
+        """`name` must change whenever the result would."""
+        result = self.cache.get(name)
+        if result is None:
+            result = compute()
+            self.cache.set(name, result)
+        return result

@@ -1,0 +1,62 @@
+// The data view: rows selected in the grid are lassoed on the map, and the other way round.
+import { byId, delegate, setProps } from "../dom.js";
+import { reveal } from "./camera.js";
+import { send } from "./commands.js";
+import { choose, hover, lasso } from "./selection.js";
+import { map, NONE, on } from "./state.js";
+
+let grid = null;
+let loaded = null; // what the grid's rows depend on
+
+function load() {
+  const needed = `${map.frame.version} ${map.frame.groups.length ? map.frame.step : ""}`;
+  if (byId("data-view").hidden || needed === loaded) return;
+  loaded = needed;
+  setProps("data-request", { data: { key: map.scene.key, step: map.frame.step } });
+}
+
+export async function link() {
+  const api = await window.dash_ag_grid.getApiAsync("grid");
+  if (api !== grid) {
+    grid = api;
+    grid.addEventListener("selectionChanged", ({ source }) => /^(rowClicked|spaceKey|keyboard)/.test(source) && selectOnMap());
+    grid.addEventListener("cellMouseOver", ({ data }) => hover(data.row));
+    grid.addEventListener("cellMouseOut", () => hover(NONE));
+  }
+  selectInGrid();
+}
+
+function selectOnMap() {
+  const rows = grid.getSelectedRows().map(({ row }) => row);
+  lasso(rows.length > 1 ? rows : []);
+  choose(rows.length === 1 ? rows[0] : NONE);
+  if (rows.length === 1) reveal(rows[0]);
+}
+
+function selectInGrid() {
+  if (!grid || grid.isDestroyed()) return;
+  const rows = map.lassoed.size ? [...map.lassoed] : [map.chosen];
+  const nodes = rows.map((row) => grid.getRowNode(String(row))).filter(Boolean);
+  const stale = grid.getSelectedNodes().filter((node) => !nodes.includes(node));
+  if (!stale.length && nodes.every((node) => node.isSelected())) return;
+  grid.setNodesSelected({ nodes: stale, newValue: false });
+  grid.setNodesSelected({ nodes, newValue: true });
+  if (nodes[0]?.displayed) grid.ensureNodeVisible(nodes[0]);
+}
+
+export async function chooseColumns(_clicks, names, pictures, features) {
+  setProps("columns-dialog", { is_open: false });
+  const { answer } = await send("choose_columns", { names, pictures, features });
+  if (answer) location.assign(answer.address);
+}
+
+export function listen() {
+  byId("data-toggle").addEventListener("click", ({ currentTarget }) => {
+    byId("data-view").hidden = !byId("data-view").hidden;
+    currentTarget.ariaPressed = !byId("data-view").hidden;
+    load();
+  });
+  delegate("click", "#columns-open", () => setProps("columns-dialog", { is_open: true }));
+  on("frame", load);
+  on("selection", () => queueMicrotask(selectInGrid));
+}

@@ -1,0 +1,87 @@
+// Find by name or metadata as one types; for documents, also by meaning.
+import { byId, counted, element } from "../dom.js";
+import { reveal } from "./camera.js";
+import { send } from "./commands.js";
+import { showItemTab } from "./panel.js";
+import { choose } from "./selection.js";
+import { emit, map, on, titleOf } from "./state.js";
+
+const LISTED = 8;
+
+let index = null; // folded names and keywords, made at the first search
+
+on("scene", () => {
+  index = null;
+  map.found = null;
+});
+
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+/** Rows with every word of the query; those that have them in their name come first. */
+function matches(query) {
+  index ??= map.scene.ids.map((id, row) => {
+    const name = folded(titleOf(row));
+    return { row, name, all: `${name} ${folded(`${id} ${map.scene.keywords?.[row] ?? ""}`)}` };
+  });
+  const [whole, words] = [folded(query), folded(query).split(/\s+/)];
+  const has = (text) => words.every((word) => text.includes(word));
+  const rank = ({ name }) => (name === whole) + name.startsWith(whole) + has(name);
+  return index.filter(({ all }) => has(all)).sort((a, b) => rank(b) - rank(a)).map(({ row }) => row);
+}
+
+function search() {
+  const query = byId("find").value.trim();
+  if (!query) return present(null);
+  const rows = matches(query);
+  const byMeaning = element("button", { className: "meaning", onclick: () => searchMeaning(query) }, `Search by meaning for “${query}”`);
+  present(rows, rows.length ? `${counted(rows.length, "item")} found` : "No name matches", map.scene.kind === "documents" ? [byMeaning] : []);
+}
+
+async function searchMeaning(query) {
+  byId("find").focus();
+  const { answer } = await send("search", { query });
+  if (answer && byId("find").value.trim() === query) present(answer.map((id) => map.rowOf.get(id)), "Closest in meaning");
+}
+
+function present(rows, heading, extra = []) {
+  map.found = rows && new Set(rows);
+  byId("found").hidden = !rows;
+  const entry = (row) => {
+    const button = element("button", { onclick: () => pick(row) }, titleOf(row));
+    button.dataset.item = map.scene.ids[row];
+    return button;
+  };
+  if (rows) byId("found").replaceChildren(...extra, element("small", {}, heading), ...rows.slice(0, LISTED).map(entry));
+  emit("look");
+}
+
+function pick(row) {
+  choose(row);
+  reveal(row);
+  showItemTab();
+  close();
+}
+
+function close() {
+  byId("find").value = "";
+  present(null);
+  document.activeElement.blur();
+}
+
+function pressed(event) {
+  const choices = [byId("find"), ...byId("found").querySelectorAll("button")];
+  const stride = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (stride) choices.at((choices.indexOf(event.target) + stride) % choices.length).focus();
+  else if (event.key === "Escape") close();
+  else if (event.key === "Enter" && event.target === choices[0] && map.found) choices[1]?.click();
+  else return;
+  event.preventDefault();
+}
+
+export function listen() {
+  // Made here, because Dash would put back the text of an input of its own.
+  const box = element("input", { id: "find", type: "search", className: "form-control", placeholder: "Find", ariaLabel: "Find", autocomplete: "off" });
+  byId("found").before(box);
+  box.addEventListener("input", search);
+  box.closest(".find").addEventListener("keydown", pressed);
+}

@@ -1,0 +1,50 @@
+// Names beside dots. A name that would collide with another, or cover a dot, is left out until one zooms in.
+import { destination, isOnStage, pixelsOf, toPixels } from "./camera.js";
+import { boxAround, Space } from "./geometry.js";
+import { font, ink, write } from "./ink.js";
+import { inView, isRaised } from "./marks.js";
+import { map, pointOf, titleOf } from "./state.js";
+
+const [HEIGHT, GAP, MAX_CHARACTERS, MAX_TRIED, MAX_LABELS] = [14, 10, 28, 1500, 90];
+
+export let labels = new Map(); // row -> { text, box, and the offset of its centre from the dot }
+
+/** Laid out where items are going, so that names do not flicker on the way. `taken` boxes are avoided. */
+export function placeLabels(context, taken) {
+  labels = new Map();
+  if (map.show !== "labels") return;
+  const goalOf = (row) => toPixels(...pointOf(map.goal, row), destination);
+  const urgency = (row) => 2 * (row === map.chosen) + 2 * isRaised(row) + map.frame.taught.includes(row);
+  const rows = inView.slice(0, MAX_TRIED).sort((a, b) => urgency(b) - urgency(a));
+  const [names, dots] = [new Space(), new Space()];
+  taken.forEach((box) => names.take(box));
+  rows.forEach((row) => dots.take(boxAround(goalOf(row), 11)));
+  context.font = font(600);
+  for (const row of rows) {
+    const text = shortened(titleOf(row));
+    const [[x, y], width] = [goalOf(row), context.measureText(text).width];
+    const [beside, above] = [GAP + width / 2, GAP + HEIGHT / 2 - 1];
+    const corners = [1, -1].flatMap((h) => [-1, 1].map((v) => [h * (beside - 3), v * (above - 3)]));
+    const spots = [[beside, 0], [-beside, 0], [0, -above], [0, above], ...corners]
+      .map(([dx, dy]) => ({ text, dx, dy, box: boxAround([x + dx, y + dy], width + 2, HEIGHT) }))
+      .filter(({ box }) => isOnStage([box.left, box.top]) && isOnStage([box.right, box.bottom]) && names.isFree(box));
+    const spot = spots.find(({ box }) => dots.isFree(box)) ?? (urgency(row) ? spots[0] : null);
+    if (!spot) continue;
+    names.take(spot.box);
+    if (labels.set(row, spot).size >= MAX_LABELS) break;
+  }
+}
+
+export function paintLabel(context, row) {
+  const label = labels.get(row);
+  if (!label) return;
+  const [x, y] = pixelsOf(row);
+  const isStrong = isRaised(row) || row === map.chosen || map.frame.taught.includes(row);
+  Object.assign(context, { font: font(isStrong ? 600 : 400), textAlign: "center", textBaseline: "middle" });
+  write(context, label.text, x + label.dx, y + label.dy, isStrong ? ink.text : ink.muted);
+}
+
+export function shortened(text) {
+  const characters = [...text];
+  return characters.length > MAX_CHARACTERS ? `${characters.slice(0, MAX_CHARACTERS - 1).join("").trimEnd()}…` : text;
+}

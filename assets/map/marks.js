@@ -1,0 +1,119 @@
+// One item on the map: a thumbnail or a dot, its rings, and whether the pointer is on it.
+import { isOnStage, pixelsOf, toPixels, view } from "./camera.js";
+import { boxAround, distance, Space } from "./geometry.js";
+import { ink, tag } from "./ink.js";
+import { tileOf } from "./sprites.js";
+import { count, isVisible, map, NONE, on, pointOf } from "./state.js";
+
+const CROWD = 450; // with more items than this in view, only a sample that does not overlap gets thumbnails
+const REACH = 11; // pixels within which a dot can be grabbed
+
+export let inView = [];
+let pictured = null; // the sample, or null for all
+let marked = { taught: new Set(), sampled: new Set(), added: new Set() };
+
+on("frame", () => {
+  marked = Object.fromEntries(Object.keys(marked).map((name) => [name, new Set(map.frame[name])]));
+});
+
+export const showsPictures = () => map.show === "pictures" || map.show === "saliency";
+
+export const isRaised = (row) => map.foreground.has(row) || map.lassoed.has(row) || Boolean(map.found?.has(row));
+
+/** Decide what is in view, and which of it is pictured. */
+export function survey() {
+  inView = [];
+  for (let row = 0; row < count(); row++) if (isVisible(row) && isOnStage(pixelsOf(row), map.size)) inView.push(row);
+  pictured = null;
+  if (!showsPictures() || inView.length <= CROWD) return;
+  const space = new Space();
+  const raised = inView.filter(isRaised);
+  pictured = new Set(raised.length <= CROWD / 4 ? raised : []);
+  for (const row of [...raised, ...inView]) {
+    // Judged where items are going, and from a fixed origin, so that the sample holds still in a glide or a pan.
+    const box = boxAround(toPixels(...pointOf(map.goal, row), { x: 0, y: 0, scale: view.scale }), map.size + 5);
+    if (!space.isFree(box)) continue;
+    space.take(box);
+    pictured.add(row);
+  }
+}
+
+const isNoticed = (row) => row === map.hovered || row === map.chosen || row === map.dragged;
+
+export const isPictured = (row) => showsPictures() && (pictured === null || pictured.has(row) || isNoticed(row));
+
+export const dotRadius = (share) => 2.5 + 12.5 * Math.sqrt(share);
+
+/** Where and how large an item is drawn. */
+export function markOf(row) {
+  const share = map.assist?.share(map.assist.values[row]);
+  const tile = isPictured(row) ? tileOf(row) : null;
+  const [x, y] = pixelsOf(row);
+  if (!tile) {
+    const plain = inView.length > 5000 ? 1.5 : inView.length > CROWD ? 3 : 5.5;
+    const radius = share === undefined ? (isNoticed(row) ? 5.5 : plain) : (dotRadius(share) * plain) / 5.5;
+    return { x, y, width: 2 * radius, height: 2 * radius, tile };
+  }
+  const growth = share === undefined ? (row === map.dragged ? 1.12 : 1) : 0.25 + 1.15 * share;
+  const scale = (map.size * growth) / Math.max(tile.width, tile.height);
+  return { x, y, width: tile.width * scale, height: tile.height * scale, tile };
+}
+
+/** Among overlapping items, the one whose centre is nearest; hovering then lifts it into sight. */
+export function itemAt(point) {
+  let best = { row: NONE, rank: Infinity };
+  for (const row of inView) {
+    const away = distance(point, pixelsOf(row));
+    if (away > Math.max(map.size, REACH)) continue;
+    const { x, y, width, height, tile } = markOf(row);
+    const isOn = tile ? Math.abs(point[0] - x) <= width / 2 + 2 && Math.abs(point[1] - y) <= height / 2 + 2 : away <= REACH;
+    const rank = away + (tile ? 0 : map.size) + (map.foreground.has(row) || away < 3 ? 0 : 8);
+    if (isOn && rank < best.rank) best = { row, rank };
+  }
+  return best.row;
+}
+
+export function paintMark(context, row) {
+  const mark = markOf(row);
+  const { x, y, width, height, tile } = mark;
+  const colour = map.frame.colours?.palette[map.colours[row]];
+  const rim = tile ? (colour ? 2.5 : 1) : 1;
+  if (tile) {
+    fill(context, mark, rim + (colour ? 0.75 : 0), ink.paper);
+    if (colour) fill(context, mark, rim, colour);
+    context.drawImage(tile, x - width / 2, y - height / 2, width, height);
+  } else if (width <= 3) {
+    context.fillStyle = colour ?? ink.dot;
+    context.fillRect(x - 1.25, y - 1.25, 2.5, 2.5);
+  } else {
+    fill(context, mark, rim, ink.paper);
+    fill(context, mark, 0, colour ?? (map.foreground.has(row) ? ink.accent : ink.dot));
+  }
+
+  let gap = rim + 2;
+  const ring = (stroke, lineWidth, dash = []) => {
+    outline(context, mark, gap);
+    Object.assign(context, { strokeStyle: stroke, lineWidth }).setLineDash(dash);
+    context.stroke();
+    context.setLineDash([]);
+    gap += lineWidth + 1;
+  };
+  if (map.foreground.has(row)) ring(ink.accent, tile ? 3 : 2.5);
+  else if (!map.foreground.size && marked.taught.has(row)) ring(ink.accent, 1.5);
+  else if (!map.foreground.size && marked.sampled.has(row)) ring(ink.accent, 1.75, [3, 2.5]);
+  if (map.lassoed.has(row) || map.found?.has(row)) ring(ink.selected, 2);
+  if (row === map.chosen || row === map.hovered) ring(row === map.chosen ? ink.text : ink.muted, 1.5);
+  if (marked.added.has(row) && width > 6) tag(context, "new", x, y - height / 2 - (tile ? 1 : 10), ink.selected, 9);
+}
+
+function outline(context, { x, y, width, height, tile }, gap) {
+  context.beginPath();
+  if (tile) context.roundRect(x - width / 2 - gap, y - height / 2 - gap, width + 2 * gap, height + 2 * gap, 4 + gap);
+  else context.arc(x, y, width / 2 + gap, 0, 2 * Math.PI);
+}
+
+function fill(context, mark, gap, colour) {
+  outline(context, mark, gap);
+  context.fillStyle = colour;
+  context.fill();
+}

@@ -1,0 +1,79 @@
+// Where Dash hands the map its data, and where the map's parts are started.
+import { byId } from "../dom.js";
+import { fit, isTravelling, measure, onPage, refit } from "./camera.js";
+import * as controls from "./controls.js";
+import * as data from "./data.js";
+import * as find from "./find.js";
+import { afterLesson, commit, restore } from "./foreground.js";
+import { labels } from "./labels.js";
+import { distanceLines } from "./lines.js";
+import { markOf } from "./marks.js";
+import { GLIDE_MS, isGliding } from "./motion.js";
+import { unpack } from "./packed.js";
+import { isPainted } from "./painter.js";
+import * as plot from "./plot.js";
+import * as pointer from "./pointer.js";
+import { choose, lasso } from "./selection.js";
+import * as showMe from "./show_me.js";
+import * as sliders from "./sliders.js";
+import { isLoading } from "./sprites.js";
+import { emit, map, NONE, pointOf } from "./state.js";
+import "./status.js";
+import "./tooltip.js";
+import * as upload from "./upload.js";
+
+/** Show a step. Returns the figure for Plotly. */
+export function show(frame, scene) {
+  const previous = map.frame;
+  if (!previous) start();
+  Object.assign(map, { frame, home: unpack(frame.positions), colours: frame.colours && unpack(frame.colours.index) });
+  if (frame.colours?.title !== previous?.colours?.title) map.hiddenColours = new Set();
+  if (scene.version !== map.scene?.version) adopt(scene);
+  const isNewLesson = previous !== null && frame.lesson.number !== previous.lesson.number;
+  if (isNewLesson) afterLesson();
+  commit(previous ? GLIDE_MS : 0);
+  if (previous) refit({ steady: frame.steady || !isNewLesson });
+  else fit(0);
+  emit("frame");
+  return plot.dressed(frame.figure);
+}
+
+export function configure(learner, show, method) {
+  Object.assign(map, { learner, show, method });
+  emit("look");
+}
+
+function start() {
+  Object.assign(map, { size: byId("size").valueAsNumber, show: byId("show").value });
+  measure();
+  new ResizeObserver(() => {
+    measure();
+    refit({ milliseconds: 0 });
+    emit("look");
+  }).observe(byId("stage"));
+  plot.connect();
+  for (const part of [pointer, controls, find, sliders, data, upload, showMe]) part.listen();
+}
+
+/** Rows are numbered anew when items come or go, so whatever is held by row is carried over by id. */
+function adopt(scene) {
+  const [old, rowOf] = [{ ...map }, new Map(scene.ids.map((id, row) => [id, row]))];
+  const renumbered = (row) => rowOf.get(old.scene?.ids[row]) ?? NONE;
+  Object.assign(map, { scene, rowOf, at: map.home.slice(), goal: map.home.slice(), hovered: NONE, assist: null });
+  for (const [id, row] of old.rowOf) if (rowOf.has(id)) map.at.set(pointOf(old.at, row), 2 * rowOf.get(id));
+  restore();
+  choose(renumbered(old.chosen));
+  lasso([]);
+  emit("scene");
+}
+
+const ifKnown = (describe) => (id) => (map.rowOf.has(id) ? describe(map.rowOf.get(id)) : null);
+
+// For browser tests and scripts. `positionOf` is part of the public interface.
+window.steermap = {
+  positionOf: ifKnown((row) => ({ x: onPage(row)[0], y: onPage(row)[1] })),
+  sizeOf: ifKnown((row) => Math.max(markOf(row).width, markOf(row).height)),
+  lines: () => distanceLines().map(({ to, stretch }) => ({ to: map.scene.ids[to], stretch })),
+  labels: () => [...labels.values()].map(({ text, box }) => ({ text, ...box })),
+  isSettled: () => Boolean(map.frame) && plot.isReady() && isPainted() && !(map.busy || isGliding() || isTravelling() || isLoading()),
+};

@@ -1,0 +1,62 @@
+// Three canvases: regions, background and foreground. A drag or a hover repaints only the few items in front.
+import { byId } from "../dom.js";
+import { paintTrend } from "./assist.js";
+import { stage } from "./camera.js";
+import { paintLabel, placeLabels } from "./labels.js";
+import { paintLines } from "./lines.js";
+import { inView, isPictured, isRaised, paintMark, survey } from "./marks.js";
+import { paintRegions, paintRegionTags, regionTags } from "./regions.js";
+import { map, NONE, on } from "./state.js";
+
+let due = null; // "front" or "all"
+
+on("look frame foreground selection", () => schedule("all"));
+on("hover drag", () => schedule(due ?? "front"));
+
+export const isPainted = () => due === null;
+
+function schedule(what) {
+  if (!map.frame) return;
+  if (!due) requestAnimationFrame(paint);
+  due = what;
+}
+
+function paint() {
+  const all = due === "all";
+  due = null;
+  if (all) paintBack(cleared("back"));
+  if (all || map.frame.groups.length) paintRegions(cleared("ground"));
+  paintFront(cleared("front"));
+}
+
+function paintBack(context) {
+  survey();
+  placeLabels(context, regionTags(context).map(({ box }) => box));
+  byId("stage").classList.toggle("dimmed", (map.foreground.size > 0 || map.found !== null) && !map.assist);
+  paintItems(context, inView.filter((row) => !isRaised(row)));
+}
+
+function paintFront(context) {
+  paintLines(context);
+  const noticed = new Set([map.chosen, map.hovered, map.dragged].filter((row) => row !== NONE));
+  const raised = new Set([...inView.filter(isRaised), ...map.foreground.keys()]);
+  paintItems(context, [...raised].filter((row) => !noticed.has(row)).concat([...noticed]));
+  paintRegionTags(context);
+  paintTrend(context);
+}
+
+function paintItems(context, rows) {
+  const { dots = [], pictures = [] } = Object.groupBy(rows, (row) => (isPictured(row) ? "pictures" : "dots"));
+  for (const row of [...dots, ...pictures]) paintMark(context, row);
+  for (const row of rows) paintLabel(context, row);
+}
+
+function cleared(layer) {
+  const canvas = byId("stage").querySelector(`canvas.${layer}`);
+  const [width, height] = [stage.width, stage.height].map((pixels) => Math.round(pixels * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = canvas.getContext("2d");
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, stage.width, stage.height);
+  return context;
+}

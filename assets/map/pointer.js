@@ -1,0 +1,104 @@
+// Mouse, pen and touch. A press on an item is ours; any other falls through to Plotly's pan or lasso.
+import { byId } from "../dom.js";
+import { view } from "./camera.js";
+import { begin, commit, exclude, include, move } from "./foreground.js";
+import { distance } from "./geometry.js";
+import { itemAt } from "./marks.js";
+import { settle } from "./motion.js";
+import { showItemTab } from "./panel.js";
+import { groupAt } from "./regions.js";
+import { choose, hover, lasso } from "./selection.js";
+import { emit, map, NONE, pointOf } from "./state.js";
+
+const SLOP = 4; // pixels that a click may wander
+
+let press = null;
+
+export function listen() {
+  const stage = byId("stage");
+  stage.addEventListener("pointerdown", pressed, true);
+  stage.addEventListener("pointerleave", () => hover(NONE));
+  for (const type of ["mousedown", "touchstart"]) {
+    stage.addEventListener(type, (event) => press && press.row !== NONE && event.stopPropagation(), true);
+  }
+  stage.addEventListener("wheel", (event) => map.dragged !== NONE && event.stopPropagation(), { capture: true, passive: true });
+  addEventListener("pointermove", moved);
+  addEventListener("pointerup", released);
+  addEventListener("pointercancel", released);
+}
+
+function spotOf(event) {
+  const { left, top } = byId("stage").getBoundingClientRect();
+  return [event.clientX - left, event.clientY - top];
+}
+
+const isOnMap = ({ target }) => target.closest?.("#graph") && !target.closest(".legend");
+
+function pressed(event) {
+  if (event.button !== 0 || !event.isPrimary || !isOnMap(event)) return;
+  document.activeElement?.blur(); // so that Enter and the other keys now speak to the map
+  const start = spotOf(event);
+  press = { row: itemAt(start), start, id: event.pointerId };
+  if (press.row === NONE) return;
+  event.preventDefault();
+  byId("stage").setPointerCapture(event.pointerId);
+}
+
+function moved(event) {
+  if (!press) {
+    if (event.target.closest?.("#stage")) hover(isOnMap(event) ? itemAt(spotOf(event)) : NONE);
+    return;
+  }
+  const spot = spotOf(event);
+  if (event.pointerId !== press.id || (!press.hasMoved && distance(spot, press.start) < SLOP)) return;
+  if (!press.hasMoved && press.row !== NONE) pickUp();
+  press.hasMoved = true;
+  if (press.row !== NONE) carry(spot);
+}
+
+function pickUp() {
+  settle();
+  begin();
+  const rows = map.lassoed.has(press.row) ? [...map.lassoed] : [press.row];
+  press.origins = new Map(rows.map((row) => [row, pointOf(map.at, row)]));
+  map.dragged = press.row;
+  carry(press.start);
+  emit("foreground");
+}
+
+function carry(spot) {
+  const { clientWidth, clientHeight } = byId("stage");
+  const [left, top] = [Math.min(Math.max(spot[0], 8), clientWidth - 8), Math.min(Math.max(spot[1], 8), clientHeight - 8)];
+  const [dx, dy] = [(left - press.start[0]) / view.scale, (press.start[1] - top) / view.scale];
+  map.joining = groupAt([left, top], press.origins);
+  for (const [row, [x, y]] of press.origins) move(row, x + dx, y + dy, map.joining);
+  emit("drag");
+}
+
+function released(event) {
+  if (event.pointerId !== press?.id) return;
+  const { row, hasMoved } = press;
+  press = null;
+  if (row === NONE) {
+    if (!hasMoved) deselect();
+  } else if (hasMoved) {
+    Object.assign(map, { dragged: NONE, joining: null });
+    commit();
+    choose(row);
+  } else if (event.type === "pointerup") {
+    clicked(row);
+  }
+}
+
+/** The first click brings an item forward and shows it; a second sends it back. */
+function clicked(row) {
+  if (!map.foreground.has(row)) include([row]);
+  else if (row === map.chosen) exclude([row]);
+  choose(row);
+  showItemTab();
+}
+
+function deselect() {
+  lasso([]);
+  choose(NONE);
+}

@@ -1,0 +1,28 @@
+// Which items are pointed at, chosen or lassoed. None of this teaches anything.
+import { setProps } from "../dom.js";
+import { emit, map, NONE } from "./state.js";
+
+export function hover(row) {
+  if (row === map.hovered) return;
+  map.hovered = row;
+  emit("hover");
+}
+
+export function choose(row) {
+  if (row === map.chosen) return;
+  map.chosen = row;
+  setProps("chosen", { data: row === NONE ? null : map.scene.ids[row] });
+  emit("selection");
+}
+
+export function lasso(rows) {
+  if (!rows.length && !map.lassoed.size) return;
+  map.lassoed = new Set(rows);
+  setProps("lassoed", { data: lassoedIds() });
+  if (rows.length) openTab("groups");
+  emit("selection");
+}
+
+export const lassoedIds = () => [...map.lassoed].map((row) => map.scene.ids[row]);
+
+export const openTab = (tab) => setProps("tabs", { active_tab: tab });

@@ -1,0 +1,71 @@
+// One round of teaching, performed in front of the user. The drags are planned; the learning is real.
+import { byId, element, setProps } from "../dom.js";
+import { fit, onPage } from "./camera.js";
+import { announce, send } from "./commands.js";
+import { update } from "./controls.js";
+import * as foreground from "./foreground.js";
+import { animate, between } from "./motion.js";
+import { choose, lasso } from "./selection.js";
+import { emit, map, NONE, pointOf } from "./state.js";
+import { narrate } from "./status.js";
+
+async function perform(button) {
+  const { answer } = await send("show_me", { colour: byId("colour").value });
+  if (!answer) return;
+  const hand = element("i", { className: "bi bi-cursor-fill hand" });
+  let isInterrupted = false;
+  let spot = centreOf(button);
+  const interruption = new AbortController();
+  for (const type of ["pointerdown", "keydown"]) {
+    addEventListener(type, () => (isInterrupted = true), { capture: true, signal: interruption.signal });
+  }
+  const put = (point) => (hand.style.translate = (spot = point).map((pixels) => `${pixels}px`).join(" "));
+  const act = (milliseconds, step) => animate(milliseconds, (t) => !isInterrupted && step(t));
+  const reach = (to, milliseconds, from = spot) => act(milliseconds, (t) => put(from.map((v, axis) => between(v, to[axis], t))));
+
+  document.body.append(hand);
+  foreground.clear();
+  lasso([]);
+  narrate(`Watch: a few items go into piles by ${answer.column}…`);
+  await fit(400, answer.moves.map(([, point]) => point));
+  for (const [id, to] of answer.moves) {
+    const row = map.rowOf.get(id);
+    await reach(onPage(row), 240);
+    if (isInterrupted) break;
+    const from = pointOf(map.at, row);
+    foreground.include([row]);
+    map.dragged = row;
+    await act(420, (t) => {
+      foreground.move(row, between(from[0], to[0], t), between(from[1], to[1], t));
+      put(onPage(row));
+      emit("drag");
+    });
+    map.dragged = NONE;
+    foreground.commit();
+  }
+  narrate("…and Update layout does the rest.");
+  await reach(centreOf(byId("update")), 700);
+  interruption.abort();
+  hand.remove();
+  narrate(null);
+  if (!isInterrupted && (await update())?.status === "done") conclude(answer);
+}
+
+function conclude({ column, colour, moves }) {
+  setProps("colour", { value: colour });
+  choose(map.rowOf.get(moves.at(-1)[0]));
+  announce(`It was shown only the ${moves.length} ringed items. The colours now reveal every item's true ${column}.`, "passing");
+}
+
+function centreOf(node) {
+  const { left, top, width, height } = node.getBoundingClientRect();
+  return [left + width / 2, top + height / 2];
+}
+
+export function listen() {
+  byId("show-me")?.addEventListener("click", async ({ currentTarget: button }) => {
+    button.disabled = true;
+    await perform(button);
+    button.disabled = false;
+  });
+}

@@ -1,0 +1,33 @@
+// The line under the map: what just happened, and what to do next.
+import { byId, counted } from "../dom.js";
+import { map, on } from "./state.js";
+
+let narration = null;
+
+/** Words that stand in for the usual hint, until called with null. */
+export function narrate(text) {
+  narration = text;
+  refresh();
+}
+
+function hint() {
+  const { frame, foreground, lassoed, joining } = map;
+  if (joining) return `Drop here to add to ${joining}.`;
+  if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
+  if (foreground.size) return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
+  if (lassoed.size) return `${counted(lassoed.size, "item")} lassoed. Drag one to move them all, or name them.`;
+  if (frame.action === "start") return "Drag two or more items, then Update layout.";
+  if (frame.action === "group") return `${frame.summary}. “Remember my groups” can now sort the rest.`;
+  if (frame.action === "teach" && frame.sampled.length) return `${frame.summary}. Dashed rings: picked at random, for scale.`;
+  return `${frame.summary}.`;
+}
+
+function refresh() {
+  const text = narration ?? hint();
+  if (byId("hint").textContent !== text) byId("hint").textContent = byId("hint").title = text;
+  byId("clear").hidden = !map.foreground.size || narration !== null;
+  byId("build-on").hidden = map.foreground.size > 0 || !map.frame.taught.length || map.frame.action !== "teach";
+  byId("line-legend").hidden = map.foreground.size < 2;
+}
+
+on("frame foreground selection drag", refresh);

@@ -1,0 +1,99 @@
+"""Which colour each item gets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from plotly.colors import sample_colorscale
+
+from ..core import Collection
+from ..core.arrays import Rows
+from ..core.snapshot import Snapshot
+
+# Paul Tol's colour-blind-safe schemes, without orange: that is the foreground's.
+CATEGORIES = (
+    "#4477aa",
+    "#aa3377",
+    "#228833",
+    "#ccbb44",
+    "#66ccee",
+    "#ee6677",
+    "#7766cc",
+    "#44aa99",
+    "#997700",
+    "#bb88bb",
+)
+RAMP = tuple(sample_colorscale("Viridis", 32))
+NEUTRAL = "#98a1ab"
+NO_COLOUR, BY_GROUP, BY_COLUMN = "none", "group", "column:"
+SURE = 0.5  # a prediction below this confidence is drawn as "not sure"
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    title: str
+    palette: tuple[str, ...]
+    index: Rows  # into `palette`, for each item
+    names: tuple[str, ...] = ()  # of the categories, in the palette's order
+    extent: tuple[float, float] | None = None  # of a number column
+    labels: pd.Series | None = None  # known classes, against which the map can be scored
+
+
+def colour_options(collection: Collection) -> tuple[list[dict[str, str]], str]:
+    """The choices, and the one to start with."""
+    options = {NO_COLOUR: "Nothing", BY_GROUP: "My groups"}
+    options |= {f"{BY_COLUMN}{column}": str(column) for column in collection.metadata.columns}
+    folder = f"{BY_COLUMN}folder"
+    start = folder if folder in options and collection.metadata["folder"].nunique() > 1 else BY_GROUP
+    return [{"value": value, "label": label} for value, label in options.items()], start
+
+
+def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
+    column = choice.removeprefix(BY_COLUMN)
+    if choice == BY_GROUP and snapshot.state.groups:
+        groups = snapshot.groups
+        sure = groups["group"].where(groups["confidence"] >= SURE)
+        return _by_category("Group", sure, group_colours(snapshot), "not sure")
+    if not choice.startswith(BY_COLUMN) or column not in snapshot.collection.metadata:
+        return None
+    cells = snapshot.collection.metadata[column]
+    if pd.api.types.is_numeric_dtype(cells) and cells.nunique() > len(CATEGORIES):
+        return _by_number(column, cells.astype(float))
+    labels = class_labels(cells)
+    commonest = set(labels.value_counts().index[: len(CATEGORIES)])
+    names = [
+        name for name in labels[cells.dropna().sort_values(key=_sortable).index].unique() if name in commonest
+    ]
+    rest = "other" if labels.nunique() > len(names) else "blank"
+    return _by_category(column, labels, dict(zip(names, CATEGORIES, strict=False)), rest, labels)
+
+
+def class_labels(cells: pd.Series) -> pd.Series:
+    """A column as text, with NaN for blanks and 3 for 3.0."""
+    text = cells.map(
+        lambda cell: f"{cell:.12g}" if isinstance(cell, float) else str(cell), na_action="ignore"
+    )
+    return text.where(text != "")
+
+
+def group_colours(snapshot: Snapshot) -> dict[str, str]:
+    """In the order in which the groups were made, so that a new one recolours no other."""
+    return {name: CATEGORIES[index % len(CATEGORIES)] for index, name in enumerate(snapshot.members)}
+
+
+def _sortable(cells: pd.Series) -> pd.Series:
+    return cells if pd.api.types.is_numeric_dtype(cells) else cells.astype(str).str.casefold()
+
+
+def _by_category(
+    title: str, cells: pd.Series, colours: dict[str, str], rest: str, labels: pd.Series | None = None
+) -> Colouring:
+    index = pd.Index(list(colours), dtype=object).get_indexer(cells)
+    index[index < 0] = len(colours)
+    return Colouring(title, (*colours.values(), NEUTRAL), index, (*colours, rest), labels=labels)
+
+
+def _by_number(title: str, values: pd.Series) -> Colouring:
+    low, high = float(values.min()), float(values.max())
+    steps = ((values - low) / (high - low) * (len(RAMP) - 1)).round().fillna(len(RAMP))
+    return Colouring(title, (*RAMP, NEUTRAL), steps.to_numpy(np.intp), extent=(low, high))

@@ -1,0 +1,91 @@
+"""The items as a table under the map, and the dialog that chooses a table's columns."""
+
+import json
+
+import dash_ag_grid as dag
+import dash_bootstrap_components as dbc
+import pandas as pd
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from ..core.collection import Columns
+from ..core.snapshot import Snapshot
+from ..core.wording import counted
+from . import ids
+from .widgets import icon, labelled
+
+MAX_CELLS = 400_000
+
+
+def data_view(snapshot: Snapshot) -> list[Component]:
+    collection = snapshot.collection
+    names = pd.Series(
+        [collection.title(item) for item in collection.ids], collection.metadata.index, name="Name"
+    )
+    groups = [snapshot.groups["group"].rename("Group")] if snapshot.state.groups else []
+    table = pd.concat([names, *groups, collection.metadata], axis="columns")
+    table = table.loc[
+        :, [index == 0 or not table.iloc[:, index].equals(names) for index in range(table.shape[1])]
+    ]
+    shown = table.head(max(MAX_CELLS // table.shape[1], 1))
+    # Fields are numbered, because the grid reads a dot in a field's name as a path.
+    columns = [{"field": str(index), "headerName": str(name)} for index, name in enumerate(table.columns)]
+    columns[0] |= {"pinned": "left", "minWidth": 190}  # type: ignore[dict-item]
+    cells = json.loads(shown.to_json(orient="values", date_format="iso") or "[]")
+    grid = dag.AgGrid(
+        id=ids.GRID,
+        columnDefs=columns,
+        rowData=[
+            {"row": row, **{str(index): cell for index, cell in enumerate(own)}}
+            for row, own in enumerate(cells)
+        ],
+        getRowId="String(params.data.row)",
+        defaultColDef={"filter": True, "minWidth": 116, "flex": 1},
+        dashGridOptions={
+            "rowHeight": 28,
+            "headerHeight": 30,
+            "animateRows": False,
+            "rowSelection": {
+                "mode": "multiRow",
+                "checkboxes": False,
+                "headerCheckbox": False,
+                "enableClickSelection": True,
+            },
+        },
+        style={"height": "100%"},
+    )
+    size = (
+        counted(len(table), "item")
+        if len(shown) == len(table)
+        else f"The first {len(shown):,} of {len(table):,} items"
+    )
+    bar = [html.Span(f"{size}. Select rows to find them on the map.", className="note")]
+    if collection.kind == "table":
+        bar.append(
+            html.Button(
+                [icon("layout-three-columns"), "Choose columns"], id=ids.COLUMNS_OPEN, className="quiet"
+            )
+        )
+    return [html.Div(bar, className="data-bar"), grid]
+
+
+def columns_dialog(columns: Columns) -> Component:
+    def choice(control: str, nothing: str, current: str | None) -> Component:
+        options = [{"value": "", "label": nothing}, *({"value": name, "label": name} for name in columns.all)]
+        return dbc.Select(options, current or "", id=control)
+
+    features = dcc.Dropdown(
+        list(columns.numeric), list(columns.features), id=ids.FEATURE_COLUMNS, multi=True, maxHeight=260
+    )
+    body = [
+        labelled("Names", choice(ids.NAME_COLUMN, "Number the rows", columns.name)),
+        labelled("Pictures", choice(ids.PICTURE_COLUMN, "None", columns.picture)),
+        html.Div([html.Span("Features"), features], className="labelled"),
+        html.P(
+            "The choice is remembered for this file. It opens a map of its own; this one stays in the menu.",
+            className="note",
+        ),
+    ]
+    apply = html.Button("Open with these columns", id=ids.COLUMNS_APPLY, className="primary")
+    parts = [dbc.ModalHeader(dbc.ModalTitle("Choose columns")), dbc.ModalBody(body), dbc.ModalFooter(apply)]
+    return dbc.Modal(parts, id=ids.COLUMNS_DIALOG, centered=True, fade=False)

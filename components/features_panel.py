@@ -1,0 +1,74 @@
+"""The Features tab: what counts now, and what counted before."""
+
+from collections.abc import Sequence
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from ..core.explain.features import TopFeature
+from ..core.snapshot import Snapshot
+from . import ids
+from .items import item_button, item_strip, strip
+from .links import Links
+from .scene import packed
+from .widgets import attributes, bullets, section
+
+
+def feature_bars(links: Links, snapshot: Snapshot, features: Sequence[TopFeature], taught: bool) -> Component:
+    """A network's features have no names, so each is shown by the items that excite it most."""
+    longest = max(max(feature.before, feature.after) for feature in features)
+    rows = [_feature(links, snapshot, feature, longest if taught else 4 * longest) for feature in features]
+    key = html.Div(
+        [html.Span("before", className="was"), html.Span("after", className="now")], className="bar-key"
+    )
+    note = "Each row is one feature, shown by the items that have most of it. Point at a row to size the map by it."
+    return section(
+        "What counts most" if taught else "All features count equally so far",
+        key if taught else None,
+        *rows,
+        note=note,
+    )
+
+
+def changed_placeholder(request: dict[str, object]) -> Component:
+    """Ranking every picture takes a moment, so it arrives after the rest of the tab."""
+    waiting = strip([html.Div(className="thumb waiting") for _ in range(6)])
+    note = "The pictures in which attention moved most."
+    return section(
+        "What changed most",
+        html.Div(waiting, id=ids.CHANGED),
+        dcc.Store(ids.CHANGED_REQUEST, data=request),
+        note=note,
+    )
+
+
+def changed_strip(
+    links: Links, changed: Sequence[tuple[str, float]], method: str, before_step: int
+) -> Component:
+    return strip([item_button(links, item, links.shift(item, method, before_step)) for item, _ in changed])
+
+
+def in_words(sentences: Sequence[str], taught: bool) -> Component:
+    if not taught:
+        note = "Drag rows on the map and press Update layout, or move a slider. Point at a slider to see that feature across the map."
+        return section("Every feature counts equally so far", note=note)
+    return section(
+        "What the map learned", html.P(sentences[0], className="finding"), bullets(sentences[1:], "findings")
+    )
+
+
+def _feature(links: Links, snapshot: Snapshot, feature: TopFeature, longest: float) -> Component:
+    def bar(multiple: float, name: str) -> Component:
+        return html.Div(className=f"bar {name}", style={"width": f"{100 * multiple / longest:.1f}%"})
+
+    name = snapshot.collection.feature_names[feature.index]
+    meaning = f"{name} counted {feature.before:.1f} and now counts {feature.after:.1f} times an even share"
+    bars = html.Div([bar(feature.before, "was"), bar(feature.after, "now")], className="bars")
+    weight = html.Div([bars, html.Span(f"×{feature.after:.1f}")], className="weight", title=meaning)
+    examples = feature.examples if snapshot.collection.kind == "images" else feature.examples[:2]
+    return html.Div(
+        [item_strip(links, examples), weight],
+        className="feature",
+        tabIndex=0,
+        **attributes(data_values=packed(snapshot.features[:, feature.index]), aria_label=meaning),
+    )

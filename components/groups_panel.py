@@ -1,0 +1,111 @@
+"""The Groups tab: the lassoed items, the named groups, and the predictions to review."""
+
+from collections.abc import Mapping, Sequence
+
+import dash_bootstrap_components as dbc
+from dash import html
+from dash.development.base_component import Component
+
+from ..core.explain.patches import Patch
+from ..core.snapshot import Snapshot
+from ..core.wording import counted
+from .colours import SURE, group_colours
+from .items import item_button, item_strip, strip
+from .links import Links
+from .widgets import attributes, command, empty, icon_button, section
+
+REVIEWED = 6
+
+
+def no_groups() -> Component:
+    text = "Lasso some items to see what they share and give them a name. Every other item then gets a predicted group."
+    return empty(
+        "bounding-box-circles",
+        "No groups yet",
+        text,
+        html.Button("Start a lasso", **attributes(data_tool="lasso")),
+    )
+
+
+def lassoed(
+    links: Links, count: int, typical: Sequence[str], patches: Sequence[Patch], traits: str
+) -> Component:
+    name = dbc.Input(
+        name="group",
+        placeholder="Name these as a group",
+        required=True,
+        autoComplete="off",
+        maxLength=80,
+        debounce=True,
+    )
+    form = html.Form(
+        [name, html.Button("Group", type="submit")], className="inline", **command("group_lassoed")
+    )
+    parts = [html.H4("Typical of them"), item_strip(links, typical)]
+    if patches or traits:
+        details = strip([item_button(links, patch.item, links.patch(patch)) for patch in patches])
+        parts += [html.H4("What sets them apart"), details if patches else html.P(traits, className="traits")]
+    return section(f"{counted(count, 'item')} lassoed", form, *parts)
+
+
+def named_groups(snapshot: Snapshot, traits: Mapping[str, str]) -> Component:
+    table, colours = snapshot.groups, group_colours(snapshot)
+    cards = []
+    for name, colour in colours.items():
+        own = table[(table["group"] == name) & (table["confidence"] >= SURE)]
+        given = int(own["given"].sum())
+        rename = dbc.Input(
+            name="new_name", value=name, required=True, autoComplete="off", maxLength=80, debounce=True
+        )
+        title = html.Label(
+            [html.Span("Group name", className="visually-hidden"), rename], title="Click to rename"
+        )
+        others = [other for other in colours if other != name]
+        top = [
+            html.Span(className="swatch", style={"background": colour}),
+            html.Form(title, **command("rename_group", group=name), **attributes(data_on_change="")),
+            *(
+                [
+                    _menu(
+                        "Merge",
+                        [(f"into {o}", command("rename_group", group=name, new_name=o)) for o in others],
+                    )
+                ]
+                if others
+                else []
+            ),
+            icon_button("x-lg", f"Dissolve {name}", **command("dissolve_group", group=name)),
+        ]
+        counts = html.P(f"{given:,} given, {len(own) - given:,} more predicted", className="note")
+        cards.append(
+            html.Div([html.Div(top), counts, html.P(traits.get(name), className="traits")], className="group")
+        )
+    return section("Your groups", *cards)
+
+
+def review(links: Links, snapshot: Snapshot) -> Component | None:
+    table, colours = snapshot.groups, group_colours(snapshot)
+    doubtful = table[~table["given"]].sort_values("confidence", kind="stable").head(REVIEWED)
+    if len(colours) < 2 or doubtful.empty:
+        return None
+    rows = []
+    for item, (predicted, _, confidence) in doubtful.iterrows():
+        choices = [
+            html.Button(
+                f"{name}? {confidence:.0%}" if name == predicted else name,
+                className="chip predicted" if name == predicted else "chip",
+                style={"--colour": colours[name]},
+                title=f"Accept {name}" if name == predicted else f"Correct to {name}",
+                **command("set_groups", groups={item: name}),
+            )
+            for name in sorted(colours, key=lambda name: name != predicted)
+        ]
+        rows.append(
+            html.Div([item_button(links, item), html.Div(choices, className="chips")], className="review")
+        )
+    return section("Least sure", *rows, note="Click the right group for each, then press Update layout.")
+
+
+def _menu(label: str, choices: Sequence[tuple[str, dict[str, str]]]) -> Component:
+    buttons = [html.Button(text, className="dropdown-item", **props) for text, props in choices]
+    return html.Details([html.Summary(label, className="button quiet"), html.Div(buttons, className="popup")])

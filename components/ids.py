@@ -1,0 +1,71 @@
+"""The ids that components, callbacks and the scripts in `assets` share."""
+
+# Every page
+LOCATION = "location"
+PAGE = "page"
+OPENING = "opening"  # store: the job that is reading the collection
+OPENING_POLL = "opening-poll"
+OPENING_PROGRESS = "opening-progress"
+OPENED = "opened"  # store: that job, once it has ended
+
+# The map's stores
+PLACE = "place"  # which exploration and step this page shows
+COMMAND = "command"  # what the user has just asked for
+REPLY = "reply"  # how that is going
+CANCEL = "cancel"  # the job to stop
+SCENE = "scene"  # the items; sent only when they change
+SCENE_VERSION = "scene-version"
+FRAME = "frame"  # where the items are, and in which colours
+CHOSEN = "chosen"
+LASSOED = "lassoed"
+PANEL_REQUEST = "panel-request"
+POLL = "poll"
+
+# The map's controls
+LEARNER = "learner"
+UPDATE = "update"
+UNDO = "undo"
+REDO = "redo"
+RESET = "reset"
+SHOW_ME = "show-me"
+FOUND = "found"
+COLOUR = "colour"
+OPTIONS = "options"
+SIZE = "size"
+SHOW = "show"
+METHOD = "method"
+ADD = "add"
+
+# The map
+STAGE = "stage"
+GRAPH = "graph"
+NOTICE = "notice"
+TOOLTIP = "tooltip"
+SIZE_LEGEND = "size-legend"
+HINT = "hint"
+CLEAR = "clear"
+BUILD_ON = "build-on"
+LINE_LEGEND = "line-legend"
+MEASURES = "measures"
+
+# The side panel
+TABS = "tabs"
+PANEL = "panel"
+CHANGED = "changed"
+CHANGED_REQUEST = "changed-request"
+PARAMETERS = "parameters"
+SLIDERS = "sliders"
+SLIDER_SEARCH = "slider-search"
+SLIDER_ORDER = "slider-order"
+
+# The data view
+DATA_TOGGLE = "data-toggle"
+DATA_VIEW = "data-view"
+DATA_REQUEST = "data-request"
+GRID = "grid"
+COLUMNS_OPEN = "columns-open"
+COLUMNS_DIALOG = "columns-dialog"
+NAME_COLUMN = "name-column"
+PICTURE_COLUMN = "picture-column"
+FEATURE_COLUMNS = "feature-columns"
+COLUMNS_APPLY = "columns-apply"

@@ -1,0 +1,96 @@
+"""The Item tab: the chosen item, and why it sits where it does."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from ..core.snapshot import Snapshot
+from .items import item_strip
+from .links import Links
+from .scene import excerpt
+from .widgets import section
+
+MAX_FACTS = 40
+MAX_FACT_CHARACTERS = 240
+NOUNS = {"images": "photos", "table": "rows", "vectors": "items", "documents": "documents"}
+
+
+def guide(kind: str) -> Component:
+    steps = [
+        (
+            f"Drag a few {NOUNS[kind]} into groups",
+            "Alike ones together, different ones apart. Three to five a group is plenty.",
+        ),
+        ("Press Update layout", "The map learns what you meant and rearranges the rest."),
+        ("Click any item to see why", "This panel then shows what the map goes by."),
+    ]
+    items = [html.Li([html.B(title), html.Span(text)]) for title, text in steps]
+    return section("Tell the map what “similar” means", html.Ol(items, className="guide"))
+
+
+def heading(snapshot: Snapshot, item: str) -> Component:
+    badges = [html.Span("new", className="badge-new")] if item in snapshot.added else []
+    if snapshot.state.groups:
+        group, given, confidence = snapshot.groups.loc[item]
+        badges.append(html.Span(f"In {group}" if given else f"Nearest group: {group}, {confidence:.0%} sure"))
+    return html.Div(
+        [html.H2(snapshot.collection.title(item)), html.Div(badges, className="note")],
+        className="item-heading",
+    )
+
+
+def attention(links: Links, item: str, method: str, lesson_step: int, before_step: int | None) -> Component:
+    """The picture and its saliency; with `before_step`, also the saliency before and the change."""
+    original = html.A(
+        html.Img(src=links.picture(item), alt="Original"),
+        href=links.picture(item, whole=True),
+        target="_blank",
+        title="Open it larger",
+    )
+    tiles = [html.Figure([original, html.Figcaption("Original")])]
+
+    def tile(source: str, name: str, *caption: Component | str) -> None:
+        tiles.append(html.Figure([html.Img(src=source, alt=name), html.Figcaption(list(caption) or name)]))
+
+    if before_step is None:
+        tile(links.saliency(item, method, lesson_step), "Saliency", "Where the model looks")
+    else:
+        key = html.Span("gained", className="gained"), html.Span("lost", className="lost")
+        tile(links.shift(item, method, before_step), "Change in attention", "Attention ", *key)
+        tile(links.saliency(item, method, before_step), "Saliency before", "Looked at before")
+        tile(links.saliency(item, method, lesson_step), "Saliency after", "Looks at after")
+    return html.Div(tiles, className="saliency")
+
+
+def picture(links: Links, item: str) -> Component | None:
+    source = links.picture(item)
+    return (
+        html.Img(src=source, alt="", className="portrait", referrerPolicy="no-referrer") if source else None
+    )
+
+
+def reading(snapshot: Snapshot, item: str, sentences: Sequence[str]) -> Component:
+    quotes = [html.Blockquote(sentence[:400]) for sentence in sentences]
+    text = html.Details(
+        [html.Summary("Read the text"), html.P(excerpt(snapshot.collection, item, 6000))], className="text"
+    )
+    return section(
+        "Why it sits here", *quotes, text, note="The sentences that most tie it to its neighbours."
+    )
+
+
+def nearest(links: Links, items: Sequence[str]) -> Component:
+    return section("Most like it", item_strip(links, items))
+
+
+def facts(metadata: pd.Series) -> Component | None:
+    cells = [(name, cell) for name, cell in metadata.dropna().items() if cell != ""][:MAX_FACTS]
+    rows = [html.Tr([html.Th(str(name)), html.Td(_shown(cell))]) for name, cell in cells]
+    return section("Details", html.Table(html.Tbody(rows), className="facts")) if rows else None
+
+
+def _shown(cell: object) -> str:
+    text = f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+    return text if len(text) <= MAX_FACT_CHARACTERS else text[:MAX_FACT_CHARACTERS] + "…"

@@ -1,0 +1,64 @@
+"""The addresses of an exploration's pages and pictures. `app/routes` answers them."""
+
+from dataclasses import dataclass
+
+from ..core import Collection
+from ..core.explain.patches import Patch
+
+
+def page_link(root: str, key: str, page: str = "") -> str:
+    return f"{root}e/{key}/{page}".rstrip("/")
+
+
+@dataclass(frozen=True)
+class Links:
+    """An address names a step and a version of the items, so its answer never changes and browsers keep it."""
+
+    root: str  # ends in "/"
+    key: str
+    collection: Collection
+    step: int
+    items_step: int  # the earliest step with these items: pictures keep one address from step to step
+
+    def thumbnail(self, item: str) -> str | None:
+        if item in self.collection.pictures:
+            return self._media(self.items_step, f"thumbnail/{self._row(item)}")
+        return self.collection.picture_urls.get(item)
+
+    def picture(self, item: str, *, whole: bool = False) -> str | None:
+        if item in self.collection.pictures:
+            return self._media(self.items_step, f"{'picture' if whole else 'subject'}/{self._row(item)}")
+        return self.collection.picture_urls.get(item)
+
+    def saliency(self, item: str, method: str, model_step: int) -> str:
+        return self._media(self.step, f"saliency/{method}/{model_step}/{self._row(item)}")
+
+    def shift(self, item: str, method: str, before_step: int) -> str:
+        return self._media(self.step, f"shift/{method}/{before_step}/{self._row(item)}")
+
+    def patch(self, patch: Patch) -> str:
+        return self._media(self.items_step, f"patch/{self._row(patch.item)}/{patch.x:.3f}/{patch.y:.3f}")
+
+    def sheets(self, method: str | None = None) -> str:
+        """With `{n}` where a sprite sheet's number goes: of thumbnails, or of saliency by `method`."""
+        return (
+            self._media(self.step, f"sheet/{{n}}/{method}")
+            if method
+            else self._media(self.items_step, "sheet/{n}")
+        )
+
+    def values(self) -> str:
+        return self._media(self.items_step, "values")
+
+    def upload(self) -> str:
+        return f"{self.root}upload/{self.key}"
+
+    def _row(self, item: str) -> int:
+        return self.collection.row_of[item]
+
+    def _media(self, step: int, path: str) -> str:
+        return f"{self.root}media/{self.key}/{step}/{path}?v={self.collection.fingerprint}"
+
+
+def export_link(root: str, key: str, table: str) -> str:
+    return f"{root}export/{key}/{table}.csv"

@@ -1,0 +1,101 @@
+"""What the scripts in `assets/map` are told. Items are named by row, and numbers travel as packed arrays."""
+
+import base64
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..core import Collection, Exploration
+from .colours import Colouring, group_colours
+from .figure import map_figure
+from .links import Links
+from .map_page import has_sliders
+from .sprites import CELL, COLUMNS
+
+MAX_EXCERPT = 280
+MAX_SEARCHED_TEXT = 3_000_000  # characters of metadata, for all items together
+MAX_VALUES = 8_000_000  # numbers sent for the sliders' marks
+
+
+def scene(collection: Collection, links: Links) -> dict[str, Any]:
+    """All that stays the same from step to step."""
+    ids = collection.ids
+    return {
+        "key": links.key,
+        "version": collection.fingerprint,
+        "kind": collection.kind,
+        "ids": ids,
+        "titles": [collection.title(item) for item in ids] if collection.titles else None,
+        "excerpts": [excerpt(collection, item, MAX_EXCERPT) for item in ids] if collection.texts else None,
+        "keywords": _keywords(collection.metadata),
+        "sheets": {"url": links.sheets(), "cell": CELL, "columns": COLUMNS} if collection.pictures else None,
+        "pictureUrls": [collection.picture_urls.get(item) for item in ids]
+        if collection.picture_urls
+        else None,
+        "features": collection.feature_names if has_sliders(collection) else None,
+        "valuesUrl": links.values()
+        if has_sliders(collection) and collection.values.size <= MAX_VALUES
+        else None,
+        "uploadUrl": links.upload(),
+    }
+
+
+def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -> dict[str, Any]:
+    """All that one step decides."""
+    now, step, lesson = exploration.snapshot(), exploration.step, exploration.last_lesson
+    collection, colours = now.collection, group_colours(now)
+
+    def rows(items: Iterable[str]) -> list[int]:
+        return [collection.row_of[item] for item in items if item in collection.row_of]
+
+    return {
+        "version": collection.fingerprint,
+        "step": step.number,
+        "summary": f"{step.summary} in {max(step.seconds, 0.01):.2g} s"
+        if step.action == "teach"
+        else step.summary,
+        "action": step.action,
+        "lesson": {"number": lesson.number, "action": lesson.action},
+        "canUndo": step.parent is not None,
+        "canRedo": exploration.can_redo,
+        "steady": now.model.head is not None,  # groups stay where they were put, so the view should too
+        "positions": packed(now.layout),
+        "taught": rows(lesson.moves),
+        "sampled": rows(lesson.sampled),
+        "added": rows(now.added),
+        "groups": [
+            {"name": name, "colour": colour, "rows": rows(now.members[name])}
+            for name, colour in colours.items()
+        ],
+        "colours": colouring
+        and {"title": colouring.title, "palette": colouring.palette, "index": packed(colouring.index)},
+        "weights": {"now": packed(now.weights), "before": packed(exploration.before.weights)}
+        if has_sliders(collection)
+        else None,
+        "saliencyUrl": links.sheets("{method}"),
+        "figure": map_figure(now.layout, colouring),
+    }
+
+
+def packed(numbers: ArrayLike) -> str:
+    """Little-endian float32 in base 64, which `unpack` in `assets/map/packed.js` reads."""
+    return base64.b64encode(np.asarray(numbers, "<f4").tobytes()).decode()
+
+
+def excerpt(collection: Collection, item: str, length: int) -> str:
+    """The start of a document, after its title."""
+    text, title = collection.texts[item], collection.title(item)
+    body = " ".join(text.removeprefix(title)[: 2 * length].split()).lstrip(".: ")
+    return body if len(body) <= length else body[:length].rpartition(" ")[0] + "…"
+
+
+def _keywords(metadata: pd.DataFrame) -> list[str] | None:
+    """Each item's text cells, for Find."""
+    text = metadata.select_dtypes(exclude="number").fillna("").astype(str)
+    if text.columns.empty:
+        return None
+    room = max(MAX_SEARCHED_TEXT // len(text), 20)
+    return [" ".join(cell[:200] for cell in cells)[:room] for cells in text.to_numpy()]

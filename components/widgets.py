@@ -1,0 +1,60 @@
+"""The small pieces that every page is made of."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+from dash.development.base_component import Component
+
+from ..core.workspace import Job
+
+
+def attributes(**values: object) -> dict[str, Any]:
+    """`aria_label=...` as the `aria-label` that Python cannot spell."""
+    return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def command(name: str, **arguments: object) -> dict[str, Any]:
+    """Attributes that make a button or a form send a command (see `assets/map/commands.js`)."""
+    return attributes(data_command=json.dumps({"name": name, **arguments}))
+
+
+def icon(name: str) -> Component:
+    return html.I(className=f"bi bi-{name}", **attributes(aria_hidden="true"))
+
+
+def icon_button(name: str, label: str, shortcut: str = "", **props: Any) -> Component:
+    title = f"{label} ({shortcut})" if shortcut else label
+    return html.Button(
+        icon(name), className="quiet square", title=title, **attributes(aria_label=label), **props
+    )
+
+
+def labelled(label: str, control: Component) -> Component:
+    return html.Label([html.Span(label), control], className="labelled")
+
+
+def section(title: str, *content: Component | str | None, note: str = "") -> Component:
+    explanation = [html.P(note, className="note")] if note else []
+    return html.Section([html.H3(title), *explanation, *content])
+
+
+def empty(icon_name: str, title: str, text: str, *extra: Component) -> Component:
+    return html.Div([icon(icon_name), html.H2(title), html.P(text), *extra], className="empty")
+
+
+def bullets(lines: Sequence[str], class_name: str = "") -> Component:
+    return html.Ul([html.Li(line) for line in lines], className=class_name)
+
+
+def progress(job: Job) -> Component:
+    count = f"{job.done:,} of {job.total:,}" if job.total else ""
+    known = job.total > 0
+    bar = dbc.Progress(
+        value=100 * job.done / job.total if known else 100, striped=not known, animated=not known
+    )
+    return html.Div(
+        [html.Div([html.Span(f"{job.stage}…"), html.Span(count, className="note")]), bar], className="job"
+    )

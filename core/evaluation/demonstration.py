@@ -1,0 +1,38 @@
+"""A round of drags that is worth watching."""
+
+import numpy as np
+import pandas as pd
+
+from ..history import Moves
+from ..projection import align
+from ..snapshot import Snapshot
+
+DRAGS = 10  # about this many in all, and at least three a class
+REACH = 1.0
+HEAP = 0.11  # how far the members of a pile lie from its centre, so that each can be seen
+
+
+def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
+    """Varied members of each class, dragged into a pile on the side of the map where that class already leans."""
+    classes = [snapshot.collection.rows(members.index) for _, members in labels.dropna().groupby(labels)]
+    leanings = np.stack([snapshot.layout[rows].mean(axis=0) for rows in classes])
+    spots = REACH * align(_ring(len(classes)), leanings, np.ones(len(classes)))
+    moves = {}
+    for rows, spot in zip(classes, spots, strict=True):
+        chosen = _representatives(snapshot, rows, max(DRAGS // len(classes), 3))
+        for row, (x, y) in zip(chosen, spot + HEAP * _ring(len(chosen)), strict=True):
+            moves[snapshot.collection.ids[row]] = (float(x), float(y))
+    return moves
+
+
+def _representatives(snapshot: Snapshot, rows: np.ndarray, count: int) -> np.ndarray:
+    """One from each of the class's own clusters, as a thoughtful person would pick."""
+    from sklearn.cluster import KMeans
+
+    clusters = KMeans(min(count, len(rows)), n_init=3, random_state=0)
+    return rows[np.unique(clusters.fit_transform(snapshot.features[rows]).argmin(axis=0))]
+
+
+def _ring(count: int) -> np.ndarray:
+    angles = 2 * np.pi * np.arange(count) / count
+    return np.column_stack([np.cos(angles), np.sin(angles)])

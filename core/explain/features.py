@@ -1,0 +1,62 @@
+"""Which features count, and which items are alike under them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import EPSILON, Weights
+from ..snapshot import Snapshot
+
+EXAMPLES = 4
+
+
+@dataclass(frozen=True)
+class TopFeature:
+    index: int
+    before: float  # as a multiple of an even share
+    after: float
+    examples: list[str]  # the items that excite it most
+
+
+def emphasis(snapshot: Snapshot) -> Weights:
+    """Each feature's share in the map. Fine-tuning stretches features, which works like weighting them."""
+    if snapshot.model.tail is None or snapshot.model.head is not None:
+        return snapshot.weights
+    untuned = snapshot.collection.features.var(axis=0)
+    floor = untuned.mean() + EPSILON  # so that a nearly dead channel's tiny stretch is no headline
+    shares = snapshot.weights * (snapshot.features.var(axis=0) + floor) / (untuned + floor)
+    return shares / shares.sum()
+
+
+def top_features(before: Snapshot, after: Snapshot, count: int) -> list[TopFeature]:
+    """Those that count most now. Among equals, as on an untaught map, those that vary most."""
+    was, now = emphasis(before), emphasis(after)
+    order = np.lexsort((-after.features.var(axis=0), -now))[:count]
+    return [
+        TopFeature(
+            int(index),
+            float(was[index] * len(was)),
+            float(now[index] * len(now)),
+            [after.collection.ids[row] for row in np.argsort(-after.features[:, index])[:EXAMPLES]],
+        )
+        for index in order
+    ]
+
+
+def neighbours(snapshot: Snapshot, item: str, count: int) -> list[str]:
+    """The items most like `item` for the current model, nearest first."""
+    (row,) = snapshot.collection.rows([item])
+    if snapshot.model.head is None:
+        squares = (snapshot.features - snapshot.features[row]) ** 2 @ snapshot.weights.astype(np.float32)
+    else:  # such a model's only space is the map itself
+        squares = ((snapshot.layout - snapshot.layout[row]) ** 2).sum(axis=1)
+    return [snapshot.collection.ids[other] for other in np.argsort(squares)[: count + 1] if other != row][
+        :count
+    ]
+
+
+def typical(snapshot: Snapshot, items: list[str], count: int) -> list[str]:
+    """Those of `items` that are nearest to their average."""
+    features = snapshot.features[snapshot.collection.rows(items)]
+    squares = (features - features.mean(axis=0)) ** 2 @ snapshot.weights
+    return [items[index] for index in np.argsort(squares)[:count]]

@@ -1,0 +1,60 @@
+"""What a table's map has learned, in sentences."""
+
+import numpy as np
+
+from ..history import Step
+from ..learners.piles import piles
+from ..snapshot import Snapshot
+from ..wording import listed
+
+MAX_NAMED = 4
+MAX_PILES = 4
+NOTABLE = 0.4  # standard deviations from the average row
+
+
+def lesson_in_words(snapshot: Snapshot, lesson: Step) -> list[str]:
+    """Which features now matter, and how the piles that the user made stand on them."""
+    names, weights = snapshot.collection.feature_names, snapshot.weights
+    leading = [int(i) for i in np.argsort(-weights)[:MAX_NAMED] if weights[i] > 1.15 / len(weights)]
+    if not leading:
+        return ["Every column counts about equally."]
+    sentences = [f"What counts most now: {listed([f'{names[i]} ({weights[i]:.0%})' for i in leading])}."]
+    for label, items in list(_piles_made(snapshot, lesson).items())[:MAX_PILES]:
+        sentences.append(f"{label}: {_standing(snapshot, items, leading)}.")
+    return sentences
+
+
+def traits(snapshot: Snapshot, items: list[str]) -> str:
+    """The features on which `items` differ most from the average row, with their values."""
+    offsets = snapshot.features[snapshot.collection.rows(items)].mean(axis=0)
+    leading = [int(i) for i in np.argsort(-np.abs(offsets))[:MAX_NAMED]]
+    return _standing(snapshot, items, leading)
+
+
+def figure(value: float) -> str:
+    """Three significant digits, without an exponent for everyday sizes."""
+    return f"{value:,.0f}" if 1000 <= abs(value) + 0.5 < 1e9 else f"{value:.3g}"
+
+
+def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
+    collection, made = snapshot.collection, dict[str, list[str]]()
+    if snapshot.model.head is not None:
+        return snapshot.members
+    moved = [item for item in lesson.moves if item in collection.row_of]
+    pile_of = piles(np.array([lesson.moves[item] for item in moved]))
+    for pile in np.argsort(-np.bincount(pile_of), kind="stable"):
+        items = [item for item, own in zip(moved, pile_of, strict=True) if own == pile]
+        made[listed([collection.title(item) for item in items], 3)] = items
+    return made
+
+
+def _standing(snapshot: Snapshot, items: list[str], features: list[int]) -> str:
+    collection, rows = snapshot.collection, snapshot.collection.rows(items)
+    levels: dict[str, list[str]] = {"high": [], "low": [], "near the average": []}
+    for index in features:
+        offset = snapshot.features[rows, index].mean()
+        level = "high" if offset > NOTABLE else "low" if offset < -NOTABLE else "near the average"
+        levels[level].append(
+            f"{collection.feature_names[index]} ({figure(collection.values[rows, index].mean())})"
+        )
+    return "; ".join(f"{level} in {listed(names)}" for level, names in levels.items() if names)

@@ -1,0 +1,75 @@
+"""The workspace's SQLite file and its schema."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+
+# MIGRATIONS[n] turns schema version n into n + 1. One that has been released is never edited.
+MIGRATIONS = (
+    (
+        """CREATE TABLE explorations (
+            key TEXT PRIMARY KEY, name TEXT NOT NULL, source TEXT NOT NULL, options TEXT NOT NULL,
+            sample INTEGER NOT NULL, subset TEXT, seed INTEGER NOT NULL,
+            head INTEGER NOT NULL DEFAULT 0, tip INTEGER NOT NULL DEFAULT 0, used REAL NOT NULL)""",
+        """CREATE TABLE steps (
+            exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, number INTEGER NOT NULL,
+            step TEXT NOT NULL, state TEXT NOT NULL, PRIMARY KEY (exploration, number))""",
+        "CREATE TABLE column_choices (source TEXT PRIMARY KEY, options TEXT NOT NULL)",
+        """CREATE TABLE jobs (
+            key TEXT PRIMARY KEY, status TEXT NOT NULL, stage TEXT NOT NULL, done INTEGER NOT NULL DEFAULT 0,
+            total INTEGER NOT NULL DEFAULT 0, message TEXT NOT NULL DEFAULT '', result TEXT,
+            cancelled INTEGER NOT NULL DEFAULT 0, heartbeat REAL NOT NULL)""",
+    ),
+)
+SCHEMA_VERSION = len(MIGRATIONS)
+
+
+class Database:
+    """Opens a connection for each piece of work, so threads and processes can share one workspace."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # SQLite folds its log into the file when the last connection closes. This one defers that.
+            self._keeper = sqlite3.connect(path, timeout=30, check_same_thread=False)
+            self._keeper.execute("PRAGMA journal_mode = WAL").fetchall()
+            self._migrate()
+        except (OSError, sqlite3.DatabaseError) as error:
+            raise InputError(
+                f"{path.parent} cannot be used as the workspace ({error}). Choose another with --workspace."
+            ) from error
+
+    def read(self, query: str, *values: object) -> list[sqlite3.Row]:
+        with closing(self._connect()) as connection:
+            return connection.execute(query, values).fetchall()
+
+    def write(self, statement: str, *values: object) -> None:
+        with self.transaction() as connection:
+            connection.execute(statement, values)
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Takes the write lock at once, so what is read inside still holds at the commit."""
+        with closing(self._connect()) as connection, connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(self.path, timeout=30, isolation_level=None)
+        connection.row_factory = sqlite3.Row
+        connection.execute("PRAGMA foreign_keys = ON")
+        return connection
+
+    def _migrate(self) -> None:
+        with self.transaction() as connection:
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            if version > SCHEMA_VERSION:
+                raise InputError(f"{self.path.parent} was written by a newer Steermap. Upgrade to open it.")
+            for migration in MIGRATIONS[version:]:
+                for statement in migration:
+                    connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")

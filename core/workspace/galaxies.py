@@ -1,0 +1,86 @@
+"""Each exploration's galaxy. Only the user's choices are saved: the layout follows from them and the cache."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from threading import Lock
+
+from cachetools import LRUCache
+
+from ..errors import InputError
+from ..galaxy import Choices, Galaxy
+from ..progress import Progress, silent
+from .catalogue import Workspace
+
+OPEN_GALAXIES = 4
+
+
+@dataclass(frozen=True)
+class Revision:
+    number: int  # 0 is the galaxy before any refinement
+    summary: str
+    choices: Choices
+    can_redo: bool
+
+
+class Galaxies:
+    def __init__(self, workspace: Workspace, captioner: str | None = None) -> None:
+        self._workspace, self._database, self._captioner = workspace, workspace.database, captioner
+        self._open: LRUCache[tuple[object, ...], Galaxy] = LRUCache(OPEN_GALAXIES)
+        self._lock = Lock()
+
+    def revision(self, key: str) -> Revision:
+        steps = self._database.read("SELECT * FROM galaxy_steps WHERE exploration = ? ORDER BY number", key)
+        done = [step for step in steps if not step["undone"]]
+        if not done:
+            return Revision(0, "", Choices(), bool(steps))
+        choices = Choices.from_json(json.loads(done[-1]["choices"]))
+        return Revision(done[-1]["number"], done[-1]["summary"], choices, len(done) < len(steps))
+
+    def galaxy(self, key: str, progress: Progress = silent) -> Galaxy:
+        """As it was last left. The first call for a collection takes a while."""
+        return self.following(key, self.revision(key).choices, progress)
+
+    def following(self, key: str, choices: Choices, progress: Progress = silent) -> Galaxy:
+        """The galaxy that `choices` would give."""
+        exploration = self._workspace.exploration(key, progress)
+        name = (key, exploration.collection.fingerprint, choices.columns)
+        with self._lock:
+            galaxy = self._open.get(name)
+        galaxy = galaxy or Galaxy(
+            exploration.collection,
+            columns=choices.columns,
+            captioner=self._captioner,
+            thresholds=choices.thresholds,
+            seed=exploration.seed,
+            progress=progress,
+        )
+        return self._kept(key, galaxy if galaxy.choices == choices else galaxy.with_choices(choices))
+
+    def refine(self, key: str, summary: str, change: Callable[[], Galaxy]) -> None:
+        """Saves what `change` makes of the present galaxy, unless someone else has refined it meanwhile."""
+        before = self.revision(key)
+        galaxy = self._kept(key, change())
+        with self._database.transaction() as connection:
+            if self.revision(key) != before:
+                raise InputError("Someone else has just changed this galaxy. Look at it, and try again.")
+            connection.execute("DELETE FROM galaxy_steps WHERE exploration = ? AND undone", [key])
+            connection.execute(
+                "INSERT INTO galaxy_steps (exploration, number, summary, choices) VALUES (?, ?, ?, ?)",
+                [key, before.number + 1, summary, json.dumps(asdict(galaxy.choices))],
+            )
+
+    def undo(self, key: str) -> None:
+        self._mark(key, self.revision(key).number, undone=True)
+
+    def redo(self, key: str) -> None:
+        self._mark(key, self.revision(key).number + 1, undone=False)
+
+    def _mark(self, key: str, number: int, *, undone: bool) -> None:
+        statement = "UPDATE galaxy_steps SET undone = ? WHERE exploration = ? AND number = ?"
+        self._database.write(statement, undone, key, number)
+
+    def _kept(self, key: str, galaxy: Galaxy) -> Galaxy:
+        with self._lock:
+            self._open[key, galaxy.collection.fingerprint, galaxy.choices.columns] = galaxy
+        return galaxy

@@ -1,0 +1,61 @@
+"""A `History` that survives a restart."""
+
+import json
+import time
+from dataclasses import asdict, replace
+
+from ..history import Cursor, State, Step
+from .blobs import Blobs
+from .database import Database
+from .states import load_state, save_state
+
+
+class StoredHistory:
+    def __init__(self, key: str, database: Database, blobs: Blobs) -> None:
+        self._key, self._database, self._blobs = key, database, blobs
+        self._steps: list[Step] = []
+
+    @property
+    def cursor(self) -> Cursor:
+        (row,) = self._database.read("SELECT head, tip FROM explorations WHERE key = ?", self._key)
+        return Cursor(*row)
+
+    @cursor.setter
+    def cursor(self, cursor: Cursor) -> None:
+        self._database.write(_MOVE, cursor.head, cursor.tip, time.time(), self._key)
+
+    def steps(self) -> list[Step]:
+        query = "SELECT step FROM steps WHERE exploration = ? AND number >= ? ORDER BY number"
+        self._steps += [_step(text) for (text,) in self._database.read(query, self._key, len(self._steps))]
+        return list(self._steps)
+
+    def state(self, number: int) -> State:
+        query = "SELECT state FROM steps WHERE exploration = ? AND number = ?"
+        ((text,),) = self._database.read(query, self._key, number)
+        return load_state(json.loads(text), self._blobs)
+
+    def append(self, step: Step, state: State) -> Step:
+        # The files come first: a crash in between leaves a spare file, never a step that lacks one.
+        record = json.dumps(save_state(state, self._blobs))
+        with self._database.transaction() as connection:
+            (number,) = connection.execute(
+                "SELECT count(*) FROM steps WHERE exploration = ?", [self._key]
+            ).fetchone()
+            if step.parent is None and number:  # someone else has just drawn the same first map
+                return self.steps()[0]
+            step = replace(step, number=number)
+            connection.execute(
+                "INSERT INTO steps VALUES (?, ?, ?, ?)", [self._key, number, json.dumps(asdict(step)), record]
+            )
+            connection.execute(_MOVE, [number, number, time.time(), self._key])
+        return step
+
+
+_MOVE = "UPDATE explorations SET head = ?, tip = ?, used = ? WHERE key = ?"
+
+
+def _step(text: str) -> Step:
+    step = Step(**json.loads(text))
+    return replace(
+        step, moves={item: (x, y) for item, (x, y) in step.moves.items()}, sampled=tuple(step.sampled)
+    )
