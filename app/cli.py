@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module, metadata
 
 SOURCE_HELP = "a folder or zip of pictures or documents, a table, a bibliography, or a file of vectors"
+CAPTIONER_HELP = "for the galaxy: a file from train-captioner, or a hub model's name or folder"
 LEARNER_HELP = "weights, finetune, triplet, combined or contrastive"
 
 
@@ -15,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from ..core import InputError
 
     try:
-        import_module(f".commands.{options.command}", __package__).run(options)
+        import_module(f".commands.{options.command.replace('-', '_')}", __package__).run(options)
     except InputError as error:
         print(f"steermap: {error}", file=sys.stderr)
         return 2
@@ -68,7 +69,39 @@ def _parser() -> argparse.ArgumentParser:
     )
     apply.add_argument("source", metavar="SOURCE", help="the new items, of the same kind")
     _writing(apply, "id,x,y and any groups")
+
+    _galaxy(command("galaxy", "write a map of pictures and their words as CSV, or search the pictures"))
+    _training(command("train-captioner", "train a captioner for the galaxy on your own captions"))
+    for each in (demo, serve):
+        each.add_argument("--captioner", metavar="MODEL", help=CAPTIONER_HELP)
     return parser
+
+
+def _galaxy(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="a folder or zip of pictures")
+    _writing(parser, "kind,id,x,y,parent,galaxy, or with --query id,score")
+    parser.add_argument("--query", metavar="Q", help='words and file names, such as "dog + beach - ball"')
+    parser.add_argument("--top", type=int, default=20, metavar="N", help="results of the query (default: 20)")
+    parser.add_argument("--keywords-out", metavar="FILE", help="also write each keyword's pictures")
+    parser.add_argument("--captions-out", metavar="FILE", help="also write each picture's caption")
+    origin = parser.add_mutually_exclusive_group()
+    origin.add_argument("--words", action="append", metavar="COLUMN", help="a column of captions or tags")
+    origin.add_argument("--generate", action="store_true", help="ignore your captions, and generate them all")
+    parser.add_argument("--captioner", metavar="MODEL", help=CAPTIONER_HELP)
+    for flag, default in (("--min-simi", 0.8), ("--max-dist", 0.2), ("--min-conf", 0.8)):
+        parser.add_argument(flag, type=float, default=default, metavar="X", help=f"default: {default}")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    _reading(parser)
+
+
+def _training(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="a folder or zip of pictures, with their captions")
+    parser.add_argument("--out", required=True, metavar="FILE", help="the weights, as NAME.safetensors")
+    parser.add_argument("--hold-out", metavar="FILE", help="names of pictures not to train on, one a line")
+    parser.add_argument("--words", action="append", metavar="COLUMN", help="the column of captions")
+    parser.add_argument("--epochs", type=int, default=12, metavar="N", help="default: 12")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    _reading(parser)
 
 
 def _listening(parser: argparse.ArgumentParser) -> None:

@@ -10,6 +10,7 @@ from flask_caching import Cache
 
 from ..core import Workspace
 from ..core.workspace import JobBoard
+from ..core.workspace.galaxies import Galaxies
 from . import pages, routes
 from .jobs import JobRunner
 from .pages import shell
@@ -37,13 +38,13 @@ class Server:
     services: Services
 
 
-def create_server(workspace: Workspace, home: str | None = None) -> Server:
+def create_server(workspace: Workspace, home: str | None = None, captioner: str | None = None) -> Server:
     """`home` is the key of the exploration that the front page shows; by default the one used last."""
     flask = Flask(__name__, static_folder=None)
     flask.register_blueprint(_bootstrap())
     app = Dash(
         __name__,
-        server=flask,
+        server=flask,  # type: ignore[arg-type]
         title="Steermap",
         update_title=None,
         assets_folder=str(ASSETS),
@@ -55,9 +56,8 @@ def create_server(workspace: Workspace, home: str | None = None) -> Server:
     app.config.external_stylesheets.extend(f"{root}bootstrap/{sheet}" for sheet in BOOTSTRAP)
 
     settings = {"CACHE_TYPE": "SimpleCache", "CACHE_THRESHOLD": CACHED_ENTRIES, "CACHE_DEFAULT_TIMEOUT": 0}
-    services = Services(
-        workspace, JobRunner(JobBoard(workspace.database)), Cache(flask, config=settings), root
-    )
+    jobs, galaxies = JobRunner(JobBoard(workspace.database)), Galaxies(workspace, captioner)
+    services = Services(workspace, jobs, Cache(flask, config=settings), root, galaxies)
     routes.register(flask, services)
     shell.register(app, services, home)
     for page in pages.PAGES.values():

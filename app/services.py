@@ -10,6 +10,7 @@ from ..components.links import Links
 from ..core import Exploration, Workspace
 from ..core.progress import Progress, silent
 from ..core.workspace import Entry
+from ..core.workspace.galaxies import Galaxies
 from .jobs import JobRunner
 
 Result = TypeVar("Result")
@@ -21,6 +22,7 @@ class Services:
     jobs: JobRunner
     cache: Cache
     root: str  # the path under which the browser sees the app, ending in "/"
+    galaxies: Galaxies
 
     def open(self, entry: Entry, also_tell: Progress = silent) -> str:
         """Start reading an exploration's collection and drawing its first map. Returns the job's key."""

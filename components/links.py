@@ -12,7 +12,7 @@ def page_link(root: str, key: str, page: str = "") -> str:
 
 @dataclass(frozen=True)
 class Links:
-    """An address names a step and a version of the items, so its answer never changes and browsers keep it."""
+    """An address names a step and a version of the items, so browsers may keep its answer."""
 
     root: str  # ends in "/"
     key: str
@@ -46,6 +46,10 @@ class Links:
             if method
             else self._media(self.items_step, "sheet/{n}")
         )
+
+    def thumbnails(self) -> str:
+        """With `{row}` where a picture's row goes."""
+        return self._media(self.items_step, "thumbnail/{row}")
 
     def values(self) -> str:
         return self._media(self.items_step, "values")

@@ -10,6 +10,7 @@ from ..core.sources.samples import SAMPLES
 from ..core.wording import counted
 from ..core.workspace import Entry, Job
 from . import ids
+from .galaxy import page as galaxy
 from .links import export_link, page_link
 from .widgets import attributes, bullets, empty, icon, icon_button, progress
 
@@ -24,6 +25,10 @@ SHORTCUTS = {
     "F": "Chosen item to or from the foreground",
     "← ↑ → ↓": "Move the chosen item",
 }
+EXPORTS = {"layout": "Positions and groups (CSV)", "weights": "Feature weights (CSV)"}
+# For the pages that have their own.
+PAGE_SHORTCUTS = {"galaxy": galaxy.SHORTCUTS}
+PAGE_EXPORTS = {"galaxy": galaxy.EXPORTS}
 
 
 def document() -> Component:
@@ -51,7 +56,7 @@ def header(
     ]
     tools = [_notes(notes)] if notes else []
     if current and pages:
-        tools += [_export(root, current), _shortcuts()]
+        tools += [_export(root, current, page), _shortcuts(page)]
     theme = icon_button("circle-half", "Switch between light and dark", **attributes(data_theme_switch=""))
     return html.Header(
         [
@@ -118,8 +123,8 @@ def _notes(notes: Sequence[str]) -> Component:
     )
 
 
-def _export(root: str, entry: Entry) -> Component:
-    tables = {"layout": "Positions and groups (CSV)", "weights": "Feature weights (CSV)"}
+def _export(root: str, entry: Entry, page: str) -> Component:
+    tables = PAGE_EXPORTS.get(page, EXPORTS)
     items = [
         dbc.DropdownMenuItem(title, href=export_link(root, entry.key, table), external_link=True)
         for table, title in tables.items()
@@ -131,11 +136,11 @@ def _export(root: str, entry: Entry) -> Component:
         ],
         className="note recipe",
     )
-    return _menu(
-        [icon("download"), "Export"], *items, dbc.DropdownMenuItem(divider=True), recipe, name="export"
-    )
+    more = [dbc.DropdownMenuItem(divider=True), recipe] if tables is EXPORTS else []
+    return _menu([icon("download"), "Export"], *items, *more, name="export")
 
 
-def _shortcuts() -> Component:
-    rows = [html.Tr([html.Td(html.Kbd(keys)), html.Td(action)]) for keys, action in SHORTCUTS.items()]
+def _shortcuts(page: str) -> Component:
+    shortcuts = PAGE_SHORTCUTS.get(page, SHORTCUTS)
+    rows = [html.Tr([html.Td(html.Kbd(keys)), html.Td(action)]) for keys, action in shortcuts.items()]
     return _menu([icon("keyboard"), "Keys"], html.Table(html.Tbody(rows)), name="shortcuts")

@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> None:
 def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> None:
     """Serve until interrupted. The page is up at once, so it can show `entry` being read."""
     listener = _listen(arguments.host, arguments.port)
-    server = create_server(workspace, entry.key if entry else None)
+    server = create_server(workspace, entry.key if entry else None, arguments.captioner)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a panel of thumbnails queues for a moment
     serving = Thread(
         target=waitress.create_server(server.wsgi, sockets=[listener], threads=THREADS).run, daemon=True
@@ -84,7 +84,7 @@ def _announce(listener: socket.socket, arguments: Namespace) -> None:
     if not ip.is_loopback:
         tell(
             [
-                "There is no password: anyone who can reach this port can see and teach every map in the workspace."
+                "There is no password: anyone who can reach this port can see and teach every map."
             ]
         )
     if not arguments.no_browser:

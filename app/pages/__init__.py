@@ -11,6 +11,7 @@ from ...core import Exploration
 from ...core.collection import Kind
 from ...core.workspace import Entry
 from ..services import Services
+from . import galaxy
 from . import map as map_page
 
 
@@ -25,4 +26,5 @@ class Page:
 # By the last part of the address.
 PAGES = {
     "": Page("Map", map_page.layout, map_page.register),
+    "galaxy": Page("Galaxy", galaxy.layout, galaxy.register, ("images",)),
 }

@@ -7,11 +7,11 @@ from ...components.links import page_link
 from ...core import InputError
 from ...core.sources.samples import SAMPLES
 from ..services import Services
-from . import exports, media, uploads
+from . import exports, galaxy, media, uploads
 
 
 def register(flask: Flask, services: Services) -> None:
-    for module in (media, exports, uploads):
+    for module in (media, exports, galaxy, uploads):
         blueprint = module.blueprint(services)
         blueprint.register_error_handler(InputError, _refusal)
         flask.register_blueprint(blueprint)

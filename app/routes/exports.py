@@ -2,6 +2,7 @@
 
 import io
 
+import pandas as pd
 from flask import Blueprint, Response, request, send_file
 
 from ...core.sources import as_csv
@@ -15,8 +16,11 @@ def blueprint(services: Services) -> Blueprint:
     def export(key: str, table: str) -> Response:
         exploration = services.workspace.exploration(key, step=request.args.get("step", type=int))
         frame = exploration.export() if table == "layout" else exploration.weights.to_frame()
-        content = io.BytesIO(as_csv(frame).encode("utf-8-sig"))  # the mark tells Excel that it is UTF-8
-        name = " ".join(services.workspace.entry(key).name.split())
-        return send_file(content, "text/csv", as_attachment=True, download_name=f"{name}-{table}.csv")
+        return csv_file(frame, f"{services.workspace.entry(key).name}-{table}")
 
     return exports
+
+
+def csv_file(frame: pd.DataFrame, name: str) -> Response:
+    content = io.BytesIO(as_csv(frame).encode("utf-8-sig"))  # the mark tells Excel that it is UTF-8
+    return send_file(content, "text/csv", as_attachment=True, download_name=f"{' '.join(name.split())}.csv")

@@ -29,7 +29,7 @@ class Binding:
 def bind(
     similarity: Floats, said: sparse.csc_array, visual: Points, min_simi: float, max_dist: float
 ) -> Binding:
-    """`similarity` is the word's to every keyword, and `said` (pictures, keywords) marks each picture's own."""
+    """`similarity` is the word's to every keyword; `said` (pictures, keywords) marks each picture's own."""
     simi, sureness = np.zeros(len(visual)), np.zeros(len(visual))
     (near,) = np.nonzero(similarity >= min_simi)
     for keyword in near[np.argsort(similarity[near])]:  # the most similar is written last
@@ -41,7 +41,7 @@ def bind(
 
 
 def median_without_outliers(points: Points, weights: Floats, max_dist: float) -> tuple[Floats, np.ndarray]:
-    """Drops the farthest points until all are within `max_dist` of their median. Returns it, and which stay."""
+    """Drops the farthest points until all are within `max_dist` of the median: it, and which stay."""
     is_kept = np.zeros(len(points), dtype=bool)
     if not len(points):
         return np.zeros(2), is_kept

@@ -16,6 +16,7 @@ from ..home import write_atomically
 FEATURES = 1280
 WIDTH = 256
 SPOTTER_WIDTH = 384
+WORD_GAIN, RECALL = 10, 0.3  # bring words and the picture to a like scale
 BEAMS = 3
 LONGEST_CAPTION = 18
 EDGE, UNKNOWN = 0, 1  # the first two tokens: the start or end of a sentence, and any rare word
@@ -36,7 +37,8 @@ class Captioner(nn.Module):
         self.register_buffer("spread", torch.ones(FEATURES))
         self.register_buffer("prototypes", torch.zeros(prototypes, FEATURES))
         self.register_buffer("least_familiarity", torch.zeros(()))
-        self.see = nn.Sequential(nn.Dropout(0.4), nn.Linear(FEATURES, WIDTH))
+        self.see = nn.Sequential(nn.Dropout(0.4), nn.Linear(FEATURES, WIDTH), nn.LayerNorm(WIDTH))
+        self.blend = nn.Sequential(nn.Linear(2 * WIDTH, WIDTH), nn.GELU(), nn.LayerNorm(WIDTH))
         self.embedding = nn.Embedding(len(vocabulary), WIDTH)
         self.lstm = nn.LSTM(WIDTH, WIDTH, batch_first=True)
         self.dropout = nn.Dropout(0.3)
@@ -48,7 +50,7 @@ class Captioner(nn.Module):
             nn.Dropout(0.4),
             nn.Linear(SPOTTER_WIDTH, len(keywords)),
         )
-        nn.init.normal_(self.embedding.weight, std=0.1)
+        nn.init.normal_(self.embedding.weight, std=0.05)
 
     def standardised(self, values: Tensor) -> Tensor:
         return (values - self.centre) / self.spread
@@ -56,25 +58,31 @@ class Captioner(nn.Module):
     def forward(self, values: Tensor, sentences: Tensor, lengths: Tensor) -> Tensor:
         """The logits of each next word, for the first `lengths` tokens of each of the padded `sentences`."""
         image = self.see(self.standardised(values))[:, None]
-        states, _ = self.lstm(torch.cat([image, self.dropout(self.embedding(sentences))], dim=1))
+        states, _ = self.lstm(torch.cat([image, self._read(sentences, image)], dim=1))
         is_word = torch.arange(sentences.shape[1]) < lengths[:, None]
-        return self._next_word(self.dropout(states[:, 1:][is_word]))
+        return self._next_word(states[:, 1:][is_word], image[:, 0].repeat_interleave(lengths, 0))
 
-    def _next_word(self, states: Tensor) -> Tensor:
-        return functional.linear(states, self.embedding.weight, self.word_bias)
+    def _read(self, words: Tensor, image: Tensor) -> Tensor:
+        """A small LSTM that sees the picture only at the first step soon forgets it, so each word recalls it."""
+        return self.dropout(WORD_GAIN * self.embedding(words) + RECALL * image)
+
+    def _next_word(self, states: Tensor, image: Tensor) -> Tensor:
+        blended = self.blend(self.dropout(torch.cat([states, RECALL * image], dim=1)))
+        return functional.linear(blended, self.embedding.weight, self.word_bias)
 
     @torch.inference_mode()
     def captions(self, values: Tensor) -> list[str]:
         """The most probable sentence for each picture, by beam search."""
         count, size = len(values), len(self.vocabulary)
-        _, state = self.lstm(self.see(self.standardised(values)).repeat_interleave(BEAMS, 0)[:, None])
+        image = self.see(self.standardised(values)).repeat_interleave(BEAMS, 0)[:, None]
+        _, state = self.lstm(image)
         written = torch.full((count * BEAMS, 1), EDGE)
         scores = torch.full((count, BEAMS), -torch.inf).index_fill(1, torch.tensor(0), 0)
         only_edge = torch.full((size,), -torch.inf).index_fill(0, torch.tensor(EDGE), 0)
         is_over = torch.zeros(count * BEAMS, dtype=torch.bool)
         while written.shape[1] <= LONGEST_CAPTION and not is_over[::BEAMS].all():
-            output, state = self.lstm(self.embedding(written[:, -1:]), state)
-            odds = self._next_word(output[:, 0]).log_softmax(dim=1)
+            output, state = self.lstm(self._read(written[:, -1:], image), state)
+            odds = self._next_word(output[:, 0], image[:, 0]).log_softmax(dim=1)
             odds[:, UNKNOWN], odds[is_over] = -torch.inf, only_edge
             scores, choices = (scores.reshape(-1, 1) + odds).reshape(count, -1).topk(BEAMS)
             beams = (choices // size + BEAMS * torch.arange(count)[:, None]).flatten()

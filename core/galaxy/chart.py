@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import EPSILON, Points, Rows
+from ..arrays import EPSILON, Floats, Points, Rows
 from . import forest, systems
 from .binding import Binding, bind
 from .choices import Choices, Thresholds
@@ -42,8 +42,25 @@ class Placed:
 @dataclass(frozen=True, eq=False)
 class Chart:
     stars: Stars
+    confidence: Floats  # eq. 14
     words: Placed
     pictures: Placed
+
+    def related(self, star: int) -> Rows:
+        """A word's pictures: its own planets first, and within each part the most typical."""
+        binding, (planets,) = self.stars.bindings[star], np.nonzero(self.pictures.constructors == star)
+        is_planet = self.pictures.constructors[binding.rows] == star
+        order = np.lexsort([binding.distances, -binding.sureness, -binding.simi, ~is_planet])
+        return np.concatenate([np.setdiff1d(planets, binding.rows), binding.rows[order]])
+
+    def words_of(self, row: int) -> list[int]:
+        """The stars that a picture is related to (eq. 8), the most fitting first."""
+        fits = {
+            star: (binding.simi[at], binding.sureness[at])
+            for star, binding in enumerate(self.stars.bindings)
+            for at in np.flatnonzero(binding.rows == row)
+        }
+        return sorted(fits, key=fits.__getitem__, reverse=True)
 
 
 def settled_stars(survey: Survey, thresholds: Thresholds) -> Stars:
@@ -93,7 +110,7 @@ def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
     picture_points[has_word] = forest.reconstruct(
         survey.visual[has_word], of_pictures[has_word], places, word_points, picture_reach[has_word]
     )
-    return _spaced(stars, word_points, of_words, picture_points, of_pictures)
+    return Chart(stars, confidence, *_spaced(stars, word_points, of_words, picture_points, of_pictures))
 
 
 def _chosen_stars(survey: Survey, settled: Stars, choices: Choices) -> Stars:
@@ -118,7 +135,9 @@ def _chosen_stars(survey: Survey, settled: Stars, choices: Choices) -> Stars:
     return stars.only([star for star, name in enumerate(stars.names) if name not in choices.hidden])
 
 
-def _spaced(stars: Stars, words: Points, of_words: Rows, pictures: Points, of_pictures: Rows) -> Chart:
+def _spaced(
+    stars: Stars, words: Points, of_words: Rows, pictures: Points, of_pictures: Rows
+) -> tuple[Placed, Placed]:
     """Fits each tree into a disc. The pictures with no word get one more, beside all the rest."""
     roots, apart = forest.roots_of(of_words), len(words)
     is_child, is_wordless = of_words != NONE, of_pictures == NONE
@@ -134,9 +153,9 @@ def _spaced(stars: Stars, words: Points, of_words: Rows, pictures: Points, of_pi
     points = centres[members] + offsets
     words = centres[:apart].copy()
     words[is_child] = points[len(pictures) :]
+    points = systems.loosened(np.vstack([points[: len(pictures)], words]), len(pictures))
     galaxies = stars.galaxies[roots]
-    return Chart(
-        stars,
-        Placed(words, of_words, galaxies),
+    return (
+        Placed(points[len(pictures) :], of_words, galaxies),
         Placed(points[: len(pictures)], of_pictures, np.append(galaxies, NONE)[of_pictures]),
     )

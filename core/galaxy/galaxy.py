@@ -87,13 +87,16 @@ class Galaxy:
         """Scores from 0 to 1 by id, the best first, for a query such as `dog + beach - ball`."""
         return exports.scores(self.survey, answer(self.survey, query)).iloc[:top]
 
-    def star(self, word: str) -> int:
-        """The position in `words` of a word, or of the one that its inflection or synonym is merged into."""
+    def name_for(self, word: str) -> str:
+        """The spelling under which a word, with its inflections and synonyms, is or would be a star."""
         known = self.survey.lexicon.find(word)
-        for name in (word, None if known is None else self.survey.lexicon.names[known]):
-            if name in self.words:
-                return self.words.index(name)
-        raise InputError(f"“{word}” is not a star of this galaxy. Add the word first.")
+        return " ".join(word.split()).lower() if known is None else self.survey.lexicon.names[known]
+
+    def star(self, word: str) -> int:
+        """The word's position in `words`."""
+        if self.name_for(word) not in self.words:
+            raise InputError(f"“{word}” is not among the words of this galaxy. Add it first.")
+        return self.words.index(self.name_for(word))
 
     # Refinements
 
@@ -115,23 +118,24 @@ class Galaxy:
     def with_word_under(self, word: str, constructor: str | None) -> Galaxy:
         """The word's pictures and words follow it. With None it becomes a root, placed by its meaning."""
         name = self.words[self.star(word)]
+        if self._name(constructor) == name:
+            raise InputError(f"“{name}” cannot belong to itself. Choose another word, or none.")
         # Choices are replayed in order, so the newest must come last to win over any that it contradicts.
         earlier = {child: parent for child, parent in self.choices.of_words.items() if child != name}
         return self.with_choices(replace(self.choices, of_words={**earlier, name: self._name(constructor)}))
 
     def with_word(self, word: str) -> Galaxy:
         """Brings back a hidden star, or adds a new one, which gathers the pictures that it is related to."""
-        lexicon, known = self.survey.lexicon, self.survey.lexicon.find(word)
-        name = " ".join(word.split()).lower() if known is None else lexicon.names[known]
+        name = self.name_for(word)
         if name in self.choices.hidden:
             hidden = tuple(other for other in self.choices.hidden if other != name)
             return self.with_choices(replace(self.choices, hidden=hidden))
         if name in self.words:
-            raise InputError(f"“{name}” is a star already.")
+            raise InputError(f"“{name}” is among the words already.")
         if not name or not len(bound(self.survey, name, self.choices.thresholds).rows):
-            nearest = [self.words[star] for star in self.stars_like(name)[:3]]
+            nearest = [self.words[star] for star in self._stars_like(name)[:3]]
             remedy = (
-                f"The nearest stars are {listed(nearest)}." if nearest else "Give it as a tag or caption."
+                f"The nearest words are {listed(nearest)}." if nearest else "Give it as a tag or caption."
             )
             raise InputError(f"No picture is described by anything close enough to “{name}”. {remedy}")
         return self.with_choices(replace(self.choices, added=(*self.choices.added, name)))
@@ -142,7 +146,7 @@ class Galaxy:
             replace(self.choices, hidden=(*self.choices.hidden, self.words[self.star(word)]))
         )
 
-    def stars_like(self, word: str) -> list[int]:
+    def _stars_like(self, word: str) -> list[int]:
         """The stars, the most similar to `word` first."""
         return np.argsort(-self.survey.lexicon.similarity(word)[self.chart.stars.keywords]).tolist()
 

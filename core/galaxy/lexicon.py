@@ -15,7 +15,7 @@ from ..progress import Progress
 from .description import Description
 from .tokens import spellings, term
 
-SYNONYMY = 0.86  # couch and sofa reach it; soccer and football, or wide and narrow, do not
+SYNONYMY = 0.85  # couch and sofa reach it; soccer and football, or wide and narrow, do not
 MOST_VECTORS = 1500  # the commonest words get one; a rarer word is matched only by itself
 COMPANY_DIMENSIONS = 48
 ALMOST = 0.999  # only a word itself has the similarity 1

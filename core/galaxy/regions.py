@@ -20,7 +20,7 @@ class Region:
     number: int  # as in `Placed.galaxies`
     name: str
     words: list[str]  # those that hold the most pictures
-    rows: Rows
+    rows: Rows  # each word's pictures in turn, so that the first few show the galaxy's range
 
 
 def regions(survey: Survey, chart: Chart) -> list[Region]:
@@ -36,6 +36,14 @@ def regions(survey: Survey, chart: Chart) -> list[Region]:
         theme = theme_of(vectors, counts[stars] ** 0.75, survey.themes) if len(stars) > 2 else None
         is_taken = any(region.name.casefold() == theme for region in found)
         name = leaders if theme is None or is_taken else theme
-        found.append(Region(int(number), name[:1].upper() + name[1:], words, rows))
+        found.append(Region(int(number), name[:1].upper() + name[1:], words, _in_turn(chart, rows, counts)))
     (wordless,) = np.nonzero(chart.pictures.galaxies == NONE)
     return [*found, Region(NONE, WORDLESS, [], wordless)] if len(wordless) else found
+
+
+def _in_turn(chart: Chart, rows: Rows, counts: Rows) -> Rows:
+    """Nearest to its star first, with each star's turns in proportion to its pictures."""
+    stars = chart.pictures.constructors[rows]
+    order = np.lexsort([np.hypot(*(chart.pictures.points[rows] - chart.words.points[stars]).T), stars])
+    ranks = np.arange(len(rows)) - np.searchsorted(stars[order], stars[order])
+    return rows[order][np.argsort((ranks + 0.5) / counts[stars[order]], kind="stable")]

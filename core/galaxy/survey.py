@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Features, Points
 from ..collection import Collection
+from ..encoders.cache import FeatureCache
 from ..encoders.texts import TextEncoder
 from ..errors import InputError
 from ..progress import Progress
@@ -43,14 +44,9 @@ def survey(
     seed: int,
     progress: Progress,
 ) -> Survey:
-    if collection.image_encoder is None:
-        raise InputError(
-            f"{collection.name} was read as {collection.kind}, and a galaxy is made of pictures. "
-            "Give a folder or a zip of them."
-        )
     if seed < 0:
         raise InputError(f"The seed {seed} is negative. Use 0 or more.")
-    cache = collection.image_encoder.cache
+    cache = cache_of(collection)
     progress("Reading the captions", 0, 0)
     own = own_words(collection, columns)
     bare = [row for row, is_described in enumerate(own.is_described) if not is_described]
@@ -76,6 +72,15 @@ def survey(
         themes=lexicon.encoder.embed(THEMES) if lexicon.encoder else lexicon.vectors[:0],
         notes=[*_origins(own, made), *notes],
     )
+
+
+def cache_of(collection: Collection) -> FeatureCache:
+    if collection.image_encoder is None:
+        raise InputError(
+            f"{collection.name} was read as {collection.kind}, and a galaxy is made of pictures. "
+            "Give a folder or a zip of them."
+        )
+    return collection.image_encoder.cache
 
 
 def _origins(own: OwnWords, made: list[Description]) -> list[str]:

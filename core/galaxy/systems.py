@@ -9,7 +9,8 @@ FILL = 0.3  # the share of the words' square that the discs cover
 EMPTY_SYSTEM = 0.3  # a word with no pictures takes as much room as this many
 CROWDING = 0.62  # 0.5 fills a disc evenly; more gives it a dense core
 SLACK = 0.1  # of the smaller radius: an overlap that is left alone
-MOST_PUSHES = 300
+MOST_PUSHES, LOOSENING_PUSHES = 300, 12
+ELBOW_ROOM = 0.45
 SQUEEZES = 4
 SQUEEZE = (1.0, 0.8)  # screens are wider than they are high
 GAP = 0.02
@@ -44,10 +45,20 @@ def gathered(semantic: Points, radii: Floats, galaxies: Rows) -> Points:
     return centres[galaxies] + offsets
 
 
-def pushed_apart(centres: Points, radii: Floats) -> Points:
-    """Moves discs until they do not overlap, the small more than the large. Free discs stay where they are."""
+def spacing(pictures: int) -> float:
+    """The usual distance between neighbouring pictures."""
+    return float(np.sqrt(FILL / pictures))
+
+
+def loosened(points: Points, pictures: int) -> Points:
+    """Parts words and pictures that lie on top of each other, so that zooming in can show each."""
+    return pushed_apart(points, np.full(len(points), ELBOW_ROOM * spacing(pictures)), LOOSENING_PUSHES)
+
+
+def pushed_apart(centres: Points, radii: Floats, pushes: int = MOST_PUSHES) -> Points:
+    """Moves discs until they do not overlap, the small more than the large. Free discs stay put."""
     plane = centres @ np.array([1, 1j])
-    for _ in range(MOST_PUSHES):
+    for _ in range(pushes):
         one, other = _close_pairs(plane, radii)
         apart = plane[one] - plane[other]
         apart = np.where(np.abs(apart) > EPSILON, apart, EPSILON * np.exp(1j * GOLDEN_ANGLE * other))

@@ -16,7 +16,7 @@ from .captioner import EDGE, UNKNOWN, Captioner
 from .tokens import content_words, spellings, term, tokens
 
 FEWEST_PICTURES = 20
-EPOCHS = 10
+EPOCHS = 12
 SPOTTER_EPOCHS = 20
 BATCH = 96
 LONGEST_SENTENCE = 30
@@ -113,7 +113,7 @@ def _learn_sentences(
         return [batches[number] for number in torch.randperm(len(batches))]
 
     rounds = [rows for _ in range(epochs) for rows in epoch()]
-    _minimise(loss, captioner, rounds, 4e-3, "Learning to write captions", progress)
+    _minimise(loss, captioner, rounds, 3e-3, "Learning to write captions", progress)
 
 
 def _minimise(

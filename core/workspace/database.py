@@ -22,6 +22,10 @@ MIGRATIONS = (
             key TEXT PRIMARY KEY, status TEXT NOT NULL, stage TEXT NOT NULL, done INTEGER NOT NULL DEFAULT 0,
             total INTEGER NOT NULL DEFAULT 0, message TEXT NOT NULL DEFAULT '', result TEXT,
             cancelled INTEGER NOT NULL DEFAULT 0, heartbeat REAL NOT NULL)""",
+        """CREATE TABLE galaxy_steps (
+            exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, number INTEGER NOT NULL,
+            summary TEXT NOT NULL, choices TEXT NOT NULL, undone INTEGER NOT NULL DEFAULT 0,
+            PRIMARY KEY (exploration, number))""",
     ),
 )
 SCHEMA_VERSION = len(MIGRATIONS)

@@ -1,5 +1,6 @@
 """Each exploration's galaxy. Only the user's choices are saved: the layout follows from them and the cache."""
 
+import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -21,6 +22,11 @@ class Revision:
     summary: str
     choices: Choices
     can_redo: bool
+
+    @property
+    def version(self) -> str:
+        """Differs between any two revisions that differ, even if they have one number."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
 
 
 class Galaxies:

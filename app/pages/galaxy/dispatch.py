@@ -1,0 +1,117 @@
+"""Runs a command as a job, tells the page how it is going, and then sends the galaxy that it left."""
+
+from contextlib import suppress
+from threading import Thread
+from typing import Any
+
+from dash import Dash, Input, Output, State, html, no_update
+
+from ....components.galaxy import ids, sky
+from ....components.map_page import notice
+from ....components.widgets import attributes, icon, icon_button, progress
+from ....core import InputError
+from ....core.galaxy import Galaxy
+from ....core.progress import Progress
+from ....core.workspace import Job
+from ...browser import in_browser
+from ...services import Services
+from .commands import COMMANDS, Asked
+
+PATIENCE = 1.0  # seconds: a command that ends within them is answered at once, with no progress bar
+
+Message = dict[str, Any]
+
+
+def register(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.REPLY, "data"),
+        Output(ids.NOTICE, "children"),
+        Output(ids.POLL, "disabled"),
+        Output(ids.SHOWN, "data"),
+        Output(ids.SCENE, "data"),
+        Output(ids.FRAME, "data"),
+        Input(ids.COMMAND, "data"),
+        Input(ids.POLL, "n_intervals"),
+        State(ids.KEY, "data"),
+        State(ids.REPLY, "data"),
+        State(ids.SHOWN, "data"),
+        prevent_initial_call=True,
+    )
+    def run(
+        command: Message, _: int, key: str, reply: Message | None, shown: Message | None
+    ) -> tuple[object, ...]:
+        # A poll can overtake a command, so the serial number, not the trigger, tells whether this one is new.
+        if reply is None or reply["serial"] != command["serial"]:
+            job = services.jobs.wait(_start(services, key, command), PATIENCE)
+        elif reply["status"] != "running":
+            return no_update, no_update, True, *[no_update] * 3
+        else:
+            job = services.jobs.board.job(reply["job"])
+        views = _views(services, key, shown or {}) if job.status == "done" else [no_update] * 3
+        reply = {"serial": command["serial"], "job": job.key, "status": job.status, "answer": job.result}
+        return reply, _notice(job, is_first=shown is None), job.status != "running", *views
+
+    @app.callback(Input(ids.CANCEL, "data"), prevent_initial_call=True)
+    def cancel(job: str) -> None:
+        services.jobs.board.cancel(job)
+
+    in_browser(app, "galaxy/page.js", "start", Input(ids.KEY, "data"))
+    news = (
+        Input(ids.REPLY, "data"),
+        State(ids.SHOWN, "data"),
+        State(ids.SCENE, "data"),
+        State(ids.FRAME, "data"),
+    )
+    in_browser(app, "galaxy/page.js", "hear", *news, on_load=False)
+
+
+def _start(services: Services, key: str, command: Message) -> str:
+    def work(report: Progress) -> object:
+        asked = Asked(services, key, report)
+        answer = COMMANDS[command["name"]](asked, **command["arguments"])
+        Thread(target=_warm_up, args=[asked.galaxy], daemon=True).start()
+        return answer
+
+    is_opening = command["name"] == "show"
+    stage = "Making the galaxy" if is_opening else "Laying it out again"
+    return services.jobs.start(stage, work, subject=f"galaxy {key}" if is_opening else None)
+
+
+def _warm_up(galaxy: Galaxy) -> None:
+    """Loads the text model, for which the first query with a new word would otherwise wait."""
+    with suppress(InputError):
+        if encoder := galaxy.survey.lexicon.encoder:
+            encoder.embed([])
+
+
+def _views(services: Services, key: str, shown: Message) -> list[object]:
+    """The versions, the scene and the frame; of each, only what the page does not have."""
+    revision = services.galaxies.revision(key)
+    galaxy = services.galaxies.following(key, revision.choices)
+    now = {"scene": f"{galaxy.collection.fingerprint} {galaxy.choices.columns}", "frame": revision.version}
+    if now == shown:
+        return [no_update] * 3
+    links = services.links(key, services.workspace.exploration(key))
+    return [
+        now,
+        no_update if now["scene"] == shown.get("scene") else sky.scene(galaxy, links),
+        sky.frame(galaxy, revision),
+    ]
+
+
+def _notice(job: Job, *, is_first: bool) -> object:
+    if job.status == "done":
+        return None
+    if job.status == "running":
+        once = (
+            [html.P("This is done once. Next time it opens in moments.", className="note")]
+            if is_first
+            else []
+        )
+        return notice(
+            html.Div([progress(job), *once]), html.Button("Cancel", **attributes(data_cancel=job.key))
+        )
+    dismiss = icon_button("x-lg", "Dismiss", **attributes(data_dismiss=""))
+    way_out = html.A("Try again", href="", className="button") if is_first else dismiss
+    sign, tone = ("info-circle", "") if job.status == "cancelled" else ("exclamation-triangle", "failed")
+    return notice(icon(sign), html.Span(job.message), way_out, tone=tone, serial=job.key)

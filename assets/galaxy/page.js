@@ -1,0 +1,91 @@
+// Where Dash hands the galaxy its data, and where the page's parts are started.
+import { byId } from "../dom.js";
+import { animate, between, GLIDE_MS } from "../map/motion.js";
+import { unpack } from "../map/packed.js";
+import { shown } from "./arrangement.js";
+import { isTravelling, pictureAt, refit, reveal, starAt } from "./camera.js";
+import { send, settle } from "./commands.js";
+import * as controls from "./controls.js";
+import * as find from "./find.js";
+import { isPainted } from "./painter.js";
+import * as panel from "./panel.js";
+import * as pointer from "./pointer.js";
+import { choose, chosenPoint } from "./selection.js";
+import { emit, NONE, pointOf, rowsWhere, sky } from "./state.js";
+import { isLoading } from "./thumbnails.js";
+import "./tooltip.js";
+
+let versions = null; // of the scene and the frame on show
+let gliding = null;
+
+export function start() {
+  for (const part of [controls, find, panel, pointer]) part.listen();
+  new ResizeObserver(() => sky.frame && refit(0)).observe(byId("stage"));
+  send("show");
+}
+
+export function hear(reply, latest, scene, frame) {
+  if (latest && (latest.frame !== versions?.frame || latest.scene !== versions?.scene)) {
+    const isUndo = frame.number < sky.frame?.number;
+    if (versions) controls.tell(isUndo ? `Undone: ${sky.frame.summary}` : `${frame.summary}. Saved`);
+    sky.scene = scene;
+    if (latest.scene !== versions?.scene) emit("scene");
+    show(frame, versions ? GLIDE_MS : 0);
+    versions = latest;
+  }
+  settle(reply);
+}
+
+function show(frame, milliseconds) {
+  const [pictures, words] = [frame.pictures, frame.words].map(({ points, constructors, galaxies }) => ({
+    at: unpack(points),
+    goal: unpack(points),
+    constructors: unpack(constructors),
+    galaxies: unpack(galaxies),
+  }));
+  if (sky.pictures?.at.length === pictures.at.length) pictures.at.set(sky.pictures.at);
+  frame.names.forEach((name, star) => sky.starOf.has(name) && words.at.set(pointOf(sky.words.at, sky.starOf.get(name)), 2 * star));
+
+  // A word is as important as the number of pictures in its tree.
+  const sizes = frame.names.map(() => 0);
+  for (let star of pictures.constructors) for (; star !== NONE; star = words.constructors[star]) sizes[star]++;
+  const order = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a] || frame.mentions[b] - frame.mentions[a]);
+  const regions = frame.regions.map((region) => ({ ...region, rows: rowsWhere((row) => pictures.galaxies[row] === region.number) }));
+  Object.assign(sky, {
+    frame: { ...frame, regions },
+    pictures,
+    words: { ...words, names: frame.names, sizes, order },
+    starOf: new Map(frame.names.map((name, star) => [name, star])),
+  });
+
+  byId("stage").classList.remove("unmade");
+  emit("frame");
+  refit(milliseconds);
+  if (chosenPoint()) reveal(chosenPoint());
+  else if (sky.chosen) choose(null);
+  glide(milliseconds);
+}
+
+function glide(milliseconds) {
+  const moving = (gliding = [sky.pictures, sky.words].map(({ at, goal }) => ({ at, goal, from: at.slice() })));
+  animate(milliseconds, (t) => {
+    if (gliding !== moving) return false;
+    for (const { at, goal, from } of moving) for (let index = 0; index < at.length; index++) at[index] = between(from[index], goal[index], t);
+    if (t === 1) gliding = null;
+    emit("look");
+  });
+}
+
+function onPage([x, y]) {
+  const { left, top } = byId("stage").getBoundingClientRect();
+  return { x: left + x, y: top + y };
+}
+
+// For browser tests and scripts. `positionOf` is part of the public interface.
+window.steermap = {
+  positionOf: (id) => (sky.scene?.ids.includes(id) ? onPage(pictureAt(sky.scene.ids.indexOf(id))) : null),
+  positionOfWord: (word) => (sky.starOf.has(word) ? onPage(starAt(sky.starOf.get(word))) : null),
+  labels: () => [...shown.titles, ...shown.labels].map(({ thing, text, box }) => ({ kind: thing.kind, text, ...box })),
+  thumbnails: () => shown.thumbnails.map(({ row, box }) => ({ id: sky.scene.ids[row], ...box })),
+  isSettled: () => Boolean(sky.frame) && isPainted() && !(sky.busy || gliding || isTravelling() || isLoading()),
+};

@@ -1,0 +1,42 @@
+// The buttons of the side panel and the ring say what they do in `data-` attributes (components/galaxy).
+import { delegate, pointing, setProps } from "../dom.js";
+import { fit } from "./camera.js";
+import { send } from "./commands.js";
+import { browseGalaxy, choose, goTo, hover, queryBox, search } from "./selection.js";
+import { sky } from "./state.js";
+
+function thingOf({ dataset: { row, word, star, region } }) {
+  if (row) return { kind: "picture", value: Number(row) };
+  return region ? { kind: "galaxy", value: Number(region) } : { kind: "word", value: word ?? star };
+}
+
+function perform(source, fields = {}) {
+  const { name, ...args } = { ...JSON.parse(source.dataset.command), ...fields };
+  send(name, args);
+}
+
+function showMore({ dataset }) {
+  const [store, shown] = JSON.parse(dataset.more);
+  setProps(store, { data: { ...(store === "galaxy-chosen" ? sky.chosen : sky.browsed), shown } });
+}
+
+export function ask(query) {
+  search(query);
+  if (query.trim()) fit();
+}
+
+export function listen() {
+  pointing("[data-row], [data-word], [data-star], [data-region]", (button) => hover(button && thingOf(button)));
+  delegate("click", "[data-row], [data-word]", (button) => (button.closest("aside") ? goTo : choose)(thingOf(button)));
+  delegate("click", "[data-region]", (button) => browseGalaxy(thingOf(button).value));
+  delegate("click", "[data-query]", ({ dataset }) => ask(dataset.query));
+  delegate("click", "[data-term]", ({ dataset }) => ask(`${queryBox().value.trim()} ${dataset.term}`.replace(/^ (\+ )?/, "")));
+  delegate("click", "[data-more]", showMore);
+  delegate("click", "button[data-command]", (button) => perform(button));
+  delegate("submit", "form[data-command]", (form, event) => {
+    event.preventDefault();
+    perform(form, Object.fromEntries(new FormData(form)));
+  });
+  delegate("click", "[data-cancel]", ({ dataset }) => setProps("galaxy-cancel", { data: dataset.cancel }));
+  delegate("click", "[data-dismiss]", () => setProps("galaxy-notice", { children: null }));
+}

@@ -1,0 +1,95 @@
+// The pointer on the sky: hover, click, pan, pinch, wheel and lasso.
+import { byId } from "../dom.js";
+import { contains, distance } from "../map/geometry.js";
+import { shown, thingAt } from "./arrangement.js";
+import { pan, zoom } from "./camera.js";
+import * as ring from "./ring.js";
+import { browse, browseGalaxy, choose, hover } from "./selection.js";
+import { emit, isSame, NONE, on, rowsWhere, sky, starOf } from "./state.js";
+
+const DWELL_MS = 200; // on a star before its ring opens, so that passing over one opens none
+const SLOP = 4; // pixels that a click may move
+
+const fingers = new Map(); // the latest pixel of each pointer that is down
+let press = null; // { start, isDrag, isLasso }
+let dwell = null;
+
+on("travel", () => {
+  clearTimeout(dwell);
+  hover(null);
+});
+
+function pixelOf({ clientX, clientY }) {
+  const { left, top } = byId("stage").getBoundingClientRect();
+  return [clientX - left, clientY - top];
+}
+
+function pressed(event) {
+  if (!sky.frame || event.button !== 0) return;
+  event.target.setPointerCapture(event.pointerId);
+  fingers.set(event.pointerId, pixelOf(event));
+  const isLasso = fingers.size === 1 && (event.shiftKey || byId("stage").dataset.mode === "lasso");
+  press = { start: pixelOf(event), isDrag: fingers.size > 1, isLasso };
+}
+
+function moved(event) {
+  const [pixel, before] = [pixelOf(event), fingers.get(event.pointerId)];
+  if (!before) return pointAt(pixel, event.target);
+  press.isDrag ||= distance(pixel, press.start) > SLOP;
+  if (!press.isDrag) return;
+  fingers.set(event.pointerId, pixel);
+  const other = [...fingers].find(([id]) => id !== event.pointerId)?.[1];
+  if (other) zoom(distance(pixel, other) / Math.max(distance(before, other), 1), other, 0);
+  else if (!press.isLasso) pan(pixel[0] - before[0], pixel[1] - before[1]);
+  else {
+    (sky.lasso ??= [press.start]).push(pixel);
+    emit("travel");
+    emit("lasso");
+  }
+}
+
+function pointAt(pixel, target) {
+  if (!sky.frame || ring.holds(pixel)) return;
+  ring.close();
+  if (target.tagName !== "CANVAS") return clearTimeout(dwell);
+  const thing = thingAt(pixel);
+  if (isSame(thing, sky.hovered)) return;
+  clearTimeout(dwell);
+  if (starOf(thing) !== NONE) dwell = setTimeout(() => ring.open(starOf(thing)), DWELL_MS);
+  hover(thing);
+}
+
+function released(event) {
+  if (!fingers.delete(event.pointerId) || fingers.size) return;
+  const [outline, isClick] = [sky.lasso, !press.isDrag && event.type === "pointerup"];
+  [sky.lasso, press] = [null, null];
+  emit("lasso");
+  if (outline) {
+    const rows = rowsWhere((row) => contains(outline, shown.places[row]));
+    browse(rows.length ? { kind: "lasso", value: rows } : null);
+  } else if (isClick && !ring.holds(pixelOf(event))) clicked(thingAt(pixelOf(event)));
+}
+
+function clicked(thing) {
+  ring.close();
+  if (thing?.kind === "galaxy") browseGalaxy(thing.value);
+  else if (thing || sky.chosen) choose(thing);
+  if (starOf(thing) !== NONE) ring.open(starOf(thing));
+}
+
+function wheeled(event) {
+  if (!sky.frame) return;
+  event.preventDefault();
+  const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+  zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), pixelOf(event), 0); // a pinch on a trackpad has ctrlKey
+}
+
+export function listen() {
+  const [stage, canvas] = [byId("stage"), byId("stage").querySelector("canvas")];
+  canvas.addEventListener("pointerdown", pressed);
+  canvas.addEventListener("dblclick", (event) => sky.frame && zoom(2.2, pixelOf(event), 350));
+  stage.addEventListener("pointermove", moved);
+  stage.addEventListener("wheel", wheeled, { passive: false });
+  for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, released);
+  stage.addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && emit("travel"));
+}

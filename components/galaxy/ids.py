@@ -1,0 +1,24 @@
+"""The ids of the Galaxy page's own parts. The stage, toolbar and status line take theirs from `..ids`."""
+
+# Stores
+KEY = "galaxy-key"
+COMMAND = "galaxy-command"
+REPLY = "galaxy-reply"
+CANCEL = "galaxy-cancel"
+SCENE = "galaxy-scene"  # the pictures and their captions; sent only when they change
+FRAME = "galaxy-frame"  # where everything is
+SHOWN = "galaxy-shown"  # the versions of those two
+CHOSEN = "galaxy-chosen"  # the word or picture of the Item tab
+BROWSED = "galaxy-browsed"  # the selection of the Pictures tab
+LIT = "galaxy-lit"  # its rows
+POLL = "galaxy-poll"
+
+QUERY = "galaxy-query"
+WORDS_FROM = "galaxy-words-from"
+STAR_NAMES = "galaxy-star-names"
+NOTICE = "galaxy-notice"
+RING = "galaxy-ring"
+TABS = "galaxy-tabs"
+OVERVIEW = "galaxy-overview"
+ITEM = "galaxy-item"
+BROWSER = "galaxy-browser"

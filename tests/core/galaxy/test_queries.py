@@ -1,0 +1,41 @@
+import pytest
+
+from steermap.core import InputError
+from steermap.core.galaxy.queries import Term, answer, as_query, parsed
+
+
+def matches(galaxy, query):
+    return {galaxy.collection.ids[row] for row in answer(galaxy.survey, query).matches}
+
+
+@pytest.mark.parametrize(
+    "query", ["dog + beach - ball", "dog+beach-ball", "Dogs on the beach -ball", "- ball + beach + dog"]
+)
+def test_words_are_added_and_subtracted(galaxy, query):
+    assert matches(galaxy, query) == {f"beach-dog-{n}.jpg" for n in range(0, 24, 2)}
+
+
+def test_a_word_that_no_caption_has_finds_those_with_a_similar_one(galaxy):
+    assert all(item.startswith("cat") for item in galaxy.query("kitten", 24).index)
+
+
+def test_an_example_finds_its_like_and_combines_with_words(galaxy):
+    assert all(item.startswith("surf") for item in galaxy.query("surf-3.jpg", 20).index)
+    assert all(item.startswith("grass") for item in galaxy.query("dog - beach-dog-0.jpg", 20).index)
+
+
+def test_an_unknown_word_is_reported(galaxy):
+    assert "“zzqx”" in answer(galaxy.survey, "dog + zzqx").notes[0]
+    with pytest.raises(InputError, match="zzqx"):
+        galaxy.query("zzqx")
+
+
+@pytest.mark.parametrize("query", ["", " + - ", "the", '"'])
+def test_a_query_with_no_word_is_refused(galaxy, query):
+    with pytest.raises(InputError, match="no word"):
+        galaxy.query(query)
+
+
+def test_terms_survive_being_written_as_a_query(galaxy):
+    terms = [Term("ball", is_wanted=False), Term("cat-1.jpg", is_picture=True), Term("dog")]
+    assert parsed(galaxy.survey, as_query(terms)) == terms
