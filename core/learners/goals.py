@@ -20,7 +20,8 @@ from .resemblance import Kernel
 SIZEABLE = 0.6  # a round with fewer items than this share of the round it follows is an amendment
 REACH = 0.4  # map units within which a drop joins an earlier pile
 NEAR, FAR = 0.25, 0.3  # map units: the thresholds for positives and negatives, beside lying in one pile
-BACKGROUND = 8
+BACKGROUND = 3
+HELD_SAY = 0.2
 MAX_GOALS = 5
 FADING = 0.7  # an earlier goal's say, against the next one's
 AGREEMENT = (0.3, 0.7)  # from contradiction to agreement, as a correlation of who is with whom
@@ -89,6 +90,20 @@ def goals_for(wanted: Sequence[Arrangement], pool: Rows, kernels: Sequence[Kerne
         if weight > 0:
             goals.append(replace(goal, say=np.where(overruled, 0, goal.say), weight=weight))
     return goals
+
+
+def steadied(goal: Goal, present: Points) -> Goal:
+    """The goal, with all other items faintly held at their `present` places.
+
+    Without that, a few drags that make no piles would be met by scrambling the rest of the map.
+    """
+    held = ~goal.placed
+    return replace(
+        goal,
+        positions=np.where(held[:, None], present, goal.positions),
+        pile=np.where(held, len(held) + np.arange(len(held)), goal.pile),
+        say=np.where(held, HELD_SAY, goal.say),
+    )
 
 
 def _as_drawn(feedback: Feedback) -> Arrangement:

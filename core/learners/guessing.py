@@ -22,6 +22,7 @@ FIRST_SHARE = 0.25  # the first kernel always has this much, because a few examp
 MAX_JUDGES = 100  # the examples by which a blend is judged
 DECISIVENESS = 2.7
 REVISIONS = 4
+COHESIVE = (0.1, 0.35)  # from none to full trust in a kernel, by the mean likeness within piles
 FAMILIAR = (0.3, 0.7)  # from stranger to no stranger, as shares of the usual likeness to a pile
 
 
@@ -52,24 +53,27 @@ def guess_piles(kernels: Sequence[Kernel], examples: Rows, pile_of: Rows) -> Gue
 
     pile, lead = scores.argmax(axis=1), np.diff(np.sort(_chances(scores), axis=1)[:, -2:]).ravel()
     # Strangers talk each other into some pile, so the examples themselves must speak for it too.
-    sureness = lead * _familiarity(kernel[:, examples] - 1, examples, pile, pile_of)
+    sureness = lead * np.min([_familiarity(each, examples, pile, pile_of) for each in kernels], axis=0)
     pile[examples], sureness[examples] = pile_of, 1
     return Guess(pile, sureness)
 
 
-def _familiarity(likeness: Floats, examples: Rows, pile: Rows, pile_of: Rows) -> Floats:
-    """From 0 to 1: an item's likeness to its pile's closest examples, against their own to each other."""
-    familiarity = np.ones(len(pile))
+def _familiarity(kernel: Kernel, examples: Rows, pile: Rows, pile_of: Rows) -> Floats:
+    """From 0 to 1: an item's likeness to its pile's closest examples, against their own to each other.
+
+    A kernel that does not see the examples of a pile as alike has no business calling anything a stranger.
+    """
+    familiarity, cohesions = np.ones(len(pile)), []
     for each in np.unique(pile):
-        own, items = pile_of == each, pile == each
-        closest = np.sort(likeness[:, own], axis=1)[:, ::-1]
-        usual = np.quantile(closest[:, :2].mean(axis=1)[items], 0.9)  # examples may be near copies
-        if own.sum() > 1:
-            usual = min(usual, np.median(closest[examples[own], 1:3].mean(axis=1)))
-        familiarity[items] = np.interp(
-            closest[items, :2].mean(axis=1) / max(usual, EPSILON), FAMILIAR, (0, 1)
-        )
-    return familiarity
+        own, items = examples[pile_of == each], pile == each
+        ranked = np.sort(kernel[:, own], axis=1)[:, ::-1]
+        likeness = ranked[items, :2].mean(axis=1)
+        usual = np.quantile(likeness, 0.9)  # a ceiling, because the examples may be near copies
+        if len(own) > 1:
+            usual = min(usual, np.median(ranked[own, 1:3].mean(axis=1)))
+            cohesions.append(ranked[own, 1:].mean())
+        familiarity[items] = np.interp(likeness / max(usual, EPSILON), FAMILIAR, (0, 1))
+    return 1 - np.interp(np.mean(cohesions or [1]), COHESIVE, (0, 1)) * (1 - familiarity)
 
 
 def _chances(scores: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats, Rows
-from .goals import Arrangement, goals_for
+from .goals import Arrangement, goals_for, steadied
 from .inference import features_of
 from .losses import Loss
 from .protocol import Lesson, Model, Outcome
@@ -23,6 +23,8 @@ def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Los
     pool = np.union1d(taught, lesson.random.permutation(len(collection))[:POOL])
     trunks = trunk_outputs(collection, pool, lesson.progress)
     goals = goals_for(wanted, pool, _kernels(lesson, pool, trunks))
+    if len(sampled):
+        goals[0] = steadied(goals[0], lesson.layout[pool])
     network = encoder_of(collection).network
     tail = train_tail(
         network, lesson.model.tail, trunks, collection.scale, goals, loss, lesson.random, lesson.progress
