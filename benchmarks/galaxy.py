@@ -1,6 +1,6 @@
 """The galaxy's figures on Flickr8k: python benchmarks/galaxy.py FOLDER [PART ...]
 
-FOLDER holds the photos, `captions.csv` and `test-files.txt`. The parts are captions, queries, layout and speed.
+FOLDER holds the photos, `captions.csv` and `test-files.txt`. Parts: speed, captions, queries, layout.
 """
 
 import sys
@@ -49,13 +49,11 @@ def captions(_, test):
     written = Captioner.load(SHIPPED_WEIGHTS).captions(torch.tensor(test.values))
     human = [[" ".join(tokens(line)) for line in cell.split("\n")] for cell in test.metadata["caption"]]
     references = [[lines[n] if n < len(lines) else None for lines in human] for n in range(5)]
-    print(f"BLEU-4: {sacrebleu.corpus_bleu(written, references, tokenize='none').score / 100:.3f}")
     described = Galaxy(test, columns=[]).survey.descriptions
     shown = [each.generated for each in described]
+    for title, sentences in (("BLEU-4", written), ("BLEU-4, with the withheld as empty", shown)):
+        print(f"{title}: {sacrebleu.corpus_bleu(sentences, references, tokenize='none').score / 100:.3f}")
     print(f"Withheld: {shown.count('') / len(test):.1%}")
-    print(
-        f"BLEU-4, the withheld counted as empty: {sacrebleu.corpus_bleu(shown, references, tokenize='none').score / 100:.3f}"
-    )
     agree = [
         term(word) in truth
         for each, truth in zip(described, terms_of(test), strict=True)
@@ -65,7 +63,7 @@ def captions(_, test):
 
 
 def queries(_, test):
-    """A photo agrees if its human captions have every added word, in any inflection, and no subtracted one."""
+    """A photo agrees if its human captions have each added word, however inflected, and no subtracted."""
     galaxy, truth = Galaxy(test, columns=[]), terms_of(test)
     results = []
     for query in QUERIES:
@@ -81,10 +79,8 @@ def queries(_, test):
         )
         print(f"  {query:16} {results[-1][1]:4.0%} of the top {TOP}; {agrees.sum()} photos agree")
     length, ours, summed = np.array(results).T
-    print(
-        f"One word: {ours[length == 1].mean():.0%}; two: {ours[length == 2].mean():.0%}; all: {ours.mean():.0%}"
-    )
-    print(f"By sums of word vectors, as in the paper: {summed.mean():.0%}")
+    print(f"One word: {ours[length == 1].mean():.0%}; two: {ours[length == 2].mean():.0%}")
+    print(f"All: {ours.mean():.0%}; by sums of word vectors, as in the paper: {summed.mean():.0%}")
 
 
 def _by_summed_vectors(galaxy, query):
@@ -116,9 +112,8 @@ def speed(photos, _):
     def timed(title, work):
         wall, processor = time.perf_counter(), time.process_time()
         result = work()
-        print(
-            f"{title}: {time.perf_counter() - wall:.2f} s ({time.process_time() - processor:.2f} s of processor)"
-        )
+        wall, processor = time.perf_counter() - wall, time.process_time() - processor
+        print(f"{title}: {wall:.2f} s ({processor:.2f} s of processor)")
         return result
 
     with tempfile.TemporaryDirectory() as folder:

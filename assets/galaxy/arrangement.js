@@ -4,9 +4,10 @@ import { font } from "../map/ink.js";
 import { boundsOf, isOnStage, pictureAt, spacing, stage, starAt, zoomLevel } from "./camera.js";
 import { NONE, sky, starOf } from "./state.js";
 
-const LEAST_SYSTEM = 27; // pixels that a word's pictures must span for the word to be shown
+const LEAST_SYSTEM = 22; // pixels that a word's pictures must span for the word to be shown
 const CHILDREN_FROM = { zoom: 1.7, spacing: 24 }; // either brings out the words that have a constructor
 const THUMBNAILS_FROM = 15; // pixels between pictures
+const FEW_PICTURES = 300; // so few are better all shown small than some shown large
 const BEST_MATCHES = 14; // of a query; these are thumbnails at any zoom
 const TOOLS = { left: 0, top: 0, right: 54, bottom: 196 };
 const STEPS = [[0, 0], [0.3, 0], [-0.3, 0], [0, 0.3], [0, -0.3], [0.3, 0.3], [-0.3, -0.3], [0.3, -0.3], [-0.3, 0.3]];
@@ -72,17 +73,20 @@ function labels(claim, widthOf) {
 }
 
 function thumbnails(space) {
-  const side = Math.min(Math.max(spacing() * 0.72, 32), 128);
+  const side = Math.min(Math.max(spacing() * 0.82, sky.scene.ids.length > FEW_PICTURES ? 38 : 26), 128);
   const best = sky.browsed?.kind === "query" ? BEST_MATCHES : 0;
   const rows = spacing() >= THUMBNAILS_FROM ? (sky.lit ?? sky.scene.ids.keys()) : (sky.lit ?? []).slice(0, best);
   const chosen = sky.chosen?.kind === "picture" ? [sky.chosen.value] : [];
-  return [...new Set([...chosen, ...rows])].flatMap((row) => {
-    if (!isOnStage(shown.places[row], side / 2)) return [];
-    // A crowded picture may step aside a little, and then shrink, before it stays a dot.
+  // Where there is room for nearly all, a crowded picture steps aside, or shrinks, rather than stay a dot.
+  const tries = spacing() >= 0.9 * side ? [side, side * 0.75].flatMap((each) => STEPS.map((step) => [each, ...step])) : [[side, 0, 0]];
+  const placed = [];
+  for (const row of new Set([...chosen, ...rows])) {
     const [x, y] = shown.places[row];
-    const tries = [side, side * 0.72].filter((each) => each >= 28).flatMap((each) => STEPS.map(([right, down]) => boxAround([x + right * each, y + down * each], each + 2)));
-    const box = tries.find((each) => space.isFree(each));
-    if (box) space.take(box);
-    return box ? [{ thing: { kind: "picture", value: row }, row, box }] : [];
-  });
+    if (!isOnStage([x, y], side / 2)) continue;
+    const box = tries.map(([each, right, down]) => boxAround([x + right * each, y + down * each], each + 2)).find((each) => space.isFree(each));
+    if (!box) continue;
+    space.take(box);
+    placed.push({ thing: { kind: "picture", value: row }, row, box });
+  }
+  return placed;
 }

@@ -38,7 +38,9 @@ export function send(name, args = {}) {
 }
 
 export function settle(reply) {
-  if (reply.serial === serial && reply.status !== "running") finish(reply);
+  if (reply.serial !== serial) return;
+  if (reply.status === "running") setProps("galaxy-command", { data: { serial: ++serial, job: reply.job } });
+  else finish(reply);
 }
 
 function giveUp() {

@@ -58,7 +58,8 @@ function hint() {
 
 function refresh() {
   for (const [id, can] of [["undo", "canUndo"], ["redo", "canRedo"], ["reset", "canReset"]]) {
-    byId(id).disabled = sky.busy || !sky.frame?.[can];
+    // Reset is also the way out when the saved choices no longer fit the files, and there is no frame.
+    byId(id).disabled = sky.busy || !(sky.frame?.[can] ?? id === "reset");
   }
   byId("hint").textContent = hint();
   byId("clear").hidden = !sky.chosen && !sky.browsed;
@@ -102,5 +103,5 @@ export function listen() {
   useTool("pan");
   on("busy", showChoices);
   on("busy lit loaded", refresh);
-  on("chosen lit", () => tell(""));
+  on("chosen browsed", () => tell(""));
 }

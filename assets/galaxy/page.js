@@ -22,15 +22,16 @@ export function start() {
   for (const part of [controls, find, panel, pointer]) part.listen();
   new ResizeObserver(() => sky.frame && refit(0)).observe(byId("stage"));
   send("show");
+  return true;
 }
 
 export function hear(reply, latest, scene, frame) {
   if (latest && (latest.frame !== versions?.frame || latest.scene !== versions?.scene)) {
-    const isUndo = frame.number < sky.frame?.number;
-    if (versions) controls.tell(isUndo ? `Undone: ${sky.frame.summary}` : `${frame.summary}. Saved`);
+    const news = frame.number < sky.frame?.number ? `Undone: ${sky.frame.summary}` : `${frame.summary}. Saved`;
     sky.scene = scene;
     if (latest.scene !== versions?.scene) emit("scene");
     show(frame, versions ? GLIDE_MS : 0);
+    if (versions) controls.tell(news);
     versions = latest;
   }
   settle(reply);

@@ -2,7 +2,7 @@
 import { byId } from "../dom.js";
 import { ink, write } from "../map/ink.js";
 import { arrange, shown } from "./arrangement.js";
-import { isOnStage, spacing, stage, starAt } from "./camera.js";
+import { isOnStage, spacing, stage, starAt, zoomLevel } from "./camera.js";
 import { isSame, NONE, on, rowsWhere, sky, starOf } from "./state.js";
 import { thumbnailOf, want } from "./thumbnails.js";
 
@@ -24,6 +24,9 @@ on("look chosen lit", () => {
 });
 on("hover loaded lasso", request);
 addEventListener("themechange", request);
+
+/** From 0 in the overview to 1 close up, where words and thumbnails take over from glows and dots. */
+const nearness = () => Math.min(Math.max(Math.log2(zoomLevel()) / 1.5, 0), 1);
 
 const isDark = () => document.documentElement.dataset.bsTheme === "dark";
 
@@ -54,7 +57,7 @@ function paint() {
 }
 
 function glows(context) {
-  const strength = (isDark() ? 0.2 : 0.17) * (sky.lit ? 0.5 : 1);
+  const strength = (isDark() ? 0.2 : 0.17) * (sky.lit ? 0.5 : 1) * (1 - 0.5 * nearness());
   for (const { number, rows } of sky.frame.regions) {
     const [x, y] = [0, 1].map((axis) => rows.reduce((sum, row) => sum + shown.places[row][axis], 0) / rows.length);
     const radius = spacing() * (Math.sqrt(rows.length) + 0.8);
@@ -93,22 +96,23 @@ function ties(context) {
 }
 
 function planets(context) {
-  const radius = Math.min(Math.max(spacing() * 0.26, 1), 3.2);
+  const radius = Math.min(Math.max(spacing() * 0.26, 1), 2.4);
   const pictured = new Set(shown.thumbnails.map(({ row }) => row));
   const dots = (rows, size, fillStyle) => {
     context.beginPath();
     for (const row of rows) {
       const [x, y] = shown.places[row];
       if (pictured.has(row) || !isOnStage([x, y], size)) continue;
-      context.moveTo(x + size, y);
-      context.arc(x, y, size, 0, TURN);
+      const own = size * (0.72 + 0.5 * ((row * 0.618) % 1)); // unequal, as in a real sky
+      context.moveTo(x + own, y);
+      context.arc(x, y, own, 0, TURN);
     }
     Object.assign(context, { fillStyle }).fill();
   };
   const isRegion = sky.browsed?.kind === "galaxy";
   for (const { number, rows } of sky.frame.regions) {
     const isDimmed = sky.lit && !(isRegion && sky.browsed.value === number);
-    dots(rows, radius, tint(number, 0, isDimmed ? 0.25 : 0.72));
+    dots(rows, radius, tint(number, isDark() ? 0.1 : 0.08, isDimmed ? 0.22 : 0.8 - 0.28 * nearness()));
   }
   if (sky.lit && !isRegion) dots(sky.lit, radius + 0.8, ink.selected);
 }

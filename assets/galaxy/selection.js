@@ -19,7 +19,7 @@ export function choose(thing) {
   sky.chosen = thing;
   setProps("galaxy-chosen", { data: thing });
   showTab(thing ? "item" : sky.browsed ? "browser" : "overview");
-  byId("galaxy-item").parentElement.scrollTop = 0;
+  byId("galaxy-item").closest(".tab-pane").scrollTop = 0;
   emit("chosen");
 }
 
@@ -36,12 +36,14 @@ export function goTo(thing) {
 }
 
 export function browse(selection) {
+  if (selection && sky.chosen) choose(null);
   sky.browsed = selection;
   if (selection?.kind !== "query") queryBox().value = "";
   setProps("galaxy-browsed", { data: selection });
   showTab(selection ? "browser" : sky.chosen ? "item" : "overview");
-  byId("galaxy-browser").parentElement.scrollTop = 0;
+  byId("galaxy-browser").closest(".tab-pane").scrollTop = 0;
   light(null);
+  emit("browsed");
 }
 
 export function browseGalaxy(number) {

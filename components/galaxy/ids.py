@@ -2,6 +2,7 @@
 
 # Stores
 KEY = "galaxy-key"
+STARTED = "galaxy-started"  # Dash runs a callback for a new page only if it has an output there
 COMMAND = "galaxy-command"
 REPLY = "galaxy-reply"
 CANCEL = "galaxy-cancel"
@@ -11,7 +12,6 @@ SHOWN = "galaxy-shown"  # the versions of those two
 CHOSEN = "galaxy-chosen"  # the word or picture of the Item tab
 BROWSED = "galaxy-browsed"  # the selection of the Pictures tab
 LIT = "galaxy-lit"  # its rows
-POLL = "galaxy-poll"
 
 QUERY = "galaxy-query"
 WORDS_FROM = "galaxy-words-from"

@@ -56,12 +56,12 @@ def picture_panel(galaxy: Galaxy, links: Links, row: int) -> list[Component]:
 
 def word_panel(galaxy: Galaxy, links: Links, word: str, shown: int) -> list[Component]:
     chart, star = galaxy.chart, galaxy.star(word)
-    rows, shares = chart.related(star), chart.confidence[star]
+    rows, shares = chart.related(star), chart.companions(star)
     planets = np.bincount(chart.pictures.constructors + 1, minlength=len(galaxy.words) + 1)[1:]
-    likely = [other for other in np.argsort(-shares, kind="stable") if other != star and shares[other] > 0]
+    likely = [other for other in np.argsort(-shares, kind="stable") if shares[other] > 0]
     candidates = {int(other): f"{shares[other]:.0%}" for other in likely[: MOST_CANDIDATES - 2]}
     children = sorted(np.flatnonzero(chart.words.constructors == star), key=lambda child: -planets[child])
-    facts = f"Describes {counted(len(rows), 'picture')}; {planets[star]:,} placed with it"
+    facts = f"Related to {counted(len(rows), 'picture')}; {planets[star]:,} placed with it"
     hide = html.Button(
         [icon("eye-slash"), "Hide"],
         title="Its pictures go to their next best words",

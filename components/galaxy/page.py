@@ -14,6 +14,7 @@ from ..widgets import attributes, icon, icon_button, labelled
 from . import ids
 
 STORES = (
+    ids.STARTED,
     ids.COMMAND,
     ids.REPLY,
     ids.CANCEL,
@@ -51,7 +52,10 @@ SHORTCUTS = {
 
 
 def galaxy_page(collection: Collection, key: str) -> Component:
-    tabs = [dbc.Tab(html.Div(id=tab), label=label, tab_id=tab) for tab, label in TABS.items()]
+    tabs = [
+        dbc.Tab(html.Div(id=tab, className="galaxy-tab"), label=label, tab_id=tab)
+        for tab, label in TABS.items()
+    ]
     status = [
         html.Span(id=shared.HINT, role="status"),
         html.Button("Clear", id=shared.CLEAR, className="link", hidden=True),
@@ -65,7 +69,6 @@ def galaxy_page(collection: Collection, key: str) -> Component:
             html.Datalist(id=ids.STAR_NAMES),
             dcc.Store(ids.KEY, data=key),
             *(dcc.Store(store) for store in STORES),
-            dcc.Interval(ids.POLL, 300, disabled=True),
         ],
         className="map-page galaxy-page",
     )
@@ -110,7 +113,7 @@ def _stage() -> Component:
     def tool(name: str, label: str, shortcut: str, action: str) -> Component:
         return icon_button(name, label, shortcut, **attributes(data_tool=action))
 
-    modes = [tool("arrows-move", "Pan", "L", "pan"), tool("bounding-box-circles", "Lasso", "L", "lasso")]
+    modes = [tool("arrows-move", "Pan", "L", "pan"), tool("lasso", "Lasso", "L", "lasso")]
     zooms = [
         tool("plus-lg", "Zoom in", "+", "in"),
         tool("dash-lg", "Zoom out", "−", "out"),

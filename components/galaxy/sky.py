@@ -66,9 +66,13 @@ def example_query(galaxy: Galaxy) -> str:
     if constructors.max() == NONE:
         return ""
     busiest = np.bincount(constructors[constructors != NONE]).argmax()
-    shares = galaxy.chart.confidence[busiest]
-    companions = [words[star] for star in np.argsort(-shares, kind="stable") if 0 < shares[star] < 0.7]
-    return words[busiest] + "".join(f" {sign} {word}" for sign, word in zip("+-", companions, strict=False))
+    shares = galaxy.chart.companions(int(busiest))
+    companions = [star for star in np.argsort(-shares, kind="stable") if 0 < shares[star] < 0.7]
+    if not companions:
+        return words[busiest]
+    also = galaxy.chart.companions(int(companions[0]))
+    unwanted = [f" - {words[star]}" for star in companions if also[star]]
+    return f"{words[busiest]} + {words[companions[0]]}{''.join(unwanted[:1])}"
 
 
 def _placed(placed: Placed) -> dict[str, str]:

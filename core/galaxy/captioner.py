@@ -63,7 +63,7 @@ class Captioner(nn.Module):
         return self._next_word(states[:, 1:][is_word], image[:, 0].repeat_interleave(lengths, 0))
 
     def _read(self, words: Tensor, image: Tensor) -> Tensor:
-        """A small LSTM that sees the picture only at the first step soon forgets it, so each word recalls it."""
+        """A small LSTM soon forgets a picture seen only at the first step, so each word recalls it."""
         return self.dropout(WORD_GAIN * self.embedding(words) + RECALL * image)
 
     def _next_word(self, states: Tensor, image: Tensor) -> Tensor:

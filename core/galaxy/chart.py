@@ -42,7 +42,6 @@ class Placed:
 @dataclass(frozen=True, eq=False)
 class Chart:
     stars: Stars
-    confidence: Floats  # eq. 14
     words: Placed
     pictures: Placed
 
@@ -52,6 +51,14 @@ class Chart:
         is_planet = self.pictures.constructors[binding.rows] == star
         order = np.lexsort([binding.distances, -binding.sureness, -binding.simi, ~is_planet])
         return np.concatenate([np.setdiff1d(planets, binding.rows), binding.rows[order]])
+
+    def companions(self, star: int) -> Floats:
+        """For each word, the share of this one's pictures that it is also said of. 0 for itself."""
+        is_own = np.zeros(len(self.pictures.points), dtype=bool)
+        is_own[self.stars.bindings[star].rows] = True
+        shared = np.array([is_own[each.rows[each.simi == 1]].sum() for each in self.stars.bindings])
+        shared[star] = 0
+        return shared / max(is_own.sum(), 1)
 
     def words_of(self, row: int) -> list[int]:
         """The stars that a picture is related to (eq. 8), the most fitting first."""
@@ -73,7 +80,7 @@ def settled_stars(survey: Survey, thresholds: Thresholds) -> Stars:
     roots = forest.roots_of(first.words.constructors)[constructors[constructors != NONE]]
     counts = np.bincount(roots, minlength=len(names))
     galaxies = galaxies_of(survey.semantic, survey.senses, counts)
-    homes = systems.gathered(survey.semantic, systems.radii_for(counts, len(survey.visual)), galaxies)
+    homes = systems.gathered(survey.semantic, counts, len(survey.visual), galaxies)
     return replace(stars, homes=homes, galaxies=galaxies)
 
 
@@ -97,7 +104,7 @@ def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
             picture_reach[row_of[item]] *= CHOSEN_REACH
 
     confidence = forest.confidences(stars.bindings, count)
-    of_words = forest.word_constructors(confidence, places, choices.thresholds.min_conf)
+    of_words = forest.word_constructors(confidence, stars.bindings, choices.thresholds.min_conf)
     word_reach = np.full(len(places), np.inf)
     for word, name in choices.of_words.items():
         if word in star_of and (name is None or name in star_of):
@@ -110,7 +117,7 @@ def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
     picture_points[has_word] = forest.reconstruct(
         survey.visual[has_word], of_pictures[has_word], places, word_points, picture_reach[has_word]
     )
-    return Chart(stars, confidence, *_spaced(stars, word_points, of_words, picture_points, of_pictures))
+    return Chart(stars, *_spaced(stars, word_points, of_words, picture_points, of_pictures))
 
 
 def _chosen_stars(survey: Survey, settled: Stars, choices: Choices) -> Stars:
@@ -149,11 +156,12 @@ def _spaced(
 
     (free,) = np.nonzero(~is_child)
     centres[free] = systems.pushed_apart(words[free], radii[free])
-    centres[apart] = (centres[free, 0] + radii[free]).max(initial=0) + 0.06 + radii[apart], 0.5
+    centres[apart] = (centres[free, 0] + radii[free]).max(initial=0) + radii[apart] + 0.06, 0.5
     points = centres[members] + offsets
     words = centres[:apart].copy()
     words[is_child] = points[len(pictures) :]
-    points = systems.loosened(np.vstack([points[: len(pictures)], words]), len(pictures))
+    is_busy = np.isin(np.arange(-len(pictures), len(words)), of_pictures[~is_wordless])
+    points = systems.loosened(np.vstack([points[: len(pictures)], words]), is_busy, len(pictures))
     galaxies = stars.galaxies[roots]
     return (
         Placed(points[len(pictures) :], of_words, galaxies),

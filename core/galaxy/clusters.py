@@ -25,6 +25,7 @@ THEMES = (
     *("nature", "mountains", "playground", "sports", "art", "technology", "tools", "celebration", "sky"),
 )
 LEAST_THEME_FIT = 0.33  # the cosine between a theme and the galaxy's mean word, both less the mean theme
+ANCHORING_WORDS, LEAST_ANCHOR = 4, 0.55  # a theme must also be this like one of the leading words
 
 
 def galaxies_of(semantic: Points, senses: Features, counts: Rows) -> Rows:
@@ -66,9 +67,10 @@ def _dense_parts(points: Points) -> Rows:
 
 
 def theme_of(vectors: Features, weights: Floats, themes: Features) -> str | None:
-    """The one of `THEMES` that sums up these words, if any does."""
+    """The one of `THEMES` that sums up these words, if any does. The weightiest come first."""
     if not len(themes):
         return None
     centre = themes.mean(axis=0)
     fits = unit(themes - centre) @ unit(weights @ vectors / weights.sum() - centre)
+    fits[(vectors[:ANCHORING_WORDS] @ themes.T).max(axis=0) < LEAST_ANCHOR] = 0
     return THEMES[fits.argmax()] if fits.max() >= LEAST_THEME_FIT else None

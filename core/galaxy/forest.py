@@ -43,15 +43,18 @@ def confidences(bindings: Sequence[Binding], count: int) -> Floats:
     return together / np.maximum(together.diagonal(), 1)[:, None]
 
 
-def word_constructors(confidence: Floats, places: Points, min_conf: float) -> Rows:
+def word_constructors(confidence: Floats, bindings: Sequence[Binding], min_conf: float) -> Rows:
     """Of the words that pass eq. 15, the most confident, then the nearest.
 
+    A word counts for less as far as its pictures are borrowed from similar words: `dog` beats `puppy`.
     A constructor has more pictures than its child, so there is no cycle.
     """
-    if not len(places):
+    if not bindings:
         return np.zeros(0, np.intp)
+    places = [binding.place for binding in bindings]
+    ownership = np.array([binding.simi.sum() / max(len(binding.simi), 1) for binding in bindings])
     passes = confidence > np.maximum(confidence.T, min_conf)
-    best = np.lexsort([cdist(places, places), -confidence * passes])[:, 0]
+    best = np.lexsort([cdist(places, places), -confidence * ownership * passes])[:, 0]
     return np.where(passes.any(axis=1), best, NONE)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from ..arrays import Rows
 from .chart import Chart
 from .clusters import theme_of
-from .forest import NONE
+from .forest import NONE, roots_of
 from .survey import Survey
 
 WORDLESS = "No words"
 LEADING_WORDS = 4
-SECOND_SHARE = 0.35  # of the first word's pictures, which a second needs to be part of the name
+SECOND_SHARE = 0.35  # of the first root's pictures, which a second needs to be part of the name
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +31,21 @@ def regions(survey: Survey, chart: Chart) -> list[Region]:
         counts = np.bincount(chart.pictures.constructors[rows])
         stars = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
         words = [chart.stars.names[star] for star in stars[:LEADING_WORDS]]
-        leaders = " & ".join(words[: np.count_nonzero(counts[stars[:2]] >= SECOND_SHARE * counts.max())])
         vectors = survey.lexicon.vectors[chart.stars.keywords[stars]]
         theme = theme_of(vectors, counts[stars] ** 0.75, survey.themes) if len(stars) > 2 else None
         is_taken = any(region.name.casefold() == theme for region in found)
-        name = leaders if theme is None or is_taken else theme
+        name = _leading_roots(chart, rows) if theme is None or is_taken else theme
         found.append(Region(int(number), name[:1].upper() + name[1:], words, _in_turn(chart, rows, counts)))
     (wordless,) = np.nonzero(chart.pictures.galaxies == NONE)
     return [*found, Region(NONE, WORDLESS, [], wordless)] if len(wordless) else found
+
+
+def _leading_roots(chart: Chart, rows: Rows) -> str:
+    counts = np.bincount(roots_of(chart.words.constructors)[chart.pictures.constructors[rows]])
+    leaders = [
+        star for star in np.argsort(-counts, kind="stable")[:2] if counts[star] >= SECOND_SHARE * counts.max()
+    ]
+    return " & ".join(chart.stars.names[star] for star in leaders)
 
 
 def _in_turn(chart: Chart, rows: Rows, counts: Rows) -> Rows:

@@ -1,4 +1,4 @@
-"""Each exploration's galaxy. Only the user's choices are saved: the layout follows from them and the cache."""
+"""Each exploration's galaxy. Only the user's choices are saved: the layout follows from them."""
 
 import hashlib
 import json

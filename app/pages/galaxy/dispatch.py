@@ -17,7 +17,7 @@ from ...browser import in_browser
 from ...services import Services
 from .commands import COMMANDS, Asked
 
-PATIENCE = 1.0  # seconds: a command that ends within them is answered at once, with no progress bar
+PATIENCE = 0.7  # seconds: a command that ends within them is answered at once, with no progress bar
 
 Message = dict[str, Any]
 
@@ -26,36 +26,26 @@ def register(app: Dash, services: Services) -> None:
     @app.callback(
         Output(ids.REPLY, "data"),
         Output(ids.NOTICE, "children"),
-        Output(ids.POLL, "disabled"),
         Output(ids.SHOWN, "data"),
         Output(ids.SCENE, "data"),
         Output(ids.FRAME, "data"),
         Input(ids.COMMAND, "data"),
-        Input(ids.POLL, "n_intervals"),
         State(ids.KEY, "data"),
-        State(ids.REPLY, "data"),
         State(ids.SHOWN, "data"),
         prevent_initial_call=True,
     )
-    def run(
-        command: Message, _: int, key: str, reply: Message | None, shown: Message | None
-    ) -> tuple[object, ...]:
-        # A poll can overtake a command, so the serial number, not the trigger, tells whether this one is new.
-        if reply is None or reply["serial"] != command["serial"]:
-            job = services.jobs.wait(_start(services, key, command), PATIENCE)
-        elif reply["status"] != "running":
-            return no_update, no_update, True, *[no_update] * 3
-        else:
-            job = services.jobs.board.job(reply["job"])
+    def run(command: Message, key: str, shown: Message | None) -> tuple[object, ...]:
+        """The page follows a running job by asking again, so no request can overtake a slow answer."""
+        job = services.jobs.wait(command.get("job") or _start(services, key, command), PATIENCE)
         views = _views(services, key, shown or {}) if job.status == "done" else [no_update] * 3
         reply = {"serial": command["serial"], "job": job.key, "status": job.status, "answer": job.result}
-        return reply, _notice(job, is_first=shown is None), job.status != "running", *views
+        return reply, _notice(job, is_first=shown is None), *views
 
     @app.callback(Input(ids.CANCEL, "data"), prevent_initial_call=True)
     def cancel(job: str) -> None:
         services.jobs.board.cancel(job)
 
-    in_browser(app, "galaxy/page.js", "start", Input(ids.KEY, "data"))
+    in_browser(app, "galaxy/page.js", "start", Output(ids.STARTED, "data"), Input(ids.KEY, "data"))
     news = (
         Input(ids.REPLY, "data"),
         State(ids.SHOWN, "data"),

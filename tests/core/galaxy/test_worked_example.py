@@ -57,7 +57,7 @@ def test_the_confidences_are_those_of_the_figure(bindings):
 
 @pytest.mark.parametrize(("min_conf", "parent_of_walk"), [(0.7, DOG), (0.8, forest.NONE)])
 def test_dog_constructs_walk_and_happy_is_a_root(bindings, min_conf, parent_of_walk):
-    constructors = forest.word_constructors(forest.confidences(bindings, 9), places_of(bindings), min_conf)
+    constructors = forest.word_constructors(forest.confidences(bindings, 9), bindings, min_conf)
     assert constructors.tolist() == [forest.NONE, parent_of_walk, forest.NONE]
 
 
