@@ -91,7 +91,7 @@ def simulate(
         "seconds",
         "note",
     ]
-    return pd.DataFrame(rows, columns=columns).fillna({"note": ""})
+    return pd.DataFrame(rows, columns=columns)
 
 
 def measured(layout: pd.DataFrame, labels: pd.Series, moved: Moves, also_moved: Moves | None = None) -> Row:
@@ -125,7 +125,7 @@ def _runs(task: _Task, learner: Learner, repeat: int, progress: Progress) -> Ite
         teach(first, task.first_labels, {})
     start = exploration.step.number
     for size in (0, *task.sizes):
-        run: Row = {"moves_per_class": size, "repeat": repeat}
+        run: Row = {"moves_per_class": size, "repeat": repeat, "note": ""}
         moves = drags(task.labels, size or task.sizes[0], stage=0)
         exploration.go_to(start)
         try:

@@ -21,7 +21,7 @@ SIZEABLE = 0.6  # a round with fewer items than this share of the round it follo
 REACH = 0.4  # map units within which a drop joins an earlier pile
 NEAR, FAR = 0.25, 0.3  # map units: the thresholds for positives and negatives, beside lying in one pile
 BACKGROUND = 3
-HELD_SAY = 0.2
+HELD_SAY, MOVED_SAY = 0.2, 3.0  # where drags make no piles; a sampled item has 1
 MAX_GOALS = 5
 FADING = 0.7  # an earlier goal's say, against the next one's
 AGREEMENT = (0.3, 0.7)  # from contradiction to agreement, as a correlation of who is with whom
@@ -92,7 +92,7 @@ def goals_for(wanted: Sequence[Arrangement], pool: Rows, kernels: Sequence[Kerne
     return goals
 
 
-def steadied(goal: Goal, present: Points) -> Goal:
+def steadied(goal: Goal, present: Points, moved: Mask) -> Goal:
     """The goal, with all other items faintly held at their `present` places.
 
     Without that, a few drags that make no piles would be met by scrambling the rest of the map.
@@ -102,7 +102,7 @@ def steadied(goal: Goal, present: Points) -> Goal:
         goal,
         positions=np.where(held[:, None], present, goal.positions),
         pile=np.where(held, len(held) + np.arange(len(held)), goal.pile),
-        say=np.where(held, HELD_SAY, goal.say),
+        say=np.select([held, moved], [HELD_SAY, MOVED_SAY], goal.say),
     )
 
 

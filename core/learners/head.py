@@ -29,6 +29,12 @@ def standardised(head: Tensors, values: Features) -> Features:
     return ((values - head["centre"]) / head["spread"]).astype(np.float32)
 
 
+def rescaled(head: Tensors, unit: float, origin: Points) -> Tensors:
+    """The head whose points are `origin + unit * points`."""
+    weight, bias = f"weight{LAYERS[-1]}", f"bias{LAYERS[-1]}"
+    return head | {weight: unit * head[weight], bias: (origin + unit * head[bias]).astype(np.float32)}
+
+
 def locate(head: Tensors, features: Features) -> Points:
     return forward(head, features)[-1]
 

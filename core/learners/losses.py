@@ -35,10 +35,15 @@ def inverse_mds(distances: Tensor, wanted: Wanted) -> Tensor:
 
 
 def triplet_margin(distances: Tensor, wanted: Wanted) -> Tensor:
-    """The mean over triplets of  max(0, d(anchor, positive) - d(anchor, negative) + margin)."""
+    """The mean over triplets of  max(0, d(anchor, positive) - d(anchor, negative) + margin).
+
+    An anchor that lies alone is its own positive, so that it still keeps its distance.
+    """
     spans = wanted.relative(distances)
     shortfall = torch.relu(spans[:, :, None] - spans[:, None, :] + MARGIN)
-    say = (wanted.importance * wanted.together)[:, :, None] * (wanted.importance * wanted.apart)[:, None, :]
+    positives, negatives = wanted.importance * wanted.together, wanted.importance * wanted.apart
+    positives = positives + torch.diag((positives.sum(dim=1) == 0) * wanted.importance.amax(dim=1))
+    say = positives[:, :, None] * negatives[:, None, :]
     return (say * shortfall).sum() / say.sum().clamp(min=TINY**2)
 
 

@@ -22,7 +22,7 @@ MIN_GAP = 0.7  # between groups that the user has named but not placed
 COVERED = 0.25  # an older group makes way for one that is dropped this close to it
 ELBOW_ROOM = 0.04  # a member dropped closer than this to another could not be picked up again
 SURE = (0.05, 0.45)  # the sureness at which an item leaves the common, and at which it has arrived
-MOVED_SAY, EARLIER_SAY, NAMED_SAY = 8, 2, 0.1  # in where a group lies, against 1 for any other member
+CARRYING_SAY, PLACED_SAY, NAMED_SAY = 8, 2, 0.1  # in where a group lies; any other member has 1
 GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
@@ -42,9 +42,10 @@ def places_of(lesson: Lesson, members: Rows, group_of: Rows) -> Places:
     """Each group lies where most of its members do. Placed members count more, and the latest most."""
     positions, just_moved = lesson.arranged[members], np.isin(members, lesson.feedback.rows)
     ever_moved = np.isin(members, [row for feedback in lesson.earlier for row in feedback.rows])
-    say = np.select(
-        [just_moved, np.isin(members, list(lesson.named)), ever_moved], [MOVED_SAY, NAMED_SAY, EARLIER_SAY], 1
-    )
+    # One drop is a remark about that item. It takes two to carry a group somewhere else.
+    carrying = just_moved & (np.bincount(group_of, just_moved)[group_of] > 1)
+    cases = [carrying, just_moved, np.isin(members, list(lesson.named)), ever_moved]
+    say = np.select(cases, [CARRYING_SAY, PLACED_SAY, NAMED_SAY, PLACED_SAY], 1)
     groups = [group_of == group for group in range(group_of.max() + 1)]
     centres = np.stack([_heart(positions[group], say[group]) for group in groups])
     just_placed, ever_placed = (np.bincount(group_of, moved) > 0 for moved in (just_moved, ever_moved))

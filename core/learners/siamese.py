@@ -12,7 +12,7 @@ from scipy.special import log_softmax
 
 from ..arrays import EPSILON, Features, Floats, Points, Rows, Tensors
 from ..progress import Progress
-from .head import backward, forward
+from .head import backward, forward, rescaled
 
 CONTRASTIVE, CLASSIFIER, POSITION = 0.25, 0.25, 0.5
 STEPS = 150
@@ -20,6 +20,7 @@ BATCH = 128
 LEARNING_RATE = 3e-3
 INPUT_NOISE = 0.8  # in spreads; without it the head learns its examples by heart
 REDUNDANT = 300  # with fewer features than this, each says more, and the noise is less
+REACH = 1.5  # how far from their middle the outputs go in training
 BETAS = (0.9, 0.99)
 
 
@@ -74,6 +75,10 @@ def train_head(
     """Adam (Kingma and Ba 2015) on the weighted sum of the three losses."""
     head = dict(head)
     moments: dict[str, tuple[Floats, Floats]] = {}
+    # A short run cannot grow large outputs, and people can drop groups far outside the first map.
+    origin = examples.seats.mean(axis=0)
+    unit = max(float(np.abs(examples.seats - origin).max()) / REACH, 1)
+    seats, centres = (examples.seats - origin) / unit, (centres - origin) / unit
     width, margin = 2 * radii.max(), 2 * radii.min()
     count, columns = examples.features.shape
     noise = random.standard_normal((4 * BATCH, columns), np.float32)
@@ -87,7 +92,7 @@ def train_head(
         slope = (
             CONTRASTIVE * contrastive_loss(points, group, sure, width, margin)[1]
             + CLASSIFIER * classifier_loss(points, group, sure, centres, margin**2 / 2)[1]
-            + POSITION * position_loss(points, examples.seats[batch], say)[1]
+            + POSITION * position_loss(points, seats[batch], say)[1]
         )
         rate = LEARNING_RATE * min((step + 1) / 10, 1, 2 * (1 - step / STEPS))
         for name, gradient in backward(head, signals, slope.astype(np.float32)).items():
@@ -96,4 +101,4 @@ def train_head(
             square = BETAS[1] * square + (1 - BETAS[1]) * gradient**2
             moments[name] = mean, square
             head[name] = head[name] - rate * mean / (np.sqrt(square) + EPSILON)
-    return head
+    return rescaled(head, unit, origin)

@@ -24,7 +24,7 @@ def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Los
     trunks = trunk_outputs(collection, pool, lesson.progress)
     goals = goals_for(wanted, pool, _kernels(lesson, pool, trunks))
     if len(sampled):
-        goals[0] = steadied(goals[0], lesson.layout[pool])
+        goals[0] = steadied(goals[0], lesson.layout[pool], np.isin(pool, lesson.feedback.rows))
     network = encoder_of(collection).network
     tail = train_tail(
         network, lesson.model.tail, trunks, collection.scale, goals, loss, lesson.random, lesson.progress
