@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from plotly.colors import sample_colorscale
 
-from ..core import Collection
 from ..core.arrays import Rows
 from ..core.snapshot import Snapshot
 
@@ -39,12 +38,14 @@ class Colouring:
     labels: pd.Series | None = None  # known classes, against which the map can be scored
 
 
-def colour_options(collection: Collection) -> tuple[list[dict[str, str]], str]:
+def colour_options(snapshot: Snapshot) -> tuple[list[dict[str, str]], str]:
     """The choices, and the one to start with."""
+    collection = snapshot.collection
     options = {NO_COLOUR: "Nothing", BY_GROUP: "My groups"}
     options |= {f"{BY_COLUMN}{column}": str(column) for column in collection.metadata.columns}
     folder = f"{BY_COLUMN}folder"
-    start = folder if folder in options and collection.metadata["folder"].nunique() > 1 else BY_GROUP
+    start = folder if folder in options and collection.metadata["folder"].nunique() > 1 else NO_COLOUR
+    start = BY_GROUP if snapshot.state.groups else start
     return [{"value": value, "label": label} for value, label in options.items()], start
 
 

@@ -39,7 +39,7 @@ def data_view(snapshot: Snapshot) -> list[Component]:
             {"row": row, **{str(index): cell for index, cell in enumerate(own)}}
             for row, own in enumerate(cells)
         ],
-        getRowId="String(params.data.row)",
+        getRowId="params.data.row + ''",
         defaultColDef={"filter": True, "minWidth": 116, "flex": 1},
         dashGridOptions={
             "rowHeight": 28,
@@ -59,7 +59,7 @@ def data_view(snapshot: Snapshot) -> list[Component]:
         if len(shown) == len(table)
         else f"The first {len(shown):,} of {len(table):,} items"
     )
-    bar = [html.Span(f"{size}. Select rows to find them on the map.", className="note")]
+    bar: list[Component] = [html.Span(f"{size}. Select rows to find them on the map.", className="note")]
     if collection.kind == "table":
         bar.append(
             html.Button(

@@ -21,7 +21,7 @@ def feature_bars(links: Links, snapshot: Snapshot, features: Sequence[TopFeature
     key = html.Div(
         [html.Span("before", className="was"), html.Span("after", className="now")], className="bar-key"
     )
-    note = "Each row is one feature, shown by the items that have most of it. Point at a row to size the map by it."
+    note = "Each feature is shown by the items that have most of it. Point at one to size the map by it."
     return section(
         "What counts most" if taught else "All features count equally so far",
         key if taught else None,
@@ -50,7 +50,7 @@ def changed_strip(
 
 def in_words(sentences: Sequence[str], taught: bool) -> Component:
     if not taught:
-        note = "Drag rows on the map and press Update layout, or move a slider. Point at a slider to see that feature across the map."
+        note = "Drag rows and press Update layout, or move a slider. Point at one to see it on the map."
         return section("Every feature counts equally so far", note=note)
     return section(
         "What the map learned", html.P(sentences[0], className="finding"), bullets(sentences[1:], "findings")

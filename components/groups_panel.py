@@ -1,6 +1,7 @@
 """The Groups tab: the lassoed items, the named groups, and the predictions to review."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import html
@@ -12,15 +13,15 @@ from ..core.wording import counted
 from .colours import SURE, group_colours
 from .items import item_button, item_strip, strip
 from .links import Links
-from .widgets import attributes, command, empty, icon_button, section
+from .widgets import attributes, command, empty, icon_button, section, unlabelled
 
 REVIEWED = 6
 
 
 def no_groups() -> Component:
-    text = "Lasso some items to see what they share and give them a name. Every other item then gets a predicted group."
+    text = "Lasso some items to see what they share, and name them. The rest then get a predicted group."
     return empty(
-        "bounding-box-circles",
+        "lasso",
         "No groups yet",
         text,
         html.Button("Start a lasso", **attributes(data_tool="lasso")),
@@ -57,9 +58,7 @@ def named_groups(snapshot: Snapshot, traits: Mapping[str, str]) -> Component:
         rename = dbc.Input(
             name="new_name", value=name, required=True, autoComplete="off", maxLength=80, debounce=True
         )
-        title = html.Label(
-            [html.Span("Group name", className="visually-hidden"), rename], title="Click to rename"
-        )
+        title = unlabelled("Rename this group", rename)
         others = [other for other in colours if other != name]
         top = [
             html.Span(className="swatch", style={"background": colour}),
@@ -106,6 +105,6 @@ def review(links: Links, snapshot: Snapshot) -> Component | None:
     return section("Least sure", *rows, note="Click the right group for each, then press Update layout.")
 
 
-def _menu(label: str, choices: Sequence[tuple[str, dict[str, str]]]) -> Component:
+def _menu(label: str, choices: Sequence[tuple[str, dict[str, Any]]]) -> Component:
     buttons = [html.Button(text, className="dropdown-item", **props) for text, props in choices]
     return html.Details([html.Summary(label, className="button quiet"), html.Div(buttons, className="popup")])

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..core.snapshot import Snapshot
-from .items import item_strip
+from .items import fitted, item_strip
 from .links import Links
 from .scene import excerpt
 from .widgets import section
@@ -44,7 +44,7 @@ def heading(snapshot: Snapshot, item: str) -> Component:
 def attention(links: Links, item: str, method: str, lesson_step: int, before_step: int | None) -> Component:
     """The picture and its saliency; with `before_step`, also the saliency before and the change."""
     original = html.A(
-        html.Img(src=links.picture(item), alt="Original"),
+        fitted(links.picture(item) or "", "Original"),
         href=links.picture(item, whole=True),
         target="_blank",
         title="Open it larger",
@@ -52,7 +52,7 @@ def attention(links: Links, item: str, method: str, lesson_step: int, before_ste
     tiles = [html.Figure([original, html.Figcaption("Original")])]
 
     def tile(source: str, name: str, *caption: Component | str) -> None:
-        tiles.append(html.Figure([html.Img(src=source, alt=name), html.Figcaption(list(caption) or name)]))
+        tiles.append(html.Figure([fitted(source, name), html.Figcaption(list(caption) or name)]))
 
     if before_step is None:
         tile(links.saliency(item, method, lesson_step), "Saliency", "Where the model looks")

@@ -12,9 +12,17 @@ from .widgets import attributes
 def item_button(links: Links, item: str, source: str | None = None) -> Component:
     """Its thumbnail (or the picture at `source`), else its name."""
     title, source = links.collection.title(item), source or links.thumbnail(item)
-    content = html.Img(src=source, alt=title, referrerPolicy="no-referrer") if source else title
+    content = fitted(source, title) if source else title
     return html.Button(
         content, title=title, className="thumb" if source else "named", **attributes(data_item=item)
+    )
+
+
+def fitted(source: str, description: str) -> Component:
+    """A whole picture in a box of another shape. Its own corner, enlarged, fills the rest (`panel.css`)."""
+    backdrop = {"backgroundImage": f'url("{source}")'} if source.startswith("/") else None
+    return html.Img(
+        src=source, alt=description, style=backdrop, className="fitted", referrerPolicy="no-referrer"
     )
 
 

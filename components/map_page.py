@@ -7,12 +7,12 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ..core import Collection
-from ..core.learners import learners_for
+from ..core.snapshot import Snapshot
 from . import ids
-from .colours import colour_options
 from .data_view import columns_dialog
 from .figure import CONFIG, blank_figure
-from .widgets import attributes, icon, icon_button, labelled
+from .toolbar import toolbar
+from .widgets import attributes, icon_button, unlabelled
 
 TABS = {"item": "Item", "features": "Features", "groups": "Groups", "history": "History"}
 SLIDER_ORDERS = {"weight": "By weight", "change": "By change", "name": "By name", "column": "As in the table"}
@@ -30,21 +30,17 @@ STORES = (
 )
 
 
-def map_page(
-    collection: Collection, key: str, step: int, learner: str | None, credit: str | None
-) -> Component:
+def map_page(snapshot: Snapshot, key: str, step: int, learner: str | None, credit: str | None) -> Component:
     """`learner` is the one used last. Only a sample has a `credit`, and with it a "Show me" button."""
-    data_view = html.Div(id=ids.DATA_VIEW, hidden=True)
+    collection = snapshot.collection
     return html.Main(
         [
-            _toolbar(collection, key, learner, is_sample=credit is not None),
-            html.Div([_stage(credit), _status(), data_view], className="map-column"),
-            _side_panel(collection),
-            *(
-                [columns_dialog(collection.columns)]
-                if collection.columns and collection.kind == "table"
-                else []
+            toolbar(snapshot, key, learner, is_sample=credit is not None),
+            html.Div(
+                [_stage(credit), _status(), html.Div(id=ids.DATA_VIEW, hidden=True)], className="map-column"
             ),
+            _side_panel(collection),
+            columns_dialog(collection.columns) if collection.columns else None,
             dcc.Store(ids.PLACE, data={"key": key, "step": step}),
             *(dcc.Store(store) for store in STORES),
             dcc.Interval(ids.POLL, 250, disabled=True),
@@ -57,87 +53,12 @@ def has_sliders(collection: Collection) -> bool:
     return collection.kind in ("table", "vectors")
 
 
-def _toolbar(collection: Collection, key: str, learner: str | None, is_sample: bool) -> Component:
-    learners = learners_for(collection.kind)
-    chooser = dcc.Dropdown(
-        [
-            {
-                "value": each.name,
-                "label": html.Span([html.B(each.title), html.Small(each.advice)], title=each.term),
-            }
-            for each in learners
-        ],
-        learner or learners[0].name,
-        id=ids.LEARNER,
-        clearable=False,
-        searchable=False,
-        maxHeight=420,
-    )
-    colours, colour = colour_options(collection)
-    show_me = html.Button(
-        [icon("play-circle"), "Show me"], id=ids.SHOW_ME, title="Watch one round of teaching"
-    )
-    teaching = [
-        html.Div([html.Span("Learn by"), chooser], className="labelled learner"),
-        html.Button(
-            "Update layout", id=ids.UPDATE, className="primary", title="Learn from the foreground (Enter)"
-        ),
-        icon_button("arrow-counterclockwise", "Undo", "Ctrl Z", id=ids.UNDO),
-        icon_button("arrow-clockwise", "Redo", "Ctrl Shift Z", id=ids.REDO),
-        html.Button(
-            "Reset", id=ids.RESET, className="quiet", title="Back to the first map. You can undo this."
-        ),
-        *([show_me] if is_sample else []),
-    ]
-    looking = [
-        html.Div([icon("search"), html.Div(id=ids.FOUND, className="popup", hidden=True)], className="find"),
-        labelled(
-            "Colour", dbc.Select(colours, colour, id=ids.COLOUR, persistence=key, persistence_type="session")
-        ),
-        html.Button(
-            [icon("table"), html.Span("Data")],
-            id=ids.DATA_TOGGLE,
-            className="quiet",
-            title="Show the items as a table",
-        ),
-        html.Button(
-            [icon("plus-lg"), html.Span("Add")], id=ids.ADD, className="quiet", title="Add files to this map"
-        ),
-        *_options(collection),
-    ]
-    return html.Div([html.Div(teaching), html.Div(looking)], className="toolbar")
-
-
-def _options(collection: Collection) -> list[Component]:
-    has_pictures, is_images = (
-        bool(collection.pictures or collection.picture_urls),
-        collection.kind == "images",
-    )
-    shows = {"pictures": "Pictures"} if has_pictures else {}
-    shows |= {"saliency": "Where the model looks"} if is_images else {}
-    shows |= {"labels": "Dots with names", "dots": "Dots"}
-    methods = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
-    size = 76 if len(collection) <= 100 else 48 if len(collection) <= 400 else 44
-    controls = [
-        labelled("Show", dbc.Select(shows, next(iter(shows)), id=ids.SHOW)),
-        labelled(
-            "Size",
-            dbc.Input(id=ids.SIZE, type="range", min=24, max=128, step=2, value=size, class_name="range"),
-        ),
-        html.Div(labelled("Attention", dbc.Select(methods, "backprop", id=ids.METHOD)), hidden=not is_images),
-    ]
-    summary = html.Summary([icon("sliders"), html.Span("Options")], className="button quiet", title="Options")
-    return [html.Details([summary, html.Div(controls, className="popup")], id=ids.OPTIONS)]
-
-
 def _stage(credit: str | None) -> Component:
     def tool(name: str, label: str, shortcut: str, action: str) -> Component:
         return icon_button(name, label, shortcut, **attributes(data_tool=action))
 
     tools = [
-        html.Div(
-            [tool("arrows-move", "Pan", "L", "pan"), tool("bounding-box-circles", "Lasso", "L", "lasso")]
-        ),
+        html.Div([tool("arrows-move", "Pan", "L", "pan"), tool("lasso", "Lasso", "L", "lasso")]),
         html.Div(
             [
                 tool("plus-lg", "Zoom in", "+", "in"),
@@ -161,7 +82,7 @@ def _stage(credit: str | None) -> Component:
 
 
 def _status() -> Component:
-    legend = ["closer", html.Span(className="ramp"), "farther"]
+    legend: list[Component | str] = ["closer", html.Span(className="ramp"), "farther"]
     meaning = "Lines show how each distance changed, compared with the others in the foreground"
     build_on = "Bring the items of the last round back to the foreground, so that the next round refines it"
     return html.Div(
@@ -180,7 +101,7 @@ def measures(stress: float, label: str, score: float) -> list[Component]:
     """The two figures at the end of the status line. The `score` is NaN unless the colours show classes."""
     stress_means = "How much had to be distorted to fit a flat map: 0 is nothing (Kruskal's stress-1)"
     score_means = f"How well the map separates {label}: 0 is mixed, 1 is ideal (twice the silhouette)"
-    shown = [html.Span(["Stress ", html.B(f"{stress:.2f}")], title=stress_means)]
+    shown: list[Component] = [html.Span(["Stress ", html.B(f"{stress:.2f}")], title=stress_means)]
     return (
         shown
         if math.isnan(score)
@@ -198,18 +119,17 @@ def _side_panel(collection: Collection) -> Component:
     tabs = dbc.Tabs(
         [dbc.Tab(label=label, tab_id=tab) for tab, label in TABS.items()], id=ids.TABS, active_tab=first
     )
-    search = dbc.Input(
-        id=ids.SLIDER_SEARCH, type="search", placeholder="Find a feature", autoComplete="off", debounce=True
-    )
-    order = html.Label(
-        [
-            html.Span("Order", className="visually-hidden"),
-            dbc.Select(SLIDER_ORDERS, "weight", id=ids.SLIDER_ORDER),
-        ]
-    )
-    parameters = html.Div(
-        [html.Div([search, order], className="slider-tools"), html.Div(id=ids.SLIDERS)],
-        id=ids.PARAMETERS,
-        hidden=True,
-    )
-    return html.Aside([tabs, html.Div([html.Div(id=ids.PANEL), parameters], className="panel-body")])
+    return html.Aside([tabs, html.Div([html.Div(id=ids.PANEL), _parameters()], className="panel-body")])
+
+
+def _parameters() -> Component:
+    """The frame of the parameter view. `assets/map/sliders.js` fills it."""
+    search = dbc.Input(id=ids.SLIDER_SEARCH, type="search", placeholder="Find a feature", autoComplete="off")
+    order = unlabelled("Order", dbc.Select(SLIDER_ORDERS, "weight", id=ids.SLIDER_ORDER))
+    key: list[Component | str] = [
+        "Values, low to high:",
+        html.Span("this item", className="noticed"),
+        html.Span("foreground", className="now"),
+    ]
+    parts = [html.Div([search, order], className="slider-tools"), html.Div(key, className="slider-key")]
+    return html.Div([*parts, html.Div(id=ids.SLIDERS)], id=ids.PARAMETERS, hidden=True)

@@ -12,7 +12,7 @@ PER_SHEET = COLUMNS**2
 
 
 def sheet(thumbnails: Sequence[Image.Image | None]) -> tuple[Image.Image, list[tuple[int, int]]]:
-    """Each thumbnail stretched to fill its cell, and their true sizes: (0, 0) for an item without a picture."""
+    """Each thumbnail stretched to fill its cell, and their true sizes: (0, 0) where there is none."""
     packed = Image.new("RGB", (CELL * COLUMNS, CELL * -(-len(thumbnails) // COLUMNS)), "grey")
     for index, thumbnail in enumerate(thumbnails):
         if thumbnail is not None:

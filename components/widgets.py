@@ -25,6 +25,10 @@ def icon(name: str) -> Component:
     return html.I(className=f"bi bi-{name}", **attributes(aria_hidden="true"))
 
 
+def button(text: str, title: str, icon_name: str | None = None, **props: Any) -> Component:
+    return html.Button([icon(icon_name), html.Span(text)] if icon_name else text, title=title, **props)
+
+
 def icon_button(name: str, label: str, shortcut: str = "", **props: Any) -> Component:
     title = f"{label} ({shortcut})" if shortcut else label
     return html.Button(
@@ -34,6 +38,11 @@ def icon_button(name: str, label: str, shortcut: str = "", **props: Any) -> Comp
 
 def labelled(label: str, control: Component) -> Component:
     return html.Label([html.Span(label), control], className="labelled")
+
+
+def unlabelled(label: str, control: Component) -> Component:
+    """A control that explains itself to the eye, with a label for screen readers."""
+    return html.Label([html.Span(label, className="visually-hidden"), control], title=label)
 
 
 def section(title: str, *content: Component | str | None, note: str = "") -> Component:

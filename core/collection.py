@@ -53,6 +53,7 @@ class Collection:
     pictures: Mapping[str, Picture] = field(default_factory=dict)  # by id
     picture_urls: Mapping[str, str] = field(default_factory=dict)  # by id; only a browser fetches these
     columns: Columns | None = None
+    text_column: str | None = None  # for documents that came as a table
     image_encoder: ImageEncoder | None = None
     text_encoder: TextEncoder | None = None
     origin: Origin | None = None

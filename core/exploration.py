@@ -1,4 +1,4 @@
-"""One collection and the history of what it was taught. The page, the command line and Python all enter here."""
+"""One collection and the history of what it was taught. Page, command line and Python enter here."""
 
 import math
 import time
@@ -17,7 +17,8 @@ from .learners import Feedback, Lesson, learner_for
 from .learners.redraw import redraw
 from .progress import Progress, silent
 from .snapshot import Snapshot
-from .sources import Source, check_fits, read_more
+from .sources import Source
+from .sources.additions import read_more
 from .wording import counted, listed
 
 MAX_MOVED = 1000
@@ -25,7 +26,7 @@ FARTHEST = 1e6  # map units; the map itself spans about [-1, 1]
 
 
 class Exploration:
-    """A map of `collection` that learns from where items are put. The same seed and moves give the same map."""
+    """A map of `collection` that learns from where items are put. The same seed gives the same maps."""
 
     def __init__(
         self,
@@ -171,7 +172,7 @@ class Exploration:
 
     def add(self, source: Source | Collection, *, progress: Progress = silent) -> list[str]:
         """Place more items by what has been taught, without moving any other. Returns their ids."""
-        more = self._fitting(source, progress)
+        more = read_more(source, self._base, progress)
         grown = self._grown(more)
         self._append(
             Step("add", f"Added {counted(len(more), 'item')}", remark=" ".join(more.notes[:3])), grown.state
@@ -183,7 +184,7 @@ class Exploration:
 
         What was skipped or filled in is listed in the result's `attrs["notes"]`.
         """
-        more = self._fitting(source, progress)
+        more = read_more(source, self._base, progress)
         placed = self._grown(more).export().tail(len(more)).set_axis(pd.Index(more.ids, name="id"))
         placed.attrs["notes"] = more.notes
         return placed
@@ -262,11 +263,6 @@ class Exploration:
         if name not in self.snapshot().members:
             raise InputError(f"There is no group called {name!r}. It may have been renamed or dissolved.")
         return self.snapshot().members[name]
-
-    def _fitting(self, source: Source | Collection, progress: Progress) -> Collection:
-        more = source if isinstance(source, Collection) else read_more(source, self._base, progress)
-        check_fits(more, self._base)
-        return more
 
     def _grown(self, more: Collection) -> Snapshot:
         state = self.snapshot().state

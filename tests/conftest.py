@@ -1,6 +1,11 @@
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+
+from steermap.core import Workspace, open_collection
+from steermap.core.sources.samples import sample_source
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -20,3 +25,33 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the research data sets may not be redistributed, and are not beside this checkout")
     return SHARED_DATA
+
+
+@pytest.fixture
+def workspace(tmp_path, home):
+    """An empty workspace that shares the session's samples and computed features."""
+    folder = tmp_path / "workspace"
+    folder.mkdir()
+    for shared in ("cache", "samples"):
+        (home / shared).mkdir(exist_ok=True)
+        (folder / shared).symlink_to(home / shared)
+    return Workspace(folder)
+
+
+@pytest.fixture(scope="session")
+def pods(home):
+    return open_collection(sample_source("pods", home))
+
+
+@pytest.fixture(scope="session")
+def beasts(tmp_path_factory):
+    """A CSV of 30 named rows. `habitat` follows `swims` alone; the other seven features are noise."""
+    random = np.random.default_rng(0)
+    names = ["swims", "size", "speed", "fur", "teeth", "stripes", "noise", "appetite"]
+    table = pd.DataFrame(random.uniform(0, 100, (30, len(names))).round(1), columns=names)
+    table["swims"] = (np.arange(30) % 2 * 80 + random.uniform(0, 20, 30)).round(1)
+    table.insert(0, "name", [f"beast {letter}" for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZabcd"])
+    table["habitat"] = np.where(table["swims"] > 50, "sea", "land")
+    path = tmp_path_factory.mktemp("beasts") / "beasts.csv"
+    table.to_csv(path, index=False)
+    return path

@@ -1,9 +1,10 @@
 // Map units <-> pixels of the stage. Plotly's own pan and zoom arrive through `follow`.
 import { byId } from "../dom.js";
 import { animate, between, GLIDE_MS } from "./motion.js";
-import { count, emit, map, pointOf } from "./state.js";
+import { extent } from "./packed.js";
+import { emit, map, pointOf } from "./state.js";
 
-const LEGEND_WIDTH = 120;
+const LEGEND_WIDTH = 100;
 const TOOLS_WIDTH = 40;
 
 export const stage = { width: 1, height: 1 };
@@ -54,21 +55,27 @@ export function measure() {
   Object.assign(stage, { width: clientWidth, height: clientHeight });
 }
 
+function bounds(positions) {
+  return [0, 1].map((axis) => extent(positions.filter((_, index) => index % 2 === axis)));
+}
+
+/** Pixels per unit at which `positions` fill the stage, between the tools and the legend. */
+export function fittingScale(positions) {
+  const [xs, ys] = bounds(positions);
+  const air = map.show === "labels" ? 90 : map.show === "dots" ? 70 : map.size + 44;
+  return Math.min(
+    Math.max(stage.width - air - LEGEND_WIDTH - TOOLS_WIDTH, 50) / Math.max(xs.high - xs.low, 1),
+    Math.max(stage.height - air, 50) / Math.max(ys.high - ys.low, 1),
+  );
+}
+
 /** Show every item, and any `extra` points. */
 export function fit(milliseconds = GLIDE_MS, extra = []) {
-  const points = [...Array.from({ length: count() }, (_, row) => pointOf(map.goal, row)), ...extra];
-  const [xs, ys] = [0, 1].map((axis) =>
-    points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]),
-  );
-  const air = map.show === "labels" ? 110 : map.show === "dots" ? 70 : map.size + 50;
-  const legend = map.colours ? LEGEND_WIDTH : TOOLS_WIDTH;
-  const scale = Math.min(
-    Math.max(stage.width - air - legend - TOOLS_WIDTH, 50) / Math.max(xs[1] - xs[0], 1),
-    Math.max(stage.height - air, 50) / Math.max(ys[1] - ys[0], 1),
-  );
+  const positions = extra.length ? [...map.goal, ...extra.flat()] : map.goal;
+  const [[xs, ys], scale] = [bounds(positions), fittingScale(positions)];
+  const x = (xs.low + xs.high) / 2 + (LEGEND_WIDTH - TOOLS_WIDTH) / 2 / scale;
   isUsers = false;
-  const x = (xs[0] + xs[1]) / 2 + (legend - TOOLS_WIDTH) / 2 / scale;
-  return travel({ x, y: (ys[0] + ys[1]) / 2, scale }, milliseconds);
+  return travel({ x, y: (ys.low + ys.high) / 2, scale }, milliseconds);
 }
 
 /** Fit again, unless the view is the user's, or is to stay `steady` and still holds everything. */

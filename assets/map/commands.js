@@ -73,6 +73,7 @@ async function perform(source, fields = {}) {
 delegate("click", "button[data-command]", (button) => perform(button));
 delegate("submit", "form[data-command]", (form, event) => {
   event.preventDefault();
+  document.activeElement.blur();
   if (!("onChange" in form.dataset)) perform(form, Object.fromEntries(new FormData(form)));
 });
 delegate("change", "form[data-on-change]", (form) => perform(form, Object.fromEntries(new FormData(form))));

@@ -5,7 +5,7 @@ import { send } from "./commands.js";
 import * as foreground from "./foreground.js";
 import { useTool } from "./plot.js";
 import { choose, lasso } from "./selection.js";
-import { emit, map, NONE, on, pointOf } from "./state.js";
+import { map, NONE, on, pointOf } from "./state.js";
 
 const NUDGE = 16; // pixels per arrow key; five times that with Shift
 
@@ -107,9 +107,5 @@ export function listen() {
   addEventListener("pointerdown", ({ target }) => {
     for (const menu of document.querySelectorAll("details[open]:has(> .popup)")) menu.open = menu.contains(target);
   }, true);
-  byId("size").addEventListener("input", ({ target }) => {
-    map.size = target.valueAsNumber;
-    emit("look");
-  });
   on("frame foreground busy", refresh);
 }

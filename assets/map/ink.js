@@ -1,7 +1,7 @@
 // The theme's colours and type, for canvases, which cannot read CSS.
 import { emit } from "./state.js";
 
-const NAMES = ["paper", "text", "muted", "accent", "selected", "dot", "closer", "same", "farther"];
+const NAMES = ["paper", "text", "muted", "edge", "accent", "selected", "dot", "closer", "same", "farther"];
 
 export const ink = {};
 export const font = (weight = 400, size = 12) => `${weight} ${size}px ${ink.family}`;

@@ -1,8 +1,8 @@
 // Names beside dots. A name that would collide with another, or cover a dot, is left out until one zooms in.
-import { destination, isOnStage, pixelsOf, toPixels } from "./camera.js";
+import { destination, isOnStage, toPixels } from "./camera.js";
 import { boxAround, Space } from "./geometry.js";
 import { font, ink, write } from "./ink.js";
-import { inView, isRaised } from "./marks.js";
+import { inView, isRaised, markOf } from "./marks.js";
 import { map, pointOf, titleOf } from "./state.js";
 
 const [HEIGHT, GAP, MAX_CHARACTERS, MAX_TRIED, MAX_LABELS] = [14, 10, 28, 1500, 90];
@@ -38,10 +38,11 @@ export function placeLabels(context, taken) {
 export function paintLabel(context, row) {
   const label = labels.get(row);
   if (!label) return;
-  const [x, y] = pixelsOf(row);
+  const { x, y, width } = markOf(row);
+  const clearance = Math.max(width / 2 - 6, 0); // dimension assist makes dots grow
   const isStrong = isRaised(row) || row === map.chosen || map.frame.taught.includes(row);
   Object.assign(context, { font: font(isStrong ? 600 : 400), textAlign: "center", textBaseline: "middle" });
-  write(context, label.text, x + label.dx, y + label.dy, isStrong ? ink.text : ink.muted);
+  write(context, label.text, x + label.dx + Math.sign(label.dx) * clearance, y + label.dy + Math.sign(label.dy) * clearance, isStrong ? ink.text : ink.muted);
 }
 
 export function shortened(text) {

@@ -5,7 +5,7 @@ import { ink, tag } from "./ink.js";
 import { tileOf } from "./sprites.js";
 import { count, isVisible, map, NONE, on, pointOf } from "./state.js";
 
-const CROWD = 450; // with more items than this in view, only a sample that does not overlap gets thumbnails
+export const CROWD = 450; // with more items than this in view, only a sample that does not overlap gets thumbnails
 const REACH = 11; // pixels within which a dot can be grabbed
 
 export let inView = [];
@@ -77,10 +77,10 @@ export function paintMark(context, row) {
   const mark = markOf(row);
   const { x, y, width, height, tile } = mark;
   const colour = map.frame.colours?.palette[map.colours[row]];
-  const rim = tile ? (colour ? 2.5 : 1) : 1;
+  const rim = tile ? (colour ? 2.25 : 1) : 1;
   if (tile) {
-    fill(context, mark, rim + (colour ? 0.75 : 0), ink.paper);
-    if (colour) fill(context, mark, rim, colour);
+    fill(context, mark, rim + 0.75, ink.paper);
+    fill(context, mark, rim, colour ?? ink.edge);
     context.drawImage(tile, x - width / 2, y - height / 2, width, height);
   } else if (width <= 3) {
     context.fillStyle = colour ?? ink.dot;
@@ -99,11 +99,18 @@ export function paintMark(context, row) {
     gap += lineWidth + 1;
   };
   if (map.foreground.has(row)) ring(ink.accent, tile ? 3 : 2.5);
-  else if (!map.foreground.size && marked.taught.has(row)) ring(ink.accent, 1.5);
+  else if (!map.foreground.size && marked.taught.has(row)) tile ? pin(context, mark) : ring(ink.accent, 1.5);
   else if (!map.foreground.size && marked.sampled.has(row)) ring(ink.accent, 1.75, [3, 2.5]);
   if (map.lassoed.has(row) || map.found?.has(row)) ring(ink.selected, 2);
   if (row === map.chosen || row === map.hovered) ring(row === map.chosen ? ink.text : ink.muted, 1.5);
   if (marked.added.has(row) && width > 6) tag(context, "new", x, y - height / 2 - (tile ? 1 : 10), ink.selected, 9);
+}
+
+/** The sign of a picture that the last round learned from. */
+function pin(context, { x, y, width, height }) {
+  const spot = { x: x + width / 2 - 1, y: y - height / 2 + 1, width: 10 };
+  fill(context, spot, 1.75, ink.paper);
+  fill(context, spot, 0, ink.accent);
 }
 
 function outline(context, { x, y, width, height, tile }, gap) {

@@ -1,8 +1,9 @@
 // Where Dash hands the map its data, and where the map's parts are started.
-import { byId } from "../dom.js";
+import { byId, setProps } from "../dom.js";
 import { fit, isTravelling, measure, onPage, refit } from "./camera.js";
 import * as controls from "./controls.js";
 import * as data from "./data.js";
+import { comfortableSize, shownPositions } from "./fan.js";
 import * as find from "./find.js";
 import { afterLesson, commit, restore } from "./foreground.js";
 import { labels } from "./labels.js";
@@ -25,11 +26,14 @@ import * as upload from "./upload.js";
 /** Show a step. Returns the figure for Plotly. */
 export function show(frame, scene) {
   const previous = map.frame;
-  if (!previous) start();
-  Object.assign(map, { frame, home: unpack(frame.positions), colours: frame.colours && unpack(frame.colours.index) });
-  if (frame.colours?.title !== previous?.colours?.title) map.hiddenColours = new Set();
-  if (scene.version !== map.scene?.version) adopt(scene);
+  Object.assign(map, { frame, colours: frame.colours && unpack(frame.colours.index) });
+  if (!previous) start(scene);
   const isNewLesson = previous !== null && frame.lesson.number !== previous.lesson.number;
+  const isNewScene = scene.version !== map.scene?.version;
+  if (isNewLesson || isNewScene) map.home = shownPositions();
+  if (previous?.groups.length === 0 && frame.groups.length && !frame.colours) setProps("colour", { value: "group" });
+  if (frame.colours?.title !== previous?.colours?.title) map.hiddenColours = new Set();
+  if (isNewScene) adopt(scene);
   if (isNewLesson) afterLesson();
   commit(previous ? GLIDE_MS : 0);
   if (previous) refit({ steady: frame.steady || !isNewLesson });
@@ -38,14 +42,29 @@ export function show(frame, scene) {
   return plot.dressed(frame.figure);
 }
 
-export function configure(learner, show, method) {
-  Object.assign(map, { learner, show, method });
+export function configure(learner, show, method, fansOut) {
+  const isRearranged = map.frame && (show !== map.show || fansOut !== map.fansOut);
+  Object.assign(map, { learner, show, method, fansOut });
+  if (isRearranged) rearrange();
   emit("look");
 }
 
-function start() {
-  Object.assign(map, { size: byId("size").valueAsNumber, show: byId("show").value });
+function rearrange() {
+  map.home = shownPositions();
+  commit();
+  refit({ steady: map.frame.steady });
+}
+
+function start(scene) {
   measure();
+  const size = byId("size");
+  Object.assign(map, { size: comfortableSize(scene.ids.length), show: byId("show").value, fansOut: byId("fan-out").checked });
+  setProps("size", { value: map.size });
+  size.addEventListener("change", rearrange);
+  size.addEventListener("input", () => {
+    map.size = size.valueAsNumber;
+    emit("look");
+  });
   new ResizeObserver(() => {
     measure();
     refit({ milliseconds: 0 });

@@ -31,9 +31,20 @@ function paint() {
 
 function paintBack(context) {
   survey();
-  placeLabels(context, regionTags(context).map(({ box }) => box));
+  placeLabels(context, [...furniture(), ...regionTags(context).map(({ box }) => box)]);
   byId("stage").classList.toggle("dimmed", (map.foreground.size > 0 || map.found !== null) && !map.assist);
-  paintItems(context, inView.filter((row) => !isRaised(row)));
+  const taught = new Set(map.frame.taught); // painted last, so that the user's own examples stay in sight
+  const rows = inView.filter((row) => !isRaised(row));
+  paintItems(context, [...rows.filter((row) => !taught.has(row)), ...rows.filter((row) => taught.has(row))]);
+}
+
+/** The boxes of the tools, legend and credit that float over the map. */
+function furniture() {
+  const origin = byId("stage").getBoundingClientRect();
+  return [...byId("stage").querySelectorAll(".map-tools, .legend, .colorbar, .credit")].map((node) => {
+    const { left, top, right, bottom } = node.getBoundingClientRect();
+    return { left: left - origin.x, top: top - origin.y, right: right - origin.x, bottom: bottom - origin.y };
+  });
 }
 
 function paintFront(context) {

@@ -23,8 +23,10 @@ export function useTool(name = tool === "pan" ? "lasso" : "pan") {
     button.setAttribute("aria-pressed", button.dataset.tool === name);
   }
   if (graph) Plotly.relayout(graph, { dragmode: name });
+  emit("tool");
 }
 
+export const isLassoing = () => tool === "lasso";
 export const isReady = () => graph !== null;
 
 export function connect() {
@@ -38,6 +40,7 @@ export function connect() {
     map.hiddenColours = new Set(graph.data.filter((t) => t.visible === "legendonly").map((t) => t.meta));
     emit("look");
   });
+  graph.on("plotly_react", () => map.show === "labels" && emit("look")); // names keep clear of the legend
   on("travel", steer);
   steer();
   useTool(tool);
@@ -45,7 +48,9 @@ export function connect() {
 
 function steer() {
   const { x, y } = ranges();
-  Plotly.relayout(graph, { "xaxis.range": x, "yaxis.range": y });
+  const { xaxis, yaxis } = graph.layout;
+  const differs = (wanted, { range }) => wanted.some((end, index) => Math.abs(end - range[index]) > 1e-9);
+  if (differs(x, xaxis) || differs(y, yaxis)) Plotly.relayout(graph, { "xaxis.range": x, "yaxis.range": y });
 }
 
 function moved(change) {
@@ -60,5 +65,8 @@ function selected(event) {
   const outline = event.lassoPoints.x.map((x, index) => [x, event.lassoPoints.y[index]]);
   const rows = Array.from({ length: count() }, (_, row) => row);
   lasso(rows.filter((row) => isVisible(row) && contains(outline, pointOf(map.goal, row))));
-  setTimeout(() => Plotly.update(graph, { selectedpoints: null }, { selections: [] }));
+  setTimeout(() => {
+    Plotly.update(graph, { selectedpoints: null }, { selections: [] });
+    useTool("pan"); // the next thing to do with a lassoed set is to drag it
+  });
 }

@@ -6,6 +6,7 @@ import { distance } from "./geometry.js";
 import { itemAt } from "./marks.js";
 import { settle } from "./motion.js";
 import { showItemTab } from "./panel.js";
+import { isLassoing } from "./plot.js";
 import { groupAt } from "./regions.js";
 import { choose, hover, lasso } from "./selection.js";
 import { emit, map, NONE, pointOf } from "./state.js";
@@ -38,7 +39,7 @@ function pressed(event) {
   if (event.button !== 0 || !event.isPrimary || !isOnMap(event)) return;
   document.activeElement?.blur(); // so that Enter and the other keys now speak to the map
   const start = spotOf(event);
-  press = { row: itemAt(start), start, id: event.pointerId };
+  press = { row: isLassoing() ? NONE : itemAt(start), start, id: event.pointerId };
   if (press.row === NONE) return;
   event.preventDefault();
   byId("stage").setPointerCapture(event.pointerId);
@@ -46,7 +47,7 @@ function pressed(event) {
 
 function moved(event) {
   if (!press) {
-    if (event.target.closest?.("#stage")) hover(isOnMap(event) ? itemAt(spotOf(event)) : NONE);
+    if (event.target.closest?.("#stage")) hover(isOnMap(event) && !isLassoing() ? itemAt(spotOf(event)) : NONE);
     return;
   }
   const spot = spotOf(event);

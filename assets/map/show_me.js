@@ -54,7 +54,7 @@ async function perform(button) {
 function conclude({ column, colour, moves }) {
   setProps("colour", { value: colour });
   choose(map.rowOf.get(moves.at(-1)[0]));
-  announce(`It was shown only the ${moves.length} ringed items. The colours now reveal every item's true ${column}.`, "passing");
+  announce(`It learned from the ${moves.length} items marked in orange. The colours show the true answer for ${column}.`, "passing");
 }
 
 function centreOf(node) {

@@ -6,7 +6,7 @@ export const map = {
   scene: null, // the items (components/scene.py)
   frame: null, // the step on show
   rowOf: new Map(),
-  home: new Float32Array(), // where the step puts each item
+  home: new Float32Array(), // where the step shows each item
   goal: new Float32Array(), // the same, with the user's drags
   at: new Float32Array(), // where each is drawn just now, on its way to the goal
   colours: null, // an index into the frame's palette, by row
@@ -23,6 +23,7 @@ export const map = {
   show: "pictures",
   method: "backprop",
   size: 64,
+  fansOut: true,
   busy: false,
 };
 
@@ -31,7 +32,7 @@ export const titleOf = (row) => map.scene.titles?.[row] ?? map.scene.ids[row];
 export const pointOf = (positions, row) => [positions[2 * row], positions[2 * row + 1]];
 export const isVisible = (row) => !map.hiddenColours.has(map.colours?.[row]) || map.foreground.has(row);
 
-// scene, frame: new ones came. foreground, selection, hover, busy: those changed.
+// scene, frame: new ones came. foreground, selection, hover, busy, tool: those changed.
 // travel: the camera has a new destination. drag: only foreground items moved.
 // look: anything else that calls for painting afresh.
 const events = new EventTarget();

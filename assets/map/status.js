@@ -1,5 +1,6 @@
 // The line under the map: what just happened, and what to do next.
 import { byId, counted } from "../dom.js";
+import { isLassoing } from "./plot.js";
 import { map, on } from "./state.js";
 
 let narration = null;
@@ -13,6 +14,7 @@ export function narrate(text) {
 function hint() {
   const { frame, foreground, lassoed, joining } = map;
   if (joining) return `Drop here to add to ${joining}.`;
+  if (isLassoing()) return "Draw a loop round some items.";
   if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
   if (foreground.size) return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
   if (lassoed.size) return `${counted(lassoed.size, "item")} lassoed. Drag one to move them all, or name them.`;
@@ -30,4 +32,4 @@ function refresh() {
   byId("line-legend").hidden = map.foreground.size < 2;
 }
 
-on("frame foreground selection drag", refresh);
+on("frame foreground selection drag tool", refresh);

@@ -2,21 +2,23 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from ..history import Moves
-from ..projection import align
 from ..snapshot import Snapshot
 
 DRAGS = 10  # about this many in all, and at least three a class
-REACH = 1.0
-HEAP = 0.11  # how far the members of a pile lie from its centre, so that each can be seen
+REACH = np.array([1.25, 0.95])  # screens are wider than they are high
+HEAP = 0.16  # how far the members of a pile lie from its centre, so that each can be seen
 
 
 def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
-    """Varied members of each class, dragged into a pile on the side of the map where that class already leans."""
+    """Varied members of each class, piled on the side of the map where the class already leans."""
     classes = [snapshot.collection.rows(members.index) for _, members in labels.dropna().groupby(labels)]
     leanings = np.stack([snapshot.layout[rows].mean(axis=0) for rows in classes])
-    spots = REACH * align(_ring(len(classes)), leanings, np.ones(len(classes)))
+    spots = REACH * _ring(len(classes))
+    spots = spots[linear_sum_assignment(cdist(leanings, spots))[1]]
     moves = {}
     for rows, spot in zip(classes, spots, strict=True):
         chosen = _representatives(snapshot, rows, max(DRAGS // len(classes), 3))

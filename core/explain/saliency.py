@@ -53,7 +53,7 @@ def attention_shift(before: Heatmap, after: Heatmap) -> Heatmap:
 
 
 def most_changed(before: Snapshot, after: Snapshot, count: int) -> list[tuple[str, float]]:
-    """The pictures in which attention moved most, each with the share that is new. A large collection is sampled."""
+    """Where attention moved most, with the share of it that is new. A large collection is sampled."""
     ids = after.collection.ids
     items = [ids[row] for row in np.random.default_rng(0).permutation(len(ids))[:MAX_RANKED]]
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import EPSILON, Features, Points, Rows, Weights
+from ..threads import one_blas_thread
 from .distances import distances_between, distances_within, weighted
 from .smacof import classical_scaling, smacof, stress, trilaterate
 
@@ -22,6 +23,7 @@ class Projection:
     stress: float
 
 
+@one_blas_thread()
 def project(
     features: Features, weights: Weights, *, start: Points | None = None, keep: Rows | None = None
 ) -> Projection:

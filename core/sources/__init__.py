@@ -30,11 +30,9 @@ __all__ = [
     "Options",
     "Source",
     "as_csv",
-    "check_fits",
     "enough_to_map",
     "open_collection",
     "read_grid",
-    "read_more",
     "read_source",
 ]
 
@@ -95,7 +93,8 @@ def open_collection(
 def enough_to_map(collection: Collection) -> Collection:
     if len(collection) < 2:
         skipped = [note for note in collection.notes if note.startswith("Skipped")]
-        message = f"{collection.name} holds only {counted(len(collection), 'usable item')}, and a map needs at least 2. Add more."
+        usable = counted(len(collection), "usable item")
+        message = f"{collection.name} holds only {usable}, and a map needs at least 2. Add more."
         raise InputError(" ".join([message, *skipped[:3]]))
     return collection
 
@@ -109,23 +108,6 @@ def read_source(source: Source, options: Options, workspace: Path, progress: Pro
         if getattr(options, option)
     ]
     return replace(collection, notes=[*collection.notes, *notes], origin=Origin(options, workspace))
-
-
-def read_more(source: Source, like: Collection, progress: Progress = silent) -> Collection:
-    """Items to add to `like`, read with the same model or the same columns."""
-    origin = like.origin or Origin(Options(), workspace_folder())
-    options = replace(origin.options, metadata=None)
-    if like.columns and like.kind == "table":
-        options = replace(options, feature_columns=like.columns.features)
-    return read_source(source, options, origin.workspace, progress)
-
-
-def check_fits(more: Collection, like: Collection) -> None:
-    if (more.kind, more.feature_names) != (like.kind, like.feature_names):
-        raise InputError(
-            f"{more.name} was read as {more.kind} with {counted(len(more.feature_names), 'feature')}, but "
-            f"this map holds {like.kind} with {len(like.feature_names):,}. Add items of the same kind."
-        )
 
 
 def _read(source: Source, workspace: Path, reading: Reading) -> Collection:

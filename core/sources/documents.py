@@ -44,7 +44,7 @@ def read_text_column(name: str, grid: Grid, header: str, reading: Reading) -> Co
         notes.append(f"Skipped {counted(len(empty), 'row')} with no text: {listed(empty)}.")
     if short := sum(not bodies[item] for item in kept):
         notes.append(f"{counted(short, 'document')} with no {header} had to be placed by the title alone.")
-    return _embedded(
+    collection = _embedded(
         name,
         texts={item: texts[item] for item in kept},
         titles={item: " ".join(headings[item].split()) or _opening(texts[item]) for item in kept},
@@ -52,6 +52,7 @@ def read_text_column(name: str, grid: Grid, header: str, reading: Reading) -> Co
         notes=notes,
         reading=reading,
     )
+    return replace(collection, text_column=header)
 
 
 def read_documents(name: str, files: Mapping[str, Path], reading: Reading) -> Collection:

@@ -65,7 +65,7 @@ class Workspace:
         raise InputError(f"There is no map {key!r} in this workspace. Check the link, or choose another map.")
 
     def entry_for(self, source: str | os.PathLike[str], options: Options = AUTOMATIC) -> Entry:
-        """The latest exploration of `source` read in this way, or a new one. Chosen columns are remembered."""
+        """The latest exploration of `source` read in this way, or a new one, with any remembered columns."""
         path = os.path.abspath(Path(source).expanduser())  # noqa: PTH100 - a link keeps its own name
         for (text,) in self.database.read("SELECT options FROM column_choices WHERE source = ?", path):
             unset = [name for name in COLUMN_OPTIONS if getattr(options, name) is None]

@@ -14,7 +14,7 @@ from . import dispatch, panel, views
 def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
     credit = SAMPLES[entry.source].credit if entry.is_sample else None
     return map_page(
-        exploration.collection, entry.key, exploration.step.number, exploration.last_lesson.learner, credit
+        exploration.snapshot(), entry.key, exploration.step.number, exploration.last_lesson.learner, credit
     )
 
 

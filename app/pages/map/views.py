@@ -60,7 +60,7 @@ def register(app: Dash, services: Services) -> None:
         app,
         "map/page.js",
         "configure",
-        *(Input(control, "value") for control in (ids.LEARNER, ids.SHOW, ids.METHOD)),
+        *(Input(control, "value") for control in (ids.LEARNER, ids.SHOW, ids.METHOD, ids.FAN_OUT)),
     )
     in_browser(app, "map/data.js", "link", Input(ids.GRID, "rowData"))
     in_browser(

@@ -1,0 +1,70 @@
+"""The Map page's toolbar: teaching on the left, ways of looking on the right."""
+
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from ..core import Collection
+from ..core.collection import Kind
+from ..core.learners import learners_for
+from ..core.snapshot import Snapshot
+from . import ids
+from .colours import colour_options
+from .widgets import button, icon, icon_button, labelled
+
+METHODS = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
+FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it off to see their exact places."
+
+
+def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) -> Component:
+    teaching = [
+        _learners(snapshot.collection.kind, learner),
+        button("Update layout", "Learn from the foreground (Enter)", id=ids.UPDATE, className="primary"),
+        icon_button("arrow-counterclockwise", "Undo", "Ctrl Z", id=ids.UNDO),
+        icon_button("arrow-clockwise", "Redo", "Ctrl Shift Z", id=ids.REDO),
+        button("Reset", "Back to the first map. You can undo this.", id=ids.RESET, className="quiet"),
+    ]
+    if is_sample:
+        teaching.append(button("Show me", "Watch one round of teaching", "play-circle", id=ids.SHOW_ME))
+    colour = dbc.Select(*colour_options(snapshot), id=ids.COLOUR, persistence=key, persistence_type="session")
+    looking = [
+        html.Div([icon("search"), html.Div(id=ids.FOUND, className="popup", hidden=True)], className="find"),
+        labelled("Colour", colour),
+        button("Data", "Show the items as a table", "table", id=ids.DATA_TOGGLE, className="quiet"),
+        button("Add", "Add files to this map", "plus-lg", id=ids.ADD, className="quiet"),
+        _options(snapshot.collection),
+    ]
+    return html.Div([html.Div(teaching), html.Div(looking)], className="toolbar")
+
+
+def _learners(kind: Kind, last_used: str | None) -> Component:
+    learners = learners_for(kind)
+    labels = [html.Span([html.B(each.title), html.Small(each.advice)], title=each.term) for each in learners]
+    chooser = dcc.Dropdown(
+        [{"value": learner.name, "label": label} for learner, label in zip(learners, labels, strict=True)],
+        last_used or learners[0].name,
+        id=ids.LEARNER,
+        clearable=False,
+        searchable=False,
+        maxHeight=420,
+    )
+    return html.Div([html.Span("Learn by"), chooser], className="labelled")
+
+
+def _options(collection: Collection) -> Component:
+    has_pictures = bool(collection.pictures or collection.picture_urls)
+    has_saliency = collection.kind == "images"
+    shows = {"pictures": "Pictures"} if has_pictures else {}
+    shows |= {"saliency": "Where the model looks"} if has_saliency else {}
+    shows |= {"labels": "Dots with names", "dots": "Dots"}
+    size = dbc.Input(id=ids.SIZE, type="range", min=24, max=128, step=2, value=64, class_name="range")
+    fan_out = dbc.Checkbox(id=ids.FAN_OUT, label="Fan out overlapping pictures", value=True)
+    controls = [
+        labelled("Show", dbc.Select(shows, next(iter(shows)), id=ids.SHOW)),
+        html.Div([labelled("Size", size), html.Div(fan_out, title=FAN_OUT_MEANS)], hidden=not has_pictures),
+        html.Div(
+            labelled("Saliency", dbc.Select(METHODS, "backprop", id=ids.METHOD)), hidden=not has_saliency
+        ),
+    ]
+    summary = html.Summary([icon("sliders"), html.Span("Options")], className="button quiet", title="Options")
+    return html.Details([summary, html.Div(controls, className="popup")], id=ids.OPTIONS)

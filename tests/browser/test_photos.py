@@ -1,0 +1,192 @@
+"""The main job: drag photos, update, see why."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from steermap.core.evaluation.scores import separation
+
+
+def examples(collection, column, count=4):
+    return [
+        list(members.index[:: len(members) // count][:count])
+        for _, members in collection.metadata.groupby(column)
+    ]
+
+
+def teach_spots(driver, pods):
+    clean, spotted = examples(pods, "spots")
+    driver.pile(clean, 0.1, 0.5)
+    driver.pile(spotted, 0.88, 0.5)
+    driver.update()
+    return clean, spotted
+
+
+def picture(page, name):
+    image = page.get_by_role("img", name=name, exact=True)
+    expect(image).to_have_js_property("complete", True)
+    assert image.evaluate("(image) => image.naturalWidth") > 100
+    return np.asarray(Image.open(io.BytesIO(image.screenshot())).convert("RGB"), float)
+
+
+def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
+    driver = open_map("pods")
+    page, spots = driver.page, pods.metadata["spots"]
+    expect(page.locator(".credit")).to_contain_text("drawn by Steermap's own code")
+    assert separation(driver.positions(pods.ids), spots) < 0.4
+
+    clean, spotted = teach_spots(driver, pods)
+
+    expect(driver.hint).to_contain_text("Learned from 8 items")
+    unmoved = spots.drop([*clean, *spotted])
+    points = driver.positions(unmoved.index)
+    assert separation(points, unmoved) > 0.8
+    assert points[unmoved == "clean", 0].mean() + 200 < points[unmoved == "spotted", 0].mean()
+
+    expect(page.locator(".item-heading h2")).to_have_text(spotted[-1])
+    before, after = picture(page, "Saliency before"), picture(page, "Saliency after")
+    assert np.abs(before - after).max() > 60
+    change = picture(page, "Change in attention")
+    assert (change[..., 0] - change[..., 2] > 80).any() and (change[..., 2] - change[..., 0] > 40).any()
+    neighbours = page.locator("section:has-text('Most like it') .thumb").evaluate_all(
+        "(all) => all.map((b) => b.title)"
+    )
+    assert (spots[neighbours] == "spotted").sum() >= 5
+
+    driver.tab("Features")
+    expect(page.locator(".feature")).to_have_count(10)
+    top = page.locator(".feature").first
+    weights = driver.exploration().weights
+    expect(top).to_contain_text(f"×{weights.max() * len(weights):.1f}")
+    assert (
+        top.locator(".bar.now").bounding_box()["width"] > 5 * top.locator(".bar.was").bounding_box()["width"]
+    )
+    expect(page.locator("#changed img")).to_have_count(6)
+
+    top.locator(".weight").hover()
+    driver.settle()
+    sizes = page.evaluate("(ids) => ids.map(steermap.sizeOf)", pods.ids)
+    assert np.corrcoef(sizes, pods.features[:, weights.argmax()])[0, 1] > 0.999
+
+
+def test_real_photos_regroup_by_ripeness(open_map, shared_data):
+    driver = open_map(shared_data / "edamame")
+    collection = driver.exploration().collection
+    folders, piles = collection.metadata["folder"], examples(collection, "folder", 5)
+    before = separation(driver.positions(collection.ids), folders)
+    for items, spot in zip(piles, [(0.1, 0.2), (0.85, 0.3), (0.45, 0.88)], strict=True):
+        driver.pile(items, *spot)
+    driver.update()
+    assert separation(driver.positions(collection.ids), folders) > before + 0.1
+
+
+def test_history_survives_a_reload_and_any_step_can_be_returned_to(open_map, pods):
+    driver = open_map("pods")
+    first = driver.positions(pods.ids)
+    teach_spots(driver, pods)
+    taught = driver.positions(pods.ids)
+
+    def shows(expected):
+        return driver.positions(pods.ids) == pytest.approx(expected, abs=1)
+
+    driver.press("Undo")
+    assert shows(first)
+    driver.open(driver.address).press("Redo")
+    assert shows(taught)
+    driver.press("Reset")
+    assert shows(first)
+    driver.page.keyboard.press("Control+z")
+    driver.settle()
+    assert shows(taught)
+    driver.tab("History")
+    expect(driver.page.locator(".step")).to_have_count(3)
+    driver.page.get_by_role("button", name=re.compile("The first map")).click()
+    driver.settle()
+    assert shows(first)
+
+
+def test_show_me_teaches_with_the_real_learner(open_map, pods):
+    driver = open_map("pods")
+    driver.press("Show me")
+    expect(driver.hint).to_contain_text("Learned from 10 items")
+    expect(driver.page.locator("#measures")).to_contain_text("Score")
+    exploration = driver.exploration()
+    assert exploration.step.learner == "weights"
+    assert separation(exploration.layout.to_numpy(), pods.metadata["spots"]) > 1
+
+
+def test_saliency_can_stand_in_for_the_pictures_on_the_map(open_map, pods):
+    driver = open_map("pods")
+
+    def brightness():
+        x, y = driver.position(pods.ids[-1])
+        shot = driver.page.screenshot(clip={"x": x - 15, "y": y - 15, "width": 30, "height": 30})
+        return np.asarray(Image.open(io.BytesIO(shot)).convert("L")).mean()
+
+    before = brightness()
+    driver.page.click("#options summary")
+    driver.page.select_option("#show", "saliency")
+    driver.page.wait_for_timeout(300)
+    driver.settle()
+    assert brightness() < before - 30
+
+
+def test_a_lassoed_set_shows_its_typical_pictures_and_telling_patches(open_map):
+    driver = open_map("pods")
+    driver.lasso(driver.spot(0.1, 0.03), driver.spot(0.45, 0.6))
+    expect(driver.page.locator("#panel")).to_contain_text("What sets them apart")
+    patches = driver.page.locator("#panel img[src*='/patch/']")
+    expect(patches).to_have_count(6)
+    driver.page.wait_for_function("[...document.images].every((image) => image.naturalWidth)")
+
+
+def test_fine_tuning_can_be_cancelled_and_leaves_the_page_usable(open_map, pods, monkeypatch):
+    from steermap.core.learners import finetune
+
+    real = finetune.learn
+
+    def endless(lesson):
+        while True:
+            real(lesson)
+
+    monkeypatch.setattr(finetune, "learn", endless)
+    driver = open_map("pods")
+    page, (clean, spotted) = driver.page, examples(pods, "spots", 3)
+    driver.learn_by("Fine-tune: distances")
+    driver.pile(clean, 0.1, 0.5)
+    driver.pile(spotted, 0.88, 0.5)
+    page.click("#update")
+    expect(page.locator(".notice")).to_contain_text(re.compile(r"\d+ of \d+"))
+    driver.tab("History")
+    expect(page.locator(".step")).to_have_count(1)
+    driver.press("Cancel")
+    expect(page.locator(".notice")).to_contain_text("Nothing was changed")
+    expect(driver.hint).to_contain_text("6 items in the foreground")
+    assert len(driver.exploration().steps) == 1
+
+    monkeypatch.undo()
+    driver.update()
+    expect(driver.hint).to_contain_text("Learned from 6 items")
+    assert driver.exploration().snapshot().model.tail is not None
+    driver.tab("Item")
+    assert np.abs(picture(page, "Saliency before") - picture(page, "Saliency after")).max() > 20
+
+
+def test_awkward_file_names_display(open_map, tmp_path, pods):
+    names = ["100%.jpg", "a#1.jpg", "it's (1).JPG", "猫.png", "<img src=x onerror=alert(1)>.jpg"]
+    (tmp_path / "odd").mkdir()
+    for name, item in zip(names, pods.ids, strict=False):
+        (tmp_path / "odd" / name).write_bytes(pods.pictures[item].path.read_bytes())
+    (tmp_path / "odd" / "empty.jpg").touch()
+    driver = open_map(tmp_path / "odd")
+    for name in names:
+        driver.click(name)
+        expect(driver.page.locator("#tooltip")).to_have_text(name)
+        expect(driver.page.locator(".item-heading h2")).to_have_text(name)
+        assert picture(driver.page, "Original").std() > 10
+    driver.press("1 note")
+    expect(driver.page.locator(".notes li")).to_contain_text("Skipped empty.jpg")
