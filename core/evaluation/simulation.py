@@ -70,15 +70,16 @@ def simulate(
     task = _Task(collection, _labels(collection, label, sizes[-1]), first_labels, sizes, seed)
 
     rows: list[Row] = []
-    total = len(chosen) * repeats * (len(sizes) + 1)
+    planned = len(chosen) * repeats * (len(sizes) + 1)
+
+    def report(stage: str, done: int, total: int) -> None:
+        """Counts runs, yet is heard at each step within one, so that cancelling is prompt."""
+        progress("Simulating", len(rows), planned)
+
     for learner, repeat in product(chosen, range(repeats)):
-
-        def report(stage: str, done: int, parts: int, title: str = learner.title) -> None:
-            progress(f"Simulating {title}", len(rows), total)
-
         for run in _runs(task, learner, repeat, report):
             rows.append({"backbone": _backbone(collection), "label": label, "learner": learner.name} | run)
-    progress("Simulating", total, total)
+    progress("Simulating", planned, planned)
     first = [] if first_label is None else ["first_score_unmoved", "first_accuracy_unmoved"]
     columns = [
         "backbone",

@@ -1,18 +1,18 @@
 """What the tuned network should make of a pool of items, gathered from every round since the last reset.
 
-Each round was drawn on a different map, so its positions compare with no other round's. A round with piles
-of its own is a goal by itself. A smaller one amends the goal before it, and is read against the present map.
+Each round was drawn on a different map, so its positions compare with no other round's. A sizeable round is
+a goal by itself. A small one amends the goal before it, and is read against the present map.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
 from ..arrays import EPSILON, Floats, Mask, Points, Rows
 from .guessing import guess_piles
-from .intent import needs_background
+from .intent import FEW, needs_background
 from .piles import centres_of, piles
 from .protocol import Feedback, Lesson
 from .resemblance import Kernel
@@ -39,7 +39,7 @@ class Arrangement:
     @property
     def has_piles(self) -> bool:
         sizes = np.bincount(self.pile)
-        return (sizes > 1).sum() > 1 and np.median(sizes) > 1
+        return bool((sizes > 1).sum() > 1 and np.median(sizes) > 1)
 
     def only(self, kept: Mask) -> "Arrangement":
         renumbered = np.unique(self.pile[kept], return_inverse=True)[1]
@@ -56,14 +56,16 @@ class Goal:
     placed: Mask  # whether the position is the user's own, not a guess
     weight: float = 1.0
 
+    @property
+    def has_guesses(self) -> bool:
+        return bool(self.say[~self.placed].any())
+
 
 def arrangements(lesson: Lesson) -> tuple[list[Arrangement], Rows]:
     """The latest first; and the unmoved rows that were sampled, if the drags meant nothing by themselves."""
     chapters: list[list[Feedback]] = []
     for feedback in (*lesson.earlier, lesson.feedback):
-        opening = _as_drawn(chapters[-1][0]) if chapters else None
-        sizeable = not (opening and opening.has_piles) or len(feedback.rows) >= SIZEABLE * len(opening.rows)
-        if not chapters or (_as_drawn(feedback).has_piles and sizeable):
+        if not chapters or _stands_alone(_as_drawn(feedback), _as_drawn(chapters[-1][0])):
             chapters.append([])
         chapters[-1].append(feedback)
 
@@ -110,11 +112,18 @@ def _as_drawn(feedback: Feedback) -> Arrangement:
     return Arrangement(feedback.rows, feedback.positions, piles(feedback.positions))
 
 
+def _stands_alone(drawn: Arrangement, opening: Arrangement) -> bool:
+    if not opening.has_piles:
+        return drawn.has_piles
+    is_pattern = drawn.pile.max() >= FEW  # such as an order along a line
+    return (drawn.has_piles or is_pattern) and len(drawn.rows) >= SIZEABLE * len(opening.rows)
+
+
 def _amended(chapter: list[Feedback], lesson: Lesson) -> Arrangement:
     """The opening round's piles where they now lie, joined by what was dropped on them or beside them."""
     opening = _as_drawn(chapter[0])
     stayed = opening.only(~np.isin(opening.rows, np.concatenate([each.rows for each in chapter[1:]])))
-    positions = np.empty((0, 2))
+    positions: Points = np.empty((0, 2))
     if len(stayed.rows):
         positions = centres_of(lesson.layout[stayed.rows], stayed.pile)[stayed.pile]
     whole = replace(stayed, positions=positions)
@@ -148,7 +157,8 @@ def _background(lesson: Lesson, taught: Rows) -> Rows:
 
 def _extended(arrangement: Arrangement, pool: Rows, kernels: Sequence[Kernel]) -> Goal:
     examples, placed = np.searchsorted(pool, arrangement.rows), np.isin(pool, arrangement.rows)
-    pile, say = np.zeros(len(pool), np.intp), placed.astype(float)
+    pile = np.zeros(len(pool), np.intp)
+    say: Floats = placed.astype(float)
     if arrangement.has_piles:
         guess = guess_piles(kernels, examples, arrangement.pile)
         pile, say = guess.pile, guess.sureness
@@ -161,11 +171,13 @@ def _extended(arrangement: Arrangement, pool: Rows, kernels: Sequence[Kernel]) -
 def _compatibility(earlier: Goal, later: Goal) -> float:
     """1 where two goals can both be met, falling to 0 where the later sorts the same items another way."""
     shared = earlier.say * later.say
-    if later.placed.sum() == np.count_nonzero(later.say) or shared.sum() < MIN_OVERLAP * earlier.say.sum():
+    if shared.sum() <= MIN_OVERLAP * min(earlier.say.sum(), later.say.sum()):
         return 1.0
     first, second = np.triu_indices(len(shared), 1)
-    together = [goal.pile[first] == goal.pile[second] for goal in (earlier, later)]
-    spread = np.cov(together, aweights=shared[first] * shared[second] + EPSILON)
+    relation = [goal.pile[first] == goal.pile[second] for goal in (earlier, later)]
+    if not (earlier.has_guesses and later.has_guesses):
+        relation = [pdist(goal.positions) for goal in (earlier, later)]
+    spread = np.cov(relation, aweights=shared[first] * shared[second] + EPSILON)
     # Against the smaller spread, so that splitting a pile or merging two still counts as agreeing.
     return float(np.interp(spread[0, 1] / max(spread.diagonal().min(), EPSILON), AGREEMENT, (0, 1)))
 

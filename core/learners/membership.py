@@ -10,8 +10,9 @@ from scipy.spatial.distance import cdist
 from ..arrays import Points
 from .piles import heaps
 from .protocol import Lesson
+from .seating import MAX_RADIUS
 
-REACH = 0.3  # map units from a member within which a drop is on its group
+REACH = MAX_RADIUS  # from a member, within which a drop is on its group
 VOTERS = 3  # the nearest members vote, so that one stray member cannot claim a drop
 
 

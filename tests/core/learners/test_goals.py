@@ -38,6 +38,12 @@ def test_a_round_that_sorts_other_items_another_way_wins():
     assert (only.pile == only.pile[0]).tolist() == (QUIET == 0).tolist()
 
 
+def test_an_order_along_a_line_wins_over_piles_that_it_contradicts():
+    line = np.column_stack([np.linspace(-1, 1, 12), np.zeros(12)])
+    (only,) = goals_after(FIRST, Feedback("finetune", np.arange(20, 32), 1.5 * line))
+    assert only.placed.sum() == 12
+
+
 def test_a_round_about_other_kinds_of_item_contradicts_nothing():
     one, other = sorted_by(LOUD, [0, 1, 4, 5, 80, 81]), sorted_by(LOUD % 2, [2, 3, 6, 7, 82, 83])
     assert len(goals_after(one, other)) == 2

@@ -69,17 +69,17 @@ def test_two_pictures_can_be_put_together_or_apart(shapes, learner):
     exploration = Exploration(shapes)
     gaps, (first, second) = pdist(exploration.layout), np.triu_indices(len(shapes), 1)
 
-    def rank_after(pair, spots):
+    def relative_gap_after(pair, spots):
         exploration.go_to(0)
         step = exploration.teach(
             {shapes.ids[first[pair]]: spots[0], shapes.ids[second[pair]]: spots[1]}, learner
         )
         assert step.sampled
         now = pdist(exploration.layout)
-        return (now < now[pair]).mean()
+        return now[pair] / now.mean()
 
-    assert rank_after(gaps.argmax(), [(0, 0), (0.05, 0)]) < 0.15
-    assert rank_after(gaps.argmin(), [(-1, 0), (1, 0)]) > 0.6
+    assert relative_gap_after(gaps.argmax(), [(0, 0), (0.05, 0)]) < 0.25
+    assert relative_gap_after(gaps.argmin(), [(-1, 0), (1, 0)]) > 0.8
 
 
 def test_drags_with_no_triplet_say_what_to_add(shapes):
