@@ -70,11 +70,28 @@ def _parser() -> argparse.ArgumentParser:
     apply.add_argument("source", metavar="SOURCE", help="the new items, of the same kind")
     _writing(apply, "id,x,y and any groups")
 
+    _simulation(command("simulate", "measure how well each learner recovers a known label from a few drags"))
     _galaxy(command("galaxy", "write a map of pictures and their words as CSV, or search the pictures"))
     _training(command("train-captioner", "train a captioner for the galaxy on your own captions"))
     for each in (demo, serve):
         each.add_argument("--captioner", metavar="MODEL", help=CAPTIONER_HELP)
     return parser
+
+
+def _simulation(parser: argparse.ArgumentParser) -> None:
+    def numbers(text: str) -> list[int]:
+        return [int(part) for part in text.split(",")]
+
+    parser.add_argument("source", metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument("--label", required=True, metavar="COLUMN", help="the classes to organise by")
+    _writing(parser, "one row for each run")
+    parser.add_argument("--learner", nargs="+", action="extend", metavar="L", help="default: all that fit")
+    parser.add_argument("--moves-per-class", type=numbers, default=[3, 5, 10], metavar="3,5,10")
+    parser.add_argument("--repeats", type=int, default=10, metavar="N", help="default: 10")
+    parser.add_argument("--first-label", metavar="COLUMN", help="organise by this first, then by --label")
+    parser.add_argument("--compare-backbone", action="append", metavar="MODEL", help="run with this one too")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    _reading(parser)
 
 
 def _galaxy(parser: argparse.ArgumentParser) -> None:

@@ -72,7 +72,7 @@ def data_view(snapshot: Snapshot) -> list[Component]:
 def columns_dialog(columns: Columns) -> Component:
     def choice(control: str, nothing: str, current: str | None) -> Component:
         options = [{"value": "", "label": nothing}, *({"value": name, "label": name} for name in columns.all)]
-        return dbc.Select(options, current or "", id=control)
+        return dbc.Select(options, current or "", id=control, placeholder=nothing)
 
     features = dcc.Dropdown(
         list(columns.numeric), list(columns.features), id=ids.FEATURE_COLUMNS, multi=True, maxHeight=260

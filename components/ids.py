@@ -19,6 +19,7 @@ FRAME = "frame"  # where the items are, and in which colours
 CHOSEN = "chosen"
 LASSOED = "lassoed"
 PANEL_REQUEST = "panel-request"
+CONFIGURED = "configured"  # empty: Dash starts no callback on a new page unless it has an output
 POLL = "poll"
 
 # The map's controls
@@ -46,6 +47,7 @@ SIZE_LEGEND = "size-legend"
 HINT = "hint"
 CLEAR = "clear"
 BUILD_ON = "build-on"
+SUGGEST = "suggest"
 LINE_LEGEND = "line-legend"
 MEASURES = "measures"
 

@@ -27,6 +27,7 @@ STORES = (
     ids.LASSOED,
     ids.PANEL_REQUEST,
     ids.DATA_REQUEST,
+    ids.CONFIGURED,
 )
 
 
@@ -84,12 +85,14 @@ def _stage(credit: str | None) -> Component:
 def _status() -> Component:
     legend: list[Component | str] = ["closer", html.Span(className="ramp"), "farther"]
     meaning = "Lines show how each distance changed, compared with the others in the foreground"
+    suggest = "Point out the few items whose placement would teach the most"
     build_on = "Bring the items of the last round back to the foreground, so that the next round refines it"
     return html.Div(
         [
             html.Span(id=ids.HINT, role="status"),
             html.Button("Clear", id=ids.CLEAR, className="link", hidden=True),
             html.Button("Build on this", id=ids.BUILD_ON, className="link", title=build_on, hidden=True),
+            html.Button("What next?", id=ids.SUGGEST, className="link", title=suggest, hidden=True),
             html.Span(legend, id=ids.LINE_LEGEND, title=meaning, hidden=True),
             html.Span(id=ids.MEASURES),
         ],

@@ -15,6 +15,7 @@ from .explain.saliency import Method, whole_picture_saliency
 from .history import Cursor, History, MemoryHistory, Moves, State, Step, lineage
 from .learners import Feedback, Lesson, learner_for
 from .learners.redraw import redraw
+from .learners.suggestion import suggest
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
@@ -85,6 +86,14 @@ class Exploration:
     def saliency(self, item: str, method: Method = "backprop") -> Heatmap:
         """Where the model looks in a picture, from 0 to 1, over the whole upright picture."""
         return whole_picture_saliency(self.snapshot(), item, method)
+
+    def suggestions(self, count: int = 5) -> list[str]:
+        """The items whose placement would teach the most. None until two piles have been taught."""
+        now = self.snapshot()
+        taught = [row for feedback in self._earlier_feedback() for row in feedback.rows]
+        rows = np.union1d(now.collection.rows(now.state.groups), taught).astype(np.intp)
+        found = suggest(now.features, now.layout, now.model, rows, count) if len(rows) else []
+        return [now.collection.ids[row] for row in found]
 
     # Teaching
 

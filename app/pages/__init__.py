@@ -11,7 +11,7 @@ from ...core import Exploration
 from ...core.collection import Kind
 from ...core.workspace import Entry
 from ..services import Services
-from . import galaxy
+from . import evaluate, galaxy
 from . import map as map_page
 
 
@@ -27,4 +27,5 @@ class Page:
 PAGES = {
     "": Page("Map", map_page.layout, map_page.register),
     "galaxy": Page("Galaxy", galaxy.layout, galaxy.register, ("images",)),
+    "evaluate": Page("Evaluate", evaluate.layout, evaluate.register),
 }

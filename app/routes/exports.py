@@ -5,6 +5,7 @@ import io
 import pandas as pd
 from flask import Blueprint, Response, request, send_file
 
+from ...core import InputError
 from ...core.sources import as_csv
 from ..services import Services
 
@@ -17,6 +18,13 @@ def blueprint(services: Services) -> Blueprint:
         exploration = services.workspace.exploration(key, step=request.args.get("step", type=int))
         frame = exploration.export() if table == "layout" else exploration.weights.to_frame()
         return csv_file(frame, f"{services.workspace.entry(key).name}-{table}")
+
+    @exports.get("/runs.csv")
+    def runs(key: str) -> Response:
+        result = services.jobs.board.job(request.args.get("job", "")).result
+        if not isinstance(result, dict) or result.get("key") != key:
+            raise InputError("These runs are no longer kept. Run the simulation again.")
+        return csv_file(pd.DataFrame(result["runs"]), f"{services.workspace.entry(key).name}-runs")
 
     return exports
 

@@ -1,5 +1,5 @@
 // The data view: rows selected in the grid are lassoed on the map, and the other way round.
-import { byId, delegate, setProps } from "../dom.js";
+import { byId, delegate, pointing, setProps } from "../dom.js";
 import { reveal } from "./camera.js";
 import { send } from "./commands.js";
 import { choose, hover, lasso } from "./selection.js";
@@ -15,14 +15,9 @@ function load() {
   setProps("data-request", { data: { key: map.scene.key, step: map.frame.step } });
 }
 
-export async function link() {
-  const api = await window.dash_ag_grid.getApiAsync("grid");
-  if (api !== grid) {
-    grid = api;
-    grid.addEventListener("selectionChanged", ({ source }) => /^(rowClicked|spaceKey|keyboard)/.test(source) && selectOnMap());
-    grid.addEventListener("cellMouseOver", ({ data }) => hover(data.row));
-    grid.addEventListener("cellMouseOut", () => hover(NONE));
-  }
+/** Called whenever the grid has laid out its rows. */
+export function link() {
+  grid = window.dash_ag_grid.getApi("grid");
   selectInGrid();
 }
 
@@ -57,6 +52,8 @@ export function listen() {
     load();
   });
   delegate("click", "#columns-open", () => setProps("columns-dialog", { is_open: true }));
+  for (const type of ["click", "keyup"]) delegate(type, "#data-view .ag-row", () => setTimeout(selectOnMap));
+  pointing("#data-view .ag-row", (row) => hover(row ? Number(row.getAttribute("row-id")) : NONE));
   on("frame", load);
   on("selection", () => queueMicrotask(selectInGrid));
 }

@@ -20,6 +20,7 @@ import * as sliders from "./sliders.js";
 import { isLoading } from "./sprites.js";
 import { emit, map, NONE, pointOf } from "./state.js";
 import "./status.js";
+import * as suggestions from "./suggestions.js";
 import "./tooltip.js";
 import * as upload from "./upload.js";
 
@@ -58,7 +59,7 @@ function rearrange() {
 function start(scene) {
   measure();
   const size = byId("size");
-  Object.assign(map, { size: comfortableSize(scene.ids.length), show: byId("show").value, fansOut: byId("fan-out").checked });
+  map.size = comfortableSize(scene.ids.length);
   setProps("size", { value: map.size });
   size.addEventListener("change", rearrange);
   size.addEventListener("input", () => {
@@ -71,7 +72,7 @@ function start(scene) {
     emit("look");
   }).observe(byId("stage"));
   plot.connect();
-  for (const part of [pointer, controls, find, sliders, data, upload, showMe]) part.listen();
+  for (const part of [pointer, controls, find, sliders, data, upload, showMe, suggestions]) part.listen();
 }
 
 /** Rows are numbered anew when items come or go, so whatever is held by row is carried over by id. */

@@ -28,7 +28,9 @@ function refresh() {
   const text = narration ?? hint();
   if (byId("hint").textContent !== text) byId("hint").textContent = byId("hint").title = text;
   byId("clear").hidden = !map.foreground.size || narration !== null;
-  byId("build-on").hidden = map.foreground.size > 0 || !map.frame.taught.length || map.frame.action !== "teach";
+  const isFresh = map.frame.action === "teach" && !map.foreground.size && narration === null;
+  byId("build-on").hidden = !isFresh || !map.frame.taught.length;
+  byId("suggest").hidden = !isFresh || map.frame.sampled.length > 0;
   byId("line-legend").hidden = map.foreground.size < 2;
 }
 

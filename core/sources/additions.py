@@ -47,7 +47,7 @@ def _fitted(more: Collection, like: Collection) -> Collection:
         )
     if _measure(more) != _measure(like):
         raise InputError(
-            f"{more.name} was opened with other columns or another backbone than {like.name}. Add it by its path."
+            f"{more.name} was opened with other columns or another backbone. Add it by its path instead."
         )
     if like.kind != "table":
         return more

@@ -133,7 +133,7 @@ class MapDriver:
 
     def learn_by(self, title):
         self.page.click("#learner")
-        self.page.get_by_role("option").filter(has_text=title).click()
+        self.page.get_by_role("listbox").get_by_role("option").filter(has_text=title).click()
 
     @property
     def hint(self):

@@ -23,7 +23,7 @@ def name_group(driver, items, name):
     driver.lasso_round(items)
     driver.page.get_by_placeholder("Name these as a group").fill(name)
     driver.page.keyboard.press("Enter")
-    expect(driver.page.locator(f".group input[value='{name}']")).to_be_visible()
+    expect(driver.page.get_by_title(f"Dissolve {name}")).to_be_visible()
     driver.settle()
 
 
@@ -37,13 +37,14 @@ def test_name_groups_teach_add_documents_and_find_them_in_the_right_group(open_m
     ):
         items = list(members.index[::4])
         driver.pile(items, *spot)
-        centres[subject] = driver.positions(items).mean(axis=0)
         name_group(driver, items, subject)
     driver.update()
 
-    members = driver.exploration().snapshot().members
-    for subject, centre in centres.items():
-        assert np.linalg.norm(driver.positions(members[subject]).mean(axis=0) - centre) < 50
+    taught = driver.exploration()
+    for subject, members in taught.snapshot().members.items():
+        dropped = np.mean([taught.step.moves[item] for item in members if item in taught.step.moves], axis=0)
+        assert np.linalg.norm(taught.layout.loc[members].mean() - dropped) < 0.15
+        centres[subject] = driver.positions(members).mean(axis=0)
     before = driver.positions(collection.ids)
 
     with page.expect_file_chooser() as chooser:

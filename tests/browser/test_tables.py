@@ -133,7 +133,7 @@ def test_a_choice_of_columns_is_remembered(driver, workspace, beasts):
     driver.press("Data")
     driver.press("Choose columns")
     page.click("#feature-columns")
-    page.get_by_role("option", name="noise").click()
+    page.get_by_role("listbox").get_by_role("option", name="noise").click()
     page.click(".modal-title")
     with page.expect_navigation():
         page.click("#columns-apply")

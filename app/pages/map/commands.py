@@ -73,12 +73,16 @@ def _without_answer(action: Callable[..., object]) -> Callable[..., None]:
     return command
 
 
+def suggest(asked: Asked) -> list[str]:
+    return asked.exploration.suggestions()
+
+
 def search(asked: Asked, query: str) -> list[str]:
     return search_by_meaning(asked.exploration.collection, query, FOUND_BY_MEANING)
 
 
 COMMANDS: dict[str, Callable[..., object]] = {
-    **{command.__name__: command for command in (teach, add, show_me, choose_columns, search)},
+    **{command.__name__: command for command in (teach, add, show_me, choose_columns, suggest, search)},
     **{
         method.__name__: _without_answer(method)
         for method in (

@@ -60,9 +60,10 @@ def register(app: Dash, services: Services) -> None:
         app,
         "map/page.js",
         "configure",
+        Output(ids.CONFIGURED, "data"),
         *(Input(control, "value") for control in (ids.LEARNER, ids.SHOW, ids.METHOD, ids.FAN_OUT)),
     )
-    in_browser(app, "map/data.js", "link", Input(ids.GRID, "rowData"))
+    in_browser(app, "map/data.js", "link", Input(ids.GRID, "virtualRowData"), on_load=False)
     in_browser(
         app,
         "map/data.js",
