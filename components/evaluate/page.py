@@ -26,7 +26,7 @@ def evaluate_page(collection: Collection, key: str, backbones: Sequence[str]) ->
     )
     if not labels:
         text = (
-            "Evaluating needs a column that sorts the items into a few known classes, with four or more in each. "
+            "Evaluating needs a column that sorts the items into a few known classes of four or more. "
             "Put pictures in one folder a class, or add a table of labels with --metadata."
         )
         return html.Main(empty("clipboard-data", "No labels to test against", text), className="centred")
@@ -41,8 +41,8 @@ def evaluate_page(collection: Collection, key: str, backbones: Sequence[str]) ->
 
 def invitation() -> Component:
     text = (
-        "A simulated person drags a few items of each class into piles. Steermap learns from that, and the new "
-        "map is scored against the labels. Your own map is not touched."
+        "A simulated person drags a few items of each class into piles. Steermap learns from that, and "
+        "the new map is scored against the labels. Your own map is not touched."
     )
     return empty("graph-up", "Which learner suits this collection?", text)
 

@@ -17,7 +17,7 @@ from ..widgets import bullets, icon
 
 DASHES = ("solid", "dash", "dot", "dashdot")
 GRID = "rgba(128, 128, 128, 0.18)"
-SCORE = "0 is mixed, 1 is ideal, and well above 1 means that classes have collapsed to points."
+SCORE = "0 is mixed and 1 is ideal; well above 1, classes have collapsed."
 ACCURACY = "How often the nearest dragged item on the map has the right class."
 CHARTS = {
     "score_unmoved": ("Score of the items left alone", SCORE),

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint browser
+
+run: .venv/.run
+	$(BIN)/steermap demo $(ARGS)
+
+test: lint browser
+	$(BIN)/pytest $(ARGS)
+
+# mypy finds the four folders under their installed name through a link.
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p .mypy-path && ln -sfn .. .mypy-path/steermap
+	$(BIN)/mypy
+
+browser: .venv/.test
+	sh tests/browser/install-chromium.sh $(BIN)
+
+.venv/.run: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable ".[offline]"
+	touch $@
+
+.venv/.test: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable ".[offline,dev]"
+	touch $@ .venv/.run
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade pip

@@ -1,0 +1,125 @@
+import io
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from steermap.app.cli import main
+from steermap.core import Exploration, open_collection
+
+MOVES = "id,x,y,group\n" + "".join(
+    f"beast {letter},{side},0,{group}\n"
+    for side, group, letters in [(-1, "land", "ACEG"), (1, "sea", "BDFH")]
+    for letter in letters
+)
+
+
+@pytest.fixture
+def steermap(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def test_project_writes_the_layout_that_python_gives(steermap, beasts):
+    code, out, err = steermap("project", beasts, "--out", "-")
+    assert code == 0 and out.startswith("id,x,y\n") and "habitat" in err
+    expected = Exploration(open_collection(beasts)).layout
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out), index_col="id"), expected)
+
+
+@pytest.mark.parametrize("learner", ["weights", "contrastive"])
+def test_project_teaches_from_moves_as_a_spreadsheet_saves_them(steermap, beasts, tmp_path, learner):
+    (tmp_path / "moves.csv").write_text(MOVES.replace(",", ";").replace(";0;", ";0,1;"), encoding="utf-16")
+    options = "--moves", "moves.csv", "--learner", learner, "--weights-out", "w.csv"
+    assert steermap("project", beasts, "--out", "layout.csv", *options)[:2] == (0, "")
+    layout, truth = pd.read_csv("layout.csv"), pd.read_csv(beasts)["habitat"]
+    assert list(layout.columns) == ["id", "x", "y", "group", "given", "confidence"]
+    assert (layout["group"] == truth).mean() >= 0.9
+    assert pd.read_csv("w.csv", index_col="feature")["weight"].idxmax() == "swims"
+
+
+@pytest.mark.parametrize(
+    ("moves", "cause"),
+    [
+        ("id,x\nbeast A,1\n", "no column 'y'"),
+        ("id,x,y\nbeast A,1,0\nbeast B,left,0\n", "puts 'beast B' at ('left', '0')"),
+        ("id,x,y\nbeast A,1,0\nbeast A,0,0\n", "twice"),
+        ("id,x,y\nbeast A,1,0\nunicorn,0,0\n", "no item 'unicorn'"),
+    ],
+)
+def test_bad_moves_are_named(steermap, beasts, tmp_path, moves, cause):
+    (tmp_path / "moves.csv").write_text(moves)
+    code, _, err = steermap("project", beasts, "--moves", "moves.csv", "--out", "layout.csv")
+    assert code == 2 and cause in err and not (tmp_path / "layout.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["project", "nowhere", "--out", "-"], "no such file or folder"),
+        (["project", "nowhere", "--out", "missing/layout.csv"], "cannot be written"),
+        (["serve", "nowhere", "--no-browser", "--port", "0"], "no such file or folder"),
+        (["demo", "dragons"], "no sample called 'dragons'"),
+        (["apply", "nothing", "new.csv", "--out", "-"], "no map 'nothing'"),
+    ],
+)
+def test_a_fault_in_the_input_exits_with_2_and_no_traceback(steermap, arguments, cause):
+    code, _, err = steermap(*arguments)
+    assert code == 2 and cause in err and "Traceback" not in err
+
+
+def test_a_port_that_is_taken_is_named(steermap):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, _, err = steermap("serve", "--no-browser", "--port", taken.getsockname()[1])
+    assert code == 2 and "--port" in err
+
+
+def test_apply_labels_new_rows_and_leaves_the_map_alone(steermap, beasts, workspace):
+    table = pd.read_csv(beasts)
+    table.head(24).to_csv("old.csv", index=False)
+    table.tail(6).to_csv("new.csv", index=False)
+    moves = pd.read_csv(io.StringIO(MOVES), index_col="id")
+    exploration = workspace.explore("old.csv")
+    exploration.teach(
+        dict(zip(moves.index, moves[["x", "y"]].to_numpy(), strict=True)), groups=moves["group"].to_dict()
+    )
+
+    code, out, _ = steermap("apply", "old.csv", "new.csv", "--out", "-", "--workspace", workspace.folder)
+    placed = pd.read_csv(io.StringIO(out))
+    assert code == 0 and placed["id"].tolist() == table["name"].tail(6).tolist()
+    assert placed["group"].tolist() == table["habitat"].tail(6).tolist()
+    assert len(exploration.steps) == 2
+
+
+def test_simulate_writes_a_row_for_each_run(steermap, beasts):
+    options = "--label", "habitat", "--learner", "weights", "--moves-per-class", "3,5", "--repeats", "2"
+    code, out, _ = steermap("simulate", beasts, *options, "--out", "-")
+    runs = pd.read_csv(io.StringIO(out))
+    scores = runs.groupby("moves_per_class")["score_unmoved"].mean()
+    assert code == 0 and len(runs) == 6 and scores[5] > scores[0] + 0.5
+
+
+def imported_by(code):
+    script = f"import sys\ntry:\n    {code}\nfinally:\n    print(*sys.modules, file=sys.stderr)"
+    return set(
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+        ).stderr.split()
+    )
+
+
+def test_help_imports_nothing_heavy():
+    assert not imported_by("from steermap.app.cli import main; main(['--help'])") & {"numpy", "dash", "torch"}
+
+
+def test_a_second_start_embeds_nothing_and_does_not_even_load_torch(pods):
+    folder = str(pods.pictures[pods.ids[0]].path.parent)
+    modules = imported_by(f"from steermap.core import *; Exploration(open_collection({folder!r}))")
+    assert not modules & {"torch", "dash", "flask"}
