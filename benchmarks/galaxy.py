@@ -21,6 +21,8 @@ from steermap.core.galaxy.captioner import Captioner
 from steermap.core.galaxy.generated import SHIPPED_WEIGHTS
 from steermap.core.galaxy.lexicon import unit
 from steermap.core.galaxy.tokens import content_words, term, tokens
+from steermap.core.galaxy.tsne import tsne
+from steermap.core.progress import silent
 
 TOP = 20
 NEIGHBOURS = 10
@@ -99,7 +101,12 @@ def layout(photos, test):
         ("Generated, test photos", test, []),
     ):
         galaxy, truth = Galaxy(collection, columns=columns), terms_of(collection)
-        for name, points in (("t-SNE", galaxy.survey.visual), ("galaxy", galaxy.chart.pictures.points)):
+        layouts = {
+            "plain t-SNE": tsne(collection.features, 30, 0, collection.image_encoder.cache, "", silent),
+            "t-SNE of looks and words": galaxy.survey.visual,
+            "galaxy": galaxy.chart.pictures.points,
+        }
+        for name, points in layouts.items():
             nearest = KDTree(points).query(points, NEIGHBOURS + 1)[1][:, 1:]
             pairs = [(truth[row], truth[other]) for row, others in enumerate(nearest) for other in others]
             shared, overlap = np.mean([(len(a & b), len(a & b) / len(a | b)) for a, b in pairs], axis=0)
@@ -127,7 +134,7 @@ def speed(photos, _):
         timed("A query of words", lambda: galaxy.query("dog + beach - ball"))
         timed("A query with an example", lambda: galaxy.query(f"{photos.ids[0]} + canine"))
         timed(
-            "Co-embedding with generated captions, the picture t-SNE cached",
+            "Co-embedding with generated captions",
             lambda: Galaxy(fresh, columns=[]),
         )
 

@@ -10,14 +10,25 @@ const THUMBNAILS_FROM = 15; // pixels between pictures
 const FEW_PICTURES = 300; // so few are better all shown small than some shown large
 const BEST_MATCHES = 14; // of a query; these are thumbnails at any zoom
 const TOOLS = { left: 0, top: 0, right: 54, bottom: 196 };
-const STEPS = [[0, 0], [0.3, 0], [-0.3, 0], [0, 0.3], [0, -0.3], [0.3, 0.3], [-0.3, -0.3], [0.3, -0.3], [-0.3, 0.3]];
+const STEPS = [
+  [0, 0],
+  [0.3, 0],
+  [-0.3, 0],
+  [0, 0.3],
+  [0, -0.3],
+  [0.3, 0.3],
+  [-0.3, -0.3],
+  [0.3, -0.3],
+  [-0.3, 0.3],
+];
 
 export const shown = { titles: [], labels: [], thumbnails: [], places: [] };
 
 export function arrange(context) {
   const space = new Space();
   const claim = (box) => {
-    const isFree = box.left >= 0 && box.top >= 0 && box.right <= stage.width && box.bottom <= stage.height && space.isFree(box);
+    const isFree =
+      box.left >= 0 && box.top >= 0 && box.right <= stage.width && box.bottom <= stage.height && space.isFree(box);
     if (isFree) space.take(box);
     return isFree;
   };
@@ -56,7 +67,8 @@ function labels(claim, widthOf) {
   const chosen = sky.chosen?.kind === "picture" ? sky.pictures.constructors[sky.chosen.value] : starOf(sky.chosen);
   const pinned = [chosen, constructors[chosen] ?? NONE].filter((star) => star !== NONE);
   const hasChildren = zoomLevel() >= CHILDREN_FROM.zoom || spacing() >= CHILDREN_FROM.spacing;
-  const isDue = (star) => spacing() * Math.sqrt(sizes[star] + 0.4) >= LEAST_SYSTEM && (hasChildren || constructors[star] === NONE);
+  const isDue = (star) =>
+    spacing() * Math.sqrt(sizes[star] + 0.4) >= LEAST_SYSTEM && (hasChildren || constructors[star] === NONE);
   const growth = Math.min(Math.max(Math.log2(zoomLevel()), 0), 2.5);
   return [...new Set([...pinned, ...order.filter(isDue)])].flatMap((star) => {
     const [x, y] = starAt(star);
@@ -78,12 +90,17 @@ function thumbnails(space) {
   const rows = spacing() >= THUMBNAILS_FROM ? (sky.lit ?? sky.scene.ids.keys()) : (sky.lit ?? []).slice(0, best);
   const chosen = sky.chosen?.kind === "picture" ? [sky.chosen.value] : [];
   // Where there is room for nearly all, a crowded picture steps aside, or shrinks, rather than stay a dot.
-  const tries = spacing() >= 0.9 * side ? [side, side * 0.75].flatMap((each) => STEPS.map((step) => [each, ...step])) : [[side, 0, 0]];
+  const tries =
+    spacing() >= 0.9 * side
+      ? [side, side * 0.75].flatMap((each) => STEPS.map((step) => [each, ...step]))
+      : [[side, 0, 0]];
   const placed = [];
   for (const row of new Set([...chosen, ...rows])) {
     const [x, y] = shown.places[row];
     if (!isOnStage([x, y], side / 2)) continue;
-    const box = tries.map(([each, right, down]) => boxAround([x + right * each, y + down * each], each + 2)).find((each) => space.isFree(each));
+    const box = tries
+      .map(([each, right, down]) => boxAround([x + right * each, y + down * each], each + 2))
+      .find((each) => space.isFree(each));
     if (!box) continue;
     space.take(box);
     placed.push({ thing: { kind: "picture", value: row }, row, box });

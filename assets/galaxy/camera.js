@@ -19,7 +19,8 @@ export const toPixels = ([x, y], from = view) => [
 ];
 export const pictureAt = (row) => toPixels(pointOf(sky.pictures.at, row));
 export const starAt = (star) => toPixels(pointOf(sky.words.at, star));
-export const isOnStage = ([x, y], margin = 0) => x >= -margin && y >= -margin && x <= stage.width + margin && y <= stage.height + margin;
+export const isOnStage = ([x, y], margin = 0) =>
+  x >= -margin && y >= -margin && x <= stage.width + margin && y <= stage.height + margin;
 export const isTravelling = () => journey !== null;
 
 /** Pixels between neighbouring pictures. It decides how much detail there is room for. */
@@ -27,7 +28,9 @@ export const spacing = () => view.scale * sky.scene.spacing;
 export const zoomLevel = () => view.scale / whole.scale;
 
 export function boundsOf(points) {
-  const [xs, ys] = [0, 1].map((axis) => points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]));
+  const [xs, ys] = [0, 1].map((axis) =>
+    points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]),
+  );
   return { left: xs[0], right: xs[1], bottom: ys[0], top: ys[1] };
 }
 
@@ -61,7 +64,10 @@ export function zoom(factor, [left, top] = [stage.width / 2, stage.height / 2], 
   const from = milliseconds ? destination : view;
   const scale = Math.min(Math.max(from.scale * factor, whole.scale / 2), WIDEST_SPACING / sky.scene.spacing);
   const shift = 1 / from.scale - 1 / scale;
-  travel({ x: from.x + (left - stage.width / 2) * shift, y: from.y - (top - stage.height / 2) * shift, scale }, milliseconds);
+  travel(
+    { x: from.x + (left - stage.width / 2) * shift, y: from.y - (top - stage.height / 2) * shift, scale },
+    milliseconds,
+  );
 }
 
 function viewOf(points) {

@@ -18,7 +18,13 @@ function useTool(mode = byId("stage").dataset.mode === "pan" ? "lasso" : "pan") 
   for (const each of ["pan", "lasso"]) document.querySelector(`[data-tool=${each}]`).ariaPressed = each === mode;
 }
 
-const TOOLS = { pan: () => useTool("pan"), lasso: () => useTool("lasso"), in: () => zoom(1.7), out: () => zoom(1 / 1.7), fit };
+const TOOLS = {
+  pan: () => useTool("pan"),
+  lasso: () => useTool("lasso"),
+  in: () => zoom(1.7),
+  out: () => zoom(1 / 1.7),
+  fit,
+};
 
 const sideways = (sign) => () => (ring.isOpen() ? ring.turn(sign) : pan(-sign * STRIDE, 0));
 
@@ -41,7 +47,9 @@ const COMMAND_KEYS = { z: ({ shiftKey }) => byId(shiftKey ? "redo" : "undo").cli
 
 function pressed(event) {
   const action = (event.ctrlKey || event.metaKey ? COMMAND_KEYS : KEYS)[event.key?.toLowerCase()];
-  const isTaken = event.target.closest?.(event.key?.startsWith("Arrow") ? "input, select, aside, header" : "input:not([type=range]), select");
+  const isTaken = event.target.closest?.(
+    event.key?.startsWith("Arrow") ? "input, select, aside, header" : "input:not([type=range]), select",
+  );
   if (!action || !sky.frame || event.altKey || event.defaultPrevented || isTaken) return;
   event.preventDefault();
   action(event);
@@ -57,7 +65,11 @@ function hint() {
 }
 
 function refresh() {
-  for (const [id, can] of [["undo", "canUndo"], ["redo", "canRedo"], ["reset", "canReset"]]) {
+  for (const [id, can] of [
+    ["undo", "canUndo"],
+    ["redo", "canRedo"],
+    ["reset", "canReset"],
+  ]) {
     // Reset is also the way out when the saved choices no longer fit the files, and there is no frame.
     byId(id).disabled = sky.busy || !(sky.frame?.[can] ?? id === "reset");
   }
@@ -83,7 +95,12 @@ export function tell(text) {
 }
 
 export function listen() {
-  const box = element("input", { type: "search", className: "form-control", ariaLabel: "Search the pictures", autocomplete: "off" });
+  const box = element("input", {
+    type: "search",
+    className: "form-control",
+    ariaLabel: "Search the pictures",
+    autocomplete: "off",
+  });
   byId("galaxy-query").lastElementChild.before(box);
   box.addEventListener("input", () => box.value || ask(""));
   delegate("submit", "#galaxy-query", (_, event) => {
@@ -93,11 +110,19 @@ export function listen() {
   for (const name of ["undo", "redo", "reset"]) byId(name).addEventListener("click", () => send(name));
   byId("clear").addEventListener("click", clear);
   delegate("click", "[data-tool]", ({ dataset }) => sky.frame && TOOLS[dataset.tool]());
-  delegate("input", ".threshold input", (slider) => (slider.nextElementSibling.textContent = slider.valueAsNumber.toFixed(2)));
+  delegate(
+    "input",
+    ".threshold input",
+    (slider) => (slider.nextElementSibling.textContent = slider.valueAsNumber.toFixed(2)),
+  );
   for (const name of THRESHOLDS) {
-    byId(name).addEventListener("change", () => send("set_thresholds", Object.fromEntries(THRESHOLDS.map((each) => [each, byId(each).valueAsNumber]))));
+    byId(name).addEventListener("change", () =>
+      send("set_thresholds", Object.fromEntries(THRESHOLDS.map((each) => [each, byId(each).valueAsNumber]))),
+    );
   }
-  byId("galaxy-words-from").addEventListener("change", ({ target }) => send("set_columns", { columns: JSON.parse(target.value) }));
+  byId("galaxy-words-from").addEventListener("change", ({ target }) =>
+    send("set_columns", { columns: JSON.parse(target.value) }),
+  );
   addEventListener("keydown", pressed);
   addEventListener("pointerdown", ({ target }) => (byId("options").open &&= byId("options").contains(target)), true);
   useTool("pan");

@@ -11,15 +11,22 @@ function suggest() {
   byId("found").hidden = !typed || !sky.frame;
   if (byId("found").hidden) return;
   const rank = (name) => (name.toLowerCase() === typed) + name.toLowerCase().startsWith(typed);
-  const matching = (names) => names.filter((name) => name.toLowerCase().includes(typed)).sort((a, b) => rank(b) - rank(a));
+  const matching = (names) =>
+    names.filter((name) => name.toLowerCase().includes(typed)).sort((a, b) => rank(b) - rank(a));
   const entry = (text, remark, action, className = "") =>
     element("button", { className, onclick: () => (close(), action()) }, text, element("small", {}, remark));
   const [stars, hidden] = [matching(sky.words.names).slice(0, LISTED), matching(sky.frame.hidden)];
   const add = (word) => () => send("add_word", { word });
   byId("found").replaceChildren(
-    ...stars.map((name) => entry(name, sky.frame.mentions[sky.starOf.get(name)].toLocaleString("en"), () => goTo({ kind: "word", value: name }))),
+    ...stars.map((name) =>
+      entry(name, sky.frame.mentions[sky.starOf.get(name)].toLocaleString("en"), () =>
+        goTo({ kind: "word", value: name }),
+      ),
+    ),
     ...hidden.map((name) => entry(name, "hidden: bring it back", add(name))),
-    ...([...stars, ...hidden].some((name) => rank(name) === 2) ? [] : [entry(`Add “${typed}” as a word`, "", add(typed), "meaning")]),
+    ...([...stars, ...hidden].some((name) => rank(name) === 2)
+      ? []
+      : [entry(`Add “${typed}” as a word`, "", add(typed), "meaning")]),
   );
 }
 
@@ -42,7 +49,14 @@ function pressed(event) {
 export function listen() {
   // Made here, because Dash would put back the text of an input of its own.
   const label = "Find or add a word";
-  const box = element("input", { id: "find", type: "search", className: "form-control", placeholder: label, ariaLabel: label, autocomplete: "off" });
+  const box = element("input", {
+    id: "find",
+    type: "search",
+    className: "form-control",
+    placeholder: label,
+    ariaLabel: label,
+    autocomplete: "off",
+  });
   byId("found").before(box);
   box.addEventListener("input", suggest);
   box.closest(".find").addEventListener("keydown", pressed);

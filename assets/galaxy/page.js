@@ -45,13 +45,18 @@ function show(frame, milliseconds) {
     galaxies: unpack(galaxies),
   }));
   if (sky.pictures?.at.length === pictures.at.length) pictures.at.set(sky.pictures.at);
-  frame.names.forEach((name, star) => sky.starOf.has(name) && words.at.set(pointOf(sky.words.at, sky.starOf.get(name)), 2 * star));
+  frame.names.forEach(
+    (name, star) => sky.starOf.has(name) && words.at.set(pointOf(sky.words.at, sky.starOf.get(name)), 2 * star),
+  );
 
   // A word is as important as the number of pictures in its tree.
   const sizes = frame.names.map(() => 0);
   for (let star of pictures.constructors) for (; star !== NONE; star = words.constructors[star]) sizes[star]++;
   const order = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a] || frame.mentions[b] - frame.mentions[a]);
-  const regions = frame.regions.map((region) => ({ ...region, rows: rowsWhere((row) => pictures.galaxies[row] === region.number) }));
+  const regions = frame.regions.map((region) => ({
+    ...region,
+    rows: rowsWhere((row) => pictures.galaxies[row] === region.number),
+  }));
   Object.assign(sky, {
     frame: { ...frame, regions },
     pictures,
@@ -71,7 +76,8 @@ function glide(milliseconds) {
   const moving = (gliding = [sky.pictures, sky.words].map(({ at, goal }) => ({ at, goal, from: at.slice() })));
   animate(milliseconds, (t) => {
     if (gliding !== moving) return false;
-    for (const { at, goal, from } of moving) for (let index = 0; index < at.length; index++) at[index] = between(from[index], goal[index], t);
+    for (const { at, goal, from } of moving)
+      for (let index = 0; index < at.length; index++) at[index] = between(from[index], goal[index], t);
     if (t === 1) gliding = null;
     emit("look");
   });

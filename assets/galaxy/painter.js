@@ -64,7 +64,13 @@ function glows(context) {
     if (!isOnStage([x, y], radius)) continue;
     const glow = context.createRadialGradient(x, y, 0, x, y, radius);
     const lift = isSame(sky.hovered, { kind: "galaxy", value: number }) ? 2 : 1;
-    for (const [at, share] of [[0, 1], [0.45, 0.7], [0.75, 0.2], [1, 0]]) glow.addColorStop(at, tint(number, 0, strength * lift * share));
+    for (const [at, share] of [
+      [0, 1],
+      [0.45, 0.7],
+      [0.75, 0.2],
+      [1, 0],
+    ])
+      glow.addColorStop(at, tint(number, 0, strength * lift * share));
     context.fillStyle = glow;
     context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
   }
@@ -84,14 +90,25 @@ function ties(context) {
   for (const { star, x, y, number } of shown.labels) {
     if (constructors[star] !== NONE) line(context, [x, y], [starAt(constructors[star])], tint(number, 0.3), 1.2, 0.6);
   }
-  for (const [thing, colour] of [[sky.hovered, ink.muted], [sky.chosen, ink.accent]]) {
+  for (const [thing, colour] of [
+    [sky.hovered, ink.muted],
+    [sky.chosen, ink.accent],
+  ]) {
     const star = starOf(thing);
     const above = thing?.kind === "picture" ? sky.pictures.constructors[thing.value] : (constructors[star] ?? NONE);
-    if (above !== NONE) line(context, star === NONE ? shown.places[thing.value] : starAt(star), [starAt(above)], colour, 1.6, 0.9);
+    if (above !== NONE)
+      line(context, star === NONE ? shown.places[thing.value] : starAt(star), [starAt(above)], colour, 1.6, 0.9);
     if (star === NONE || thing !== sky.chosen) continue;
     const ends = rowsWhere((row) => sky.pictures.constructors[row] === star).map((row) => shown.places[row]);
     const stride = Math.ceil(ends.length / MOST_RAYS);
-    line(context, starAt(star), ends.filter((_, index) => index % stride === 0), colour, 0.8, Math.max(0.5 - ends.length / 300, 0.16));
+    line(
+      context,
+      starAt(star),
+      ends.filter((_, index) => index % stride === 0),
+      colour,
+      0.8,
+      Math.max(0.5 - ends.length / 300, 0.16),
+    );
   }
 }
 
@@ -126,9 +143,20 @@ function thumbnails(context) {
     if (image) {
       const crop = Math.min(image.width, image.height);
       context.clip();
-      context.drawImage(image, (image.width - crop) / 2, (image.height - crop) / 2, crop, crop, box.left + 1, box.top + 1, side, side);
+      context.drawImage(
+        image,
+        (image.width - crop) / 2,
+        (image.height - crop) / 2,
+        crop,
+        crop,
+        box.left + 1,
+        box.top + 1,
+        side,
+        side,
+      );
     }
-    const strokeStyle = sky.lit && sky.browsed?.kind !== "galaxy" ? ink.selected : tint(sky.pictures.galaxies[row], 0, image ? 0.8 : 0.3);
+    const strokeStyle =
+      sky.lit && sky.browsed?.kind !== "galaxy" ? ink.selected : tint(sky.pictures.galaxies[row], 0, image ? 0.8 : 0.3);
     Object.assign(context, { strokeStyle, lineWidth: image ? 2 : 1 }).stroke();
     context.restore();
   }
@@ -140,13 +168,17 @@ function stars(context) {
     const isChosen = isSame(thing, sky.chosen);
     context.beginPath();
     context.moveTo(x, y - radius * 1.25);
-    for (const [right, down] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) {
+    for (const [right, down] of [
+      [1, 0],
+      [0, 1],
+      [-1, 0],
+      [0, -1],
+    ]) {
       const [pinchX, pinchY] = [(right + down) * radius * 0.14, (down - right) * radius * 0.14];
       context.quadraticCurveTo(x + pinchX, y + pinchY, x + right * radius * 1.25, y + down * radius * 1.25);
     }
-    Object.assign(context, { strokeStyle: ink.paper, lineWidth: 3, lineJoin: "round", fillStyle: isChosen ? ink.accent : tint(number, 0.45) });
-    context.stroke();
-    context.fill();
+    Object.assign(context, { strokeStyle: ink.paper, lineWidth: 3, lineJoin: "round" }).stroke();
+    Object.assign(context, { fillStyle: isChosen ? ink.accent : tint(number, 0.45) }).fill();
     context.font = style;
     write(context, text, x, y + radius + 1, isChosen ? ink.accent : ink.text);
   }
@@ -162,11 +194,15 @@ function titles(context) {
 
 /** Outlines the hovered and the chosen picture, and the lasso. */
 function marks(context) {
-  for (const [thing, strokeStyle] of [[sky.hovered, ink.text], [sky.chosen, ink.accent]]) {
+  for (const [thing, strokeStyle] of [
+    [sky.hovered, ink.text],
+    [sky.chosen, ink.accent],
+  ]) {
     if (thing?.kind !== "picture") continue;
     const box = shown.thumbnails.find(({ row }) => row === thing.value)?.box;
     context.beginPath();
-    if (box) context.roundRect(box.left, box.top, box.right - box.left, box.bottom - box.top, (box.right - box.left) * 0.17);
+    if (box)
+      context.roundRect(box.left, box.top, box.right - box.left, box.bottom - box.top, (box.right - box.left) * 0.17);
     else context.arc(...shown.places[thing.value], 6, 0, TURN);
     Object.assign(context, { strokeStyle, lineWidth: 2.5 }).stroke();
   }

@@ -30,7 +30,9 @@ export function listen() {
   delegate("click", "[data-row], [data-word]", (button) => (button.closest("aside") ? goTo : choose)(thingOf(button)));
   delegate("click", "[data-region]", (button) => browseGalaxy(thingOf(button).value));
   delegate("click", "[data-query]", ({ dataset }) => ask(dataset.query));
-  delegate("click", "[data-term]", ({ dataset }) => ask(`${queryBox().value.trim()} ${dataset.term}`.replace(/^ (\+ )?/, "")));
+  delegate("click", "[data-term]", ({ dataset }) =>
+    ask(`${queryBox().value.trim()} ${dataset.term}`.replace(/^ (\+ )?/, "")),
+  );
   delegate("click", "[data-more]", showMore);
   delegate("click", "button[data-command]", (button) => perform(button));
   delegate("submit", "form[data-command]", (form, event) => {

@@ -16,7 +16,8 @@ on("travel frame", close);
 export const isOpen = () => ring.star !== NONE;
 
 /** Whether the ring should stay while the pointer is here. */
-export const holds = (pixel) => isOpen() && Math.min(distance(pixel, ring.centre) - RADIUS, distance(pixel, starAt(ring.star)) - 30) < 0;
+export const holds = (pixel) =>
+  isOpen() && Math.min(distance(pixel, ring.centre) - RADIUS, distance(pixel, starAt(ring.star)) - 30) < 0;
 
 export function open(star) {
   const within = (value, size) => Math.min(Math.max(value, RADIUS), size - RADIUS);
@@ -41,7 +42,11 @@ function fill() {
   const [name, total, first] = [sky.words.names[ring.star], sky.frame.mentions[ring.star], ring.page * AT_A_TIME];
   const rows = [...unpack(sky.frame.rings[ring.star]).slice(first, first + AT_A_TIME)];
   const planets = rows.map((row, index) => {
-    const planet = element("button", { className: "planet" }, element("img", { src: thumbnailUrl(row), alt: sky.scene.ids[row], draggable: false }));
+    const planet = element(
+      "button",
+      { className: "planet" },
+      element("img", { src: thumbnailUrl(row), alt: sky.scene.ids[row], draggable: false }),
+    );
     planet.dataset.row = row;
     planet.style.setProperty("--turn", `${index / rows.length}turn`);
     return planet;
@@ -49,8 +54,21 @@ function fill() {
   const word = element("button", { className: "word", title: "See all its pictures, or move it" }, name);
   word.dataset.word = name;
   const arrow = (side, pages, ariaLabel) =>
-    element("button", { ariaLabel, title: ariaLabel, onclick: () => turn(pages) }, element("i", { className: `bi bi-chevron-${side}` }));
-  const count = element("span", {}, total > AT_A_TIME ? `${first + 1}–${first + rows.length} of ${total.toLocaleString("en")}` : `All ${total}`);
-  const pager = total > AT_A_TIME ? [arrow("left", -1, "The ten before"), count, arrow("right", 1, "The next ten")] : [count];
-  Object.assign(byId("galaxy-ring"), { hidden: false }).replaceChildren(...planets, word, element("div", { className: "pager" }, ...pager));
+    element(
+      "button",
+      { ariaLabel, title: ariaLabel, onclick: () => turn(pages) },
+      element("i", { className: `bi bi-chevron-${side}` }),
+    );
+  const count = element(
+    "span",
+    {},
+    total > AT_A_TIME ? `${first + 1}–${first + rows.length} of ${total.toLocaleString("en")}` : `All ${total}`,
+  );
+  const pager =
+    total > AT_A_TIME ? [arrow("left", -1, "The ten before"), count, arrow("right", 1, "The next ten")] : [count];
+  Object.assign(byId("galaxy-ring"), { hidden: false }).replaceChildren(
+    ...planets,
+    word,
+    element("div", { className: "pager" }, ...pager),
+  );
 }

@@ -24,12 +24,18 @@ function fetchMore() {
   for (const row of wanted.splice(0, AT_ONCE - loading.size)) {
     const image = Object.assign(new Image(), { src: thumbnailUrl(row) });
     loading.add(row);
-    image.decode().then(() => image, () => null).then((result) => {
-      loading.delete(row);
-      loaded.set(row, result);
-      if (loaded.size > KEPT) loaded.delete(loaded.keys().next().value);
-      fetchMore();
-      emit("loaded");
-    });
+    image
+      .decode()
+      .then(
+        () => image,
+        () => null,
+      )
+      .then((result) => {
+        loading.delete(row);
+        loaded.set(row, result);
+        if (loaded.size > KEPT) loaded.delete(loaded.keys().next().value);
+        fetchMore();
+        emit("loaded");
+      });
   }
 }

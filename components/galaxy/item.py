@@ -91,7 +91,7 @@ def _captions(description: Description) -> list[Component]:
         )
 
     first, *others = description.caption.split("\n")
-    lines = [html.P(text) for text in (first, ", ".join(description.tags)) if text]
+    lines: list[Component] = [html.P(text) for text in (first, ", ".join(description.tags)) if text]
     if others:
         lines.append(
             html.Details(
@@ -124,7 +124,7 @@ def _belonging(
 
     def choice(star: int, remark: str) -> Component:
         word = None if star == NONE else galaxy.words[star]
-        content = [word or "No word", *([html.Small(remark)] if remark else [])]
+        content: list[Component | str] = [word or "No word", *([html.Small(remark)] if remark else [])]
         pressed = attributes(aria_pressed=str(star == now).lower(), data_star=word)
         return chip(
             *content, **pressed, **({} if star == now else command(name, **subject, constructor=word))

@@ -46,7 +46,7 @@ def median_without_outliers(points: Points, weights: Floats, max_dist: float) ->
     if not len(points):
         return np.zeros(2), is_kept
     kept, plane = np.arange(len(points)), points @ [1, 1j]
-    median = np.average(plane, weights=weights)
+    median = complex(np.average(plane, weights=weights))
     while True:
         median = _geometric_median(plane[kept], weights[kept], median)
         distances = np.abs(plane[kept] - median)

@@ -16,6 +16,7 @@ from ..home import write_atomically
 FEATURES = 1280
 WIDTH = 256
 SPOTTER_WIDTH = 384
+DIRECTIONS = 64
 WORD_GAIN, RECALL = 10, 0.3  # bring words and the picture to a like scale
 BEAMS = 3
 LONGEST_CAPTION = 18
@@ -27,16 +28,18 @@ class Captioner(nn.Module):
 
     centre: Tensor
     spread: Tensor
-    prototypes: Tensor
-    least_familiarity: Tensor
+    typical: Tensor
+    directions: Tensor
+    most_novelty: Tensor
 
-    def __init__(self, vocabulary: list[str], keywords: list[str], prototypes: int) -> None:
+    def __init__(self, vocabulary: list[str], keywords: list[str]) -> None:
         super().__init__()
         self.vocabulary, self.keywords = vocabulary, keywords
         self.register_buffer("centre", torch.zeros(FEATURES))
         self.register_buffer("spread", torch.ones(FEATURES))
-        self.register_buffer("prototypes", torch.zeros(prototypes, FEATURES))
-        self.register_buffer("least_familiarity", torch.zeros(()))
+        self.register_buffer("typical", torch.zeros(FEATURES))
+        self.register_buffer("directions", torch.zeros(DIRECTIONS, FEATURES))
+        self.register_buffer("most_novelty", torch.zeros(()))
         self.see = nn.Sequential(nn.Dropout(0.4), nn.Linear(FEATURES, WIDTH), nn.LayerNorm(WIDTH))
         self.blend = nn.Sequential(nn.Linear(2 * WIDTH, WIDTH), nn.GELU(), nn.LayerNorm(WIDTH))
         self.embedding = nn.Embedding(len(vocabulary), WIDTH)
@@ -98,12 +101,13 @@ class Captioner(nn.Module):
         """(pictures, keywords): the chance that someone describing the picture would use the word."""
         return self.spotter(self.standardised(values)).sigmoid()
 
-    def familiarity(self, values: Tensor) -> Tensor:
-        """The cosine between each picture and the nearest prototype of the training pictures."""
-        return (functional.normalize(self.standardised(values)) @ self.prototypes.T).amax(dim=1)
+    def novelty(self, values: Tensor) -> Tensor:
+        """How much of each picture lies outside the principal directions of the training pictures."""
+        offsets = functional.normalize(values) - self.typical
+        return (offsets - offsets @ self.directions.T @ self.directions).norm(dim=1)
 
     def knows(self, values: Tensor) -> Tensor:
-        return self.familiarity(values) >= self.least_familiarity
+        return self.novelty(values) <= self.most_novelty
 
     def save(self, path: Path) -> None:
         tensors = {name: tensor.half() for name, tensor in self.state_dict().items()}
@@ -116,7 +120,7 @@ class Captioner(nn.Module):
             tensors = safetensors.torch.load_file(path)
             with safetensors.safe_open(path, "pt") as file:
                 words = json.loads(file.metadata()["words"])
-            captioner = cls(words["vocabulary"], words["keywords"], len(tensors["prototypes"]))
+            captioner = cls(words["vocabulary"], words["keywords"])
             captioner.load_state_dict(tensors)
         except (OSError, KeyError, TypeError, ValueError, RuntimeError, safetensors.SafetensorError) as error:
             raise InputError(

@@ -39,5 +39,4 @@ def captioned_examples(
         raise InputError(
             f"{collection.name} has no captions to learn from. Give a table of them with --metadata."
         )
-    pictures = [collection.pictures[item] for item in captions]
-    return default_features(pictures, cache, progress), list(captions.values())
+    return default_features(collection.subset(captions), cache, progress), list(captions.values())

@@ -10,12 +10,14 @@ from ..arrays import EPSILON, Floats, Points, Rows
 from .binding import Binding
 
 NONE = -1  # the constructor of a root word, and of a picture with no word
-SURENESS_STEPS = 4  # words about equally sure tie, so that distance decides between them
+SURENESS_STEPS = 10  # words about equally sure tie, so that distance decides between them
+PICTURES_PER_MAJOR_WORD, FEWEST_MAJOR_WORDS = 15, 50  # the paper has 600 words for 10,000 pictures
 
 
 def picture_constructors(bindings: Sequence[Binding], count: int, favoured: Sequence[int] = ()) -> Rows:
-    """Each picture's most similar word; of those the surest; of those the nearest.
+    """Each picture's most similar word; of those a common one, then the surest, then the nearest.
 
+    `bindings` has the commonest words first. Rare ones would scatter the pictures in twos and threes.
     A picture that is an outlier to all of its words takes one of them all the same. A `favoured` word comes
     before any other.
     """
@@ -28,7 +30,8 @@ def picture_constructors(bindings: Sequence[Binding], count: int, favoured: Sequ
         for name in ("rows", "simi", "sureness", "distances", "is_kept")
     )
     steps = np.ceil(SURENESS_STEPS * sureness - 1e-3)
-    best_last = np.lexsort([-distances, steps, simi, is_kept, np.isin(words, favoured)])
+    is_major = words < max(count / PICTURES_PER_MAJOR_WORD, FEWEST_MAJOR_WORDS)
+    best_last = np.lexsort([-distances, steps, is_major, simi, is_kept, np.isin(words, favoured)])
     constructors[rows[best_last]] = words[best_last]
     return constructors
 

@@ -27,7 +27,7 @@ KINDS = {
     "mushroom": (947, *range(991, 998)),
 }
 RENAMED = {"sorrel": "horse", "drake": "duck", "kite": "bird of prey"}  # ImageNet's names that mislead
-LEAST_CHANCE = 0.6
+LEAST_CHANCE = 0.7
 
 
 def class_labels(values: Features) -> list[dict[str, float]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +31,12 @@ class Lexicon:
     hinted: sparse.csc_array  # likewise, for what is less sure
     families: Rows  # (words,): words that exclude each other share a number; the rest have -1
     encoder: TextEncoder | None  # None: the vectors come from the collection, and know no other word
+
+    @cached_property
+    def meanings(self) -> Features:
+        """For each picture, the direction in which the sum of its word vectors differs from the usual."""
+        sums = unit(self.said.maximum(self.hinted) @ self.vectors)
+        return unit(sums - sums.mean(axis=0)) * sums.any(axis=1, keepdims=True)
 
     def find(self, word: str) -> int | None:
         return self.index.get(term(word))

@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import EPSILON, Floats, Rows
 from ..errors import InputError
 from ..wording import listed
-from .lexicon import unit
 from .survey import Survey
 from .tokens import content_words
 
@@ -115,10 +114,7 @@ def _picture_called(survey: Survey, text: str) -> str | None:
 def _likeness(survey: Survey, item: str) -> Floats:
     """Half by looks, and half by the sums of the word vectors (Xie et al. 2018, section 5.2)."""
     row = survey.collection.row_of[item]
-    meanings = unit(survey.lexicon.said @ survey.lexicon.vectors)
-    likeness = _cosines(survey.collection.features, row)
-    if meanings[row].any():
-        likeness += _cosines(meanings - meanings.mean(axis=0), row)
+    likeness = _cosines(survey.collection.features, row) + _cosines(survey.lexicon.meanings, row)
     likeness[row] = 0
     likeness = 0.99 * likeness / max(likeness.max(), EPSILON)
     likeness[row] = 1

@@ -21,7 +21,8 @@ from .tsne import tsne
 
 MOST_STARS = 600
 PICTURES_PER_MENTION = 1500  # a star needs one mention for every so many pictures
-LOOKS_WEIGHT = 0.7
+LOOKS_WEIGHT = 0.9  # of its pictures, against the word itself, in placing a word
+WORDS_WEIGHT = 0.8  # of its words, against its looks, in placing a picture
 PICTURE_PERPLEXITY, WORD_PERPLEXITY = 30, 12
 
 
@@ -50,7 +51,7 @@ def survey(
     progress("Reading the captions", 0, 0)
     own = own_words(collection, columns)
     bare = [row for row, is_described in enumerate(own.is_described) if not is_described]
-    made = generated_words([collection.pictures[collection.ids[r]] for r in bare], captioner, cache, progress)
+    made = generated_words(collection.subset(collection.ids[row] for row in bare), captioner, cache, progress)
     descriptions = list(own.descriptions)
     for row, description in zip(bare, made, strict=True):
         descriptions[row] = descriptions[row].joined(description)
@@ -62,11 +63,12 @@ def survey(
     # The look of a word's pictures settles its sense: whether a wave is of the sea or of a hand.
     looks = unit(lexicon.said[:, :stars].T @ collection.features)
     senses = np.hstack([lexicon.vectors[:stars], LOOKS_WEIGHT * looks]).astype(np.float32)
+    pictures = np.hstack([unit(collection.features), WORDS_WEIGHT * lexicon.meanings]).astype(np.float32)
     return Survey(
         collection=collection,
         descriptions=descriptions,
         lexicon=lexicon,
-        visual=tsne(collection.features, PICTURE_PERPLEXITY, seed, cache, "Placing the pictures", progress),
+        visual=tsne(pictures, PICTURE_PERPLEXITY, seed, cache, "Placing the pictures", progress),
         senses=senses,
         semantic=tsne(senses, WORD_PERPLEXITY, seed, cache, "Placing the words", progress),
         themes=lexicon.encoder.embed(THEMES) if lexicon.encoder else lexicon.vectors[:0],

@@ -11,7 +11,7 @@ CROWDING = 0.62  # 0.5 fills a disc evenly; more gives it a dense core
 EVENNESS = 0.8  # 0 keeps each direction as it is; 1 spaces them equally
 SLACK = 0.1  # of the smaller radius: an overlap that is left alone
 MOST_PUSHES, LOOSENING_PUSHES = 300, 12
-ELBOW_ROOM, STAR_ELBOW_ROOM = 0.47, 0.85  # of the spacing
+ELBOW_ROOM, STAR_ELBOW_ROOM = 0.44, 0.8  # of the spacing
 SQUEEZES = 4
 SQUEEZE = (0.95, 0.84)  # screens are wider than they are high
 GAP = 0.02  # round a galaxy, besides half the spacing of pictures
@@ -32,7 +32,8 @@ def gathered(semantic: Points, counts: Rows, total: int, galaxies: Rows) -> Poin
         return semantic
     radii, gap = radii_for(counts, total), GAP + spacing(total) / 2
     offsets, numbers = np.zeros_like(semantic), np.unique(galaxies)
-    centres, extents = np.zeros((len(numbers), 2)), np.zeros(len(numbers))
+    centres: Points = np.zeros((len(numbers), 2))
+    extents = np.zeros(len(numbers))
     for number in numbers:
         (words,) = np.nonzero(galaxies == number)
         areas = radii[words] ** 2

@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import torch
-from sklearn.cluster import KMeans
 from torch import Tensor, nn
 from torch.nn import functional
 
 from ..arrays import Features
 from ..errors import InputError
 from ..progress import Progress, silent
-from .captioner import EDGE, UNKNOWN, Captioner
+from .captioner import DIRECTIONS, EDGE, UNKNOWN, Captioner
 from .tokens import content_words, spellings, term, tokens
 
 FEWEST_PICTURES = 20
@@ -20,8 +19,6 @@ EPOCHS = 12
 SPOTTER_EPOCHS = 20
 BATCH = 96
 LONGEST_SENTENCE = 30
-PICTURES_PER_PROTOTYPE = 20
-MOST_PROTOTYPES = 300
 SHARE_WITHHELD = 0.04  # of pictures like the training ones: the price of silence about unlike ones
 
 
@@ -49,11 +46,10 @@ def train_captioner(
         captioner = Captioner(
             vocabulary=["<edge>", "<unknown>", *_common((words for _, words in sentences), 5, 2500)],
             keywords=_common(mentions, 10, 1000),
-            prototypes=min(len(values) // PICTURES_PER_PROTOTYPE, MOST_PROTOTYPES),
         )
         spread = pictures.std(dim=0)
         captioner.centre, captioner.spread = pictures.mean(dim=0), (spread + spread.mean()) / 2
-        _learn_prototypes(captioner, pictures, seed)
+        _learn_what_is_familiar(captioner, pictures)
         _learn_keywords(captioner, pictures, mentions, progress)
         _learn_sentences(captioner, pictures, sentences, epochs, progress)
     return captioner.eval().requires_grad_(False)
@@ -64,13 +60,14 @@ def _common(texts: Iterable[Iterable[str]], fewest: int, most: int) -> list[str]
     return [word for word, count in counts.most_common(most) if count >= fewest]
 
 
-def _learn_prototypes(captioner: Captioner, pictures: Tensor, seed: int) -> None:
-    """The threshold comes from pictures that shaped no prototype, as new ones will not have."""
-    directions = functional.normalize(captioner.standardised(pictures))
+def _learn_what_is_familiar(captioner: Captioner, pictures: Tensor) -> None:
+    """The threshold comes from pictures that shaped no direction, as new ones will not have."""
     unseen, seen = torch.randperm(len(pictures)).tensor_split([len(pictures) // 10])
-    means = KMeans(len(captioner.prototypes), n_init=1, random_state=seed).fit(directions[seen].numpy())
-    captioner.prototypes = functional.normalize(torch.tensor(means.cluster_centers_))
-    captioner.least_familiarity = captioner.familiarity(pictures[unseen]).quantile(SHARE_WITHHELD)
+    examples = functional.normalize(pictures[seen])
+    captioner.typical = examples.mean(dim=0)
+    principal = torch.linalg.eigh(torch.cov(examples.T)).eigenvectors.T[-min(DIRECTIONS, len(seen) // 4) :]
+    captioner.directions[: len(principal)] = principal
+    captioner.most_novelty = captioner.novelty(pictures[unseen]).quantile(1 - SHARE_WITHHELD)
 
 
 def _learn_keywords(
@@ -126,7 +123,9 @@ def _minimise(
 ) -> None:
     optimiser = torch.optim.AdamW(module.parameters(), rate, weight_decay=0.1, fused=True)
     # Half precision nearly doubles the speed of a processor that has it, and cripples one that has not.
-    has_bfloat16 = bool(getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16"))
+    has_bfloat16 = hasattr(torch.cpu, "get_capabilities") and bool(
+        torch.cpu.get_capabilities().get("avx512_bf16")
+    )
     for step, rows in enumerate(batches):
         progress(stage, step, len(batches))
         optimiser.param_groups[0]["lr"] = rate * float(

@@ -8,9 +8,10 @@ from ..arrays import EPSILON, Features, Points
 from ..encoders.cache import FeatureCache
 from ..progress import Progress
 
-SHELF = "tsne-1"
+SHELF = "tsne-2"
 DIMENSIONS = 64  # principal components, among which neighbours are sought
 EARLY_STEPS, LATE_STEPS, STEPS_PER_REPORT = 125, 325, 25
+MOST_FOR_TREES = 2500  # points, beyond which interpolation on a grid beats Barnes-Hut
 FEWEST = 8  # with fewer, there are no neighbourhoods to keep, and the principal plane serves
 
 
@@ -22,7 +23,7 @@ def tsne(
     if stored := cache.get(SHELF, [key]):
         return np.frombuffer(stored[key]).reshape(-1, 2)
     progress(stage, 0, EARLY_STEPS + LATE_STEPS)
-    points = np.zeros((len(vectors), 2))
+    points: Points = np.zeros((len(vectors), 2))
     if len(vectors) > 1 and np.ptp(vectors, axis=0).any():
         points = _embedded(vectors, perplexity, seed, stage, progress)
         points = (points - points.min(axis=0)) / max(np.ptp(points, axis=0).max(), EPSILON)
@@ -50,7 +51,8 @@ def _embedded(vectors: Features, perplexity: float, seed: int, stage: str, progr
     method = TSNE(
         early_exaggeration_iter=EARLY_STEPS,
         n_iter=LATE_STEPS,
-        theta=0.7,
+        negative_gradient_method="fft" if len(vectors) > MOST_FOR_TREES else "bh",
+        ints_in_interval=2,  # a coarser grid than the default, for speed
         callbacks=lambda *_: progress(stage, next(reports), EARLY_STEPS + LATE_STEPS),
         callbacks_every_iters=STEPS_PER_REPORT,
         random_state=seed,

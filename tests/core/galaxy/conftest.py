@@ -13,7 +13,7 @@ SCENES = {
     "grass-dog": ["A dog with a ball on the grass.", "The dog is fetching a stick on the grass."],
     "surf": ["A surfer rides a wave at the beach.", "Surfers on a wave in the ocean.", "A wave in the sea."],
     "cat": ["A cat lying in a suitcase.", "A cat on the couch.", "Cats on the sofa."],
-    "city": ["Men on bikes in the street.", "A man with his bicycle in the street."],
+    "city": ["Men on a bike in the street.", "A man with his bicycle in the street."],
 }
 
 
