@@ -10,7 +10,6 @@ from ..arrays import Distances, Floats, Rows
 from .piles import piles
 from .protocol import Lesson
 
-SAMPLED = 3
 FEW = 6
 UNCHANGED = 0.02  # map units by which a distance may change and still count as the same
 
@@ -29,9 +28,9 @@ def needs_background(lesson: Lesson) -> bool:
     return bool(scattered or after.max() < np.ptp(lesson.layout) / 6)
 
 
-def sample_background(lesson: Lesson) -> Rows:
+def sample_background(lesson: Lesson, count: int) -> Rows:
     unmoved = np.setdiff1d(np.arange(len(lesson.layout)), lesson.feedback.rows)
-    return lesson.random.permutation(unmoved)[:SAMPLED]
+    return lesson.random.permutation(unmoved)[:count]
 
 
 def with_background(lesson: Lesson, sampled: Rows) -> tuple[Rows, Distances, Floats]:

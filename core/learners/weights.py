@@ -20,7 +20,8 @@ RIDGE = 0.003
 CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
 FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
 WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
-DRAWS = 12
+DRAWS = (3, 3, 3, 3, 3, 3, 6, 6, 10, 10)  # background items in each; a larger sample is harder to fool
+SHAPE_SAY = 0.3  # in judging a draw, the moved items' shape counts this much beside their overall spread
 TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
 
 
@@ -67,11 +68,12 @@ def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
 
     def miss(draw: tuple[Weights, Rows]) -> float:
         points = project(lesson.features[trial], draw[0], start=lesson.arranged[trial]).points
-        return float(np.abs(_relative_spans(points, len(moved)) - asked).mean())
+        errors = _relative_spans(points, len(moved)) - asked
+        return float(abs(errors.mean()) + SHAPE_SAY * np.abs(errors).mean())
 
     draws = []
-    for _ in range(DRAWS):
-        sampled = sample_background(lesson)
+    for count in DRAWS:
+        sampled = sample_background(lesson, count)
         rows, wanted, importance = with_background(lesson, sampled)
         draws.append((fit_weights(lesson.features[rows], wanted, importance, ridge=RIDGE), sampled))
     return min(draws, key=miss)

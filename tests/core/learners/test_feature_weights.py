@@ -93,7 +93,7 @@ def span_changes(collection, pick, factor):
         step = exploration.teach(
             dict(zip(items, (centre + factor * (before.loc[items] - centre)).to_numpy(), strict=True))
         )
-        assert len(step.sampled) == 3 and not set(step.sampled) & set(items)
+        assert len(step.sampled) >= 3 and not set(step.sampled) & set(items)
         changes.append(relative_span(exploration.layout, items) / relative_span(before, items))
     return np.array(changes)
 
