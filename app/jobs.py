@@ -1,21 +1,19 @@
 """Long work on a pool of threads, so that it shares the loaded models and the page stays usable."""
 
-import contextlib
 import logging
-import sqlite3
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from threading import Lock, Thread
+from contextlib import suppress
 
 from ..core.errors import CancelledError, InputError
 from ..core.progress import Progress
 from ..core.workspace import Job, JobBoard
+from ..core.workspace.guests import Guest, acting_for, current_guest
 
 Work = Callable[[Progress], object]  # returns something that JSON can hold
 
-WORKERS = 8
-HEARTBEAT_SECONDS = 3.0
+WORKERS = 16
 REPORT_SECONDS = 0.1
 
 logger = logging.getLogger(__name__)
@@ -25,45 +23,51 @@ class JobRunner:
     def __init__(self, board: JobBoard) -> None:
         self.board = board
         self._pool = ThreadPoolExecutor(WORKERS, "job")
-        self._running: dict[str, tuple[str | None, Future[None]]] = {}
-        self._lock = Lock()
-        Thread(target=self._keep_beating, daemon=True).start()
+        self._running: dict[str, Future[None]] = {}
 
     def start(self, stage: str, work: Work, *, subject: str | None = None) -> str:
         """Returns the job's key. If a job on the same `subject` is under way, that one's."""
-        with self._lock:
-            self._running = {key: job for key, job in self._running.items() if not job[1].done()}
-            for key, (other, _) in self._running.items():
-                if subject is not None and other == subject:
-                    return key
-            key = self.board.post(stage)
-            self._running[key] = (subject, self._pool.submit(self._run, key, work))
-            return key
+        key, is_ours = self.board.post(stage, subject)
+        if is_ours:
+            future = self._running[key] = self._pool.submit(self._run, key, work, current_guest())
+            future.add_done_callback(lambda _: self._running.pop(key))
+        return key
 
     def wait(self, key: str, seconds: float | None) -> Job:
-        """The job, as soon as it ends or `seconds` have passed."""
-        if running := self._running.get(key):
-            wait([running[1]], seconds)
-        return self.board.job(key)
+        """The job, as soon as it ends or `seconds` have passed. It may be running in another process."""
+        deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+        if future := self._running.get(key):
+            wait([future], seconds)
+        while (job := self.board.job(key)).status == "running" and time.monotonic() < deadline:
+            time.sleep(REPORT_SECONDS)
+        return job
 
     def stop(self) -> None:
         for key in list(self._running):
-            self.board.cancel(key)
-        self._pool.shutdown(wait=False, cancel_futures=True)
+            with suppress(InputError):
+                self.board.cancel(key)
+        self._pool.shutdown(wait=False)
 
-    def _run(self, key: str, work: Work) -> None:
+    def _run(self, key: str, work: Work, guest: Guest | None) -> None:
         reported = 0.0
+
+        def check() -> None:
+            if self.board.job(key).cancelled:
+                raise CancelledError
 
         def progress(stage: str, done: int, total: int) -> None:
             nonlocal reported
             if time.monotonic() - reported >= REPORT_SECONDS:
+                check()
+                with suppress(InputError):  # a full disk is reported by the work, if it minds
+                    self.board.report(key, stage, done, total)
                 reported = time.monotonic()
-                if self.board.job(key).cancelled:
-                    raise CancelledError
-                self.board.report(key, stage, done, total)
 
         try:
-            self.board.finish(key, "done", result=work(progress))
+            check()
+            with acting_for(guest):
+                result = work(progress)
+            self.board.finish(key, "done", result=result)
         except CancelledError:
             self.board.finish(key, "cancelled", "Cancelled. Nothing was changed.")
         except InputError as error:
@@ -71,9 +75,3 @@ class JobRunner:
         except Exception as error:  # a thread has nobody to raise to, and the page must not wait for ever
             logger.exception("A job failed")
             self.board.finish(key, "failed", f"That did not work ({error}). Every finished step is kept.")
-
-    def _keep_beating(self) -> None:
-        while True:
-            time.sleep(HEARTBEAT_SECONDS)
-            with contextlib.suppress(sqlite3.Error):  # a missed beat is made up by the next
-                self.board.beat(key for key, (_, future) in list(self._running.items()) if not future.done())

@@ -21,7 +21,7 @@ from .export import as_csv
 from .files import read_file, read_rows
 from .folders import unpacked
 from .grid import Grid
-from .options import Options, Origin, Reading
+from .options import Options, Origin, Reading, check_count
 from .table_files import read_grid
 from .vectors import read_vectors
 
@@ -102,6 +102,7 @@ def enough_to_map(collection: Collection) -> Collection:
 def read_source(source: Source, options: Options, workspace: Path, progress: Progress = silent) -> Collection:
     """Like `open_collection`, but one item is enough: it may be joining a map that exists."""
     collection = _read(source, workspace, Reading(options, FeatureCache(workspace / "cache"), progress))
+    check_count(collection.name, len(collection))
     notes = [
         f"--{option.replace('_', '-')} was not used, because {collection.name} was read as {collection.kind}."
         for option in IDLE_OPTIONS[collection.kind]
@@ -125,7 +126,7 @@ def _read(source: Source, workspace: Path, reading: Reading) -> Collection:
         if path.is_dir():
             return read_folder(path.name, path, reading)
         if path.suffix.lower() == ".zip":
-            return read_folder(path.stem, unpacked(path, workspace / "unpacked"), reading)
+            return read_folder(path.stem, unpacked(path, workspace / "unpacked", reading.progress), reading)
         return read_file(path, reading)
     except PermissionError as error:
         raise InputError(f"{error.filename or path} is not open to you. Check its permissions.") from error

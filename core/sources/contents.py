@@ -14,7 +14,7 @@ from .files import FORMATS, read_file
 from .folders import files_below
 from .images import read_images
 from .metadata import given_metadata, joined, with_found_metadata
-from .options import Reading
+from .options import Reading, check_count
 from .table_files import TABLE_FORMATS
 
 Files = Mapping[str, Path]  # by id
@@ -38,6 +38,7 @@ def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
     if wants_table or not (pictures or prose):
         return _read_main_file(name, tables if wants_table else files, reading)
     items = documents if len(prose) > len(pictures) else pictures
+    check_count(name, len(items))
     collection = (read_documents if items is documents else read_images)(name, items, reading)
     if given is None:
         collection = with_found_metadata(collection, tables, options)

@@ -16,7 +16,7 @@ from .documents import read_documents, read_text_column
 from .grid import Grid
 from .images import read_images
 from .metadata import given_metadata, joined
-from .options import Reading
+from .options import Reading, check_count
 from .references import ABSTRACT_HEADERS, as_bibliography
 from .ris import read_ris
 from .table_files import TABLE_FORMATS, read_grid
@@ -39,6 +39,7 @@ def read_file(path: Path, reading: Reading) -> Collection:
 
 def read_rows(name: str, grid: Grid, folder: Path, reading: Reading) -> Collection:
     """A table holds documents, vectors or measurements. The user's choice of columns comes first."""
+    check_count(name, len(grid))
     options = reading.options
     if options.text_column:
         collection = read_text_column(name, grid, grid.column(options.text_column), reading)

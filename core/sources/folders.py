@@ -12,6 +12,8 @@ import pandas as pd
 
 from ..encoders.backbones import sha256_of
 from ..errors import InputError
+from ..home import naming_a_full_disk
+from ..progress import Progress, silent
 from .names import unique
 
 MAX_UNPACKED_BYTES = 20 * 1024**3
@@ -40,13 +42,13 @@ def folder_column(ids: list[str]) -> pd.DataFrame:
     return pd.DataFrame({"folder": folders} if any(folders) else {}, index=pd.Index(ids, name="id"))
 
 
-def unpacked(archive: Path, into: Path) -> Path:
+def unpacked(archive: Path, into: Path, progress: Progress = silent) -> Path:
     """The folder that holds the zip's content: its one top folder, if that is all there is."""
     target = into / sha256_of(archive)[:32]
     if not target.exists():
         into.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=into) as scratch:
-            _extract(archive, Path(scratch) / "content")
+            _extract(archive, Path(scratch) / "content", progress)
             try:
                 (Path(scratch) / "content").rename(target)
             except OSError:
@@ -70,10 +72,10 @@ def _leads_back(folder: Path) -> bool:
     return folder.is_symlink() and any(folder.samefile(parent) for parent in folder.parents)
 
 
-def _extract(archive: Path, folder: Path) -> None:
+def _extract(archive: Path, folder: Path, progress: Progress) -> None:
     folder.mkdir()
     try:
-        with zipfile.ZipFile(archive) as zipped:
+        with naming_a_full_disk(folder.parents[1]), zipfile.ZipFile(archive) as zipped:
             members = [member for member in zipped.infolist() if not member.is_dir()]
             # zipfile stops at the declared size, so a header that lies gains nothing.
             if sum(m.file_size for m in members) > MAX_UNPACKED_BYTES or len(members) > MAX_UNPACKED_FILES:
@@ -81,7 +83,8 @@ def _extract(archive: Path, folder: Path) -> None:
                     f"{archive.name} unpacks to more than {MAX_UNPACKED_BYTES // 1024**3} GB or "
                     f"{MAX_UNPACKED_FILES:,} files. Unpack it yourself and open the folder."
                 )
-            for member, name in [(member, _safe_name(archive, member)) for member in members]:
+            for done, (member, name) in enumerate([(each, _safe_name(archive, each)) for each in members]):
+                progress("Unpacking", done, len(members))
                 if not any(map(_is_clutter, name.parts)):
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     with zipped.open(member) as source, (folder / name).open("wb") as copy:

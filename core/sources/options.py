@@ -9,6 +9,14 @@ from ..encoders.cache import FeatureCache
 from ..errors import InputError
 from ..progress import Progress
 
+MAX_ITEMS = 500_000
+
+
+def check_count(name: str, items: int) -> None:
+    """Called before the long work of embedding, so that the refusal is quick."""
+    if items > MAX_ITEMS:
+        raise InputError(f"{name} holds {items:,} items, and a map takes {MAX_ITEMS:,}. Open a part of it.")
+
 
 @dataclass(frozen=True)
 class Options:

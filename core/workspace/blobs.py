@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ import safetensors.numpy
 from ..arrays import Tensors
 from ..errors import InputError
 from ..home import write_atomically
+
+BLOB_NAME = re.compile(r"[0-9a-f]{32}\.(?:json|safetensors)")
 
 
 class Blobs:
@@ -37,6 +40,8 @@ class Blobs:
         return name
 
     def _read(self, name: str) -> bytes:
+        if not BLOB_NAME.fullmatch(name):
+            raise ValueError(f"{name!r} names no blob")
         try:
             return (self.folder / name).read_bytes()
         except FileNotFoundError:

@@ -1,44 +1,38 @@
 """The explorations of a workspace: which there are, where their items come from, and opening them."""
 
-import json
 import os
 import secrets
-import sqlite3
 import time
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from threading import Lock
+from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
 from ..collection import Collection
 from ..errors import InputError
 from ..exploration import Exploration
+from ..history import History
 from ..home import workspace_folder
 from ..progress import Progress, silent
 from ..sources import Options, enough_to_map, read_source
 from ..sources.samples import sample_named, sample_source
+from . import entries, sweeping
 from .blobs import Blobs
+from .covers import cover_text
 from .database import Database
+from .entries import UPLOADED, Entry
+from .guests import NotFoundError, current_guest, may_reach, team_only
 from .stored_history import StoredHistory
+from .uploads import EXPLORATION_SUFFIX, Uploads
 
-OPEN_COLLECTIONS = 6
+OPEN_COLLECTIONS = 8
 COLUMN_OPTIONS = ("id_column", "picture_column", "feature_columns")
 AUTOMATIC = Options()
 
-
-@dataclass(frozen=True)
-class Entry:
-    """An exploration as the catalogue lists it."""
-
-    key: str
-    name: str
-    source: str  # an absolute path; for a sample, its name
-    options: Options
-    is_sample: bool
-    subset: str | None  # the blob that lists its items, where it has only some of the source's
-    seed: int
+Origin = tuple[str, Options, str | None]  # source, options and subset
 
 
 class Workspace:
@@ -48,117 +42,183 @@ class Workspace:
         self.folder = workspace_folder(folder)
         self.database = Database(self.folder / "workspace.sqlite")
         self.blobs = Blobs(self.folder / "blobs")
-        self._open: LRUCache[tuple[str, Options], Collection] = LRUCache(OPEN_COLLECTIONS)
+        self.uploads = Uploads(self.folder / "uploads", self.database)
+        self._open: LRUCache[Origin, Collection] = LRUCache(OPEN_COLLECTIONS)
+        self._reading: WeakValueDictionary[Origin, Lock] = WeakValueDictionary()
         self._lock = Lock()
 
     def explore(self, source: str | os.PathLike[str], progress: Progress = silent) -> Exploration:
         """The saved exploration of `source` that `steermap serve` shows, made if there is none."""
         return self.exploration(self.entry_for(source).key, progress)
 
+    # Finding
+
     def entries(self) -> list[Entry]:
-        """The one used last comes first."""
-        return [_entry(row) for row in self.database.read("SELECT * FROM explorations ORDER BY used DESC")]
+        """The one used last comes first. Guests' copies are listed only to those guests."""
+        rows = self.database.read(
+            "SELECT explorations.*, guest FROM explorations LEFT JOIN guests ON key = exploration"
+            " ORDER BY used DESC"
+        )
+        guest = current_guest()
+        listed = [row for row in rows if (row["key"] in guest.keys if guest else row["guest"] is None)]
+        return [entries.entry_from(row) for row in listed]
 
     def entry(self, key: str) -> Entry:
         for row in self.database.read("SELECT * FROM explorations WHERE key = ?", key):
-            return _entry(row)
-        raise InputError(f"There is no map {key!r} in this workspace. Check the link, or choose another map.")
+            if may_reach(key):
+                return entries.entry_from(row)
+        raise NotFoundError(f"There is no map {key!r} here. Check the link, or choose another map.")
 
     def entry_for(self, source: str | os.PathLike[str], options: Options = AUTOMATIC) -> Entry:
         """The latest exploration of `source` read in this way, or a new one, with any remembered columns."""
-        path = os.path.abspath(Path(source).expanduser())  # noqa: PTH100 - a link keeps its own name
-        for (text,) in self.database.read("SELECT options FROM column_choices WHERE source = ?", path):
+        team_only()
+        path = Path(os.path.abspath(Path(source).expanduser()))  # noqa: PTH100 - a link keeps its own name
+        if path.suffix.lower() == EXPLORATION_SUFFIX and path.is_file():
+            return self.entry_for_upload(self.uploads.copy_in(path))
+        for (text,) in self.database.read("SELECT options FROM column_choices WHERE source = ?", str(path)):
             unset = [name for name in COLUMN_OPTIONS if getattr(options, name) is None]
-            options = replace(options, **{name: getattr(_options(text), name) for name in unset})
-        name = Path(path).name if Path(path).is_dir() else Path(path).stem
-        return self._found_or_made(Entry("", name, path, options, False, None, 0))
+            options = replace(options, **{name: getattr(entries.options_from(text), name) for name in unset})
+        name = path.name if path.is_dir() else path.stem
+        return self._found_or_made(Entry("", name, str(path), options, False, None, 0))
 
     def entry_for_sample(self, name: str) -> Entry:
         return self._found_or_made(Entry("", sample_named(name).title, name, AUTOMATIC, True, None, 0))
 
+    def entry_for_upload(self, key: str) -> Entry:
+        return self._found_or_made(
+            Entry("", self.uploads.title(key), UPLOADED + key, AUTOMATIC, False, None, 0)
+        )
+
+    # Making and removing
+
     def with_columns(self, entry: Entry, options: Options) -> Entry:
         """The same table read with other columns. The choice is remembered, once it is known to work."""
+        team_only()
         changed = replace(entry, options=options)
         self.collection(changed)
         self.database.write(
-            "INSERT OR REPLACE INTO column_choices VALUES (?, ?)", entry.source, _text(options)
+            "INSERT OR REPLACE INTO column_choices VALUES (?, ?)", entry.source, entries.options_text(options)
         )
         return self._found_or_made(changed)
 
     def create(self, like: Entry, name: str, *, only: Sequence[str] | None = None) -> Entry:
         """A new, untaught exploration of the same source; of `only` some of its items, if given."""
-        subset = like.subset if only is None else self.blobs.put_json(list(only))
-        taken = {entry.name for entry in self.entries()}
-        spellings = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
-        name = next(spelling for spelling in spellings if spelling not in taken)
-        entry = replace(like, key=secrets.token_hex(5), name=name, subset=subset)
-        self.database.write(
-            "INSERT INTO explorations (key, name, source, options, sample, subset, seed, used)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            *(
-                entry.key,
-                name,
-                entry.source,
-                _text(entry.options),
-                entry.is_sample,
-                subset,
-                entry.seed,
-                time.time(),
-            ),
-        )
+        team_only()
+        with self.database.transaction() as connection:
+            subset = like.subset if only is None else self.blobs.put_json(list(only))
+            entry = replace(like, key=secrets.token_hex(5), name=self._free(name), subset=subset, kind=None)
+            entries.insert(connection, entry)
         return entry
+
+    def duplicate(self, key: str) -> Entry:
+        """A copy with every step."""
+        team_only()
+        new_key = secrets.token_hex(5)
+        with self.database.transaction() as connection:
+            entries.copy(connection, key, new_key, self._free(self.entry(key).name))
+        return self.entry(new_key)
+
+    def rename(self, key: str, name: str) -> None:
+        team_only()
+        statement = "UPDATE explorations SET name = ? WHERE key = ?"
+        self.database.write(statement, entries.checked_name(name), self.entry(key).key)
+
+    def delete(self, key: str) -> None:
+        """With its links, and the uploaded files that no other needs. A source on the server is left."""
+        team_only()
+        entry = self.entry(key)
+        sweeping.delete(entry.key, self.database, self.blobs, self.uploads)
+        with self._lock:
+            self._open.pop(_origin(entry), None)
+
+    def drop_unused_uploads(self, also: str | None = None) -> None:
+        team_only()
+        sweeping.drop_unused_uploads(self.database, self.blobs, self.uploads, also)
 
     def discard_if_empty(self, entry: Entry) -> None:
         """Forget an exploration whose source never opened."""
-        self.database.write(
-            "DELETE FROM explorations WHERE key = ? AND key NOT IN (SELECT exploration FROM steps)", entry.key
-        )
+        if not self.history(entry).steps():
+            self.delete(entry.key)
+
+    # Opening
 
     def exploration(self, key: str, progress: Progress = silent, *, step: int | None = None) -> Exploration:
         entry = self.entry(key)
-        history = StoredHistory(key, self.database, self.blobs)
-        return Exploration(self.collection(entry, progress), entry.seed, history=history, step=step)
+        collection = self.collection(entry, progress)
+        if entry.kind is None:
+            entry = self._first_opened(entry, collection)
+        return Exploration(collection, entry.seed, history=self.history(entry), step=step)
+
+    def history(self, entry: Entry) -> History:
+        return StoredHistory(self.entry(entry.key).key, self.database, self.blobs)
 
     def is_open(self, entry: Entry) -> bool:
         """Whether its collection is in memory, so that `exploration` returns at once."""
         with self._lock:
-            return (entry.source, entry.options) in self._open
+            return entry.kind is not None and _origin(entry) in self._open
 
     def collection(self, entry: Entry, progress: Progress = silent) -> Collection:
+        origin = _origin(entry)
         with self._lock:
-            whole = self._open.get((entry.source, entry.options))
-        if whole is None:
-            source = sample_source(entry.source, self.folder) if entry.is_sample else entry.source
-            whole = enough_to_map(read_source(source, entry.options, self.folder, progress))
+            if origin in self._open:
+                return self._open[origin]
+            turn = self._reading.setdefault(origin, Lock())
+        while not turn.acquire(timeout=0.2):  # ten people who arrive together wait for one reading
+            progress("Reading", 0, 0)
+        try:
             with self._lock:
-                self._open[entry.source, entry.options] = whole
+                collection = self._open.get(origin)
+            collection = collection or enough_to_map(self._items(entry, progress))
+            with self._lock:
+                self._open[origin] = collection
+            return collection
+        finally:
+            turn.release()
+
+    def _items(self, entry: Entry, progress: Progress) -> Collection:
         if entry.subset is None:
-            return whole
-        return enough_to_map(
-            whole.subset(item for item in self.blobs.json(entry.subset) if item in whole.row_of)
-        )
+            return self._read(entry, progress)
+        whole = self.collection(replace(entry, subset=None), progress)
+        return whole.subset(item for item in self.blobs.json(entry.subset) if item in whole.row_of)
+
+    def _read(self, entry: Entry, progress: Progress) -> Collection:
+        if entry.upload is None:
+            source = sample_source(entry.source, self.folder) if entry.is_sample else entry.source
+            return read_source(source, entry.options, self.folder, progress)
+        from . import importing  # slow to load, and seldom needed
+
+        content = self.uploads.content(entry.upload, progress)
+        if not importing.is_exploration(content):
+            collection = read_source(content, entry.options, self.folder, progress)
+            return replace(collection, name=self.uploads.title(entry.upload))
+        if entry.options != AUTOMATIC:
+            raise InputError(f"{entry.name} was imported without its table. Add the table to choose columns.")
+        return importing.read_collection(content, self.folder, progress)
+
+    def _first_opened(self, entry: Entry, collection: Collection) -> Entry:
+        if entry.upload and entry.subset is None:
+            from . import importing
+
+            if importing.is_exploration(content := self.uploads.content(entry.upload)):
+                importing.restore(content, entry.key, collection, self.database, self.blobs)
+        name = sample_named(entry.source).title if entry.is_sample else collection.name
+        statement = "UPDATE explorations SET kind = ?, cover = ? WHERE key = ?"
+        self.database.write(statement, collection.kind, cover_text(collection, name, self.blobs), entry.key)
+        return self.entry(entry.key)
 
     def _found_or_made(self, wanted: Entry) -> Entry:
+        team_only()
         for entry in self.entries():
-            if (entry.source, entry.options, entry.subset) == (wanted.source, wanted.options, wanted.subset):
+            if _origin(entry) == _origin(wanted):
                 self.database.write("UPDATE explorations SET used = ? WHERE key = ?", time.time(), entry.key)
                 return entry
         return self.create(wanted, wanted.name)
 
-
-def _entry(row: sqlite3.Row) -> Entry:
-    options = _options(row["options"])
-    return Entry(
-        row["key"], row["name"], row["source"], options, bool(row["sample"]), row["subset"], row["seed"]
-    )
+    def _free(self, name: str) -> str:
+        taken = {entry.name for entry in self.entries()}
+        spellings = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
+        return next(spelling for spelling in spellings if spelling not in taken)
 
 
-def _text(options: Options) -> str:
-    return json.dumps({name: value for name, value in asdict(options).items() if value is not None})
-
-
-def _options(text: str) -> Options:
-    values = json.loads(text)
-    if "feature_columns" in values:
-        values["feature_columns"] = tuple(values["feature_columns"])
-    return Options(**values)
+def _origin(entry: Entry) -> Origin:
+    return entry.source, entry.options, entry.subset

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from filelock import FileLock
+
 from ..errors import InputError
+from ..home import naming_a_full_disk
 
 # MIGRATIONS[n] turns schema version n into n + 1. One that has been released is never edited.
 MIGRATIONS = (
     (
         """CREATE TABLE explorations (
             key TEXT PRIMARY KEY, name TEXT NOT NULL, source TEXT NOT NULL, options TEXT NOT NULL,
-            sample INTEGER NOT NULL, subset TEXT, seed INTEGER NOT NULL,
+            sample INTEGER NOT NULL, subset TEXT, seed INTEGER NOT NULL, kind TEXT, cover TEXT,
             head INTEGER NOT NULL DEFAULT 0, tip INTEGER NOT NULL DEFAULT 0, used REAL NOT NULL)""",
         """CREATE TABLE steps (
             exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, number INTEGER NOT NULL,
@@ -21,7 +24,21 @@ MIGRATIONS = (
         """CREATE TABLE jobs (
             key TEXT PRIMARY KEY, status TEXT NOT NULL, stage TEXT NOT NULL, done INTEGER NOT NULL DEFAULT 0,
             total INTEGER NOT NULL DEFAULT 0, message TEXT NOT NULL DEFAULT '', result TEXT,
-            cancelled INTEGER NOT NULL DEFAULT 0, heartbeat REAL NOT NULL)""",
+            cancelled INTEGER NOT NULL DEFAULT 0, subject TEXT, guest TEXT, posted REAL NOT NULL)""",
+        "CREATE INDEX jobs_by_status ON jobs (status)",
+        "CREATE INDEX jobs_by_age ON jobs (posted)",
+        """CREATE TABLE uploads (
+            key TEXT PRIMARY KEY, bytes_due INTEGER NOT NULL, files_due INTEGER NOT NULL,
+            used REAL NOT NULL)""",
+        """CREATE TABLE links (
+            token TEXT PRIMARY KEY, exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE,
+            label TEXT NOT NULL, created REAL NOT NULL)""",
+        """CREATE TABLE guests (
+            exploration TEXT PRIMARY KEY REFERENCES explorations ON DELETE CASCADE, guest TEXT NOT NULL,
+            link TEXT REFERENCES links ON DELETE SET NULL, label TEXT NOT NULL,
+            inherited INTEGER NOT NULL)""",
+        "CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+        "CREATE TABLE login_attempts (address TEXT NOT NULL, made REAL NOT NULL)",
         """CREATE TABLE galaxy_steps (
             exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, number INTEGER NOT NULL,
             summary TEXT NOT NULL, choices TEXT NOT NULL, undone INTEGER NOT NULL DEFAULT 0,
@@ -40,8 +57,9 @@ class Database:
             path.parent.mkdir(parents=True, exist_ok=True)
             # SQLite folds its log into the file when the last connection closes. This one defers that.
             self._keeper = sqlite3.connect(path, timeout=30, check_same_thread=False)
-            self._keeper.execute("PRAGMA journal_mode = WAL").fetchall()
-            self._migrate()
+            with FileLock(path.with_suffix(".lock")):  # SQLite does not wait its turn to change this mode
+                self._keeper.execute("PRAGMA journal_mode = WAL").fetchall()
+                self._migrate()
         except (OSError, sqlite3.DatabaseError) as error:
             raise InputError(
                 f"{path.parent} cannot be used as the workspace ({error}). Choose another with --workspace."
@@ -58,7 +76,7 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """Takes the write lock at once, so what is read inside still holds at the commit."""
-        with closing(self._connect()) as connection, connection:
+        with naming_a_full_disk(self.path.parent), closing(self._connect()) as connection, connection:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
 
@@ -73,7 +91,7 @@ class Database:
             (version,) = connection.execute("PRAGMA user_version").fetchone()
             if version > SCHEMA_VERSION:
                 raise InputError(f"{self.path.parent} was written by a newer Steermap. Upgrade to open it.")
-            for migration in MIGRATIONS[version:]:
+            for number, migration in enumerate(MIGRATIONS[version:], version + 1):
                 for statement in migration:
                     connection.execute(statement)
-            connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+                connection.execute(f"PRAGMA user_version = {number}")

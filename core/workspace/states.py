@@ -23,7 +23,7 @@ def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
         "head": model.head and blobs.put_tensors(model.head),
         "stress": state.stress,
         "groups": state.groups,
-        "additions": [_save_items(addition, blobs) for addition in state.additions],
+        "additions": [save_items(addition, blobs) for addition in state.additions],
     }
 
 
@@ -37,11 +37,11 @@ def load_state(record: dict[str, Any], blobs: Blobs) -> State:
         stress=record["stress"],
         model=Model(arrays["weights"], tail, head),
         groups=record["groups"],
-        additions=tuple(_load_items(name, blobs) for name in record["additions"]),
+        additions=tuple(load_items(name, blobs) for name in record["additions"]),
     )
 
 
-def _save_items(items: Collection, blobs: Blobs) -> str:
+def save_items(items: Collection, blobs: Blobs) -> str:
     """Added items are kept whole, since they may have come from a DataFrame or a file that is now gone."""
     return blobs.put_json(
         {
@@ -57,13 +57,13 @@ def _save_items(items: Collection, blobs: Blobs) -> str:
             "notes": items.notes,
             "titles": dict(items.titles),
             "texts": dict(items.texts),
-            "pictures": {item: [_portable(p.path, blobs), p.digest] for item, p in items.pictures.items()},
+            "pictures": {item: [portable(p.path, blobs), p.digest] for item, p in items.pictures.items()},
             "picture_urls": dict(items.picture_urls),
         }
     )
 
 
-def _load_items(name: str, blobs: Blobs) -> Collection:
+def load_items(name: str, blobs: Blobs) -> Collection:
     record = blobs.json(name)
     arrays = blobs.tensors(record.pop("arrays"))
     record["metadata"] = pd.DataFrame(record["metadata"], index=pd.Index(record["ids"], name="id"))
@@ -74,7 +74,7 @@ def _load_items(name: str, blobs: Blobs) -> Collection:
     return Collection(**record, values=arrays["values"], scale=arrays["scale"])
 
 
-def _portable(path: Path, blobs: Blobs) -> str:
+def portable(path: Path, blobs: Blobs) -> str:
     """Files inside the workspace are named relative to it, so that the folder can be moved."""
     workspace = blobs.folder.parent
     return str(path.relative_to(workspace) if path.is_relative_to(workspace) else path)

@@ -4,6 +4,7 @@ import json
 import time
 from dataclasses import asdict, replace
 
+from ..errors import InputError
 from ..history import Cursor, State, Step
 from .blobs import Blobs
 from .database import Database
@@ -26,7 +27,8 @@ class StoredHistory:
 
     def steps(self) -> list[Step]:
         query = "SELECT step FROM steps WHERE exploration = ? AND number >= ? ORDER BY number"
-        self._steps += [_step(text) for (text,) in self._database.read(query, self._key, len(self._steps))]
+        known = self._steps
+        self._steps = known + [_step(text) for (text,) in self._database.read(query, self._key, len(known))]
         return list(self._steps)
 
     def state(self, number: int) -> State:
@@ -35,15 +37,16 @@ class StoredHistory:
         return load_state(json.loads(text), self._blobs)
 
     def append(self, step: Step, state: State) -> Step:
-        # The files come first: a crash in between leaves a spare file, never a step that lacks one.
-        record = json.dumps(save_state(state, self._blobs))
         with self._database.transaction() as connection:
+            if not connection.execute("SELECT 1 FROM explorations WHERE key = ?", [self._key]).fetchone():
+                raise InputError("This map has just been deleted. Choose another on the home page.")
             (number,) = connection.execute(
                 "SELECT count(*) FROM steps WHERE exploration = ?", [self._key]
             ).fetchone()
             if step.parent is None and number:  # someone else has just drawn the same first map
                 return self.steps()[0]
-            step = replace(step, number=number)
+            # The files come first: a crash in between leaves a spare file, never a step that lacks one.
+            step, record = replace(step, number=number), json.dumps(save_state(state, self._blobs))
             connection.execute(
                 "INSERT INTO steps VALUES (?, ?, ?, ?)", [self._key, number, json.dumps(asdict(step)), record]
             )

@@ -1,0 +1,78 @@
+"""An exploration as the catalogue lists it, and its row in the database."""
+
+import json
+import sqlite3
+import time
+from dataclasses import asdict, dataclass, field
+
+from ..collection import Kind
+from ..errors import InputError
+from ..sources import Options
+
+UPLOADED = "upload:"
+MAX_NAME = 200
+
+
+@dataclass(frozen=True)
+class Entry:
+    key: str
+    name: str
+    source: str  # an absolute path; for a sample, its name; for an upload, `UPLOADED` and its key
+    options: Options
+    is_sample: bool
+    subset: str | None  # the blob that lists its items, where it has only some of the source's
+    seed: int
+    kind: Kind | None = field(default=None, compare=False)  # None until it has been opened
+
+    @property
+    def upload(self) -> str | None:
+        return self.source.removeprefix(UPLOADED) if self.source.startswith(UPLOADED) else None
+
+
+def entry_from(row: sqlite3.Row) -> Entry:
+    options, is_sample = options_from(row["options"]), bool(row["sample"])
+    return Entry(
+        row["key"], row["name"], row["source"], options, is_sample, row["subset"], row["seed"], row["kind"]
+    )
+
+
+def insert(connection: sqlite3.Connection, entry: Entry) -> None:
+    origin = entry.source, options_text(entry.options), entry.is_sample, entry.subset
+    connection.execute(
+        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, used)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        [entry.key, entry.name, *origin, entry.seed, time.time()],
+    )
+
+
+def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> None:
+    """Only records are copied. The two explorations share every file."""
+    kept = "source, options, sample, subset, seed, kind, cover, head, tip"
+    connection.execute(
+        f"INSERT INTO explorations (key, name, used, {kept})"
+        f" SELECT ?, ?, ?, {kept} FROM explorations WHERE key = ?",
+        [new_key, name, time.time(), key],
+    )
+    for table, columns in (("steps", "step, state"), ("galaxy_steps", "summary, choices, undone")):
+        connection.execute(
+            f"INSERT INTO {table} SELECT ?, number, {columns} FROM {table} WHERE exploration = ?",
+            [new_key, key],
+        )
+
+
+def checked_name(name: str) -> str:
+    name = " ".join(name.encode(errors="replace").decode().split())
+    if not 0 < len(name) <= MAX_NAME:
+        raise InputError(f"A name has 1 to {MAX_NAME} characters, and this one has {len(name):,}.")
+    return name
+
+
+def options_text(options: Options) -> str:
+    return json.dumps({name: value for name, value in asdict(options).items() if value is not None})
+
+
+def options_from(text: str) -> Options:
+    values = json.loads(text)
+    if "feature_columns" in values:
+        values["feature_columns"] = tuple(values["feature_columns"])
+    return Options(**values)

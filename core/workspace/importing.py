@@ -1,0 +1,191 @@
+"""Reads an unpacked exploration file. It is a stranger's word, so every part is checked before it is kept."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, NonNegativeInt, TypeAdapter
+from safetensors import SafetensorError
+
+from ..collection import Collection, Columns, Kind
+from ..encoders.backbones import DEFAULT_BACKBONE, Backbone
+from ..encoders.cache import FeatureCache
+from ..encoders.images import ImageEncoder
+from ..encoders.texts import TextEncoder
+from ..errors import InputError
+from ..galaxy.choices import Choices
+from ..history import Cursor, State, Step, lineage
+from ..learners import LEARNERS
+from ..learners.head import locate, standardised
+from ..pictures import Picture
+from ..progress import Progress, silent
+from ..sources.options import Options, Origin
+from .blobs import Blobs
+from .database import Database
+from .states import load_items, load_state, save_state
+
+MANIFEST = "steermap-exploration.json"
+FORMAT = "steermap-exploration"
+VERSION = 1
+# A file may name a model that is fetched from a hub, but only of these plain and well-known kinds.
+HUB_NAMES = {"images": r"[\w.]+", "documents": r"sentence-transformers/[\w.-]+"}
+
+
+@dataclass(frozen=True)
+class _Saved:
+    step: Step
+    state: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Refinement:
+    summary: str
+    choices: Choices
+    undone: bool
+
+
+class _Manifest(BaseModel):
+    format: Literal["steermap-exploration"]
+    seed: NonNegativeInt
+    items: str
+    columns: Columns | None
+    text_column: str | None
+    model: dict[Literal["name", "file"], str | None] | None
+    cursor: Cursor
+    steps: list[_Saved]
+    galaxy: list[_Refinement]
+
+
+_ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
+_STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str]])
+
+
+def is_exploration(folder: Path) -> bool:
+    return (folder / MANIFEST).is_file()
+
+
+def read_collection(folder: Path, workspace: Path, progress: Progress) -> Collection:
+    with _naming_damage(folder):
+        manifest = _manifest(folder)
+        items = _checked_items(load_items(manifest.items, Blobs(folder / "blobs")), folder, progress)
+        items = replace(items, columns=manifest.columns, text_column=manifest.text_column)
+        _require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
+        return _with_model(items, manifest, workspace)
+
+
+def restore(folder: Path, key: str, items: Collection, database: Database, blobs: Blobs) -> None:
+    """Gives the exploration `key` all of the file's steps, or none."""
+    with _naming_damage(folder):
+        manifest = _manifest(folder)
+        steps = _checked_steps(manifest)
+        theirs = Blobs(folder / "blobs")
+        for name in {name for saved in manifest.steps for name in saved.state["additions"]}:
+            more = _checked_items(load_items(name, theirs), folder, silent)
+            _require(more.kind == items.kind, "the added items")
+        states = [load_state(saved.state, theirs) for saved in manifest.steps]
+        for state in states:
+            _check_state(state, items)
+    with database.transaction() as connection:
+        if connection.execute("SELECT 1 FROM steps WHERE exploration = ?", [key]).fetchone():
+            return
+        for step, state in zip(steps, states, strict=True):
+            record = json.dumps(asdict(step)), json.dumps(save_state(state, blobs))
+            connection.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", [key, step.number, *record])
+        for number, each in enumerate(manifest.galaxy, 1):
+            values = [key, number, each.summary, json.dumps(asdict(each.choices)), each.undone]
+            connection.execute("INSERT INTO galaxy_steps VALUES (?, ?, ?, ?, ?)", values)
+        connection.execute(
+            "UPDATE explorations SET seed = ?, head = ?, tip = ? WHERE key = ?",
+            [manifest.seed, manifest.cursor.head, manifest.cursor.tip, key],
+        )
+
+
+@contextmanager
+def _naming_damage(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, SafetensorError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{folder.name}.steermap is damaged ({cause}). Export it again.") from error
+
+
+def _require(holds: object, what: str) -> None:
+    if not holds:
+        raise ValueError(f"{what} cannot be right")
+
+
+def _manifest(folder: Path) -> _Manifest:
+    raw = json.loads((folder / MANIFEST).read_bytes())
+    if raw["version"] > VERSION:
+        raise InputError(f"{folder.name}.steermap was written by a newer Steermap. Upgrade to open it.")
+    manifest = _Manifest.model_validate(raw)
+    _require(manifest.seed < 2**63, "its seed")
+    return manifest
+
+
+def _checked_items(items: Collection, folder: Path, progress: Progress) -> Collection:
+    words = [items.titles, items.texts, items.picture_urls]
+    _ITEMS.validate_python((items.name, items.kind, items.ids, items.feature_names, items.notes, words))
+    shape = len(set(items.ids)), len(set(items.feature_names))
+    _require(items.values.shape == shape == (len(items), len(items.feature_names)), "the number of items")
+    _require(items.scale.shape == shape[1:] and (items.scale > 0).all(), "the features' scale")
+    _require(np.isfinite(items.values).all(), "a feature's value")
+    _require(all(re.match("https?://", url, re.I) for url in items.picture_urls.values()), "an address")
+    described = {"images": items.pictures, "documents": items.texts}.get(items.kind, items.row_of)
+    _require(described.keys() == items.row_of.keys(), "the list of items")
+    for done, picture in enumerate(items.pictures.values()):
+        progress("Finding the pictures", done, len(items.pictures))
+        _require(picture.path.parent == folder / "pictures", "a picture's path")
+        # Features and thumbnails are cached by digest, so a false one would reach other collections.
+        _require(picture.path.is_file() and Picture.at(picture.path) == picture, "a picture")
+    return items
+
+
+def _checked_steps(manifest: _Manifest) -> list[Step]:
+    steps, cursor = [saved.step for saved in manifest.steps], manifest.cursor
+    _require(steps and (steps[0].action, steps[0].parent) == ("start", None), "the first step")
+    for number, step in enumerate(steps):
+        follows = number == 0 or step.parent in range(number)
+        _require(follows and step.number == number and step.learner in (None, *LEARNERS), f"step {number}")
+    _require(cursor.tip in range(len(steps)), "the current step")
+    _require(cursor.head in [step.number for step in lineage(steps, cursor.tip)], "the current step")
+    return steps
+
+
+def _check_state(state: State, items: Collection) -> None:
+    _STATE.validate_python((state.ids, state.feature_names, state.stress, state.groups))
+    model = state.model
+    _require(state.layout.shape == (len(state.ids), 2) and np.isfinite(state.layout).all(), "a layout")
+    _require(model.weights.shape == (len(state.feature_names),) and model.weights.min() >= 0, "the weights")
+    _require(state.groups.keys() <= set(state.ids), "a group")
+    _require(model.tail is None or items.kind == "images", "a tuned network")
+    if model.head is not None:
+        point = locate(model.head, standardised(model.head, np.zeros((1, len(state.feature_names)))))
+        _require(point.shape == (1, 2), "a trained model")
+
+
+def _with_model(items: Collection, manifest: _Manifest, workspace: Path) -> Collection:
+    """Weights never travel. Those that came from a file are looked for in the workspace's `models`."""
+    if items.kind not in HUB_NAMES:
+        return replace(items, origin=Origin(Options(), workspace))
+    name, file = (manifest.model or {})["name"], (manifest.model or {})["file"]
+    if file is None and re.fullmatch(HUB_NAMES[items.kind], name or ""):
+        description = name or DEFAULT_BACKBONE
+    else:
+        path = workspace / "models" / Path(file or name or "").name
+        if path.name in ("models", "..") or not path.exists():
+            raise InputError(
+                f"This map was made with the model {file or name}, which is not on this machine. "
+                f"Ask the host to put it in {workspace / 'models'}, then try again."
+            )
+        description = f"{name}={path}" if name and items.kind == "images" else str(path)
+    cache = FeatureCache(workspace / "cache")
+    items = replace(items, origin=Origin(Options(backbone=description), workspace))
+    if items.kind == "images":
+        return replace(items, image_encoder=ImageEncoder(Backbone.named(description), cache))
+    return replace(items, text_encoder=TextEncoder.named(description, cache))

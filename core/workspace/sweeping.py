@@ -1,0 +1,64 @@
+"""Explorations share their files, so a file goes only when the last one that needs it has gone."""
+
+import re
+import sqlite3
+import time
+from dataclasses import dataclass
+
+from .blobs import BLOB_NAME, Blobs
+from .database import Database
+from .entries import UPLOADED
+from .uploads import Uploads
+
+ABANDONED = 24 * 3600.0  # seconds after which an upload that no map uses is taken to be given up
+# A guest's copy that nobody can open any more, and in which nothing was taught.
+DROP_IDLE_COPIES = """DELETE FROM explorations WHERE key IN (
+    SELECT exploration FROM guests WHERE link IS NULL
+    AND inherited >= (SELECT count(*) FROM steps WHERE steps.exploration = guests.exploration))"""
+
+
+@dataclass(frozen=True)
+class Needs:
+    blobs: set[str]
+    uploads: set[str]
+
+
+def needs(connection: sqlite3.Connection, blobs: Blobs) -> Needs:
+    found = Needs(set(), set())
+    for source, subset in connection.execute("SELECT source, subset FROM explorations"):
+        found.blobs.update([subset] if subset else [])
+        found.uploads.update([source.removeprefix(UPLOADED)] if source.startswith(UPLOADED) else [])
+    for (state,) in connection.execute("SELECT DISTINCT state FROM steps"):
+        found.blobs.update(BLOB_NAME.findall(state))
+    query = "SELECT DISTINCT value FROM steps, json_each(steps.state, '$.additions')"
+    for (name,) in connection.execute(query).fetchall():
+        addition = blobs.json(name)
+        found.blobs.add(addition["arrays"])
+        for path, _ in addition["pictures"].values():
+            found.uploads.update(re.findall(r"^uploads[/\\](\w+)", path))
+    return found
+
+
+def delete(key: str, database: Database, blobs: Blobs, uploads: Uploads) -> None:
+    with database.transaction() as connection:
+        had = needs(connection, blobs).uploads
+        connection.execute("DELETE FROM explorations WHERE key = ?", [key])
+        connection.execute(DROP_IDLE_COPIES)
+    # Blobs are written under the same lock, so none is swept between being written and being recorded.
+    with database.transaction() as connection:
+        needed = needs(connection, blobs)
+        for path in blobs.folder.glob("*"):
+            if path.name not in needed.blobs:
+                path.unlink()
+    for upload in had - needed.uploads:
+        uploads.remove(upload)
+
+
+def drop_unused_uploads(database: Database, blobs: Blobs, uploads: Uploads, also: str | None = None) -> None:
+    """Those that were given up, and `also` this one, unless a map needs it."""
+    query = "SELECT key FROM uploads WHERE used < ? OR key = ?"
+    if candidates := {key for (key,) in database.read(query, time.time() - ABANDONED, also)}:
+        with database.transaction() as connection:
+            needed = needs(connection, blobs).uploads
+        for upload in candidates - needed:
+            uploads.remove(upload)

@@ -1,0 +1,147 @@
+"""Files that people send. They arrive piece by piece, so nothing is ever held in memory whole."""
+
+import os
+import re
+import secrets
+import shutil
+import time
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import IO
+
+from filelock import FileLock
+
+from ..encoders.backbones import sha256_of
+from ..errors import InputError
+from ..home import naming_a_full_disk
+from ..progress import Progress, silent
+from ..sources.folders import MAX_UNPACKED_FILES, unpacked
+from .database import Database
+from .guests import NotFoundError, team_only
+
+GIGABYTE = 1024**3
+MAX_UPLOAD_BYTES = 20 * GIGABYTE
+SPARE_BYTES = GIGABYTE // 10  # left free on the disk, so that steps can still be saved
+MAX_NAME_BYTES, MAX_PATH_BYTES = 240, 1000
+EXPLORATION_SUFFIX = ".steermap"
+
+
+class Uploads:
+    """An upload is whatever was chosen together. It lands in `received`, and is then read from `content`."""
+
+    def __init__(self, folder: Path, database: Database) -> None:
+        self.folder, self._database = folder, database
+
+    def begin(self, size: int, files: int, limit: int = MAX_UPLOAD_BYTES) -> str:
+        """Makes room for `files` of `size` bytes in all, or says why not before any is sent."""
+        team_only()
+        if not 0 <= size <= limit:
+            raise InputError(
+                f"These files come to {_gigabytes(size)}, and one upload takes {_gigabytes(limit)}. "
+                "Send fewer, or put them in a folder on the server."
+            )
+        if files > MAX_UNPACKED_FILES:
+            raise InputError(f"{files:,} files were chosen; one upload takes {MAX_UNPACKED_FILES:,}.")
+        free = shutil.disk_usage(self.folder.parent).free
+        if size + SPARE_BYTES > free:
+            raise InputError(
+                f"These files come to {_gigabytes(size)}, and the server's disk has {_gigabytes(free)} free. "
+                "Delete maps that are no longer needed, or ask the host for more room."
+            )
+        key = secrets.token_hex(8)
+        self._database.write("INSERT INTO uploads VALUES (?, ?, ?, ?)", key, size, files, time.time())
+        return key
+
+    def receive(self, key: str, name: str, offset: int, piece: IO[bytes], size: int) -> None:
+        """`size` bytes of the file `name`. They must follow those that it has."""
+        team_only()
+        path = self._folder_of(key) / "received" / _checked_path(name)
+        with self._database.transaction() as connection:
+            counted = connection.execute(
+                "UPDATE uploads SET bytes_due = bytes_due - ?1, files_due = files_due - ?2, used = ?3"
+                " WHERE key = ?4 AND bytes_due >= ?1 AND files_due >= ?2",
+                [size, offset == 0, time.time(), key],
+            )
+            if not counted.rowcount:
+                raise InputError(f"{name} is more than was announced for this upload. Add the files again.")
+        try:
+            with naming_a_full_disk(self.folder):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with path.open("ab" if offset else "xb") as file:
+                    if file.tell() == offset:
+                        shutil.copyfileobj(piece, file)
+                        file.flush()
+                        os.fsync(file.fileno())
+                    if file.tell() != offset + size:
+                        raise InputError(f"A piece of {name} was lost on the way. Add the files again.")
+        except (FileExistsError, NotADirectoryError, IsADirectoryError):
+            raise InputError(f"Two of the files are called {name}. Rename one and add them again.") from None
+
+    def copy_in(self, path: Path) -> str:
+        """A file of this machine as an upload. The same file gives the same upload."""
+        team_only()
+        key = sha256_of(path)[:16]
+        if not self._database.read("SELECT 1 FROM uploads WHERE key = ?", key):
+            with naming_a_full_disk(self.folder):
+                (self.folder / key / "received").mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, self.folder / key / "received" / path.name)
+            self._database.write("INSERT OR IGNORE INTO uploads VALUES (?, 0, 0, ?)", key, time.time())
+        return key
+
+    def title(self, key: str) -> str:
+        """A name for what has arrived, once all of it has."""
+        folder = self._folder_of(key)
+        if self._database.read("SELECT 1 FROM uploads WHERE key = ? AND (bytes_due OR files_due)", key):
+            raise InputError("Some of the files have not arrived. Add them again.")
+        paths = sorted(folder.glob("received/*")) or sorted(folder.glob("content/*"))
+        if not paths:
+            raise InputError("No file was sent. Choose some files, a folder or a zip.")
+        first = paths[0].name if paths[0].is_dir() else paths[0].stem
+        return first if len(paths) == 1 else f"{first} and {len(paths) - 1:,} more"
+
+    def content(self, key: str, progress: Progress = silent) -> Path:
+        """The file or folder to read. A zip gives way to its files; after a crash, this carries on."""
+        folder = self._folder_of(key)
+        content = folder / "content"
+        with naming_a_full_disk(self.folder), FileLock(folder / "lock"):
+            content.mkdir(exist_ok=True)
+            received = sorted(folder.glob("received/*"))
+            names = [path.stem if _is_zip(path) else path.name for path in received]
+            if len(set(names)) < len(names):
+                raise InputError("A zip has the name of a folder beside it. Add only one of the two.")
+            for path, name in zip(received, names, strict=True):
+                if not _is_zip(path):
+                    path.rename(content / name)
+                    continue
+                shutil.rmtree(folder / "unpacking", ignore_errors=True)
+                if not (content / name).exists():
+                    unpacked(path, folder / "unpacking", progress).rename(content / name)
+                path.unlink()
+        paths = list(content.iterdir())
+        return paths[0] if len(paths) == 1 else content
+
+    def remove(self, key: str) -> None:
+        folder = self._folder_of(key)
+        shutil.rmtree(folder, ignore_errors=True)  # first, since that makes room on a full disk
+        self._database.write("DELETE FROM uploads WHERE key = ?", key)
+
+    def _folder_of(self, key: str) -> Path:
+        if not self._database.read("SELECT 1 FROM uploads WHERE key = ?", key):
+            raise NotFoundError(f"There is no upload {key!r}. Add the files again.")
+        return self.folder / key
+
+
+def _checked_path(name: str) -> PurePosixPath:
+    parts = name.split("/")
+    fits = all(re.fullmatch(r"[^.\\\0][^\\\0]*", p) and len(p.encode()) <= MAX_NAME_BYTES for p in parts)
+    has_drive = os.name == "nt" and any(PureWindowsPath(part).drive for part in parts)
+    if not fits or has_drive or len(name.encode()) > MAX_PATH_BYTES:
+        raise InputError(f"{name!r} cannot be used as a file name. Rename the file and add it again.")
+    return PurePosixPath(name)
+
+
+def _is_zip(path: Path) -> bool:
+    return path.suffix.lower() in (".zip", EXPLORATION_SUFFIX) and path.is_file()
+
+
+def _gigabytes(size: int) -> str:
+    return f"{size / GIGABYTE:,.3g} GB" if size < 1000 * GIGABYTE else f"{size // GIGABYTE:,} GB"
