@@ -53,6 +53,12 @@ class ImageEncoder:
     def embed(self, pictures: Sequence[Picture], progress: Progress = silent) -> Embedded:
         return self._cached("features", pictures, progress)
 
+    def missing(self, pictures: Sequence[Picture]) -> list[Picture]:
+        """Those that `embed` would have to look at, each content once."""
+        distinct = {picture.digest: picture for picture in pictures}
+        stored = self.cache.get(self._shelf("features"), distinct)
+        return [picture for digest, picture in distinct.items() if digest not in stored]
+
     def trunk_outputs(self, pictures: Sequence[Picture], progress: Progress = silent) -> Floats:
         """What the frozen trunk hands to the tail: (pictures, channels, height, width), in half precision."""
         found = self._cached("trunk", pictures, progress)

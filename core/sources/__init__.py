@@ -1,7 +1,7 @@
 """Files -> `Collection`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -99,16 +99,30 @@ def enough_to_map(collection: Collection) -> Collection:
     return collection
 
 
-def read_source(source: Source, options: Options, workspace: Path, progress: Progress = silent) -> Collection:
-    """Like `open_collection`, but one item is enough: it may be joining a map that exists."""
-    collection = _read(source, workspace, Reading(options, FeatureCache(workspace / "cache"), progress))
+def read_source(
+    source: Source,
+    options: Options,
+    workspace: Path,
+    progress: Progress = silent,
+    *,
+    early: Callable[[Collection], None] | None = None,
+) -> Collection:
+    """Like `open_collection`, but one item is enough: it may be joining a map that exists.
+
+    Where many pictures have yet to be embedded, `early` is first called, once and on this thread, with a
+    random sample of them. The sample has its own scale, and no metadata but the folder column.
+    """
+    origin = Origin(options, workspace)
+    with_origin = (lambda sample: early(replace(sample, origin=origin))) if early else None
+    reading = Reading(options, FeatureCache(workspace / "cache"), progress, with_origin)
+    collection = _read(source, workspace, reading)
     check_count(collection.name, len(collection))
     notes = [
         f"--{option.replace('_', '-')} was not used, because {collection.name} was read as {collection.kind}."
         for option in IDLE_OPTIONS[collection.kind]
         if getattr(options, option)
     ]
-    return replace(collection, notes=[*collection.notes, *notes], origin=Origin(options, workspace))
+    return replace(collection, notes=[*collection.notes, *notes], origin=origin)
 
 
 def _read(source: Source, workspace: Path, reading: Reading) -> Collection:

@@ -1,5 +1,6 @@
 """A folder of pictures -> a collection."""
 
+import random
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,12 +9,15 @@ import numpy as np
 from ..arrays import Features, Floats
 from ..collection import Collection
 from ..encoders.backbones import Backbone
-from ..encoders.images import ImageEncoder
+from ..encoders.images import Embedded, ImageEncoder
 from ..errors import InputError
 from ..pictures import Picture
 from ..wording import listed
 from .folders import folder_column
 from .options import Reading
+
+LONG_WAIT = 600  # pictures to embed
+SAMPLE = 300
 
 
 def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Collection:
@@ -27,8 +31,24 @@ def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Colle
             skipped[item] = f"it cannot be read ({error.strerror})"
 
     encoder = ImageEncoder(Backbone.named(reading.options.backbone), reading.cache)
+    if reading.early and len(encoder.missing(list(pictures.values()))) > LONG_WAIT:
+        chosen = set(random.Random(0).sample(list(pictures), SAMPLE))
+        sample = {item: picture for item, picture in pictures.items() if item in chosen}
+        embedded = encoder.embed(list(sample.values()), reading.progress)
+        if len(embedded.vectors) > 1:
+            reading.early(_collection(name, sample, {}, encoder, embedded))
     embedded = encoder.embed(list(pictures.values()), reading.progress)
-    skipped |= {
+    return _collection(name, pictures, skipped, encoder, embedded)
+
+
+def _collection(
+    name: str,
+    pictures: dict[str, Picture],
+    unopened: dict[str, str],
+    encoder: ImageEncoder,
+    embedded: Embedded,
+) -> Collection:
+    skipped = unopened | {
         item: embedded.unreadable[p.digest] for item, p in pictures.items() if p.digest in embedded.unreadable
     }
     ids = [item for item in pictures if item not in skipped]

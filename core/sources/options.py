@@ -1,10 +1,12 @@
 """What a reader is told besides the source itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from ..collection import Collection
 from ..encoders.cache import FeatureCache
 from ..errors import InputError
 from ..progress import Progress
@@ -48,3 +50,4 @@ class Reading:
     options: Options
     cache: FeatureCache
     progress: Progress
+    early: Callable[[Collection], None] | None = None  # is handed a sample, where the whole will take long
