@@ -9,9 +9,12 @@ from flask_caching import Cache
 from ..components.links import Links
 from ..core import Exploration, Workspace
 from ..core.progress import Progress, silent
-from ..core.workspace import Entry
+from ..core.workspace import Entry, Job
 from ..core.workspace.galaxies import Galaxies
+from ..core.workspace.sharing import Sharing
+from .cache import remembered
 from .jobs import JobRunner
+from .settings import Settings
 
 Result = TypeVar("Result")
 
@@ -21,8 +24,14 @@ class Services:
     workspace: Workspace
     jobs: JobRunner
     cache: Cache
-    root: str  # the path under which the browser sees the app, ending in "/"
+    settings: Settings
     galaxies: Galaxies
+    sharing: Sharing
+
+    @property
+    def root(self) -> str:
+        """The path under which the browser sees the app, ending in "/"."""
+        return self.settings.prefix
 
     def open(self, entry: Entry, also_tell: Progress = silent) -> str:
         """Start reading an exploration's collection and drawing its first map. Returns the job's key."""
@@ -36,6 +45,10 @@ class Services:
 
         return self.jobs.start("Reading", work, subject=f"open {entry.key}")
 
+    def opening(self, entry: Entry) -> Job | None:
+        """The latest job that `open` started for it."""
+        return self.jobs.board.latest(f"open {entry.key}")
+
     def links(self, key: str, exploration: Exploration) -> Links:
         return Links(
             self.root, key, exploration.collection, exploration.step.number, exploration.last_addition.number
@@ -43,8 +56,4 @@ class Services:
 
     def cached(self, name: str, compute: Callable[[], Result]) -> Result:
         """`name` must change whenever the result would."""
-        result = self.cache.get(name)
-        if result is None:
-            result = compute()
-            self.cache.set(name, result)
-        return result
+        return remembered(self.cache, name, compute)

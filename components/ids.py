@@ -1,12 +1,16 @@
 """The ids that components, callbacks and the scripts in `assets` share."""
 
 # Every page
-LOCATION = "location"
+LOCATION = "location"  # store: the address at which the page was loaded
 PAGE = "page"
 OPENING = "opening"  # store: the job that is reading the collection
 OPENING_POLL = "opening-poll"
 OPENING_PROGRESS = "opening-progress"
 OPENED = "opened"  # store: that job, once it has ended
+
+# The home page
+LIBRARY = "library"
+LIBRARY_POLL = "library-poll"
 
 # The map's stores
 PLACE = "place"  # which exploration and step this page shows

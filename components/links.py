@@ -54,8 +54,9 @@ class Links:
     def values(self) -> str:
         return self._media(self.items_step, "values")
 
-    def upload(self) -> str:
-        return f"{self.root}upload/{self.key}"
+    def subjects(self) -> str:
+        """Like `thumbnails`, but larger."""
+        return self._media(self.items_step, "subject/{row}")
 
     def _row(self, item: str) -> int:
         return self.collection.row_of[item]
@@ -66,3 +67,15 @@ class Links:
 
 def export_link(root: str, key: str, table: str) -> str:
     return f"{root}export/{key}/{table}.csv"
+
+
+def exploration_file_link(root: str, key: str) -> str:
+    return f"{root}export/{key}/exploration.steermap"
+
+
+def preview_link(root: str, key: str, step: int) -> str:
+    return f"{root}maps/{key}/preview/{step}"
+
+
+def guest_link(root: str, token: str) -> str:
+    return f"{root}guest/{token}"

@@ -39,7 +39,7 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
         "valuesUrl": links.values()
         if has_sliders(collection) and collection.values.size <= MAX_VALUES
         else None,
-        "uploadUrl": links.upload(),
+        "subjectUrl": links.subjects(),
     }
 
 
@@ -71,7 +71,13 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
             for name, colour in colours.items()
         ],
         "colours": colouring
-        and {"title": colouring.title, "palette": colouring.palette, "index": packed(colouring.index)},
+        and {
+            "title": colouring.title,
+            "palette": colouring.palette,
+            "index": packed(colouring.index),
+            "names": colouring.names,
+            "extent": colouring.extent,
+        },
         "weights": {"now": packed(now.weights), "before": packed(exploration.before.weights)}
         if has_sliders(collection)
         else None,

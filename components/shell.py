@@ -1,6 +1,8 @@
 """What surrounds every page, and the states that come before there is one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import dash_bootstrap_components as dbc
 from dash import dcc, html
@@ -11,10 +13,15 @@ from ..core.wording import counted
 from ..core.workspace import Entry, Job
 from . import ids
 from .galaxy import page as galaxy
-from .links import export_link, page_link
-from .widgets import attributes, bullets, empty, icon, icon_button, progress
+from .home_page import acts_on
+from .links import exploration_file_link, export_link, page_link
+from .widgets import attributes, bullets, button, empty, icon, icon_button, progress
+
+Role = Literal["alone", "team", "guest", "notebook"]  # "alone" has not had to sign in
 
 MAX_NOTES = 200
+MAX_SWITCHED = 12
+GUEST_MEANS = "What you teach here changes no one else's map. The team that shared it can look at your copy."
 SHORTCUTS = {
     "Enter": "Update layout",
     "Ctrl Z": "Undo; with Shift, redo",
@@ -25,26 +32,42 @@ SHORTCUTS = {
     "F": "Chosen item to or from the foreground",
     "← ↑ → ↓": "Move the chosen item",
 }
-EXPORTS = {"layout": "Positions and groups (CSV)", "weights": "Feature weights (CSV)"}
+EXPORTS = {
+    "layout": "Positions and groups (CSV)",
+    "groups": "Groups, with confidence (CSV)",
+    "weights": "Feature weights (CSV)",
+}
 # For the pages that have their own.
 PAGE_SHORTCUTS = {"galaxy": galaxy.SHORTCUTS}
 PAGE_EXPORTS = {"galaxy": galaxy.EXPORTS}
 
 
+@dataclass(frozen=True)
+class Frame:
+    """Who is looking, and at what."""
+
+    root: str
+    role: Role
+    entries: Sequence[Entry]
+    current: Entry | None = None
+
+    @property
+    def keeps_maps(self) -> bool:
+        """Whether there is a home page to go to, with maps to share and delete."""
+        return self.role in ("alone", "team")
+
+
 def document() -> Component:
-    return html.Div([dcc.Location(ids.LOCATION), dcc.Store(ids.OPENED), html.Div(id=ids.PAGE)])
+    return html.Div([dcc.Store(ids.LOCATION), dcc.Store(ids.OPENED), html.Div(id=ids.PAGE)])
 
 
 def header(
-    root: str,
-    entries: Sequence[Entry],
-    current: Entry | None = None,
-    pages: Mapping[str, str] | None = None,
-    page: str = "",
-    notes: Sequence[str] = (),
+    frame: Frame, pages: Mapping[str, str] | None = None, page: str = "", notes: Sequence[str] = ()
 ) -> Component:
     """`pages` maps each page's slug to its title; it is empty until the collection is open."""
-    brand = html.A([html.Img(src=f"{root}assets/logo.svg", alt=""), "Steermap"], href=root, className="brand")
+    root, current = frame.root, frame.current
+    logo = html.Img(src=f"{root}assets/logo.svg", alt="")
+    brand = html.A([logo, "Steermap"], href=f"{root}home" if frame.keeps_maps else root, className="brand")
     tabs = [
         html.A(
             title,
@@ -52,58 +75,80 @@ def header(
             **attributes(aria_current="page" if slug == page else None),
         )
         for slug, title in (pages or {}).items()
-        if current
+        if current and frame.role != "guest"
     ]
     tools = [_notes(notes)] if notes else []
+    if current and pages and frame.keeps_maps:
+        share = acts_on(current, "share")
+        tools.append(
+            button("Share", "Links for the team and for guests", "share", className="quiet", **share)
+        )
     if current and pages:
-        tools += [_export(root, current, page), _shortcuts(page)]
-    theme = icon_button("circle-half", "Switch between light and dark", **attributes(data_theme_switch=""))
+        tools += [_export(frame, current, page), _shortcuts(page)]
+    tools.append(
+        icon_button("circle-half", "Switch between light and dark", **attributes(data_theme_switch=""))
+    )
+    if frame.role == "team":
+        tools.append(
+            html.Form(icon_button("box-arrow-right", "Sign out"), action=f"{root}logout", method="post")
+        )
     return html.Header(
-        [
-            brand,
-            _switcher(root, entries, current),
-            html.Nav(tabs),
-            html.Div([*tools, theme], className="tools"),
-        ]
+        [brand, *_place(frame), html.Nav(tabs), html.Div(tools, className="tools")], className=frame.role
     )
 
 
-def opening(entry: Entry, job: Job) -> Component:
-    text = "Each file is looked at once. Next time this opens straight away."
+def opening(frame: Frame, entry: Entry, job: Job) -> Component:
+    text = "Each file is looked at once. You can leave this page: the reading goes on."
     parts = [html.Div(progress(job), id=ids.OPENING_PROGRESS), dcc.Store(ids.OPENING, data=job.key)]
+    if frame.keeps_maps:
+        parts.append(html.Div(html.Button("Cancel", **acts_on(entry, "stop")), className="choices"))
     return html.Main(
         empty("images", f"Opening {entry.name}", text, *parts, dcc.Interval(ids.OPENING_POLL, 300)),
         className="centred",
     )
 
 
-def failed(message: str) -> Component:
-    again = html.A("Try again", href="", className="button")
-    return html.Main(
-        empty("exclamation-triangle", "This could not be opened", message, again), className="centred"
+def failed(frame: Frame, message: str, was_cancelled: bool = False) -> Component:
+    root, entry = frame.root, frame.current
+    again = "Carry on" if was_cancelled else "Try again"
+    ways = [html.A(again, href=page_link(root, entry.key), className="button")] if entry else []
+    ways.append(
+        html.A("All maps" if frame.keeps_maps else "Your map", href=f"{root}home", className="button")
     )
+    if entry and frame.keeps_maps:
+        ways.append(html.Button("Delete…", **acts_on(entry, "delete")))
+    words = ("exclamation-triangle", "This could not be opened", message)
+    if was_cancelled:
+        words = (
+            "pause-circle",
+            "The reading was cancelled",
+            "What has been read so far need not be read again.",
+        )
+    return html.Main(empty(*words, html.Div(ways, className="choices")), className="centred")
 
 
-def welcome(root: str) -> Component:
-    text = "Start Steermap on your own photos, table or documents, or try a sample."
-    samples = [html.A(s.title, href=f"{root}sample/{s.name}", className="button") for s in SAMPLES.values()]
-    parts = html.Pre("steermap serve FOLDER_OR_FILE"), html.Div(samples, className="choices")
-    return html.Main(empty("compass", "No map yet", text, *parts), className="centred")
+def _place(frame: Frame) -> list[Component]:
+    if frame.current is None:
+        return []
+    if frame.keeps_maps:
+        return [_switcher(frame.root, frame.entries, frame.current)]
+    badge = html.Span([icon("person"), "Your own copy"], className="badge-guest", title=GUEST_MEANS)
+    return [html.Span(frame.current.name, className="title"), *([badge] if frame.role == "guest" else [])]
 
 
-def _switcher(root: str, entries: Sequence[Entry], current: Entry | None) -> Component:
-    def item(title: str, href: str, active: bool) -> Component:
+def _switcher(root: str, entries: Sequence[Entry], current: Entry) -> Component:
+    def item(title: str, href: str, active: bool = False) -> Component:
         return dbc.DropdownMenuItem(title, href=href, external_link=True, active=active)
 
     def is_whole_sample(entry: Entry) -> bool:
-        return entry.is_sample and entry.name == SAMPLES[entry.source].title
+        return entry in entries and entry.is_sample and entry.name == SAMPLES[entry.source].title
 
     own = [item(e.name, page_link(root, e.key), e == current) for e in entries if not is_whole_sample(e)]
-    shown = current.source if current and is_whole_sample(current) else None
+    shown = current.source if is_whole_sample(current) else None
     samples = [item(s.title, f"{root}sample/{s.name}", s.name == shown) for s in SAMPLES.values()]
-    items = [*own, dbc.DropdownMenuItem("Samples", header=True), *samples]
-    label = html.Span(current.name if current else "Open")
-    return dbc.DropdownMenu(items, label=label, color="link", class_name="switcher")
+    home = [dbc.DropdownMenuItem(divider=True), item("All maps, and new data…", f"{root}home")]
+    items = [*own[:MAX_SWITCHED], dbc.DropdownMenuItem("Samples", header=True), *samples, *home]
+    return dbc.DropdownMenu(items, label=html.Span(current.name), color="link", class_name="switcher")
 
 
 def _menu(label: list[Component | str], *content: Component, name: str) -> Component:
@@ -113,7 +158,7 @@ def _menu(label: list[Component | str], *content: Component, name: str) -> Compo
 
 
 def _notes(notes: Sequence[str]) -> Component:
-    more = [f"And {len(notes) - MAX_NOTES:,} more, listed in the terminal."] if len(notes) > MAX_NOTES else []
+    more = [f"And {len(notes) - MAX_NOTES:,} more."] if len(notes) > MAX_NOTES else []
     title = dbc.DropdownMenuItem("What was left out, filled in or assumed", header=True)
     return _menu(
         [icon("info-circle"), counted(len(notes), "note")],
@@ -123,21 +168,29 @@ def _notes(notes: Sequence[str]) -> Component:
     )
 
 
-def _export(root: str, entry: Entry, page: str) -> Component:
+def _export(frame: Frame, entry: Entry, page: str) -> Component:
+    def link(title: str, href: str) -> Component:
+        return dbc.DropdownMenuItem(title, href=href, external_link=True)
+
+    def drawn(title: str, name: str, hint: str) -> Component:
+        """`assets/map/exports.js` answers it."""
+        marks = attributes(data_export=name, data_name=entry.name)
+        return html.Button(title, className="dropdown-item", title=hint, **marks)
+
     tables = PAGE_EXPORTS.get(page, EXPORTS)
-    items = [
-        dbc.DropdownMenuItem(title, href=export_link(root, entry.key, table), external_link=True)
-        for table, title in tables.items()
-    ]
-    recipe = html.Div(
-        [
-            "Place and label new files with no browser:",
-            html.Pre(f"steermap apply {entry.key} FILES --out new.csv"),
-        ],
-        className="note recipe",
-    )
-    more = [dbc.DropdownMenuItem(divider=True), recipe] if tables is EXPORTS else []
-    return _menu([icon("download"), "Export"], *items, *more, name="export")
+    items = [link(title, export_link(frame.root, entry.key, table)) for table, title in tables.items()]
+    if not page:
+        items += [
+            drawn("Lassoed items (CSV)", "lassoed", "Lasso some items first"),
+            drawn("Picture of the map (PNG)", "picture", "What is in view, on white, at print resolution"),
+        ]
+    if frame.role != "guest":
+        items.append(link("Everything, for another Steermap", exploration_file_link(frame.root, entry.key)))
+    if tables is EXPORTS and frame.keeps_maps:
+        command = html.Pre(f"steermap apply {entry.key} FILES --out new.csv")
+        recipe = html.Div(["Place and label new files with no browser:", command], className="note recipe")
+        items += [dbc.DropdownMenuItem(divider=True), recipe]
+    return _menu([icon("download"), "Export"], *items, name="export")
 
 
 def _shortcuts(page: str) -> Component:

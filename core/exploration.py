@@ -20,6 +20,7 @@ from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
+from .viewer import Loan, view
 from .wording import counted, listed
 
 MAX_MOVED = 1000
@@ -94,6 +95,10 @@ class Exploration:
         rows = np.union1d(now.collection.rows(now.state.groups), taught).astype(np.intp)
         found = suggest(now.features, now.layout, now.model, rows, count) if len(rows) else []
         return [now.collection.ids[row] for row in found]
+
+    def show(self, height: int = 720, *, port: int = 0) -> object:
+        """The dashboard, which a notebook shows inline. What is taught in it is taught to this object."""
+        return view(Loan(self._base, self.seed, self._history, self.go_to), height, port)
 
     # Teaching
 

@@ -1,25 +1,20 @@
 """`steermap serve`: the dashboard, on Waitress."""
 
-import errno
 import ipaddress
-import logging
 import socket
 import webbrowser
 from argparse import Namespace
 from contextlib import suppress
 from threading import Thread
 
-import waitress
-
 from ...core import Collection, InputError, Workspace
 from ...core.wording import counted
 from ...core.workspace import Entry
-from ..factory import create_server
+from ..factory import Server, create_server
+from ..listening import answer, listen
 from ..services import Services
+from ..settings import Settings
 from .terminal import progress_bar, reading_options, tell
-
-DEFAULT_PORT = 8050
-THREADS = 12
 
 
 def run(arguments: Namespace) -> None:
@@ -30,42 +25,27 @@ def run(arguments: Namespace) -> None:
 
 def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> None:
     """Serve until interrupted. The page is up at once, so it can show `entry` being read."""
-    listener = _listen(arguments.host, arguments.port)
-    server = create_server(workspace, entry.key if entry else None, arguments.captioner)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a panel of thumbnails queues for a moment
-    serving = Thread(
-        target=waitress.create_server(server.wsgi, sockets=[listener], threads=THREADS).run, daemon=True
-    )
+    listener = listen(arguments.host, arguments.port)
+    on_loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+    settings = Settings.from_environment(on_loopback=on_loopback)
+    server = create_server(workspace, entry.key if entry else None, arguments.captioner, settings)
     try:
         with progress_bar() as progress:
             opening = entry and server.services.open(entry, progress)
-            serving.start()
+            serving = answer(listener, server.wsgi)
             if entry and opening:
-                _wait_for(
-                    server.services, entry, opening, 0.3
-                )  # a wrong path is reported before a browser opens
-            _announce(listener, arguments)
+                # A wrong path is reported before a browser opens.
+                _wait_for(server.services, entry, opening, 0.3)
+            _announce(listener, server, arguments)
             if entry and opening:
                 _wait_for(server.services, entry, opening, None)
-        if entry:
+        if entry and workspace.is_open(entry):  # unless it was cancelled in the page
             collection = workspace.collection(entry)
             tell([*collection.notes, f"{entry.name} is ready: {counted(len(collection), 'item')}."])
             _warm_up(collection)
         serving.join()
     finally:
         server.services.jobs.stop()
-
-
-def _listen(host: str, port: int | None) -> socket.socket:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, DEFAULT_PORT if port is None else port), family=family)
-    except (OSError, OverflowError) as error:
-        if port is None and getattr(error, "errno", None) == errno.EADDRINUSE:
-            return _listen(host, 0)
-        raise InputError(
-            f"Cannot listen on {host}, port {port} ({error}). Choose another --host or --port."
-        ) from error
 
 
 def _wait_for(services: Services, entry: Entry, job_key: str, seconds: float | None) -> None:
@@ -75,17 +55,17 @@ def _wait_for(services: Services, entry: Entry, job_key: str, seconds: float | N
         raise InputError(job.message)
 
 
-def _announce(listener: socket.socket, arguments: Namespace) -> None:
+def _announce(listener: socket.socket, server: Server, arguments: Namespace) -> None:
     bound, port = listener.getsockname()[:2]
     ip = ipaddress.ip_address(bound)
     name = "localhost" if ip.is_unspecified else f"[{ip}]" if ip.version == 6 else str(ip)
-    address = f"http://{name}:{port}/"
+    address = f"http://{name}:{port}{server.entrance}"
     print(f"Steermap is at {address} (Ctrl+C stops it)", flush=True)
-    if not ip.is_loopback:
+    if ip.is_unspecified:
+        tell([f"From other machines, put this one's name in place of localhost: {socket.gethostname()}."])
+    if server.token:
         tell(
-            [
-                "There is no password: anyone who can reach this port can see and teach every map."
-            ]
+            ["That link lets its holder in, so share it with care. To use a password, set STEERMAP_PASSWORD."]
         )
     if not arguments.no_browser:
         Thread(target=webbrowser.open, args=[address], daemon=True).start()

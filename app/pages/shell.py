@@ -1,5 +1,8 @@
 """Address -> page, by way of a progress bar where the collection has yet to be read."""
 
+from dataclasses import dataclass, replace
+from urllib.parse import parse_qs, urlsplit
+
 from dash import Dash, Input, Output, State, no_update
 from dash.development.base_component import Component
 
@@ -7,34 +10,47 @@ from ...components import ids, shell
 from ...components.widgets import progress
 from ...core import InputError
 from ...core.workspace import Entry
+from ...core.workspace.guests import current_guest
+from ..access.policy import GUEST_PAGES
+from ..browser import in_browser
 from ..services import Services
-from . import PAGES
+from . import PAGES, home
 
 PATIENCE = 0.5  # seconds to wait for a collection before showing a progress bar
 
 
-def register(app: Dash, services: Services, home: str | None) -> None:
-    app.layout = shell.document()
-    workspace, root = services.workspace, services.root
+@dataclass(frozen=True)
+class Wanted:
+    key: str | None  # None for the home page
+    slug: str = ""
+    step: int | None = None
 
-    @app.callback(Output(ids.PAGE, "children"), Input(ids.LOCATION, "pathname"), Input(ids.OPENED, "data"))
-    def show_page(path: str, opened: str | None) -> list[Component]:
-        entries, entry = workspace.entries(), None
-        key, slug = _route(app.strip_relative_path(path) or "")
-        key = key or home or (entries[0].key if entries else None)
-        if key is None:
-            return [shell.header(root, entries), shell.welcome(root)]
+
+def register(app: Dash, services: Services, front: str | None) -> None:
+    """`front` is the key of the exploration that "/" shows in place of the home page."""
+    app.layout = shell.document()
+    workspace = services.workspace
+    # The address is read once. The map then writes its step there, and that must not redraw the page.
+    in_browser(app, "shell.js", "start", Output(ids.LOCATION, "data"), Input(ids.PAGE, "id"))
+
+    @app.callback(Output(ids.PAGE, "children"), Input(ids.LOCATION, "data"), Input(ids.OPENED, "data"))
+    def show_page(address: str, opened: str | None) -> list[Component]:
+        frame = shell.Frame(services.root, _role(services), workspace.entries())
+        wanted = _wanted(address, frame, front)
+        if wanted.key is None:
+            return [shell.header(frame), home.layout(services)]
         try:
-            entry = workspace.entry(key)
+            entry = workspace.entry(wanted.key)
+            frame = replace(frame, current=entry)
             if not workspace.is_open(entry):
                 job = services.jobs.wait(opened or services.open(entry), PATIENCE)
                 if job.status == "running":
-                    return [shell.header(root, entries, entry), shell.opening(entry, job)]
+                    return [shell.header(frame), shell.opening(frame, entry, job)]
                 if job.status != "done":
-                    raise InputError(job.message)
-            return _page(services, entries, entry, slug)
+                    return [shell.header(frame), shell.failed(frame, job.message, job.status == "cancelled")]
+            return _page(services, frame, entry, wanted)
         except InputError as error:
-            return [shell.header(root, entries, entry), shell.failed(str(error))]
+            return [shell.header(frame), shell.failed(frame, str(error))]
 
     @app.callback(
         Output(ids.OPENING_PROGRESS, "children"),
@@ -49,16 +65,34 @@ def register(app: Dash, services: Services, home: str | None) -> None:
         return (progress(job), no_update, False) if job.status == "running" else (no_update, key, True)
 
 
-def _route(path: str) -> tuple[str | None, str]:
-    """The key and the page of `e/KEY/PAGE`."""
-    first, key, slug = [*path.split("/"), "", ""][:3]
-    return (key, slug) if first == "e" else (None, "")
+def _role(services: Services) -> shell.Role:
+    if current_guest():
+        return "guest"
+    return "notebook" if services.settings.in_notebook else "team" if services.settings.is_locked else "alone"
 
 
-def _page(services: Services, entries: list[Entry], entry: Entry, slug: str) -> list[Component]:
-    exploration = services.workspace.exploration(entry.key)
+def _wanted(address: str, frame: shell.Frame, front: str | None) -> Wanted:
+    """From `e/KEY/PAGE?step=N`, `home`, or the root."""
+    parts = urlsplit(address or "")
+    first, key, slug = [*parts.path.removeprefix(frame.root).split("/"), "", ""][:3]
+    if first == "e" and key:
+        step = parse_qs(parts.query).get("step", [""])[0]
+        return Wanted(key, slug, int(step) if step.isdecimal() and len(step) < 10 else None)
+    if frame.role == "guest":
+        return Wanted(frame.entries[0].key)
+    return Wanted(front if first != "home" and front in [entry.key for entry in frame.entries] else None)
+
+
+def _page(services: Services, frame: shell.Frame, entry: Entry, wanted: Wanted) -> list[Component]:
+    exploration = services.workspace.exploration(entry.key, step=wanted.step)
     collection = exploration.collection
-    titles = {each: page.title for each, page in PAGES.items() if collection.kind in page.kinds}
-    slug = slug if slug in titles else ""
-    header = shell.header(services.root, entries, entry, titles, slug, collection.notes)
-    return [header, PAGES[slug].layout(services, entry, exploration)]
+    titles = {
+        slug: page.title
+        for slug, page in PAGES.items()
+        if collection.kind in page.kinds and (frame.role != "guest" or slug in GUEST_PAGES)
+    }
+    slug = wanted.slug if wanted.slug in titles else ""
+    return [
+        shell.header(frame, titles, slug, collection.notes),
+        PAGES[slug].layout(services, entry, exploration),
+    ]

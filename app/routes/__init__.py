@@ -6,15 +6,15 @@ from werkzeug import Response as BaseResponse
 from ...components.links import page_link
 from ...core import InputError
 from ...core.sources.samples import SAMPLES
+from ...core.workspace.guests import NotFoundError
 from ..services import Services
-from . import exports, galaxy, media, uploads
+from . import exports, folders, galaxy, maps, media, uploads
 
 
 def register(flask: Flask, services: Services) -> None:
-    for module in (media, exports, galaxy, uploads):
-        blueprint = module.blueprint(services)
-        blueprint.register_error_handler(InputError, _refusal)
-        flask.register_blueprint(blueprint)
+    flask.register_error_handler(InputError, _refusal)
+    for module in (exports, folders, galaxy, maps, media, uploads):
+        flask.register_blueprint(module.blueprint(services))
 
     @flask.get(f"/sample/<any({', '.join(SAMPLES)}):name>")
     def sample(name: str) -> BaseResponse:
@@ -26,4 +26,4 @@ def register(flask: Flask, services: Services) -> None:
 
 
 def _refusal(error: InputError) -> Response:
-    return Response(str(error), 400, mimetype="text/plain")
+    return Response(str(error), 404 if isinstance(error, NotFoundError) else 400, mimetype="text/plain")

@@ -45,7 +45,9 @@ def blueprint(services: Services) -> Blueprint:
                     return view(exploration, snapshot, **arguments)
 
                 body, headers = services.cached(name, answer) if remember else answer()
-                return Response(body, headers=headers | FOR_EVER)
+                # The source may have changed since the page was given this address.
+                is_as_named = request.args.get("v") == snapshot.collection.fingerprint
+                return Response(body, headers=headers | FOR_EVER if is_as_named else headers)
 
             return media.get(rule)(respond)
 

@@ -1,44 +1,36 @@
-"""Files to add to a map, streamed to the workspace one request each."""
-
-import re
-import shutil
-from pathlib import Path
+"""Files from the browser: announced, sent in pieces (`assets/sending.js`), then opened or added to a map."""
 
 from flask import Blueprint, Response, request
 
-from ...core import InputError, Workspace
+from ...components.links import page_link
 from ..services import Services
-
-MAX_UPLOAD_BYTES = 1024**3
-MAX_NAME_BYTES = 240
+from .fields import field
 
 
 def blueprint(services: Services) -> Blueprint:
-    uploads = Blueprint("uploads", __name__)
+    uploads, workspace = Blueprint("uploads", __name__, url_prefix="/uploads"), services.workspace
 
-    # PUT, because a page on another site cannot send one without the server's consent.
-    @uploads.put("/upload/<key>/<batch>")
-    def upload(key: str, batch: str) -> Response:
-        name = request.args.get("name", "")
-        if (
-            not re.fullmatch(r"[^./\\\0:][^/\\\0]*", name)
-            or len(name.encode()) > MAX_NAME_BYTES
-            or name[1:2] == ":"
-        ):
-            raise InputError(f"{name!r} cannot be used as a file name. Rename the file and add it again.")
-        if (request.content_length or 0) > MAX_UPLOAD_BYTES:
-            raise InputError(f"{name} is larger than 1 GB. Add it in smaller parts.")
-        folder = batch_folder(services.workspace, key, batch)
-        folder.mkdir(parents=True, exist_ok=True)
-        with (folder / name).open("wb") as file:
-            shutil.copyfileobj(request.stream, file)
+    @uploads.post("")
+    def begin() -> dict[str, str]:
+        workspace.drop_unused_uploads()
+        size, files = field("bytes", int), field("files", int)
+        return {"upload": workspace.uploads.begin(size, files, services.settings.max_upload_bytes)}
+
+    @uploads.put("/<upload>")
+    def receive(upload: str) -> Response:
+        name, offset = request.args.get("name", ""), request.args.get("offset", 0, type=int)
+        workspace.uploads.receive(upload, name, offset, request.stream, request.content_length or 0)
         return Response(status=204)
 
+    @uploads.delete("/<upload>")
+    def give_up(upload: str) -> Response:
+        workspace.drop_unused_uploads(also=upload)
+        return Response(status=204)
+
+    @uploads.post("/<upload>/map")
+    def open_map(upload: str) -> dict[str, str]:
+        entry = workspace.entry_for_upload(upload)
+        services.open(entry)
+        return {"address": page_link(services.root, entry.key)}
+
     return uploads
-
-
-def batch_folder(workspace: Workspace, key: str, batch: str) -> Path:
-    """Where the files that were chosen together are kept."""
-    if not re.fullmatch("[0-9a-f]{16}", batch):
-        raise InputError(f"{batch!r} names no upload. Add the files again.")
-    return workspace.folder / "uploads" / workspace.entry(key).key / batch / "upload"

@@ -1,8 +1,10 @@
 // Where Dash hands the map its data, and where the map's parts are started.
 import { byId, setProps } from "../dom.js";
+import * as address from "./address.js";
 import { fit, isTravelling, measure, onPage, refit } from "./camera.js";
 import * as controls from "./controls.js";
 import * as data from "./data.js";
+import * as exports from "./exports.js";
 import { comfortableSize, shownPositions } from "./fan.js";
 import * as find from "./find.js";
 import { afterLesson, commit, restore } from "./foreground.js";
@@ -10,6 +12,7 @@ import { labels } from "./labels.js";
 import { distanceLines } from "./lines.js";
 import { markOf } from "./marks.js";
 import { GLIDE_MS, isGliding } from "./motion.js";
+import * as news from "./news.js";
 import { unpack } from "./packed.js";
 import { isPainted } from "./painter.js";
 import * as plot from "./plot.js";
@@ -72,7 +75,7 @@ function start(scene) {
     emit("look");
   }).observe(byId("stage"));
   plot.connect();
-  for (const part of [pointer, controls, find, sliders, data, upload, showMe, suggestions]) part.listen();
+  for (const part of [pointer, controls, find, sliders, data, upload, showMe, suggestions, address, news, exports]) part.listen();
 }
 
 /** Rows are numbered anew when items come or go, so whatever is held by row is carried over by id. */

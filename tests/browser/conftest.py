@@ -28,6 +28,8 @@ def new_page(chromium):
         page.set_default_timeout(45_000)
 
         def logged(message):
+            if "/news?" in message.location["url"]:  # a page keeps asking after its server has gone
+                return
             if message.type == "error" and not any(text in message.text for text in tolerate):
                 faults.append(message.text)
 

@@ -1,6 +1,5 @@
 """What the page can ask for. Each command is one call into `core`; its arguments come from the browser."""
 
-import shutil
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,13 +7,14 @@ from typing import Any
 from ....components.colours import BY_COLUMN, class_labels
 from ....components.links import page_link
 from ....core import Exploration, InputError
+from ....core.errors import CancelledError
 from ....core.evaluation.demonstration import demonstration
 from ....core.explain.texts import search_by_meaning
 from ....core.history import Moves
 from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
 from ....core.workspace import Entry
-from ...routes.uploads import batch_folder
+from ....core.workspace.guests import team_only
 from ...services import Services
 
 FOUND_BY_MEANING = 8
@@ -32,13 +32,13 @@ def teach(asked: Asked, moves: Moves, groups: dict[str, str], learner: str) -> N
     asked.exploration.teach(moves, learner, groups=groups, progress=asked.progress)
 
 
-def add(asked: Asked, batch: str) -> None:
-    folder = batch_folder(asked.services.workspace, asked.entry.key, batch)
-    files = list(folder.glob("*"))
+def add(asked: Asked, upload: str) -> None:
+    workspace = asked.services.workspace
+    team_only()
     try:
-        asked.exploration.add(files[0] if len(files) == 1 else folder, progress=asked.progress)
-    except InputError:
-        shutil.rmtree(folder.parent, ignore_errors=True)
+        asked.exploration.add(workspace.uploads.content(upload, asked.progress), progress=asked.progress)
+    except (InputError, CancelledError):
+        workspace.drop_unused_uploads(also=upload)
         raise
 
 

@@ -1,0 +1,56 @@
+"""All that anyone but the team may reach. A route or callback that is not named here is closed to them.
+
+What is open to guests is still confined to their own copies, by `core/workspace/guests.py`.
+"""
+
+PUBLIC_ENDPOINTS = frozenset({"health", "doors.login", "doors.logout", "doors.guest_link"})
+PUBLIC_FILES = frozenset(  # those of the login page
+    {
+        "/assets/base.css",
+        "/assets/door.css",
+        "/assets/logo.svg",
+        "/assets/theme.js",
+        "/bootstrap/css/bootstrap.min.css",
+    }
+)
+
+CALLBACK_ENDPOINT = "/_dash-update-component"
+CALLBACK_KEYS = frozenset({"output", "outputs", "inputs", "state", "changedPropIds", "parsedChangedPropsIds"})
+GUEST_ENDPOINTS = frozenset(
+    {
+        # The empty page and its scripts
+        "/",
+        "/<path:path>",
+        "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
+        "/_dash-dependencies",
+        "/_dash-layout",
+        "_dash_assets.static",
+        "bootstrap.static",
+        # Their map
+        "exports.lassoed",
+        "exports.table",
+        "maps.news",
+        "media.its_subject",
+        "media.patch",
+        "media.picture",
+        "media.saliency",
+        "media.saliency_sheet",
+        "media.shift",
+        "media.thumbnail",
+        "media.thumbnail_sheet",
+        "media.values",
+    }
+)
+GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function
+    {
+        "map.dispatch.cancel",
+        "map.dispatch.run",
+        "map.panel.show_changed",
+        "map.panel.show_tab",
+        "map.views.show_data",
+        "map.views.show_step",
+        "shell.follow_opening",
+        "shell.show_page",
+    }
+)
+GUEST_PAGES = frozenset({""})

@@ -1,0 +1,33 @@
+"""The home page. Its buttons go to `app/routes`; here it is drawn, and kept up while data is being read."""
+
+from dash import Dash, Input, Output
+from dash.development.base_component import Component
+
+from ...components import ids
+from ...components.home_page import home_page, is_busy, library
+from ...core.workspace import Job, covers
+from ..services import Services
+
+
+def layout(services: Services) -> Component:
+    return home_page(services.root, *_contents(services), bool(services.settings.roots))
+
+
+def register(app: Dash, services: Services) -> None:
+    @app.callback(
+        Output(ids.LIBRARY, "children"),
+        Output(ids.LIBRARY_POLL, "disabled"),
+        Input(ids.LIBRARY_POLL, "n_intervals"),
+        prevent_initial_call=True,
+    )
+    def refresh(_: int) -> tuple[list[Component], bool]:
+        cards, jobs = _contents(services)
+        return library(services.root, cards, jobs), not is_busy(jobs)
+
+
+def _contents(services: Services) -> tuple[list[covers.Card], dict[str, Job]]:
+    # Jobs are read first: a map whose job has ended by then is sure to have its first step.
+    jobs = {entry.key: job for entry in services.workspace.entries() if (job := services.opening(entry))}
+    cards = covers.cards(services.workspace.database)
+    unread = {card.entry.key for card in cards if card.entry.kind is None}
+    return cards, {key: job for key, job in jobs.items() if key in unread or job.status == "running"}

@@ -1,0 +1,14 @@
+"""The entry point for a WSGI server: `gunicorn --workers 2 --threads 8 steermap.app.wsgi:application`."""
+
+import sys
+
+from ..core import Workspace
+from .factory import create_server
+from .settings import Settings
+
+# It cannot see where its server listens, so it never stands open.
+_server = create_server(Workspace(), settings=Settings.from_environment(on_loopback=False))
+application = _server.wsgi
+
+if _server.token:
+    print(f"STEERMAP_PASSWORD is not set. Sign in at {_server.entrance}", file=sys.stderr, flush=True)

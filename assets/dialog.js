@@ -1,0 +1,26 @@
+// A modal dialog, on the browser's own element: that brings focus, Escape and the backdrop.
+import { byId, element } from "./dom.js";
+
+export const icon = (name) => element("i", { className: `bi bi-${name}`, ariaHidden: "true" });
+
+export const button = (text, onclick, className = "") => element("button", { type: "button", className, onclick }, text);
+
+/** Returns the dialog, with `attempt`: that runs an action, and shows why if it fails. */
+export function openDialog(title, content, buttons) {
+  const complaint = element("p", { role: "alert" });
+  const dialog = element("dialog", { role: "dialog", ariaLabel: title, onclose: () => dialog.remove() });
+  dialog.append(element("h2", {}, title), ...content, complaint, element("footer", {}, ...buttons));
+  byId("page").append(dialog);
+  dialog.showModal();
+  dialog.attempt = async (action) => {
+    complaint.textContent = "";
+    try {
+      await action();
+    } catch (error) {
+      complaint.textContent = error.message;
+    }
+  };
+  return dialog;
+}
+
+export const closer = (text) => button(text, ({ target }) => target.closest("dialog").close());

@@ -1,0 +1,26 @@
+// The step on show is in the address, so Back, Forward, reload and a pasted link all lead to it.
+import { ROOT } from "../api.js";
+import { send } from "./commands.js";
+import { map, on } from "./state.js";
+
+let returning = 0; // steps that Back or Forward has asked for, and that are not yet shown
+
+const stepInAddress = () => Number(new URLSearchParams(location.search).get("step") ?? NaN);
+
+function write(how) {
+  history[how](null, "", new URL(`e/${map.scene.key}?step=${map.frame.step}`, ROOT));
+}
+
+export function listen() {
+  let isFirst = true;
+  on("frame", () => {
+    if (!returning && stepInAddress() !== map.frame.step) write(isFirst ? "replaceState" : "pushState");
+    isFirst = false;
+  });
+  addEventListener("popstate", async () => {
+    if (Number.isNaN(stepInAddress())) return;
+    returning++;
+    await send("go_to", { number: stepInAddress() });
+    if (!--returning) write("replaceState");
+  });
+}

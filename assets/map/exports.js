@@ -1,0 +1,29 @@
+// The exports that need what only the page knows: the lasso, and the view.
+import { request, save } from "../api.js";
+import { delegate } from "../dom.js";
+import { announce } from "./commands.js";
+import { lassoedIds } from "./selection.js";
+import { map, on } from "./state.js";
+
+const EXPORTS = {
+  async lassoed(name) {
+    const response = await request("POST", `export/${map.scene.key}/lassoed.csv?step=${map.frame.step}`, { ids: lassoedIds() });
+    save(await response.blob(), `${name}-lassoed.csv`);
+  },
+  async picture(name) {
+    announce("Drawing the picture…", "working");
+    save(await (await import("./picture.js")).picture(), `${name}.png`);
+    announce(null);
+  },
+};
+
+export function listen() {
+  delegate("click", "[data-export]", (item) => {
+    item.closest(".dropdown").querySelector(".dropdown-toggle.show")?.click();
+    EXPORTS[item.dataset.export](item.dataset.name).catch(({ message }) => announce(message));
+  });
+  on("frame selection", () => {
+    const lassoed = document.querySelector("[data-export=lassoed]");
+    if (lassoed) lassoed.disabled = !map.lassoed.size;
+  });
+}
