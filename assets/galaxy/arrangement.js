@@ -77,10 +77,12 @@ function labels(claim, widthOf) {
     const size = Math.round(10 + 9 * importance + growth);
     const [style, radius] = [font(importance > 0.25 ? 600 : 500, size), size * 0.36];
     const text = names[star].length > 28 ? `${names[star].slice(0, 27)}…` : names[star];
-    const [half, top] = [widthOf(text, style) / 2 + 3, y - radius - 1];
-    const box = { left: x - half, right: x + half, top, bottom: y + radius + size + 2 };
-    const thing = { kind: "word", value: names[star] };
-    return claim(box) ? [{ thing, star, text, style, radius, x, y, box, number: galaxies[star] }] : [];
+    const half = widthOf(text, style) / 2 + 3;
+    const below = { left: x - half, right: x + half, top: y - radius - 1, bottom: y + radius + size + 2 };
+    const above = { ...below, top: y - radius - size - 3, bottom: y + radius + 1 };
+    const box = [below, above].find(claim);
+    const [thing, textTop] = [{ kind: "word", value: names[star] }, box === below ? y + radius + 1 : above.top];
+    return box ? [{ thing, star, text, textTop, style, radius, x, y, box, number: galaxies[star] }] : [];
   });
 }
 

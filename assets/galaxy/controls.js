@@ -125,6 +125,7 @@ export function listen() {
   );
   addEventListener("keydown", pressed);
   addEventListener("pointerdown", ({ target }) => (byId("options").open &&= byId("options").contains(target)), true);
+  box.placeholder = "Search the pictures";
   useTool("pan");
   on("busy", showChoices);
   on("busy lit loaded", refresh);

@@ -164,7 +164,7 @@ function thumbnails(context) {
 
 function stars(context) {
   Object.assign(context, { textAlign: "center", textBaseline: "top" });
-  for (const { thing, text, style, radius, x, y, number } of shown.labels) {
+  for (const { thing, text, textTop, style, radius, x, y, number } of shown.labels) {
     const isChosen = isSame(thing, sky.chosen);
     context.beginPath();
     context.moveTo(x, y - radius * 1.25);
@@ -180,7 +180,7 @@ function stars(context) {
     Object.assign(context, { strokeStyle: ink.paper, lineWidth: 3, lineJoin: "round" }).stroke();
     Object.assign(context, { fillStyle: isChosen ? ink.accent : tint(number, 0.45) }).fill();
     context.font = style;
-    write(context, text, x, y + radius + 1, isChosen ? ink.accent : ink.text);
+    write(context, text, x, textTop, isChosen ? ink.accent : ink.text);
   }
 }
 

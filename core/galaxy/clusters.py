@@ -25,7 +25,7 @@ THEMES = (
     *("nature", "mountains", "playground", "sports", "art", "technology", "tools", "celebration", "sky"),
 )
 LEAST_THEME_FIT = 0.33  # the cosine between a theme and the galaxy's mean word, both less the mean theme
-ANCHORING_WORDS, LEAST_ANCHOR = 4, 0.55  # a theme must also be this like one of the leading words
+ANCHORING_WORDS, LEAST_ANCHOR = 3, 0.55  # a theme must also be this like one of the leading words
 
 
 def galaxies_of(semantic: Points, senses: Features, counts: Rows) -> Rows:

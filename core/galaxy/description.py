@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+BESIDE_OWN = 0.85  # a captioner's word is never as sure as one that the user gave
+
 
 @dataclass(frozen=True)
 class Description:
@@ -15,5 +17,7 @@ class Description:
 
     def joined(self, made: "Description") -> "Description":
         """The user's own words together with those `made` by the models."""
-        words = {**made.words, **self.words}
+        trust = BESIDE_OWN if self.words else 1
+        guessed = {word: sure * (1 if word in made.labels else trust) for word, sure in made.words.items()}
+        words = {**guessed, **self.words}
         return Description(self.caption, self.tags, made.generated, made.labels, words, made.hints)

@@ -18,8 +18,8 @@ def picture_constructors(bindings: Sequence[Binding], count: int, favoured: Sequ
     """Each picture's most similar word; of those a common one, then the surest, then the nearest.
 
     `bindings` has the commonest words first. Rare ones would scatter the pictures in twos and threes.
-    A picture that is an outlier to all of its words takes one of them all the same. A `favoured` word comes
-    before any other.
+    A word to which the picture is an outlier comes last, unless it is certainly true of the picture.
+    A `favoured` word comes before any other.
     """
     constructors = np.full(count, NONE)
     if not bindings:
@@ -30,6 +30,7 @@ def picture_constructors(bindings: Sequence[Binding], count: int, favoured: Sequ
         for name in ("rows", "simi", "sureness", "distances", "is_kept")
     )
     steps = np.ceil(SURENESS_STEPS * sureness - 1e-3)
+    is_kept = is_kept | ((simi == 1) & (sureness == 1))
     is_major = words < max(count / PICTURES_PER_MAJOR_WORD, FEWEST_MAJOR_WORDS)
     best_last = np.lexsort([-distances, steps, is_major, simi, is_kept, np.isin(words, favoured)])
     constructors[rows[best_last]] = words[best_last]

@@ -75,6 +75,7 @@ def default_features(collection: Collection, cache: FeatureCache, progress: Prog
 
 
 def _described(values: Features, weights: Path, progress: Progress) -> list[Description]:
+    progress("Loading the captioner", 0, 0)
     import torch
 
     from .captioner import Captioner

@@ -12,6 +12,7 @@ from .survey import Survey
 
 WORDLESS = "No words"
 LEADING_WORDS = 4
+RULING_SHARE = 0.6  # of a galaxy's pictures: a root with as many gives it its own name
 SECOND_SHARE = 0.35  # of the first root's pictures, which a second needs to be part of the name
 
 
@@ -32,16 +33,17 @@ def regions(survey: Survey, chart: Chart) -> list[Region]:
         stars = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
         words = [chart.stars.names[star] for star in stars[:LEADING_WORDS]]
         vectors = survey.lexicon.vectors[chart.stars.keywords[stars]]
-        theme = theme_of(vectors, counts[stars] ** 0.75, survey.themes) if len(stars) > 2 else None
+        trees = np.bincount(roots_of(chart.words.constructors)[chart.pictures.constructors[rows]])
+        is_varied = trees.max() < RULING_SHARE * len(rows)
+        theme = theme_of(vectors, counts[stars] ** 0.75, survey.themes) if is_varied else None
         is_taken = any(region.name.casefold() == theme for region in found)
-        name = _leading_roots(chart, rows) if theme is None or is_taken else theme
+        name = _leading_roots(chart, trees) if theme is None or is_taken else theme
         found.append(Region(int(number), name[:1].upper() + name[1:], words, _in_turn(chart, rows, counts)))
     (wordless,) = np.nonzero(chart.pictures.galaxies == NONE)
     return [*found, Region(NONE, WORDLESS, [], wordless)] if len(wordless) else found
 
 
-def _leading_roots(chart: Chart, rows: Rows) -> str:
-    counts = np.bincount(roots_of(chart.words.constructors)[chart.pictures.constructors[rows]])
+def _leading_roots(chart: Chart, counts: Rows) -> str:
     leaders = [
         star for star in np.argsort(-counts, kind="stable")[:2] if counts[star] >= SECOND_SHARE * counts.max()
     ]

@@ -56,7 +56,11 @@ class GalaxyDriver(MapDriver):
 def open_galaxy(servers, workspace, new_page):
     def open_galaxy(entry):
         address = servers.enter_context(serving(workspace, entry.key))
-        return GalaxyDriver(new_page()).open(f"{address}e/{entry.key}/galaxy")
+        galaxy = GalaxyDriver(new_page())
+        galaxy.page.goto(f"{address}e/{entry.key}/galaxy")
+        galaxy.page.wait_for_selector("#stage:not(.unmade)", timeout=180_000)  # the first loads two models
+        galaxy.settle()
+        return galaxy
 
     return open_galaxy
 
@@ -188,6 +192,16 @@ def test_a_threshold_lays_the_galaxy_out_again(sky):
     assert np.abs(sky.positions(sky.traits.index) - before).max() > 50
     sky.press("Reset")
     expect(sky.page.locator("#max_dist")).to_have_value("0.2")
+
+
+def test_pictures_that_no_model_can_describe_stay_reachable(sky):
+    sky.page.get_by_text("Options").click()
+    sky.page.locator("#galaxy-words-from").select_option("[]")
+    expect(sky.hint).to_contain_text("other words", timeout=90_000)
+    expect(sky.page.locator("#galaxy-overview")).to_contain_text("No caption was generated for 72 pictures")
+    sky.page.get_by_text("Options").click()
+    sky.page.locator(".region", has_text="No words").click()
+    expect(sky.page.locator("#galaxy-browser .thumb").first).to_be_visible()
 
 
 def test_markup_in_a_tag_stays_text(open_galaxy, workspace, tmp_path):
