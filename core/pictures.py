@@ -24,6 +24,7 @@ THUMBNAIL_SIDE = 128
 MAX_THUMBNAIL_ASPECT = 2.5
 MARGIN_KEPT = 0.3
 SKETCH_SIDE = 128
+STANDS_OUT = [level > 12 for level in range(256)] * 3  # by the difference from the backdrop, for each colour
 # Named one by one because Pillow would hand PostScript to an outside program.
 FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "HEIF", "TIFF", "BMP", "PPM", "JPEG2000")
 SUFFIXES = frozenset(
@@ -89,9 +90,9 @@ def subject_box(image: Image.Image) -> tuple[int, int, int, int]:
     """
     sketch = image.resize((SKETCH_SIDE, SKETCH_SIDE), Image.Resampling.BOX)
     backdrop = Image.new("RGB", sketch.size, sketch.getpixel((0, 0)))
-    differs = (np.asarray(ImageChops.difference(sketch, backdrop)) > 12).any(axis=2)
+    differs = ImageChops.difference(sketch, backdrop).point(STANDS_OUT)
     whole = np.array([0, 0, SKETCH_SIDE, SKETCH_SIDE])
-    box = np.array(Image.fromarray(differs).getbbox() or whole)
+    box = np.array(differs.getbbox() or whole)
     box = (box + MARGIN_KEPT * (whole - box)) * np.tile(image.size, 2) / SKETCH_SIDE
     return int(box[0]), int(box[1]), math.ceil(box[2]), math.ceil(box[3])
 
@@ -101,8 +102,9 @@ def subject(image: Image.Image) -> Image.Image:
 
 
 def thumbnail(image: Image.Image) -> Image.Image:
-    """A small copy of the subject. Of a panorama or a strip, only the middle."""
-    middle = _at_most_long(subject(image), MAX_THUMBNAIL_ASPECT)
+    """A small copy of a `subject`. Of a panorama or a strip, only the middle."""
+    middle = _at_most_long(image, MAX_THUMBNAIL_ASPECT)
+    middle = middle.reduce(max(max(middle.size) // (2 * THUMBNAIL_SIDE), 1))  # far cheaper than the filter
     return ImageOps.contain(middle, (THUMBNAIL_SIDE,) * 2, Image.Resampling.LANCZOS)
 
 

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 
@@ -19,20 +20,27 @@ class FeatureCache:
 
     def get(self, shelf: str, keys: Iterable[str]) -> dict[str, bytes]:
         """The entries that exist among `keys`."""
-        wanted, found = list(keys), {}
-        with self._connection() as database:
-            for start in range(0, len(wanted), KEYS_PER_QUERY):
-                chunk = wanted[start : start + KEYS_PER_QUERY]
-                marks = ",".join("?" * len(chunk))
-                query = f"SELECT key, value FROM entries WHERE shelf = ? AND key IN ({marks})"
-                found.update(dict(database.execute(query, [shelf, *chunk])))
-        return found
+        return dict(self._select("key, value", shelf, keys))
+
+    def held(self, shelf: str, keys: Iterable[str]) -> set[str]:
+        """The keys that exist among `keys`, without reading their values."""
+        return {key for (key,) in self._select("key", shelf, keys)}
 
     def put(self, shelves: Mapping[str, Mapping[str, bytes]]) -> None:
         """Store entries on several shelves, all or none."""
         rows = [(shelf, key, value) for shelf, entries in shelves.items() for key, value in entries.items()]
         with self._connection() as database:
             database.executemany("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", rows)
+
+    def _select(self, columns: str, shelf: str, keys: Iterable[str]) -> list[Any]:
+        wanted, rows = list(keys), []
+        with self._connection() as database:
+            for start in range(0, len(wanted), KEYS_PER_QUERY):
+                chunk = wanted[start : start + KEYS_PER_QUERY]
+                marks = ",".join("?" * len(chunk))
+                query = f"SELECT {columns} FROM entries WHERE shelf = ? AND key IN ({marks})"
+                rows += database.execute(query, [shelf, *chunk]).fetchall()
+        return rows
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:

@@ -13,6 +13,7 @@ from torchvision.transforms.v2 import functional as transforms
 
 from ..arrays import Tensors
 from ..errors import InputError
+from . import hardware
 from .backbones import Backbone
 from .pretrained import load_pretrained
 
@@ -54,11 +55,15 @@ def pooled(feature_map: torch.Tensor) -> torch.Tensor:
 
 
 def best_device() -> torch.device:
-    return torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
+    return torch.device(hardware.device())
+
+
+def load_network(backbone: Backbone) -> Network:
+    return _network_on(best_device(), backbone)
 
 
 @lru_cache(maxsize=3)
-def load_network(backbone: Backbone) -> Network:
+def _network_on(device: torch.device, backbone: Backbone) -> Network:
     module = load_pretrained(backbone).eval().requires_grad_(False)
     stages = _stages(module)
     blocks = [index for index, stage in enumerate(stages) if _convolutions(stage) > 1]
@@ -68,7 +73,6 @@ def load_network(backbone: Backbone) -> Network:
             "need. Choose a network such as resnet18, efficientnet_b0 or convnext_tiny."
         )
     cut = (blocks or [index for index, stage in enumerate(stages) if _convolutions(stage)])[-1]
-    device = best_device()
     module.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
     colours = getattr(module, "pretrained_cfg", IMAGENET)
     trunk, tail = nn.Sequential(*stages[:cut]).eval(), nn.Sequential(*stages[cut:]).eval()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from PIL import Image
 
-from ..pictures import THUMBNAIL_SIDE, Picture, UnreadablePictureError, as_jpeg, thumbnail
+from ..pictures import THUMBNAIL_SIDE, Picture, UnreadablePictureError, as_jpeg, subject, thumbnail
 from .cache import FeatureCache
 
 SHELF = "thumbnail-2"
@@ -18,7 +18,7 @@ def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.I
     for picture in pictures:
         if picture.digest not in found:
             try:
-                made[picture.digest] = as_jpeg(thumbnail(picture.load(2 * THUMBNAIL_SIDE)))
+                made[picture.digest] = as_jpeg(thumbnail(subject(picture.load(2 * THUMBNAIL_SIDE))))
             except UnreadablePictureError:
                 found[picture.digest] = as_jpeg(Image.new("RGB", (THUMBNAIL_SIDE,) * 2, "grey"))
     cache.put({SHELF: made})

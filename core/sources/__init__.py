@@ -12,6 +12,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..collection import Collection, Kind
 from ..encoders.cache import FeatureCache
+from ..encoders.hardware import on_cluster, use_device
 from ..errors import InputError
 from ..home import workspace_folder
 from ..progress import Progress, silent
@@ -56,6 +57,8 @@ def open_collection(
     feature_columns: Sequence[str] | None = None,
     backbone: str | None = None,
     decimal: str | None = None,
+    device: str | None = None,
+    scheduler: str | None = None,
     workspace: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Collection:
@@ -70,6 +73,8 @@ def open_collection(
         feature_columns: The columns of numbers to map by, in this order.
         backbone: The image network or sentence model, by name or as a file or folder.
         decimal: "." or ",": the decimal mark, for numbers such as 1,234.
+        device: Where networks run: auto, cpu, cuda, cuda:N or mps. It holds for the rest of the process.
+        scheduler: The address of a Dask scheduler, whose workers then embed this source's pictures.
         workspace: The folder that keeps computed features; by default `STEERMAP_HOME`.
         progress: Hears how long work is going.
 
@@ -87,7 +92,10 @@ def open_collection(
         backbone=backbone,
         decimal=decimal,
     )
-    return enough_to_map(read_source(source, options, workspace_folder(workspace), progress))
+    if device:
+        use_device(device)
+    with on_cluster(scheduler):
+        return enough_to_map(read_source(source, options, workspace_folder(workspace), progress))
 
 
 def enough_to_map(collection: Collection) -> Collection:

@@ -2,13 +2,16 @@
 
 import random
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from ..arrays import Features, Floats
 from ..collection import Collection
 from ..encoders.backbones import Backbone
+from ..encoders.digests import identified
 from ..encoders.images import Embedded, ImageEncoder
 from ..errors import InputError
 from ..pictures import Picture
@@ -18,27 +21,39 @@ from .options import Reading
 
 LONG_WAIT = 600  # pictures to embed
 SAMPLE = 300
+BLOCK = 200  # files between two reports of progress
+
+Value = TypeVar("Value")
 
 
 def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Collection:
     """`files` maps each id to its picture file. Those that cannot be read are skipped and noted."""
-    pictures, skipped = {}, {}
-    for done, (item, path) in enumerate(files.items()):
-        reading.progress("Finding the pictures", done, len(files))
-        try:
-            pictures[item] = Picture.at(path)
-        except OSError as error:
-            skipped[item] = f"it cannot be read ({error.strerror})"
-
     encoder = ImageEncoder(Backbone.named(reading.options.backbone), reading.cache)
-    if reading.early and len(encoder.missing(list(pictures.values()))) > LONG_WAIT:
-        chosen = set(random.Random(0).sample(list(pictures), SAMPLE))
-        sample = {item: picture for item, picture in pictures.items() if item in chosen}
-        embedded = encoder.embed(list(sample.values()), reading.progress)
-        if len(embedded.vectors) > 1:
-            reading.early(_collection(name, sample, {}, encoder, embedded))
+    # Shuffled, so that the first files are a fair sample, which need not wait for the rest to be read.
+    order = random.Random(0).sample(list(files), len(files)) if reading.early else list(files)
+    pictures: dict[str, Picture] = {}
+    unopened: dict[str, str] = {}
+    early, waiting = reading.early, 0
+    for start in range(0, len(order), BLOCK):
+        reading.progress("Finding the pictures", start, len(order))
+        found, failed = identified(
+            {item: files[item] for item in order[start : start + BLOCK]}, reading.cache
+        )
+        pictures |= found
+        unopened |= failed
+        if early and (waiting := waiting + len(encoder.missing(list(found.values())))) > LONG_WAIT:
+            sample = _in_order(files, dict(islice(pictures.items(), SAMPLE)))
+            embedded = encoder.embed(list(sample.values()), reading.progress)
+            if len(embedded.vectors) > 1:
+                early(_collection(name, sample, {}, encoder, embedded))
+            early = None
+    pictures = _in_order(files, pictures)
     embedded = encoder.embed(list(pictures.values()), reading.progress)
-    return _collection(name, pictures, skipped, encoder, embedded)
+    return _collection(name, pictures, _in_order(files, unopened), encoder, embedded)
+
+
+def _in_order(files: Mapping[str, Path], some: Mapping[str, Value]) -> dict[str, Value]:
+    return {item: some[item] for item in files if item in some}
 
 
 def _collection(

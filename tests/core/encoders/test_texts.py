@@ -33,7 +33,10 @@ def test_the_end_of_a_long_text_counts(encoder):
 
 
 def test_passages_fit_the_window_and_lose_nothing():
-    model, text = texts._load(texts.DEFAULT_MODEL), "Antidisestablishmentarianism, 猫 and naïve cafés. " * 200
+    model, text = (
+        texts._load(texts.DEFAULT_MODEL, "cpu"),
+        "Antidisestablishmentarianism, 猫 and naïve cafés. " * 200,
+    )
     passages = texts._passages(model, text)
     assert "".join(passages) == text
     assert max(len(model.tokenizer(passage)["input_ids"]) for passage in passages) <= model.max_seq_length

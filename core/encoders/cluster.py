@@ -1,0 +1,135 @@
+"""Looking at pictures on a Dask cluster. Files and weights travel in messages, so no disk is shared."""
+
+import logging
+import tempfile
+import time
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import distributed
+
+from ..errors import InputError
+from ..pictures import Picture
+from .backbones import Backbone
+from .cache import FeatureCache
+from .looking import PATIENCE, Look, Output, Runner, completed, look, shelf
+from .runners import WORTH_EXPORTING, exported_model, runner_for
+
+CONNECT_SECONDS = 10
+TASK_FILES = 32
+TASK_BYTES = 4 * 2**20
+RESUME = "What was finished is kept, so run the same command again"
+
+logger = logging.getLogger(__name__)
+
+
+class Equipment(distributed.WorkerPlugin):
+    """The network. The scheduler hands it to every worker, also to one that joins or restarts later."""
+
+    idempotent = True
+
+    def __init__(self, backbone: Backbone, model: bytes | None) -> None:
+        self.name = shelf("steermap", backbone.key)
+        self.backbone, self.model = replace(backbone, weights=None), model
+        self.weights = backbone.weights and (backbone.weights.name, backbone.weights.read_bytes())
+
+    def setup(self, worker: distributed.Worker) -> None:  # type: ignore[override]
+        self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
+        self._runner: Runner | None = None
+        self._turn = Lock()
+
+    def runner(self) -> Runner:
+        """Made by the first task, because `setup` would hold up the worker's heartbeat."""
+        with self._turn:
+            if self._runner is None:
+                backbone, cache = self.backbone, FeatureCache(self._folder)
+                if self.weights:
+                    name, content = self.weights
+                    (self._folder / name).write_bytes(content)
+                    backbone = replace(backbone, weights=self._folder / name)
+                if self.model:
+                    cache.put({shelf("onnx", backbone.key): {"model": self.model}})
+                self._runner = runner_for(backbone, cache, pictures=0)
+            return self._runner
+
+
+def look_on_cluster(
+    address: str,
+    pictures: Sequence[Picture],
+    backbone: Backbone,
+    cache: FeatureCache,
+    wanted: Sequence[Output],
+) -> Generator[list[Look], None, None]:
+    """The scheduler gives the tasks of a worker that dies to the others."""
+    with _connected(address) as client:
+        equipment = Equipment(backbone, exported_model(backbone, cache, WORTH_EXPORTING))
+        executor, unopened = client.get_executor(pure=False), list[Look]()
+        tasks = _tasks(pictures, unopened)
+        futures = (executor.submit(_look_there, equipment.name, task, wanted) for task in tasks)
+        try:
+            if not _threads(client):
+                logger.warning("Waiting for a worker to join the cluster at %s.", address)
+            while not _threads(client):
+                yield []
+                time.sleep(PATIENCE)
+            client.register_plugin(equipment)
+            yield from completed(futures, lambda: max(_threads(client), 1))
+        except distributed.KilledWorker as error:
+            raise InputError(
+                f"Workers of the cluster at {address} keep dying on the same pictures. {RESUME} with more "
+                "memory for each worker, or without --scheduler."
+            ) from error
+        except InputError:
+            raise
+        except Exception as error:  # anything that a worker raises is raised here
+            if client.status != "running" or isinstance(
+                error, CancelledError | distributed.comm.CommClosedError
+            ):
+                raise InputError(f"The connection to the cluster at {address} was lost. {RESUME}.") from error
+            raise InputError(
+                f"The cluster at {address} failed ({error!r}). {RESUME} once its scheduler and workers "
+                "have this version of Steermap."
+            ) from error
+        yield unopened
+
+
+def _connected(address: str) -> distributed.Client:
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Give the address that `dask scheduler` "
+            "prints, such as tcp://HOST:8786, or leave --scheduler out."
+        ) from error
+
+
+def _threads(client: distributed.Client) -> int:
+    return sum(client.nthreads().values())
+
+
+def _tasks(pictures: Sequence[Picture], unopened: list[Look]) -> Iterator[list[tuple[str, bytes]]]:
+    """Digests and contents, a few at a time. Files that can no longer be opened are added to `unopened`."""
+    task: list[tuple[str, bytes]] = []
+    for picture in pictures:
+        try:
+            task.append((picture.digest, picture.path.read_bytes()))
+        except OSError as error:
+            unopened.append(Look(picture.digest, {}, f"it cannot be read ({error.strerror})"))
+        if len(task) == TASK_FILES or sum(len(content) for _, content in task) >= TASK_BYTES:
+            yield task
+            task = []
+    if task:
+        yield task
+
+
+def _look_there(equipment: str, files: list[tuple[str, bytes]], wanted: Sequence[Output]) -> list[Look]:
+    worker: Any = distributed.get_worker()
+    with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
+        pictures = [Picture(Path(folder, digest), digest) for digest, _ in files]
+        for picture, (_, content) in zip(pictures, files, strict=True):
+            picture.path.write_bytes(content)
+        return look(pictures, worker.plugins[equipment].runner(), wanted)

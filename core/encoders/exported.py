@@ -1,0 +1,32 @@
+"""Pixels -> features with ONNX Runtime, on the CPU. Nothing here imports torch."""
+
+import os
+
+import numpy as np
+
+from ..arrays import Floats
+from .looking import Pixels
+
+INPUT = "pixels"
+
+
+class ExportedRunner:
+    """Runs on the calling thread alone: a picture for each core beats all cores on one picture."""
+
+    chunk = 16
+
+    def __init__(self, model: bytes) -> None:
+        # Its official builds report their use to Microsoft, unless told otherwise before they load.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+
+        onnxruntime.disable_telemetry_events()
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.log_severity_level = 3  # errors only
+        self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+
+    def __call__(self, pixels: Pixels) -> tuple[Floats, Floats]:
+        # One at a time, so that the activations stay in the core's cache.
+        trunks, features = zip(*(self._session.run(None, {INPUT: one[None]}) for one in pixels), strict=True)
+        return np.concatenate(trunks), np.concatenate(features)
