@@ -70,7 +70,9 @@ class Collection:
         return self.scaled(self.values)
 
     def scaled(self, values: Features) -> Features:
-        return ((values - values.mean(axis=0, dtype=np.float64)) / self.scale).astype(np.float32)
+        scaled = np.empty(values.shape, np.float32)  # filled in place: a large collection is half a gigabyte
+        np.subtract(values, values.mean(axis=0, dtype=np.float64), out=scaled)
+        return np.divide(scaled, self.scale, out=scaled)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -8,6 +8,7 @@ import { extent, unpack } from "./packed.js";
 import { count, emit, map, on, pointOf } from "./state.js";
 
 const MIN_EXPLAINED = 0.3; // of a feature's variance, by a straight trend across the map
+const MAX_SAMPLES = 2000;
 
 /** `name` is null for a network's feature, whose numbers mean nothing to a person. Null `values` end it. */
 export function sizeBy(values, name = null) {
@@ -22,8 +23,9 @@ pointing("[data-values]", (row) => sizeBy(row && unpack(row.dataset.values)));
 
 /** The least-squares direction of growth, or null where a plane explains too little. */
 function trend(values) {
-  const n = values.length;
-  const samples = Array.from(values, (value, row) => [...pointOf(map.home, row), value]);
+  const n = Math.min(values.length, MAX_SAMPLES);
+  const rows = Array.from({ length: n }, (_, index) => Math.floor((index * values.length) / n));
+  const samples = rows.map((row) => [...pointOf(map.home, row), values[row]]);
   const means = [0, 1, 2].map((a) => samples.reduce((sum, sample) => sum + sample[a], 0) / n);
   const moment = (a, b) => samples.reduce((sum, s) => sum + (s[a] - means[a]) * (s[b] - means[b]), 0);
   // A map that has collapsed to a line still has a direction along that line.

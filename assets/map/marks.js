@@ -1,15 +1,18 @@
 // One item on the map: a thumbnail or a dot, its rings, and whether the pointer is on it.
-import { isOnStage, pixelsOf, toPixels, view } from "./camera.js";
+import { pixelsOf, stage, toPixels, toUnits, view } from "./camera.js";
 import { boxAround, distance, Space } from "./geometry.js";
 import { ink, tag } from "./ink.js";
 import { tileOf } from "./sprites.js";
-import { count, isVisible, map, NONE, on, pointOf } from "./state.js";
+import { isVisible, map, NONE, on, pointOf } from "./state.js";
 
 export const CROWD = 450; // with more items than this in view, only a sample that does not overlap gets thumbnails
+const DUST = 2000;
+const CANDIDATES = 1200; // tried for that sample
 const REACH = 11; // pixels within which a dot can be grabbed
 
 export let inView = [];
-let pictured = null; // the sample, or null for all
+export let raised = []; // the rows that stand in front of the dimmed background
+export let pictured = null; // the sample, or null for all
 let marked = { taught: new Set(), sampled: new Set(), added: new Set() };
 
 on("frame", () => {
@@ -22,21 +25,32 @@ export const isRaised = (row) => map.foreground.has(row) || map.lassoed.has(row)
 
 /** Decide what is in view, and which of it is pictured. */
 export function survey() {
+  const [[left, top], [right, bottom]] = [toUnits(-map.size, -map.size), toUnits(stage.width + map.size, stage.height + map.size)];
+  const [at, hidesAny] = [map.at, map.hiddenColours.size > 0];
   inView = [];
-  for (let row = 0; row < count(); row++) if (isVisible(row) && isOnStage(pixelsOf(row), map.size)) inView.push(row);
-  pictured = null;
-  if (!showsPictures() || inView.length <= CROWD) return;
-  const space = new Space();
-  const raised = inView.filter(isRaised);
-  pictured = new Set(raised.length <= CROWD / 4 ? raised : []);
-  for (const row of [...raised, ...inView]) {
+  for (let row = 0; row < at.length / 2; row++) {
+    const isInside = at[2 * row] >= left && at[2 * row] <= right && at[2 * row + 1] >= bottom && at[2 * row + 1] <= top;
+    if (isInside && (!hidesAny || isVisible(row))) inView.push(row);
+  }
+  raised = [...new Set([...(map.found ?? []), ...map.lassoed, ...map.foreground.keys()])].filter(isVisible);
+  pictured = showsPictures() && inView.length > CROWD ? spacedSample() : null;
+}
+
+function spacedSample() {
+  const [space, sample] = [new Space(), new Set(raised.length <= CROWD / 4 ? raised : [])];
+  const origin = { x: 0, y: 0, scale: view.scale };
+  for (const row of [...raised.slice(0, CROWD), ...inView.slice(0, CANDIDATES)]) {
     // Judged where items are going, and from a fixed origin, so that the sample holds still in a glide or a pan.
-    const box = boxAround(toPixels(...pointOf(map.goal, row), { x: 0, y: 0, scale: view.scale }), map.size + 5);
+    const box = boxAround(toPixels(...pointOf(map.goal, row), origin), map.size + 5);
     if (!space.isFree(box)) continue;
     space.take(box);
-    pictured.add(row);
+    sample.add(row);
   }
+  return sample;
 }
+
+/** Whether there are so many items in view that dots are mere specks. */
+export const isDusty = () => inView.length > DUST;
 
 const isNoticed = (row) => row === map.hovered || row === map.chosen || row === map.dragged;
 
@@ -50,7 +64,7 @@ export function markOf(row) {
   const tile = isPictured(row) ? tileOf(row) : null;
   const [x, y] = pixelsOf(row);
   if (!tile) {
-    const plain = inView.length > 5000 ? 1.5 : inView.length > CROWD ? 3 : 5.5;
+    const plain = isDusty() ? 1.5 : inView.length > CROWD ? 3 : 5.5;
     const radius = share === undefined ? (isNoticed(row) ? 5.5 : plain) : (dotRadius(share) * plain) / 5.5;
     return { x, y, width: 2 * radius, height: 2 * radius, tile };
   }
@@ -62,9 +76,10 @@ export function markOf(row) {
 /** Among overlapping items, the one whose centre is nearest; hovering then lifts it into sight. */
 export function itemAt(point) {
   let best = { row: NONE, rank: Infinity };
+  const [[pointX, pointY], near] = [toUnits(...point), map.size / view.scale];
   for (const row of inView) {
+    if (Math.abs(map.at[2 * row] - pointX) > near || Math.abs(map.at[2 * row + 1] - pointY) > near) continue;
     const away = distance(point, pixelsOf(row));
-    if (away > Math.max(map.size, REACH)) continue;
     const { x, y, width, height, tile } = markOf(row);
     const isOn = tile ? Math.abs(point[0] - x) <= width / 2 + 2 && Math.abs(point[1] - y) <= height / 2 + 2 : away <= REACH;
     const rank = away + (tile ? 0 : map.size) + (map.foreground.has(row) || away < 3 ? 0 : 8);
@@ -82,9 +97,6 @@ export function paintMark(context, row) {
     fill(context, mark, rim + 0.75, ink.paper);
     fill(context, mark, rim, colour ?? ink.edge);
     context.drawImage(tile, x - width / 2, y - height / 2, width, height);
-  } else if (width <= 3) {
-    context.fillStyle = colour ?? ink.dot;
-    context.fillRect(x - 1.25, y - 1.25, 2.5, 2.5);
   } else {
     fill(context, mark, rim, ink.paper);
     fill(context, mark, 0, colour ?? (map.foreground.has(row) ? ink.accent : ink.dot));

@@ -8,6 +8,9 @@ export function unpack(text) {
 
 export function extent(values) {
   let [low, high] = [Infinity, -Infinity];
-  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (const value of values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
   return { low, high, share: (value) => (high > low ? (value - low) / (high - low) : 0.5) };
 }

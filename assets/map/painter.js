@@ -2,11 +2,15 @@
 import { byId } from "../dom.js";
 import { paintTrend } from "./assist.js";
 import { stage } from "./camera.js";
-import { paintLabel, placeLabels } from "./labels.js";
+import { paintDust } from "./dust.js";
+import { ink } from "./ink.js";
+import { labels, paintLabel, placeLabels } from "./labels.js";
 import { paintLines } from "./lines.js";
-import { inView, isPictured, isRaised, paintMark, survey } from "./marks.js";
+import { inView, isDusty, isPictured, isRaised, paintMark, pictured, raised, survey } from "./marks.js";
 import { paintRegions, paintRegionTags, regionTags } from "./regions.js";
 import { map, NONE, on } from "./state.js";
+
+const MAX_RINGED = 1000;
 
 let due = null; // "front" or "all"
 
@@ -33,9 +37,16 @@ function paintBack(context) {
   survey();
   placeLabels(context, [...furniture(), ...regionTags(context).map(({ box }) => box)]);
   byId("stage").classList.toggle("dimmed", (map.foreground.size > 0 || map.found !== null) && !map.assist);
+  if (isDusty()) paintDust(context, inView);
   const taught = new Set(map.frame.taught); // painted last, so that the user's own examples stay in sight
-  const rows = inView.filter((row) => !isRaised(row));
+  const rows = (isDusty() ? standingOut() : inView).filter((row) => !isRaised(row));
   paintItems(context, [...rows.filter((row) => !taught.has(row)), ...rows.filter((row) => taught.has(row))]);
+}
+
+/** Those that are more than a speck even in a crowd. */
+function standingOut() {
+  const { taught, sampled, added } = map.frame;
+  return [...new Set([...(pictured ?? []), ...labels.keys(), ...taught, ...sampled, ...added.slice(0, MAX_RINGED)])];
 }
 
 /** The boxes of the tools, legend and credit that float over the map. */
@@ -50,8 +61,10 @@ function furniture() {
 function paintFront(context) {
   paintLines(context);
   const noticed = new Set([map.chosen, map.hovered, map.dragged].filter((row) => row !== NONE));
-  const raised = new Set([...inView.filter(isRaised), ...map.foreground.keys()]);
-  paintItems(context, [...raised].filter((row) => !noticed.has(row)).concat([...noticed]));
+  const isHorde = raised.length > MAX_RINGED;
+  if (isHorde) paintDust(context, raised, ink.selected);
+  const rows = isHorde ? raised.filter((row) => pictured?.has(row)) : raised;
+  paintItems(context, [...rows.filter((row) => !noticed.has(row)), ...noticed]);
   paintRegionTags(context);
   paintTrend(context);
 }

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import EPSILON, Weights
+from ..arrays import EPSILON, Features, Floats, Weights
 from ..snapshot import Snapshot
 
 EXAMPLES = 4
+CHUNK = 1024
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,16 @@ def emphasis(snapshot: Snapshot) -> Weights:
     """Each feature's share in the map. Fine-tuning stretches features, which works like weighting them."""
     if snapshot.model.tail is None or snapshot.model.head is not None:
         return snapshot.weights
-    untuned = snapshot.collection.features.var(axis=0)
+    untuned = _variance(snapshot.collection.features)
     floor = untuned.mean() + EPSILON  # so that a nearly dead channel's tiny stretch is no headline
-    shares = snapshot.weights * (snapshot.features.var(axis=0) + floor) / (untuned + floor)
+    shares = snapshot.weights * (_variance(snapshot.features) + floor) / (untuned + floor)
     return shares / shares.sum()
 
 
 def top_features(before: Snapshot, after: Snapshot, count: int) -> list[TopFeature]:
     """Those that count most now. Among equals, as on an untaught map, those that vary most."""
     was, now = emphasis(before), emphasis(after)
-    order = np.lexsort((-after.features.var(axis=0), -now))[:count]
+    order = np.lexsort((-_variance(after.features), -now))[:count]
     return [
         TopFeature(
             int(index),
@@ -47,7 +48,9 @@ def neighbours(snapshot: Snapshot, item: str, count: int) -> list[str]:
     """The items most like `item` for the current model, nearest first."""
     (row,) = snapshot.collection.rows([item])
     if snapshot.model.head is None:
-        squares = (snapshot.features - snapshot.features[row]) ** 2 @ snapshot.weights.astype(np.float32)
+        own, weights = snapshot.features[row], snapshot.weights.astype(np.float32)
+        chunks = np.array_split(snapshot.features, -(-len(snapshot.features) // CHUNK))
+        squares = np.concatenate([(chunk - own) ** 2 @ weights for chunk in chunks])
     else:  # such a model's only space is the map itself
         squares = ((snapshot.layout - snapshot.layout[row]) ** 2).sum(axis=1)
     return [snapshot.collection.ids[other] for other in np.argsort(squares)[: count + 1] if other != row][
@@ -60,3 +63,8 @@ def typical(snapshot: Snapshot, items: list[str], count: int) -> list[str]:
     features = snapshot.features[snapshot.collection.rows(items)]
     squares = (features - features.mean(axis=0)) ** 2 @ snapshot.weights
     return [items[index] for index in np.argsort(squares)[:count]]
+
+
+def _variance(features: Features) -> Floats:
+    """Of each feature; in a large collection, over evenly spaced items."""
+    return features[:: max(len(features) // CHUNK, 1)].var(axis=0)

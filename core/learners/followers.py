@@ -5,8 +5,8 @@ A handful of drags is little to fit a thousand weights to. This is self-training
 
 import numpy as np
 
-from ..arrays import Features, Rows
-from ..projection.distances import distances_between
+from ..arrays import Features, Rows, Weights
+from ..projection.distances import distances_between, weighted
 
 ROUNDS = 3
 SURE_SHARE = 0.9  # of the items nearest to a pile; the doubtful rest are left out
@@ -15,16 +15,18 @@ MAX_CANDIDATES = 1000
 
 
 def followers(
-    features: Features, rows: Rows, pile_of: Rows, random: np.random.Generator
+    features: Features, weights: Weights, rows: Rows, pile_of: Rows, random: np.random.Generator
 ) -> tuple[Rows, Rows]:
     """The rows of the followers and the pile of each, given the dragged `rows` and their piles."""
     count = pile_of.max() + 1
     others = random.permutation(np.setdiff1d(np.arange(len(features)), rows))[:MAX_CANDIDATES]
-    chosen = their_piles = np.empty(0, np.intp)
+    dragged, unmoved = weighted(features[rows], weights), weighted(features[others], weights)
+    picked = their_piles = np.empty(0, np.intp)
     for done in range(ROUNDS if len(others) else 0):
-        members, member_piles = np.concatenate([rows, chosen]), np.concatenate([pile_of, their_piles])
-        centres = np.stack([features[members[member_piles == pile]].mean(axis=0) for pile in range(count)])
-        squares = distances_between(features[others], centres) ** 2
+        members = np.concatenate([dragged, unmoved[picked]])
+        member_piles = np.concatenate([pile_of, their_piles])
+        centres = np.stack([members[member_piles == pile].mean(axis=0) for pile in range(count)])
+        squares = distances_between(unmoved, centres) ** 2
         squares -= squares.mean(axis=0)  # or the pile nearest the middle would claim everything
         nearest, margin = squares.argmin(axis=1), np.diff(np.sort(squares, axis=1)[:, :2]).ravel()
         surest = np.argsort(-margin)
@@ -34,5 +36,5 @@ def followers(
             share = SURE_SHARE * (done + 1) / ROUNDS
             picks.append(candidates[: min(int(share * len(candidates)), MAX_FOLLOWERS // count)])
         picked = np.concatenate(picks)
-        chosen, their_piles = others[picked], nearest[picked]
-    return chosen, their_piles
+        their_piles = nearest[picked]
+    return others[picked], their_piles

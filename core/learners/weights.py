@@ -7,7 +7,6 @@ from scipy.spatial.distance import cdist, pdist
 
 from ..arrays import EPSILON, Points, Rows, Weights
 from ..projection import project
-from ..projection.distances import weighted
 from ..threads import one_blas_thread
 from .followers import followers
 from .intent import needs_background, sample_background, with_background
@@ -48,7 +47,7 @@ def _from_placement(lesson: Lesson) -> Weights:
     if not recruits:
         return weights
 
-    extra, extra_piles = followers(weighted(features, weights), rows, pile_of, lesson.random)
+    extra, extra_piles = followers(features, weights, rows, pile_of, lesson.random)
     centres = np.stack([positions[pile_of == pile].mean(axis=0) for pile in range(len(sizes))])
     spots = np.concatenate([positions, centres[extra_piles]])
     say = np.ones(len(spots))

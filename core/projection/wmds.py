@@ -1,5 +1,7 @@
 """Weighted multidimensional scaling (Wang et al. 2021, eq. 1), in time and memory linear in the items."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +12,9 @@ from ..threads import one_blas_thread
 from .distances import distances_between, distances_within, weighted
 from .smacof import classical_scaling, smacof, stress, trilaterate
 
-LANDMARKS = 500  # solved against each other; every other item is placed against them
-CHUNK = 256
+SOLVED_WHOLE = 500
+LANDMARKS = 350  # in a larger collection these are solved, and every other item is placed against them
+CHUNK = 512
 TRIAL_ITERATIONS = 12
 MAX_ITERATIONS = 200
 FAMILIARITY = 1.01  # a map that resembles the last one is worth this much more stress
@@ -49,27 +52,33 @@ def project(
     return Projection(points, stress_of(features, weights, points) if len(others) else solved_stress)
 
 
+@one_blas_thread()
 def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, positions: Points) -> Points:
     """Positions for `rows` on a map where the `known` rows are at `positions`, and stay there."""
-    placed = np.empty((len(rows), 2))
     if not len(rows):
-        return placed
+        return np.empty((0, 2))
     chosen = _landmarks(len(known))
-    anchors, anchor_features = positions[chosen], weighted(features[known[chosen]], weights)
-    spans, distances = cdist(anchors, anchors), distances_within(anchor_features)
+    anchors, anchor_features = positions[chosen], features[known[chosen]]
+    spans, distances = cdist(anchors, anchors), distances_within(weighted(anchor_features, weights))
     # At a solution of the scaling problem, this ratio turns feature distances into map distances.
     to_map = float(np.vdot(spans, spans) / max(np.vdot(spans, distances), EPSILON))
-    for start in range(0, len(rows), CHUNK):
-        chunk = weighted(features[rows[start : start + CHUNK]], weights)
-        placed[start : start + CHUNK] = trilaterate(
-            to_map * distances_between(chunk, anchor_features), anchors
+    root = (to_map * np.sqrt(weights)).astype(features.dtype)
+    stretched_anchors = anchor_features * root
+
+    def place(chunk: Rows) -> Points:
+        stretched = features.take(chunk, axis=0)
+        stretched *= root
+        return trilaterate(distances_between(stretched, stretched_anchors), anchors)
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return np.concatenate(
+            list(pool.map(place, np.array_split(rows, -(-len(rows) // CHUNK)))), dtype=float
         )
-    return placed
 
 
 def stress_of(features: Features, weights: Weights, points: Points) -> float:
     """The stress of any layout; in a large collection, that of a fixed sample of its items."""
-    sample = np.random.default_rng(1).permutation(len(points))[:LANDMARKS]
+    sample = np.random.default_rng(1).permutation(len(points))[:SOLVED_WHOLE]
     return stress(
         distances_within(weighted(features[sample], weights)), cdist(points[sample], points[sample])
     )
@@ -80,4 +89,4 @@ def _landmarks(count: int, keep: Rows | None = None) -> Rows:
     order = np.random.default_rng(0).permutation(count)
     if keep is not None:
         order = np.concatenate([keep, order[~np.isin(order, keep)]])
-    return np.sort(order[:LANDMARKS])
+    return np.sort(order if count <= SOLVED_WHOLE else order[:LANDMARKS])

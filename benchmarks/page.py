@@ -1,0 +1,149 @@
+"""The page in headless Chromium: start-up, click to new layout, and frame times beside the idle frame.
+
+Run from the project's root, as `python -m benchmarks.page DATA`.
+"""
+
+import argparse
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import Browser, sync_playwright
+
+from steermap.core import open_collection
+from steermap.core.home import workspace_folder
+from tests.browser.driver import STEERMAP, MapDriver, launch, running
+
+# From the user's event to the first frame in which the step's name has changed, which is when items start to glide.
+WATCH = """(type) => {
+  window.latency = new Promise((done) => addEventListener(type, ({ timeStamp }) => {
+    new MutationObserver((_, observer) => {
+      if (!/^(Learned|Set)/.test(hint.textContent)) return;
+      observer.disconnect();
+      requestAnimationFrame(() => done(performance.now() - timeStamp));
+    }).observe(hint, { childList: true });
+  }, { once: true, capture: true }));
+}"""
+RECORD = """() => {
+  const frames = (window.frames_ = []);
+  (function tick(now) { if (now) frames.push(now); if (window.frames_ === frames) requestAnimationFrame(tick); })();
+}"""
+
+
+@contextmanager
+def opened(browser: Browser, source: Path) -> Iterator[MapDriver]:
+    """In a fresh workspace that shares the usual cache, so that nothing is embedded."""
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "cache").symlink_to(workspace_folder() / "cache")
+        driver = MapDriver(browser.new_page(viewport={"width": 1280, "height": 720}))
+        started = time.perf_counter()
+        with running("serve", source, "--workspace", folder) as (_, address):
+            driver.open(address)
+            print(f"{source.name}: map on screen {time.perf_counter() - started:.1f} s after the command")
+            driver.page.wait_for_timeout(
+                12_000
+            )  # a person looks first; the server loads its models meanwhile
+            yield driver
+        driver.page.close()
+
+
+def report(name: str, milliseconds: list[float]) -> None:
+    median, slow = np.percentile(milliseconds, [50, 95])
+    print(f"  {name}: median {median:.1f} ms, 95th percentile {slow:.1f} ms", flush=True)
+
+
+def updates(
+    driver: MapDriver, piles: Callable[[np.random.Generator], list[list[str]]], rounds: int = 7
+) -> None:
+    latencies = []
+    for seed in range(rounds):
+        chosen = piles(np.random.default_rng(seed))
+        for index, items in enumerate(chosen):
+            angle = 2 * np.pi * index / len(chosen)
+            driver.pile(items, 0.5 + 0.3 * np.cos(angle), 0.5 + 0.4 * np.sin(angle))
+        driver.page.evaluate(WATCH, "click")
+        driver.update()
+        latencies.append(driver.page.evaluate("latency"))
+        driver.press("Reset")
+    report("Update layout to new layout", latencies)
+
+
+def sliders(driver: MapDriver) -> None:
+    latencies = []
+    for index in range(7):
+        driver.page.evaluate(WATCH, "change")
+        driver.page.locator(".slider input").nth(index).click()
+        latencies.append(driver.page.evaluate("latency"))
+        driver.settle()
+    report("slider to new layout", latencies)
+
+
+def frames(driver: MapDriver, item: str) -> None:
+    page, mouse = driver.page, driver.page.mouse
+
+    def measure(name: str, act: Callable[[int], None]) -> None:
+        page.evaluate(RECORD)
+        for step in range(120):
+            act(step)
+        report(name, np.diff(page.evaluate("frames_")).tolist())
+
+    def circling(centre: np.ndarray) -> Callable[[int], None]:
+        return lambda step: mouse.move(*(centre + 60 * np.array([np.cos(step / 10) - 1, np.sin(step / 10)])))
+
+    measure("idle frame", lambda _: page.wait_for_timeout(16))
+    for name, start in (("dragging", driver.position(item)), ("panning", driver.spot(0.97, 0.8))):
+        mouse.move(*start)
+        mouse.down()
+        measure(f"frame while {name}", circling(start))
+        mouse.up()
+        driver.settle()
+    mouse.move(*driver.spot(0.5, 0.5))
+    measure("frame while zooming", lambda step: mouse.wheel(0, -20 if step % 40 < 20 else 20))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "data", type=Path, help="the folder with edamame/, animals/, flickr8k/ and animal-attributes.csv"
+    )
+    data = parser.parse_args().data
+    started = time.perf_counter()
+    subprocess.run([STEERMAP, "--help"], check=True, capture_output=True)
+    print(f"steermap --help: {time.perf_counter() - started:.2f} s")
+
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
+        browser = launch(playwright)
+        for name in ("edamame", "animals"):
+            classes = [each.index for _, each in open_collection(data / name).metadata.groupby("folder")]
+            with opened(browser, data / name) as driver:
+                updates(
+                    driver, lambda random, of=classes: [list(random.permutation(ids)[:5]) for ids in of], 5
+                )
+                for ids in classes:
+                    driver.click(ids[1])  # so that the drag has distance lines to draw
+                frames(driver, classes[0][0])
+
+        animals = open_collection(data / "animal-attributes.csv").ids
+        with opened(browser, data / "animal-attributes.csv") as driver:
+            updates(driver, lambda random: [list(random.permutation(animals)[:3])])
+            sliders(driver)
+
+        photos = open_collection(data / "flickr8k")
+        with opened(browser, data / "flickr8k") as driver:
+            frames(driver, photos.ids[0])
+
+        synthetic = Path(scratch) / "100,000 synthetic rows.parquet"
+        values = np.random.default_rng(0).gamma(2, size=(100_000, 30)) * np.geomspace(1, 9, 30)
+        pd.DataFrame(values).rename(columns="feature {}".format).to_parquet(synthetic)
+        with opened(browser, synthetic) as driver:
+            sliders(driver)
+            frames(driver, "1")
+
+
+if __name__ == "__main__":
+    main()
