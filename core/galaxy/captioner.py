@@ -76,25 +76,30 @@ class Captioner(nn.Module):
     @torch.inference_mode()
     def captions(self, values: Tensor) -> list[str]:
         """The most probable sentence for each picture, by beam search."""
-        count, size = len(values), len(self.vocabulary)
+        size, pending, sentences = len(self.vocabulary), torch.arange(len(values)), [""] * len(values)
         image = self.see(self.standardised(values)).repeat_interleave(BEAMS, 0)[:, None]
         _, state = self.lstm(image)
-        written = torch.full((count * BEAMS, 1), EDGE)
-        scores = torch.full((count, BEAMS), -torch.inf).index_fill(1, torch.tensor(0), 0)
+        written = torch.full((len(image), 1), EDGE)
+        scores = torch.full((len(values), BEAMS), -torch.inf).index_fill(1, torch.tensor(0), 0)
         only_edge = torch.full((size,), -torch.inf).index_fill(0, torch.tensor(EDGE), 0)
-        is_over = torch.zeros(count * BEAMS, dtype=torch.bool)
-        while written.shape[1] <= LONGEST_CAPTION and not is_over[::BEAMS].all():
+        while len(pending):
             output, state = self.lstm(self._read(written[:, -1:], image), state)
             odds = self._next_word(output[:, 0], image[:, 0]).log_softmax(dim=1)
-            odds[:, UNKNOWN], odds[is_over] = -torch.inf, only_edge
-            scores, choices = (scores.reshape(-1, 1) + odds).reshape(count, -1).topk(BEAMS)
-            beams = (choices // size + BEAMS * torch.arange(count)[:, None]).flatten()
-            written = torch.cat([written[beams], (choices % size).reshape(-1, 1)], dim=1)
-            state, is_over = (state[0][:, beams], state[1][:, beams]), written[:, -1] == EDGE
-        return [
-            " ".join(self.vocabulary[token] for token in sentence if token != EDGE)
-            for sentence in written[::BEAMS].tolist()
-        ]
+            odds[:, UNKNOWN] = -torch.inf
+            odds[(written[:, -1] == EDGE) & (written.shape[1] > 1)] = only_edge
+            scores, choices = (scores.reshape(-1, 1) + odds).reshape(len(pending), -1).topk(BEAMS)
+            beams, words = choices // size + BEAMS * torch.arange(len(pending))[:, None], choices % size
+
+            # A sentence only gets less probable, so once the best beam has ended, no other can overtake it.
+            is_open = (words[:, 0] != EDGE) & (written.shape[1] <= LONGEST_CAPTION)
+            for row, best in zip(
+                pending[~is_open].tolist(), written[beams[~is_open, 0]].tolist(), strict=True
+            ):
+                sentences[row] = " ".join(self.vocabulary[token] for token in best if token != EDGE)
+            pending, scores, kept = pending[is_open], scores[is_open], beams[is_open].flatten()
+            written = torch.cat([written[kept], words[is_open].reshape(-1, 1)], dim=1)
+            image, state = image[kept], (state[0][:, kept], state[1][:, kept])
+        return sentences
 
     @torch.inference_mode()
     def keyword_chances(self, values: Tensor) -> Tensor:
