@@ -19,7 +19,7 @@ from steermap.core import open_collection
 from steermap.core.home import workspace_folder
 from tests.browser.driver import STEERMAP, MapDriver, launch, running
 
-# From the user's event to the first frame in which the step's name has changed, which is when items start to glide.
+# From the user's event to the first frame of the new step, in which items start to glide.
 WATCH = """(type) => {
   window.latency = new Promise((done) => addEventListener(type, ({ timeStamp }) => {
     new MutationObserver((_, observer) => {
@@ -31,7 +31,8 @@ WATCH = """(type) => {
 }"""
 RECORD = """() => {
   const frames = (window.frames_ = []);
-  (function tick(now) { if (now) frames.push(now); if (window.frames_ === frames) requestAnimationFrame(tick); })();
+  const tick = (now) => frames.push(now) && window.frames_ === frames && requestAnimationFrame(tick);
+  requestAnimationFrame(tick);
 }"""
 
 

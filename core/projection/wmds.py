@@ -10,7 +10,8 @@ from scipy.spatial.distance import cdist
 from ..arrays import EPSILON, Features, Points, Rows, Weights
 from ..threads import one_blas_thread
 from .distances import distances_between, distances_within, weighted
-from .smacof import classical_scaling, smacof, stress, trilaterate
+from .smacof import classical_scaling, smacof, stress
+from .trilateration import trilaterate
 
 SOLVED_WHOLE = 500
 LANDMARKS = 350  # in a larger collection these are solved, and every other item is placed against them
