@@ -14,9 +14,12 @@ LEARNER_HELP = "weights, finetune, triplet, combined or contrastive"
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     from ..core import InputError
+    from ..core.encoders.hardware import on_cluster, use_device
 
     try:
-        import_module(f".commands.{options.command.replace('-', '_')}", __package__).run(options)
+        use_device(options.device)
+        with on_cluster(options.scheduler):
+            import_module(f".commands.{options.command.replace('-', '_')}", __package__).run(options)
     except InputError as error:
         print(f"steermap: {error}", file=sys.stderr)
         return 2
@@ -39,6 +42,8 @@ def _parser() -> argparse.ArgumentParser:
         added.add_argument(
             "--workspace", metavar="FOLDER", help="where work is kept (default: $STEERMAP_HOME)"
         )
+        added.add_argument("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+        added.add_argument("--scheduler", metavar="ADDRESS", help="embed pictures on this Dask cluster")
         return added
 
     demo = command("demo", "open the dashboard on the built-in samples")
