@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 import pandas as pd
 
-from .arrays import EPSILON, Features, Points, Weights
+from .arrays import Features, Points, Weights
 from .collection import Collection
 from .history import State
 from .learners import Model
@@ -66,15 +66,9 @@ class Snapshot:
     def features(self) -> Features:
         return features_of(self.collection, self.model)
 
-    @cached_property
+    @property
     def weights(self) -> Weights:
-        """How much each feature counts. A head has no such weights, so they are read off its map."""
-        if self.model.head is None:
-            return self.model.weights
-        axes, _ = np.linalg.qr(self.layout - self.layout.mean(axis=0))
-        explained = ((axes.T @ self.features) ** 2).sum(axis=0) / len(axes)
-        shares = explained**2 + EPSILON**2
-        return shares / shares.sum()
+        return self.state.model.weights
 
     @cached_property
     def groups(self) -> pd.DataFrame:
