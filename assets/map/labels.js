@@ -5,7 +5,8 @@ import { font, ink, write } from "./ink.js";
 import { inView, isRaised, markOf } from "./marks.js";
 import { map, pointOf, titleOf } from "./state.js";
 
-const [HEIGHT, GAP, MAX_CHARACTERS, MAX_TRIED, MAX_LABELS] = [14, 10, 28, 1500, 90];
+const [HEIGHT, GAP, MAX_CHARACTERS, MAX_TRIED] = [14, 10, 28, 1500];
+const MAX_LETTERS = 900; // of all names together: many short ones, or a few long titles
 
 export let labels = new Map(); // row -> { text, box, and the offset of its centre from the dot }
 
@@ -20,6 +21,7 @@ export function placeLabels(context, taken) {
   taken.forEach((box) => names.take(box));
   rows.forEach((row) => dots.take(boxAround(goalOf(row), 11)));
   context.font = font(600);
+  let letters = 0;
   for (const row of rows) {
     const text = shortened(titleOf(row));
     const [[x, y], width] = [goalOf(row), context.measureText(text).width];
@@ -31,7 +33,8 @@ export function placeLabels(context, taken) {
     const spot = spots.find(({ box }) => dots.isFree(box)) ?? (urgency(row) ? spots[0] : null);
     if (!spot) continue;
     names.take(spot.box);
-    if (labels.set(row, spot).size >= MAX_LABELS) break;
+    labels.set(row, spot);
+    if ((letters += text.length) >= MAX_LETTERS) break;
   }
 }
 

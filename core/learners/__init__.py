@@ -6,6 +6,7 @@ from typing import get_args
 
 from ..collection import Kind
 from ..errors import InputError
+from ..threads import one_blas_thread
 from ..wording import listed
 from .protocol import Feedback, Lesson, Model, Outcome
 
@@ -21,6 +22,7 @@ class Learner:
     kinds: tuple[Kind, ...] = get_args(Kind)
     uses_groups: bool = False  # whether named groups alone, with no drag, are enough to learn from
 
+    @one_blas_thread()
     def learn(self, lesson: Lesson) -> Outcome:
         # Imported late, because most learners need torch and it takes seconds to load.
         return import_module(f".{self.name}", __name__).learn(lesson)
@@ -32,7 +34,7 @@ LEARNERS = {
         Learner(
             "weights",
             "Feature weights",
-            "Instant, and the easiest to explain. Start here.",
+            "Instant, and the easiest to explain.",
             "Inverse WMDS (Han et al. 2023, Wang et al. 2021)",
         ),
         Learner(

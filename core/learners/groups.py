@@ -11,6 +11,7 @@ from scipy.special import softmax
 
 from ..arrays import EPSILON, Features, Floats, Points, Rows
 from ..projection.distances import distances_between, weighted
+from ..threads import one_blas_thread
 from .guessing import NOISE, blend
 from .piles import representatives
 from .protocol import Model
@@ -30,6 +31,7 @@ class Prediction:
     confidence: Floats  # by row, from 0 to 1; a named member has 1
 
 
+@one_blas_thread()
 def predict_groups(features: Features, layout: Points, model: Model, groups: dict[int, str]) -> Prediction:
     """A group and a confidence for every row. Items between groups, or unlike them all, get a low one."""
     if not groups:

@@ -7,7 +7,6 @@ from scipy.spatial.distance import cdist, pdist
 
 from ..arrays import EPSILON, Points, Rows, Weights
 from ..projection import project
-from ..threads import one_blas_thread
 from .followers import followers
 from .intent import needs_background, sample_background, with_background
 from .inverse import fit_weights
@@ -24,7 +23,6 @@ SHAPE_SAY = 0.3  # in judging a draw, the moved items' shape counts this much be
 TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
 
 
-@one_blas_thread()
 def learn(lesson: Lesson) -> Outcome:
     sampled = np.empty(0, np.intp)
     if needs_background(lesson):
