@@ -45,7 +45,10 @@ def changed_placeholder(request: dict[str, object]) -> Component:
 def changed_strip(
     links: Links, changed: Sequence[tuple[str, float]], method: str, before_step: int
 ) -> Component:
-    return strip([item_button(links, item, links.shift(item, method, before_step)) for item, _ in changed])
+    def heat(item: str) -> Component:
+        return html.Img(src=links.shift(item, method, before_step), alt=item, className="heat")
+
+    return strip([item_button(links, item, heat(item)) for item, _ in changed])
 
 
 def in_words(sentences: Sequence[str], taught: bool) -> Component:

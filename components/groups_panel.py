@@ -11,7 +11,7 @@ from ..core.explain.patches import Patch
 from ..core.snapshot import Snapshot
 from ..core.wording import counted
 from .colours import SURE, group_colours
-from .items import item_button, item_strip, strip
+from .items import fitted, item_button, item_strip, strip
 from .links import Links
 from .widgets import attributes, command, empty, icon_button, section, unlabelled
 
@@ -44,7 +44,9 @@ def lassoed(
     )
     parts = [html.H4("Typical of them"), item_strip(links, typical)]
     if patches or traits:
-        details = strip([item_button(links, patch.item, links.patch(patch)) for patch in patches])
+        details = strip(
+            [item_button(links, patch.item, fitted(links.patch(patch), patch.item)) for patch in patches]
+        )
         parts += [html.H4("What sets them apart"), details if patches else html.P(traits, className="traits")]
     return section(f"{counted(count, 'item')} lassoed", form, *parts)
 

@@ -32,5 +32,5 @@ def patch_picture(image: Image.Image, x: float, y: float) -> Image.Image:
 
 
 def _lit(image: Image.Image, colour: Floats, opacity: Heatmap) -> Image.Image:
-    dusk = np.asarray(image.convert("L"), np.float32)[..., None] * 0.28 + (8, 8, 14)
+    dusk = np.asarray(image.convert("L"), np.float32)[..., None] * 0.22 + (8, 8, 14)
     return Image.fromarray((dusk + (colour - dusk) * opacity[..., None]).astype(np.uint8))

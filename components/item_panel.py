@@ -52,7 +52,11 @@ def attention(links: Links, item: str, method: str, lesson_step: int, before_ste
     tiles = [html.Figure([original, html.Figcaption("Original")])]
 
     def tile(source: str, name: str, *caption: Component | str) -> None:
-        tiles.append(html.Figure([fitted(source, name), html.Figcaption(list(caption) or name)]))
+        tiles.append(
+            html.Figure(
+                [html.Img(src=source, alt=name, className="heat"), html.Figcaption(list(caption) or name)]
+            )
+        )
 
     if before_step is None:
         tile(links.saliency(item, method, lesson_step), "Saliency", "Where the model looks")

@@ -9,13 +9,13 @@ from .links import Links
 from .widgets import attributes
 
 
-def item_button(links: Links, item: str, source: str | None = None) -> Component:
-    """Its thumbnail (or the picture at `source`), else its name."""
-    title, source = links.collection.title(item), source or links.thumbnail(item)
-    content = fitted(source, title) if source else title
-    return html.Button(
-        content, title=title, className="thumb" if source else "named", **attributes(data_item=item)
-    )
+def item_button(links: Links, item: str, picture: Component | None = None) -> Component:
+    """Its thumbnail, or another `picture` of it, else its name."""
+    title = links.collection.title(item)
+    if picture is None and (source := links.thumbnail(item)):
+        picture = fitted(source, title)
+    content, look = (title, "named") if picture is None else (picture, "thumb")
+    return html.Button(content, title=title, className=look, **attributes(data_item=item))
 
 
 def fitted(source: str, description: str) -> Component:

@@ -85,7 +85,9 @@ def _backprop(snapshot: Snapshot, item: str, last: Floats) -> Heatmap:
     heat = _weighted_sum(snapshot.weights, last)
     for layer in shallow_maps(_encoder(snapshot), snapshot.collection.pictures[item]):
         if len(layer) > len(last[0]):
-            heat = _peak_one(resized(heat, (layer.shape[1], layer.shape[0])) * (layer - layer.min()))
+            # The outermost cells respond to the network's own padding, not to the picture.
+            inner = np.pad(layer[1:-1, 1:-1], 1, "edge")
+            heat = _peak_one(resized(heat, (inner.shape[1], inner.shape[0])) * (inner - inner.min()))
     return heat
 
 

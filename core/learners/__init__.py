@@ -1,4 +1,4 @@
-"""Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome`, and a line in `LEARNERS`."""
+"""Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome` and a line in `LEARNERS`."""
 
 from dataclasses import dataclass
 from importlib import import_module
