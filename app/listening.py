@@ -4,6 +4,7 @@ import errno
 import logging
 import socket
 from threading import Thread
+from typing import Any
 from wsgiref.types import WSGIApplication
 
 import waitress
@@ -28,10 +29,9 @@ def listen(host: str, port: int | None) -> socket.socket:
         ) from error
 
 
-def answer(listener: socket.socket, app: WSGIApplication) -> Thread:
-    """Starts serving, until the process ends."""
+def http_server(listener: socket.socket, app: WSGIApplication) -> Any:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a panel of thumbnails queues for a moment
-    server = waitress.create_server(
+    return waitress.create_server(
         app,
         sockets=[listener],
         threads=THREADS,
@@ -40,6 +40,10 @@ def answer(listener: socket.socket, app: WSGIApplication) -> Thread:
         max_request_body_size=MAX_REQUEST_BYTES,
         clear_untrusted_proxy_headers=False,  # `mounting` decides which are believed
     )
-    thread = Thread(target=server.run, daemon=True)
+
+
+def answer(listener: socket.socket, app: WSGIApplication) -> Thread:
+    """Starts serving, until the process ends."""
+    thread = Thread(target=http_server(listener, app).run, daemon=True)
     thread.start()
     return thread

@@ -24,3 +24,6 @@ export function openDialog(title, content, buttons) {
 }
 
 export const closer = (text) => button(text, ({ target }) => target.closest("dialog").close());
+
+/** A menu closes by itself only for items of its own kind, which cannot carry data attributes. */
+export const closeMenuOf = (item) => item.closest(".dropdown")?.querySelector("[aria-expanded=true]")?.click();

@@ -84,7 +84,8 @@ def _drop_zone(has_roots: bool) -> Component:
 def _heading(shelf: Sequence[Card]) -> Component:
     whole = max(shelf, key=lambda card: card.items)
     icon_name, noun = KINDS[whole.entry.kind]
-    size = html.Span(counted(whole.items, noun), className="note") if whole.items else None
+    counts = [counted(count, word) for count, word in ((whole.items, noun), (whole.notes, "note")) if count]
+    size = html.Span(" · ".join(counts), className="note")
     where = "Uploaded" if whole.entry.upload else "A sample" if whole.entry.is_sample else whole.entry.source
     return html.H3([icon(icon_name), html.Span(whole.collection), size], title=where)
 
@@ -92,7 +93,6 @@ def _heading(shelf: Sequence[Card]) -> Component:
 def _card(root: str, card: Card, job: Job | None) -> Component:
     entry = card.entry
     facts = [counted(card.steps, "step") if card.steps else "Not taught yet", _age(card.used)]
-    facts += [counted(card.notes, "note")] if card.notes else []
     name = html.A(entry.name, href=page_link(root, entry.key), title=entry.name)
     guest = card.guest and html.Span(
         [icon("person"), card.guest], className="badge-guest", title="A guest's copy"
@@ -108,7 +108,7 @@ def _cover(root: str, card: Card, job: Job | None) -> Component:
         return html.Div([progress(job), html.Button("Cancel", **acts_on(card.entry, "stop"))])
     if job and job.status != "done":
         return html.P(job.message, className=job.status, title=job.message)
-    if card.entry.kind is None:
+    if card.head is None:
         return html.P("Not read yet.")
     return html.Img(src=preview_link(root, card.entry.key, card.head), alt="")
 

@@ -29,5 +29,5 @@ def _contents(services: Services) -> tuple[list[covers.Card], dict[str, Job]]:
     # Jobs are read first: a map whose job has ended by then is sure to have its first step.
     jobs = {entry.key: job for entry in services.workspace.entries() if (job := services.opening(entry))}
     cards = covers.cards(services.workspace.database)
-    unread = {card.entry.key for card in cards if card.entry.kind is None}
+    unread = {card.entry.key for card in cards if card.head is None}
     return cards, {key: job for key, job in jobs.items() if key in unread or job.status == "running"}

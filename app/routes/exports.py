@@ -53,7 +53,8 @@ def blueprint(services: Services) -> Blueprint:
         pieces = exported(workspace, key)
         first = next(pieces)  # any refusal comes now, while it can still be the answer
         response = _download(b"", "application/zip", workspace.entry(key).name + EXPLORATION_SUFFIX)
-        response.response, response.content_length = chain([first], pieces), None
+        response.response = chain([first], pieces)
+        del response.headers["Content-Length"]
         return response
 
     return exports

@@ -1,6 +1,6 @@
 // Rename, duplicate, share, delete and stop. A button names its action and its map (components/home_page.py).
 import { ask, ROOT } from "../api.js";
-import { button, closer, openDialog } from "../dialog.js";
+import { button, closeMenuOf, closer, openDialog } from "../dialog.js";
 import { byId, delegate, element, setProps } from "../dom.js";
 import { share } from "./share.js";
 
@@ -10,7 +10,11 @@ function rename({ key, name }) {
   const input = element("input", { className: "form-control", value: name, ariaLabel: "Name", maxLength: 200 });
   const save = () => dialog.attempt(() => ask("PATCH", `maps/${key}`, { name: input.value }).then(() => done(dialog)));
   const dialog = openDialog("Rename this map", [input], [closer("Cancel"), button("Rename", save, "primary")]);
-  input.onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), save());
+  input.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    save();
+  });
   input.select();
 }
 
@@ -40,6 +44,6 @@ const atOnce = (method, part) => ({ key }) =>
 const ACTIONS = { rename, share, delete: remove, duplicate: atOnce("POST", "copies"), stop: atOnce("DELETE", "opening") };
 
 delegate("click", "[data-act]", (source) => {
-  source.closest(".dropdown")?.querySelector(".dropdown-toggle.show")?.click();
+  closeMenuOf(source);
   ACTIONS[source.dataset.act](source.dataset);
 });

@@ -1,5 +1,6 @@
 // The exports that need what only the page knows: the lasso, and the view.
 import { request, save } from "../api.js";
+import { closeMenuOf } from "../dialog.js";
 import { delegate } from "../dom.js";
 import { announce } from "./commands.js";
 import { lassoedIds } from "./selection.js";
@@ -19,7 +20,7 @@ const EXPORTS = {
 
 export function listen() {
   delegate("click", "[data-export]", (item) => {
-    item.closest(".dropdown").querySelector(".dropdown-toggle.show")?.click();
+    closeMenuOf(item);
     EXPORTS[item.dataset.export](item.dataset.name).catch(({ message }) => announce(message));
   });
   on("frame selection", () => {

@@ -83,6 +83,8 @@ def _extract(archive: Path, folder: Path, progress: Progress) -> None:
                     f"{archive.name} unpacks to more than {MAX_UNPACKED_BYTES // 1024**3} GB or "
                     f"{MAX_UNPACKED_FILES:,} files. Unpack it yourself and open the folder."
                 )
+            if sum(m.file_size for m in members) > shutil.disk_usage(folder).free:
+                raise InputError(f"{archive.name} unpacks to more than the disk has free. Make room first.")
             for done, (member, name) in enumerate([(each, _safe_name(archive, each)) for each in members]):
                 progress("Unpacking", done, len(members))
                 if not any(map(_is_clutter, name.parts)):

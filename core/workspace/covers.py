@@ -25,7 +25,7 @@ class Card:
     items: int
     notes: int
     steps: int  # besides the first map
-    head: int
+    head: int | None  # None until there is a first map
     used: float
     guest: str | None  # for a guest's copy, the label of their link
 
@@ -64,8 +64,8 @@ def cards(database: Database) -> list[Card]:
         if row["label"] is None or row["steps"] > row["inherited"]:
             cover = json.loads(row["cover"] or "{}")
             about = cover.get("collection", row["name"]), cover.get("items", 0), cover.get("notes", 0)
-            steps = max(row["steps"] - 1, 0)
-            listed.append(Card(entry_from(row), *about, steps, row["head"], row["used"], row["label"]))
+            steps, head = (row["steps"] - 1, row["head"]) if row["steps"] else (0, None)
+            listed.append(Card(entry_from(row), *about, steps, head, row["used"], row["label"]))
     return listed
 
 

@@ -1,6 +1,7 @@
 """A `History` that survives a restart."""
 
 import json
+import sqlite3
 import time
 from dataclasses import asdict, replace
 
@@ -18,8 +19,7 @@ class StoredHistory:
 
     @property
     def cursor(self) -> Cursor:
-        (row,) = self._database.read("SELECT head, tip FROM explorations WHERE key = ?", self._key)
-        return Cursor(*row)
+        return Cursor(*self._row("SELECT head, tip FROM explorations WHERE key = ?"))
 
     @cursor.setter
     def cursor(self, cursor: Cursor) -> None:
@@ -33,13 +33,12 @@ class StoredHistory:
 
     def state(self, number: int) -> State:
         query = "SELECT state FROM steps WHERE exploration = ? AND number = ?"
-        ((text,),) = self._database.read(query, self._key, number)
-        return load_state(json.loads(text), self._blobs)
+        return load_state(json.loads(self._row(query, number)["state"]), self._blobs)
 
     def append(self, step: Step, state: State) -> Step:
         with self._database.transaction() as connection:
             if not connection.execute("SELECT 1 FROM explorations WHERE key = ?", [self._key]).fetchone():
-                raise InputError("This map has just been deleted. Choose another on the home page.")
+                raise InputError(_DELETED)
             (number,) = connection.execute(
                 "SELECT count(*) FROM steps WHERE exploration = ?", [self._key]
             ).fetchone()
@@ -53,7 +52,13 @@ class StoredHistory:
             connection.execute(_MOVE, [number, number, time.time(), self._key])
         return step
 
+    def _row(self, query: str, *values: object) -> sqlite3.Row:
+        for row in self._database.read(query, self._key, *values):
+            return row
+        raise InputError(_DELETED)
 
+
+_DELETED = "This map has just been deleted. Choose another on the home page."
 _MOVE = "UPDATE explorations SET head = ?, tip = ?, used = ? WHERE key = ?"
 
 

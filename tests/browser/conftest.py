@@ -34,7 +34,7 @@ def new_page(chromium):
                 faults.append(message.text)
 
         def requested(request):
-            if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+            if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
                 faults.append(request.url)
 
         page.on("console", logged)

@@ -14,6 +14,8 @@ import numpy as np
 import waitress
 
 from steermap.app.factory import create_server
+from steermap.app.listening import http_server
+from steermap.app.settings import Settings
 
 STEERMAP = str(Path(sys.executable).with_name("steermap"))
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
@@ -30,11 +32,11 @@ def launch(playwright):
 
 
 @contextmanager
-def serving(workspace, home=None):
+def serving(workspace, home=None, **settings):
     """A server in this process, which shares its loaded models. Gives the address."""
     listener = socket.create_server(("127.0.0.1", 0))
-    server = create_server(workspace, home)
-    http = waitress.create_server(server.wsgi, sockets=[listener], threads=8)
+    server = create_server(workspace, home, settings=Settings(**settings))
+    http = http_server(listener, server.wsgi)
     thread = Thread(target=http.run, daemon=True)
     thread.start()
     try:

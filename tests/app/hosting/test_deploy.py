@@ -1,0 +1,86 @@
+import re
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from .programs import free_port, nginx, program
+from .visitor import PASSWORD, Visitor, until
+
+PROCFILE = Path(__file__).resolve().parents[3] / "Procfile"
+
+
+def test_the_procfile_listens_on_the_port_and_prints_a_link_that_lets_one_in(stack, workspace):
+    port, command = free_port(), PROCFILE.read_text().removeprefix("web:")
+    env = {"PORT": port, "STEERMAP_HOME": workspace.folder}
+    process = stack.enter_context(
+        program(["sh", "-c", command], port, env, stdout=subprocess.PIPE, text=True)
+    )
+    link = re.search(r"http://localhost:\d+/(login\?token=\S{32})", process.stdout.readline())[1]
+    visitor = Visitor(f"http://127.0.0.1:{port}/")
+    assert visitor.get("healthz").ok and visitor.get("_dash-layout").status_code == 401
+    assert visitor.get(link).url == visitor.address and "drop-zone" in visitor.page("/")
+
+
+def test_two_gunicorn_workers_act_as_one_server(stack, workspace, beasts, tmp_path):
+    port, log = free_port(), tmp_path / "access.log"
+    logging = "--access-logfile", log, "--access-logformat", "%(p)s %(U)s"
+    command = "gunicorn", "-b", f"127.0.0.1:{port}", "-w", 2, *logging, "steermap.app.wsgi:application"
+    env = {"STEERMAP_HOME": workspace.folder, "STEERMAP_PASSWORD": PASSWORD, "HOME": tmp_path}
+    stack.enter_context(program(command, port, env, cwd=tmp_path))
+    member = Visitor(f"http://127.0.0.1:{port}/").sign_in()
+
+    def workers(path):
+        return {line.split()[0] for line in log.read_text().splitlines() if line.endswith(path)}
+
+    def work(_):
+        visitor, step = Visitor(member.address), 0
+        visitor.cookies = member.cookies.copy()
+        for _ in range(4):
+            step = visitor.teach(key, step)
+        return visitor.get(f"export/{key}/layout.csv?step={step}").content
+
+    with ThreadPoolExecutor(4) as pool:
+        until(lambda: list(pool.map(member.get, ["healthz"] * 4)) and len(workers("healthz")) == 2)
+        upload = member.send_files({"beasts.csv": beasts.read_bytes()}, piece=100)
+        key = member.post(f"uploads/{upload}/map").json()["address"][3:]
+        member.opened(key)
+        assert len(set(pool.map(work, range(4)))) == 1
+    assert len(workers("_dash-update-component")) == 2 and len(workspace.exploration(key).steps) == 17
+
+    link, guest = member.invite(key), Visitor(member.address)
+    layout = f"export/{guest.follow(link['address'])}/layout.csv"
+    assert all(guest.get(layout).ok for _ in range(6))
+    member.delete(f"maps/{key}/links/{link['token']}")
+    assert not any(guest.get(layout).ok for _ in range(6))
+
+
+@pytest.mark.parametrize("strips_the_prefix", [True, False])
+def test_behind_nginx_every_address_stays_under_the_prefix(stack, serve, key, tmp_path, strips_the_prefix):
+    upstream = serve(password=PASSWORD, prefix="/steermap/", proxies=1).address
+    member = Visitor(stack.enter_context(nginx(upstream if strips_the_prefix else upstream[:-1], tmp_path)))
+    assert member.get("").url == f"{member.address}login"
+    assert [cookie.path for cookie in member.sign_in().cookies] == ["/steermap/"]
+    assert all(member.get(each).ok for each in re.findall(r'(?:href|src)="(.*?)"', member.get("").text))
+    member.headers["Origin"] = member.address.removesuffix("/steermap/")
+    assert member.teach(key, 0) == 1
+    assert member.send_files({"large.bin": bytes(8 * 2**20)}, piece=8 * 2**20)
+    guest = Visitor(member.address)
+    assert "map-page" in guest.opened(guest.follow(member.invite(key)["address"]))
+
+
+def test_redis_holds_the_cache_and_may_vanish(stack, serve, key, tmp_path):
+    redis, port = pytest.importorskip("redis"), free_port()
+    command = "redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", tmp_path
+    process, url = stack.enter_context(program(command, port)), f"redis://127.0.0.1:{port}/0"
+    first, second = serve(redis=url), serve(redis=url)
+    picture = first.get(f"maps/{key}/preview/0").content
+    with redis.from_url(url) as client:
+        (name,) = client.keys()
+        assert client.ttl(name) > 0
+        hits = client.info()["keyspace_hits"]
+        assert second.get(f"maps/{key}/preview/0").content == picture
+        assert client.info()["keyspace_hits"] == hits + 1
+    process.kill()
+    assert first.get(f"maps/{key}/preview/0").content == picture
