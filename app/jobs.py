@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from contextvars import ContextVar
 
 from ..core.errors import CancelledError, InputError
 from ..core.progress import Progress
@@ -16,6 +17,7 @@ Work = Callable[[Progress], object]  # returns something that JSON can hold
 WORKERS = 16
 REPORT_SECONDS = 0.1
 
+_current: ContextVar[str] = ContextVar("job")
 logger = logging.getLogger(__name__)
 
 
@@ -42,6 +44,10 @@ class JobRunner:
             time.sleep(REPORT_SECONDS)
         return job
 
+    def publish(self, result: object) -> None:
+        """From within a job's work: a result that the page can use until the real one comes."""
+        self.board.publish(_current.get(), result)
+
     def stop(self) -> None:
         for key in list(self._running):
             with suppress(InputError):
@@ -50,6 +56,7 @@ class JobRunner:
 
     def _run(self, key: str, work: Work, guest: Guest | None) -> None:
         reported = 0.0
+        _current.set(key)
 
         def check() -> None:
             if self.board.job(key).cancelled:

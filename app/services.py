@@ -40,6 +40,8 @@ class Services:
             def both(stage: str, done: int, total: int) -> None:
                 also_tell(stage, done, total)
                 progress(stage, done, total)
+                if self.workspace.is_partial(entry):
+                    self.jobs.publish("partly open")
 
             self.workspace.exploration(entry.key, both)
 

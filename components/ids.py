@@ -45,6 +45,10 @@ ADD = "add"
 # The map
 STAGE = "stage"
 GRAPH = "graph"
+READING = "reading"  # store: the job that is reading the rest of a big folder
+READING_POLL = "reading-poll"
+READING_PROGRESS = "reading-progress"
+READ = "read"  # store: set once that job has ended
 NOTICE = "notice"
 TOOLTIP = "tooltip"
 SIZE_LEGEND = "size-legend"

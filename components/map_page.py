@@ -8,11 +8,12 @@ from dash.development.base_component import Component
 
 from ..core import Collection
 from ..core.snapshot import Snapshot
+from ..core.workspace import Job
 from . import ids
 from .data_view import columns_dialog
 from .figure import CONFIG, blank_figure
 from .toolbar import toolbar
-from .widgets import attributes, icon_button, unlabelled
+from .widgets import attributes, icon_button, progress, unlabelled
 
 TABS = {"item": "Item", "features": "Features", "groups": "Groups", "history": "History"}
 SLIDER_ORDERS = {"weight": "By weight", "change": "By change", "name": "By name", "column": "As in the table"}
@@ -31,14 +32,20 @@ STORES = (
 )
 
 
-def map_page(snapshot: Snapshot, key: str, step: int, learner: str | None, credit: str | None) -> Component:
-    """`learner` is the one used last. Only a sample has a `credit`, and with it a "Show me" button."""
+def map_page(
+    snapshot: Snapshot, key: str, step: int, learner: str | None, credit: str | None, reading: Job | None
+) -> Component:
+    """`learner` is the one used last. Only a sample has a `credit`, and with it a "Show me" button.
+
+    `reading` is the job that is still embedding the rest, where the map shows only a sample so far.
+    """
     collection = snapshot.collection
     return html.Main(
         [
             toolbar(snapshot, key, learner, is_sample=credit is not None),
             html.Div(
-                [_stage(credit), _status(), html.Div(id=ids.DATA_VIEW, hidden=True)], className="map-column"
+                [_stage(credit, reading), _status(), html.Div(id=ids.DATA_VIEW, hidden=True)],
+                className="map-column",
             ),
             _side_panel(collection),
             columns_dialog(collection.columns) if collection.columns else None,
@@ -54,7 +61,7 @@ def has_sliders(collection: Collection) -> bool:
     return collection.kind in ("table", "vectors")
 
 
-def _stage(credit: str | None) -> Component:
+def _stage(credit: str | None, reading: Job | None) -> Component:
     def tool(name: str, label: str, shortcut: str, action: str) -> Component:
         return icon_button(name, label, shortcut, **attributes(data_tool=action))
 
@@ -74,12 +81,19 @@ def _stage(credit: str | None) -> Component:
             dcc.Graph(id=ids.GRAPH, figure=blank_figure(), config=CONFIG, responsive=True),
             html.Div(tools, className="map-tools"),
             html.Div(credit, className="credit"),
+            _still_reading(reading) if reading else None,
             html.Div(id=ids.SIZE_LEGEND, hidden=True),
             html.Div(id=ids.TOOLTIP, hidden=True),
             html.Div(id=ids.NOTICE, role="status"),
         ],
         id=ids.STAGE,
     )
+
+
+def _still_reading(job: Job) -> Component:
+    note = html.P("You can start now. The rest will join the map.", className="note")
+    wiring = dcc.Store(ids.READING, data=job.key), dcc.Store(ids.READ), dcc.Interval(ids.READING_POLL, 1000)
+    return html.Div([html.Div(progress(job), id=ids.READING_PROGRESS), note, *wiring], className="reading")
 
 
 def _status() -> Component:

@@ -13,7 +13,7 @@ from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .history import Cursor, History, MemoryHistory, Moves, State, Step, lineage
-from .learners import Feedback, Lesson, learner_for
+from .learners import Feedback, Lesson, Onlooker, learner_for
 from .learners.redraw import redraw
 from .learners.suggestion import suggest
 from .progress import Progress, silent
@@ -109,6 +109,7 @@ class Exploration:
         *,
         groups: Mapping[str, str] | None = None,
         progress: Progress = silent,
+        onlooker: Onlooker | None = None,
     ) -> Step:
         """Learn from items put at new places, and redraw the map.
 
@@ -136,6 +137,7 @@ class Exploration:
                 groups={collection.row_of[item]: name for item, name in named.items()},
                 random=np.random.default_rng([self.seed, len(self._lineage())]),
                 progress=progress,
+                onlooker=onlooker,
                 named=frozenset(collection.row_of[item] for item in groups or {} if item in named),
             )
         )

@@ -1,12 +1,15 @@
 """An exploration as one step left it: read-only, and all that views and explanations need."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from threading import Lock
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
-from .arrays import Features, Points, Weights
+from .arrays import Features, Points, Rows, Weights
 from .collection import Collection
 from .history import State
 from .learners import Model
@@ -43,12 +46,8 @@ class Snapshot:
 
         model = _for_features(state, collection.feature_names)
         features, known = features_of(collection, model), collection.rows(state.ids[row] for row in kept)
-        new = np.setdiff1d(np.arange(len(collection)), known)
-        layout = np.empty((len(collection), 2))
-        layout[known] = state.layout[kept]
-        layout[new] = place(features, model, new, known, layout[known])
+        layout, stress = _completed(collection, features, model, known, state.layout[kept])
         groups = {item: name for item, name in state.groups.items() if item in collection.row_of}
-        stress = stress_of(features, model.weights, layout)
         return cls(
             collection,
             State(collection.ids, collection.feature_names, layout, stress, model, groups, state.additions),
@@ -110,6 +109,25 @@ class Snapshot:
     def added(self) -> list[str]:
         """The ids that the latest addition brought."""
         return self.collection.ids[-len(self.state.additions[-1]) :] if self.state.additions else []
+
+
+def _question(collection: Collection, _: Features, model: Model, known: Rows, positions: Points) -> bytes:
+    parts = (model.weights, known, positions)
+    return hashlib.sha256(
+        b"".join([collection.fingerprint.encode(), *(part.tobytes() for part in parts)])
+    ).digest()
+
+
+# Remembered, because a server opens the same step again for every picture that it sends.
+@cached(LRUCache(16), key=_question, lock=Lock())
+def _completed(
+    collection: Collection, features: Features, model: Model, known: Rows, positions: Points
+) -> tuple[Points, float]:
+    """The whole layout and its stress, given the `positions` of the `known` rows."""
+    new = np.setdiff1d(np.arange(len(collection)), known)
+    layout = np.empty((len(collection), 2))
+    layout[known], layout[new] = positions, place(features, model, new, known, positions)
+    return layout, stress_of(features, model.weights, layout)
 
 
 def _for_features(state: State, names: list[str]) -> Model:

@@ -25,6 +25,7 @@ def run(arguments: Namespace) -> None:
 
 def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> None:
     """Serve until interrupted. The page is up at once, so it can show `entry` being read."""
+    workspace.shows_samples = True  # one process answers every request, so all see the same sample
     listener = listen(arguments.host, arguments.port)
     on_loopback = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     settings = Settings.from_environment(on_loopback=on_loopback)

@@ -62,7 +62,8 @@ def register(app: Dash, services: Services, front: str | None) -> None:
     )
     def follow_opening(_: int, key: str) -> tuple[object, object, bool]:
         job = services.jobs.board.job(key)
-        return (progress(job), no_update, False) if job.status == "running" else (no_update, key, True)
+        has_nothing_yet = job.status == "running" and not job.result
+        return (progress(job), no_update, False) if has_nothing_yet else (no_update, key, True)
 
 
 def _role(services: Services) -> shell.Role:

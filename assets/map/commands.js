@@ -10,16 +10,17 @@ const OFFLINE = "The server does not answer. Your drags are kept; try again when
 let serial = 0;
 let queue = Promise.resolve();
 let waiting = 0;
-let current = null; // { resolve, reply }
+let current = null; // { resolve, meanwhile, reply }
 
-/** Resolves to the final reply, with its `status` and the command's `answer`. */
-export function send(name, args = {}) {
+/** Resolves to the final reply, with its `status` and the command's `answer`.
+ * `meanwhile` hears, once, any answer that the command gives while it is still running. */
+export function send(name, args = {}, meanwhile = null) {
   setWaiting(+1);
   queue = queue.then(async () => {
     const pulse = setInterval(checkPulse, PULSE_MS);
     announce(null);
     const reply = await new Promise((resolve) => {
-      current = { resolve };
+      current = { resolve, meanwhile };
       setProps("command", { data: { serial: ++serial, name, arguments: args } });
     });
     clearInterval(pulse);
@@ -30,9 +31,14 @@ export function send(name, args = {}) {
 }
 
 export function hear(reply) {
-  if (reply.serial !== serial || reply.status === "running") return;
-  current.reply = reply;
-  finishIfShown();
+  if (reply.serial !== serial) return;
+  if (reply.status !== "running") {
+    current.reply = reply;
+    finishIfShown();
+  } else if (reply.answer) {
+    current.meanwhile?.(reply.answer);
+    current.meanwhile = null;
+  }
 }
 
 /** A message of the browser's own, in the place of the server's. */

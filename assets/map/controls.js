@@ -3,17 +3,28 @@ import { byId, delegate } from "../dom.js";
 import { fit, reveal, view, zoom } from "./camera.js";
 import { send } from "./commands.js";
 import * as foreground from "./foreground.js";
+import { inView, pictured } from "./marks.js";
+import { glide } from "./motion.js";
 import { useTool } from "./plot.js";
 import { choose, lasso } from "./selection.js";
 import { map, NONE, on, pointOf } from "./state.js";
 
+const MAX_WATCHED = 300;
 const NUDGE = 16; // pixels per arrow key; five times that with Shift
 
 export async function update() {
   if (map.busy) return null;
-  const reply = await send("teach", { ...foreground.feedback(), learner: map.learner });
+  const watched = [...(pictured ?? inView.slice(0, MAX_WATCHED))].map((row) => map.scene.ids[row]);
+  const reply = await send("teach", { ...foreground.feedback(), learner: map.learner, in_view: watched }, preview);
   foreground.forgetSent();
+  if (reply.status !== "done") foreground.commit(); // takes back any preview
   return reply;
+}
+
+/** Fine-tuning a large collection sends the places of the items in view ahead of the rest. */
+function preview(places) {
+  for (const [id, point] of Object.entries(places)) if (map.rowOf.has(id)) map.goal.set(point, 2 * map.rowOf.get(id));
+  glide();
 }
 
 // Drags that have not been learned from are undone first, as in any editor.

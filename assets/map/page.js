@@ -53,6 +53,11 @@ export function configure(learner, show, method, fansOut) {
   emit("look");
 }
 
+/** The rest of a big folder has been read. Steps and drags outlast the reload that brings it in. */
+export function reloadWhenIdle() {
+  if (!map.busy && map.dragged === NONE) location.reload();
+}
+
 function rearrange() {
   map.home = shownPositions();
   commit();

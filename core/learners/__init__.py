@@ -8,9 +8,19 @@ from ..collection import Kind
 from ..errors import InputError
 from ..threads import one_blas_thread
 from ..wording import listed
-from .protocol import Feedback, Lesson, Model, Outcome
+from .protocol import Feedback, Lesson, Model, Onlooker, Outcome
 
-__all__ = ["LEARNERS", "Feedback", "Learner", "Lesson", "Model", "Outcome", "learner_for", "learners_for"]
+__all__ = [
+    "LEARNERS",
+    "Feedback",
+    "Learner",
+    "Lesson",
+    "Model",
+    "Onlooker",
+    "Outcome",
+    "learner_for",
+    "learners_for",
+]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What every learner is given, and what it gives back."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -35,6 +36,14 @@ class Feedback:
 
 
 @dataclass(frozen=True, eq=False)
+class Onlooker:
+    """Someone who is looking at some items, and would see those move before the rest are worked out."""
+
+    ids: Sequence[str]
+    show: Callable[[dict[str, tuple[float, float]]], None]
+
+
+@dataclass(frozen=True, eq=False)
 class Lesson:
     collection: Collection
     model: Model
@@ -46,6 +55,7 @@ class Lesson:
     random: np.random.Generator
     progress: Progress
     named: frozenset[int] = frozenset()  # the rows whose group was given in this very round
+    onlooker: Onlooker | None = None
 
     @property
     def arranged(self) -> Points:

@@ -8,13 +8,15 @@ from ..arrays import Floats, Rows
 from .goals import Arrangement, goals_for, steadied
 from .inference import features_of
 from .losses import Loss
-from .protocol import Lesson, Model, Outcome
+from .protocol import Lesson, Model, Onlooker, Outcome
 from .redraw import redraw
 from .resemblance import Kernel, directly, kernels_of
 from .training import train_tail
 from .tuned import encoder_of, trunk_outputs
 
 POOL = 400  # unmoved items that may be guessed for; a round could not look at more
+LONG_WAIT = 1000  # pictures; with more, those in view are shown first
+IN_VIEW, ELSEWHERE = 300, 100
 
 
 def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Loss) -> Outcome:
@@ -30,10 +32,23 @@ def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Los
         network, lesson.model.tail, trunks, collection.scale, goals, loss, lesson.random, lesson.progress
     )
     model = Model(Model.untaught(len(collection.scale)).weights, tail)
+    if lesson.onlooker and len(collection) > LONG_WAIT:
+        _preview(lesson, lesson.onlooker, model)
     features = features_of(collection, model, lesson.progress)
     projection = redraw(features, model.weights, lesson.arranged, lesson.feedback.rows)
     remark = _remark(lesson, overruled=len(goals) < len(wanted))
     return Outcome(model, projection.points, projection.stress, remark, sampled)
+
+
+def _preview(lesson: Lesson, onlooker: Onlooker, model: Model) -> None:
+    """Map the items in view, with a few from elsewhere so that the map has about its final shape."""
+    collection, moved = lesson.collection, lesson.feedback.rows
+    spread = np.linspace(0, len(collection) - 1, ELSEWHERE, dtype=np.intp)
+    rows = np.unique(np.concatenate([collection.rows(onlooker.ids[:IN_VIEW]), moved, spread]))
+    few = collection.subset(collection.ids[row] for row in rows)
+    features = features_of(few, model, lesson.progress)
+    points = redraw(features, model.weights, lesson.arranged[rows], np.searchsorted(rows, moved)).points
+    onlooker.show({item: (x, y) for item, (x, y) in zip(few.ids, points.tolist(), strict=True)})
 
 
 def _kernels(lesson: Lesson, pool: Rows, trunks: Floats) -> list[Kernel]:

@@ -44,6 +44,8 @@ class Workspace:
         self.blobs = Blobs(self.folder / "blobs")
         self.uploads = Uploads(self.folder / "uploads", self.database)
         self._open: LRUCache[Origin, Collection] = LRUCache(OPEN_COLLECTIONS)
+        self.shows_samples = False  # whether a big new folder can be mapped in part while it is being read
+        self._samples: dict[Origin, Collection] = {}
         self._reading: WeakValueDictionary[Origin, Lock] = WeakValueDictionary()
         self._lock = Lock()
 
@@ -155,13 +157,19 @@ class Workspace:
     def is_open(self, entry: Entry) -> bool:
         """Whether its collection is in memory, so that `exploration` returns at once."""
         with self._lock:
-            return entry.kind is not None and _origin(entry) in self._open
+            return self.is_partial(entry) or (entry.kind is not None and _origin(entry) in self._open)
+
+    def is_partial(self, entry: Entry) -> bool:
+        """Whether its collection is, for now, a sample of pictures that are still being read."""
+        return _origin(entry) in self._samples
 
     def collection(self, entry: Entry, progress: Progress = silent) -> Collection:
         origin = _origin(entry)
         with self._lock:
             if origin in self._open:
                 return self._open[origin]
+            if sample := self._samples.get(origin):
+                return sample
             turn = self._reading.setdefault(origin, Lock())
         while not turn.acquire(timeout=0.2):  # ten people who arrive together wait for one reading
             progress("Reading", 0, 0)
@@ -173,23 +181,32 @@ class Workspace:
                 self._open[origin] = collection
             return collection
         finally:
+            self._samples.pop(origin, None)
             turn.release()
 
     def _items(self, entry: Entry, progress: Progress) -> Collection:
         if entry.subset is None:
             return self._read(entry, progress)
-        whole = self.collection(replace(entry, subset=None), progress)
+        while self.is_partial(parent := replace(entry, subset=None)):
+            progress("Reading", 0, 0)
+            time.sleep(0.2)
+        whole = self.collection(parent, progress)
         return whole.subset(item for item in self.blobs.json(entry.subset) if item in whole.row_of)
 
     def _read(self, entry: Entry, progress: Progress) -> Collection:
+        def keep(sample: Collection) -> None:
+            note = f"These are the first {len(sample):,} pictures. The others are still being read."
+            self._samples[_origin(entry)] = replace(sample, notes=[note, *sample.notes])
+
+        early = keep if self.shows_samples and entry.kind is None else None
         if entry.upload is None:
             source = sample_source(entry.source, self.folder) if entry.is_sample else entry.source
-            return read_source(source, entry.options, self.folder, progress)
+            return read_source(source, entry.options, self.folder, progress, early=early)
         from . import importing  # slow to load, and seldom needed
 
         content = self.uploads.content(entry.upload, progress)
         if not importing.is_exploration(content):
-            collection = read_source(content, entry.options, self.folder, progress)
+            collection = read_source(content, entry.options, self.folder, progress, early=early)
             return replace(collection, name=self.uploads.title(entry.upload))
         if entry.options != AUTOMATIC:
             raise InputError(f"{entry.name} was imported without its table. Add the table to choose columns.")

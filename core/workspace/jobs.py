@@ -90,6 +90,10 @@ class JobBoard:
             "UPDATE jobs SET stage = ?, done = ?, total = ? WHERE key = ?", stage, done, total, key
         )
 
+    def publish(self, key: str, result: object) -> None:
+        """A result to be going on with, while the job runs."""
+        self._database.write("UPDATE jobs SET result = ? WHERE key = ?", json.dumps(result), key)
+
     def cancel(self, key: str) -> None:
         if self._row(key):
             self._database.write("UPDATE jobs SET cancelled = 1 WHERE key = ?", key)

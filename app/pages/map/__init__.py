@@ -13,9 +13,9 @@ from . import dispatch, panel, views
 
 def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
     credit = SAMPLES[entry.source].credit if entry.is_sample else None
-    return map_page(
-        exploration.snapshot(), entry.key, exploration.step.number, exploration.last_lesson.learner, credit
-    )
+    reading = services.opening(entry) if services.workspace.is_partial(entry) else None
+    step, learner = exploration.step.number, exploration.last_lesson.learner
+    return map_page(exploration.snapshot(), entry.key, step, learner, credit, reading)
 
 
 def register(app: Dash, services: Services) -> None:

@@ -1,6 +1,6 @@
 """What the page can ask for. Each command is one call into `core`; its arguments come from the browser."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from ....core.errors import CancelledError
 from ....core.evaluation.demonstration import demonstration
 from ....core.explain.texts import search_by_meaning
 from ....core.history import Moves
+from ....core.learners import Onlooker
 from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
 from ....core.workspace import Entry
@@ -28,8 +29,11 @@ class Asked:
     progress: Progress
 
 
-def teach(asked: Asked, moves: Moves, groups: dict[str, str], learner: str) -> None:
-    asked.exploration.teach(moves, learner, groups=groups, progress=asked.progress)
+def teach(
+    asked: Asked, moves: Moves, groups: dict[str, str], learner: str, in_view: Sequence[str] = ()
+) -> None:
+    onlooker = Onlooker(in_view, lambda places: asked.services.jobs.publish({"answer": places}))
+    asked.exploration.teach(moves, learner, groups=groups, progress=asked.progress, onlooker=onlooker)
 
 
 def add(asked: Asked, upload: str) -> None:

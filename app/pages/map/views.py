@@ -1,6 +1,7 @@
 """The map and the data view, following the step on show."""
 
 import math
+import time
 from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
@@ -10,6 +11,7 @@ from ....components.colours import colouring
 from ....components.data_view import data_view
 from ....components.map_page import measures
 from ....components.scene import frame, scene
+from ....components.widgets import progress
 from ....core.evaluation.scores import separation
 from ...browser import in_browser
 from ...services import Services
@@ -47,6 +49,18 @@ def register(app: Dash, services: Services) -> None:
     def show_data(place: Place) -> object:
         return data_view(services.workspace.exploration(place["key"]).snapshot(place["step"]))
 
+    @app.callback(
+        Output(ids.READING_PROGRESS, "children"),
+        Output(ids.READ, "data"),
+        Input(ids.READING_POLL, "n_intervals"),
+        State(ids.READING, "data"),
+        prevent_initial_call=True,
+    )
+    def follow_reading(_: int, key: str) -> tuple[object, object]:
+        job = services.jobs.board.job(key)
+        return (progress(job), no_update) if job.status == "running" else (no_update, time.time())
+
+    in_browser(app, "map/page.js", "reloadWhenIdle", Input(ids.READ, "data"), on_load=False)
     in_browser(
         app,
         "map/page.js",
