@@ -32,6 +32,7 @@ INDEX = """<!DOCTYPE html>
 <title>{%title%}</title>
 <link rel="icon" href="ROOTassets/logo.svg">
 {%css%}
+<script src="ROOTassets/storage.js"></script>
 <script src="ROOTassets/theme.js"></script>
 </head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
