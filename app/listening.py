@@ -13,7 +13,7 @@ from ..core import InputError
 from .factory import MAX_REQUEST_BYTES
 
 DEFAULT_PORT = 8050
-THREADS = 16
+THREADS = 64  # many only wait their turn, and must not keep an update waiting
 CONNECTIONS = 500  # a browser keeps six open
 
 

@@ -1,7 +1,9 @@
 """What the server's pages and routes share. It holds nothing that belongs to one user."""
 
+import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from threading import Semaphore
 from typing import TypeVar
 
 from flask_caching import Cache
@@ -18,6 +20,8 @@ from .settings import Settings
 
 Result = TypeVar("Result")
 
+EXPLAINERS = max((os.cpu_count() or 1) // 2, 1)
+
 
 @dataclass(frozen=True)
 class Services:
@@ -27,6 +31,7 @@ class Services:
     settings: Settings
     galaxies: Galaxies
     sharing: Sharing
+    _explaining: Semaphore = field(default_factory=lambda: Semaphore(EXPLAINERS), init=False)
 
     @property
     def root(self) -> str:
@@ -59,3 +64,12 @@ class Services:
     def cached(self, name: str, compute: Callable[[], Result]) -> Result:
         """`name` must change whenever the result would."""
         return remembered(self.cache, name, compute)
+
+    def explained(self, name: str, compute: Callable[[], Result]) -> Result:
+        """Like `cached`, for runs of the image network. They take turns, and so leave cores for learning."""
+
+        def in_turn() -> Result:
+            with self._explaining:
+                return compute()
+
+        return self.cached(name, in_turn)

@@ -1,4 +1,4 @@
-"""The entry point for a WSGI server: `gunicorn --workers 2 --threads 8 steermap.app.wsgi:application`."""
+"""The entry point for a WSGI server: `gunicorn --workers 2 --threads 32 steermap.app.wsgi:application`."""
 
 import sys
 

@@ -25,14 +25,15 @@ METHOD = "<any(backprop, gradcam):method>"
 FOR_EVER = {"Cache-Control": "private, max-age=31536000, immutable"}
 
 Answer = tuple[bytes, dict[str, str]]  # a body and its headers
+Keep = Callable[[str, Callable[[], Answer]], Answer]
 
 
 def blueprint(services: Services) -> Blueprint:
     media = Blueprint("media", __name__, url_prefix="/media/<key>/<int:step>")
     stored = FeatureCache(services.workspace.folder / "cache")
 
-    def route(rule: str, *, remember: bool = True) -> Callable[[Callable[..., Answer]], object]:
-        """Hands the view its exploration and snapshot, and remembers the answer."""
+    def route(rule: str, keep: Keep | None = services.cached) -> Callable[[Callable[..., Answer]], object]:
+        """Hands the view its exploration and snapshot, and has `keep` remember the answer."""
 
         def register(view: Callable[..., Answer]) -> object:
             @wraps(view)
@@ -44,7 +45,7 @@ def blueprint(services: Services) -> Blueprint:
                 def answer() -> Answer:
                     return view(exploration, snapshot, **arguments)
 
-                body, headers = services.cached(name, answer) if remember else answer()
+                body, headers = keep(name, answer) if keep else answer()
                 # The source may have changed since the page was given this address.
                 is_as_named = request.args.get("v") == snapshot.collection.fingerprint
                 return Response(body, headers=headers | FOR_EVER if is_as_named else headers)
@@ -53,11 +54,11 @@ def blueprint(services: Services) -> Blueprint:
 
         return register
 
-    @route("/thumbnail/<int:row>", remember=False)
+    @route("/thumbnail/<int:row>", keep=None)
     def thumbnail(_: Exploration, now: Snapshot, row: int) -> Answer:
         return _jpeg(thumbnails([now.collection.pictures[_pictured(now.collection, row)]], stored)[0])
 
-    @route("/picture/<int:row>", remember=False)
+    @route("/picture/<int:row>", keep=None)
     def picture(_: Exploration, now: Snapshot, row: int) -> Answer:
         image = now.collection.pictures[_pictured(now.collection, row)].load(FULL_SIDE)
         image.thumbnail((FULL_SIDE, FULL_SIDE))
@@ -71,7 +72,7 @@ def blueprint(services: Services) -> Blueprint:
     def patch(_: Exploration, now: Snapshot, row: int, x: float, y: float) -> Answer:
         return _jpeg(patch_picture(_subject(now.collection, row), x, y))
 
-    @route(f"/saliency/{METHOD}/<int:model_step>/<int:row>")
+    @route(f"/saliency/{METHOD}/<int:model_step>/<int:row>", services.explained)
     def saliency(
         exploration: Exploration, now: Snapshot, method: Method, model_step: int, row: int
     ) -> Answer:
@@ -79,7 +80,7 @@ def blueprint(services: Services) -> Blueprint:
         (heat,) = saliency_maps(then, [_pictured(now.collection, row)], method)
         return _jpeg(saliency_picture(_subject(now.collection, row), heat))
 
-    @route(f"/shift/{METHOD}/<int:before_step>/<int:row>")
+    @route(f"/shift/{METHOD}/<int:before_step>/<int:row>", services.explained)
     def shift(exploration: Exploration, now: Snapshot, method: Method, before_step: int, row: int) -> Answer:
         items, then = [_pictured(now.collection, row)], now.under(exploration.snapshot(before_step))
         change = attention_shift(saliency_maps(then, items, method)[0], saliency_maps(now, items, method)[0])
@@ -91,14 +92,14 @@ def blueprint(services: Services) -> Blueprint:
         small = iter(thumbnails([pictures[item] for item in items if item in pictures], stored))
         return _sheet([next(small) if item in pictures else None for item in items])
 
-    @route(f"/sheet/<int:number>/{METHOD}")
+    @route(f"/sheet/<int:number>/{METHOD}", services.explained)
     def saliency_sheet(_: Exploration, now: Snapshot, number: int, method: Method) -> Answer:
         items = _on_sheet(now.collection, number)
         heats = saliency_maps(now, items, method)
         small = thumbnails([now.collection.pictures[item] for item in items], stored)
         return _sheet(list(map(saliency_picture, small, heats)))
 
-    @route("/values", remember=False)
+    @route("/values", keep=None)
     def values(_: Exploration, now: Snapshot) -> Answer:
         """Feature by feature, so that each is one run of bytes."""
         return np.asarray(now.collection.values.T, "<f4").tobytes(), {

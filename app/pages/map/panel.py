@@ -55,7 +55,7 @@ def register(app: Dash, services: Services) -> None:
     def show_changed(request: Request) -> Component:
         view = view_of(request)
         name = f"changed {request['key']} {request['step']} {view.now.collection.fingerprint}"
-        changed = services.cached(name, lambda: most_changed(view.exploration.before, view.now, STRIP))
+        changed = services.explained(name, lambda: most_changed(view.exploration.before, view.now, STRIP))
         return features_panel.changed_strip(view.links, changed, request["method"], view.before_step or 0)
 
     in_browser(
