@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import dcc, html
@@ -59,7 +60,7 @@ def library(root: str, cards: Sequence[Card], jobs: Mapping[str, Job]) -> list[C
     ]
 
 
-def acts_on(entry: Entry, action: str) -> dict[str, object]:
+def acts_on(entry: Entry, action: str) -> dict[str, Any]:
     """Attributes for a button that `assets/home/cards.js` answers."""
     uploaded = "" if entry.upload else None
     return attributes(data_act=action, data_key=entry.key, data_name=entry.name, data_uploaded=uploaded)

@@ -111,7 +111,9 @@ def opening(frame: Frame, entry: Entry, job: Job) -> Component:
 def failed(frame: Frame, message: str, was_cancelled: bool = False) -> Component:
     root, entry = frame.root, frame.current
     again = "Carry on" if was_cancelled else "Try again"
-    ways = [html.A(again, href=page_link(root, entry.key), className="button")] if entry else []
+    ways: list[Component] = (
+        [html.A(again, href=page_link(root, entry.key), className="button")] if entry else []
+    )
     ways.append(
         html.A("All maps" if frame.keeps_maps else "Your map", href=f"{root}home", className="button")
     )

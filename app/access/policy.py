@@ -47,6 +47,7 @@ GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function
         "map.dispatch.run",
         "map.panel.show_changed",
         "map.panel.show_tab",
+        "map.views.follow_reading",
         "map.views.show_data",
         "map.views.show_step",
         "shell.follow_opening",

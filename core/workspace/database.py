@@ -55,9 +55,11 @@ class Database:
         self.path = path
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            # SQLite folds its log into the file when the last connection closes. This one defers that.
-            self._keeper = sqlite3.connect(path, timeout=30, check_same_thread=False)
-            with FileLock(path.with_suffix(".lock")):  # SQLite does not wait its turn to change this mode
+            with FileLock(path.with_suffix(".lock")):  # SQLite does not wait its turn to change its mode
+                if not path.exists():
+                    path.touch(0o600)  # it holds the secrets that let people in
+                # SQLite folds its log into the file when the last connection closes. This one defers that.
+                self._keeper = sqlite3.connect(path, timeout=30, check_same_thread=False)
                 self._keeper.execute("PRAGMA journal_mode = WAL").fetchall()
                 self._migrate()
         except (OSError, sqlite3.DatabaseError) as error:
