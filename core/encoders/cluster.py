@@ -37,7 +37,7 @@ class Equipment(distributed.WorkerPlugin):
         self.backbone, self.model = replace(backbone, weights=None), model
         self.weights = backbone.weights and (backbone.weights.name, backbone.weights.read_bytes())
 
-    def setup(self, worker: distributed.Worker) -> None:  # type: ignore[override]
+    def setup(self, worker: distributed.Worker) -> None:
         self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
         self._runner: Runner | None = None
         self._turn = Lock()
@@ -99,6 +99,8 @@ def look_on_cluster(
 
 def _connected(address: str) -> distributed.Client:
     try:
+        # Parsed first, because a client that failed on a malformed address hangs when the process ends.
+        distributed.comm.get_address_host_port(address)
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(

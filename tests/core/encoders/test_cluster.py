@@ -115,6 +115,13 @@ def test_an_address_where_nobody_answers_is_reported(image_encoder, blots, monke
             image_encoder.embed(blots)
 
 
+@pytest.mark.parametrize("address", ["127.0.0.1", "bogus://127.0.0.1:1"])
+def test_a_malformed_address_is_refused_before_a_client_is_made(image_encoder, blots, monkeypatch, address):
+    monkeypatch.delattr(cluster.distributed, "Client")
+    with on_cluster(address), pytest.raises(InputError, match="such as tcp://HOST:8786"):
+        image_encoder.embed(blots)
+
+
 def test_without_dask_the_extra_is_named(image_encoder, blots, monkeypatch):
     monkeypatch.setattr(images, "find_spec", lambda name: None)
     with on_cluster("unused"), pytest.raises(InputError, match=r"steermap\[cluster\]"):

@@ -67,7 +67,7 @@ def test_a_folder_is_a_model_with_its_own_shelf_in_the_cache(encoder):
 
 
 def test_a_model_that_cannot_be_had_names_the_remedy(encoder, monkeypatch, tmp_path):
-    def no_hub(name):
+    def no_hub(name, device):
         raise OSError("no connection")
 
     monkeypatch.setattr("sentence_transformers.SentenceTransformer", no_hub)
