@@ -1,4 +1,4 @@
-"""A fine-tuning round on 300 photos beside training the whole network for the same steps; and a round on all."""
+"""A fine-tuning round on 300 photos beside training the whole network for the same steps."""
 
 import argparse
 import copy
@@ -27,7 +27,7 @@ def drags(photos: Collection, seed: int) -> Moves:
 
 
 def whole_network_round(photos: Collection) -> float:
-    """As many steps, on batches as large, through every layer; then new features and a map. Decoding is free."""
+    """As many steps on batches as large, through every layer; then features and a map. Decoding is free."""
     assert photos.image_encoder
     network = photos.image_encoder.network
     inputs = network.inputs([photos.pictures[item].load(224) for item in photos.ids])
@@ -62,9 +62,7 @@ def main() -> None:
     started = time.perf_counter()
     onlooker = Onlooker(photos.ids[:100], lambda _: shown.append(time.perf_counter() - started))
     seconds = exploration.teach(moves, "finetune", onlooker=onlooker).seconds
-    print(
-        f"Steermap, {len(photos):,} photos: 100 in view after {shown[0]:.1f} s, all after {seconds:.1f} s, {peak()}"
-    )
+    print(f"Steermap, {len(photos):,} photos: in view {shown[0]:.1f} s, all {seconds:.1f} s, {peak()}")
 
     theirs = whole_network_round(few)
     print(f"The whole network, 300 photos: {theirs:.1f} s ({theirs / ours:.0f} x), {peak()}")

@@ -24,7 +24,6 @@ CHOSEN = "chosen"
 LASSOED = "lassoed"
 PANEL_REQUEST = "panel-request"
 CONFIGURED = "configured"  # empty: Dash starts no callback on a new page unless it has an output
-POLL = "poll"
 
 # The map's controls
 LEARNER = "learner"

@@ -51,7 +51,6 @@ def map_page(
             columns_dialog(collection.columns) if collection.columns else None,
             dcc.Store(ids.PLACE, data={"key": key, "step": step}),
             *(dcc.Store(store) for store in STORES),
-            dcc.Interval(ids.POLL, 250, disabled=True),
         ],
         className="map-page",
     )
@@ -124,11 +123,6 @@ def measures(stress: float, label: str, score: float) -> list[Component]:
         if math.isnan(score)
         else [html.Span(["Score ", html.B(f"{score:.2f}")], title=score_means), *shown]
     )
-
-
-def notice(*content: Component | str, tone: str = "", serial: str = "") -> Component:
-    """A message over the map. A new `serial` makes it a new element, which fades in its own time."""
-    return html.Div(list(content), className=f"notice {tone}", key=serial)
 
 
 def _side_panel(collection: Collection) -> Component:

@@ -1,6 +1,5 @@
 """One collection and the history of what it was taught. Page, command line and Python enter here."""
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +11,8 @@ from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
-from .history import Cursor, History, MemoryHistory, Moves, State, Step, lineage
+from .history import History, MemoryHistory, Step
+from .instructions import checked_moves, reweighed
 from .learners import Feedback, Lesson, Onlooker, learner_for
 from .learners.redraw import redraw
 from .learners.suggestion import suggest
@@ -20,14 +20,12 @@ from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
+from .timeline import Timeline
 from .viewer import Loan, view
 from .wording import counted, listed
 
-MAX_MOVED = 1000
-FARTHEST = 1e6  # map units; the map itself spans about [-1, 1]
 
-
-class Exploration:
+class Exploration(Timeline):
     """A map of `collection` that learns from where items are put. The same seed gives the same maps."""
 
     def __init__(
@@ -43,14 +41,11 @@ class Exploration:
             raise InputError(f"The seed {seed} is negative. Use 0 or more.")
         self.seed = seed
         self._base = collection
-        self._history = history or MemoryHistory()
         self._snapshots: dict[int, Snapshot] = {}
-        if not self._history.steps():
-            self._history.append(Step("start", "The first map"), Snapshot.untaught(collection).state)
-        # A cursor of its own, so that someone else who teaches the same history cannot move this one.
-        self._cursor = self._history.cursor
-        if step is not None:
-            self._cursor = self._cursor_at(step)
+        history = history or MemoryHistory()
+        if not history.steps():
+            history.append(Step("start", "The first map"), Snapshot.untaught(collection).state)
+        super().__init__(history, step)
 
     # What it shows now
 
@@ -119,7 +114,7 @@ class Exploration:
         started, now = time.perf_counter(), self.snapshot()
         collection = now.collection
         chosen = learner_for(collection.kind, learner)
-        placed = _checked(moves)
+        placed = checked_moves(moves)
         named = self._regrouped(groups or {})
         feedback = Feedback(chosen.name, collection.rows(placed), np.reshape(list(placed.values()), (-1, 2)))
         examples = len(placed.keys() | named.keys()) if chosen.uses_groups else len(placed)
@@ -160,7 +155,7 @@ class Exploration:
     def set_weights(self, shares: Mapping[str, float]) -> Step:
         """Give features their share of the whole, from 0 to 1. The others share the rest as before."""
         started, now = time.perf_counter(), self.snapshot()
-        weights = _reweighed(self.weights, shares).to_numpy()
+        weights = reweighed(self.weights, shares).to_numpy()
         projection = redraw(now.features, weights, now.layout)
         model = replace(now.model, weights=weights, head=None)
         change = listed([f"{name} to {share:.0%}" for name, share in shares.items()], 2)
@@ -205,53 +200,20 @@ class Exploration:
         placed.attrs["notes"] = more.notes
         return placed
 
-    # History
-
-    @property
-    def steps(self) -> list[Step]:
-        """Every step ever taken, undone ones too, in order."""
-        return self._history.steps()
-
-    @property
-    def step(self) -> Step:
-        return self.steps[self._cursor.head]
-
-    @property
-    def can_redo(self) -> bool:
-        return self._cursor.head != self._cursor.tip
-
-    def undo(self) -> None:
-        """Go back one step, if there is one."""
-        if self.step.parent is not None:
-            self.go_to(self.step.parent)
-
-    def redo(self) -> None:
-        """Take the last undone step again, if there is one."""
-        if self.can_redo:
-            self.go_to(lineage(self.steps, self._cursor.tip)[len(self._lineage())].number)
-
     def reset(self) -> None:
         """Forget all that was taught. It is a step like any other, so it can be undone."""
         state = Snapshot.untaught(self._base, self.snapshot().state.additions).state
         self._append(Step("reset", "Reset to the first map"), state)
 
-    def go_to(self, number: int) -> None:
-        self._cursor = self._history.cursor = self._cursor_at(number)
+    # Its steps in full
 
     def snapshot(self, number: int | None = None) -> Snapshot:
         """Things as step `number` left them; by default, the current step."""
         number = self._cursor.head if number is None else number
         if number not in self._snapshots:
             recent = dict(list(self._snapshots.items())[-2:])
-            self._snapshots = recent | {
-                number: Snapshot.of(self._base, self._history.state(self._checked_step(number)))
-            }
+            self._snapshots = recent | {number: Snapshot.of(self._base, self._state(number))}
         return self._snapshots[number]
-
-    @property
-    def last_lesson(self) -> Step:
-        """The step that made the current model. Its parent is the "before" of any before-and-after."""
-        return next(step for step in reversed(self._lineage()) if step.changes_model)
 
     @property
     def before(self) -> Snapshot:
@@ -259,16 +221,6 @@ class Exploration:
         lesson = self.last_lesson
         is_fresh = lesson.parent is None or lesson.action == "reset"
         return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(lesson.parent))
-
-    @property
-    def last_addition(self) -> Step:
-        """The step since which the items have been the same."""
-        return next(step for step in reversed(self._lineage()) if step.action in ("start", "add"))
-
-    def _append(self, step: Step, state: State) -> Step:
-        step = self._history.append(replace(step, parent=self._cursor.head), state)
-        self._cursor = Cursor(step.number, step.number)
-        return step
 
     def _group_step(self, changes: Mapping[str, str | None], summary: str) -> Step:
         return self._append(
@@ -283,19 +235,6 @@ class Exploration:
     def _grown(self, more: Collection) -> Snapshot:
         state = self.snapshot().state
         return Snapshot.of(self._base, replace(state, additions=(*state.additions, more)))
-
-    def _checked_step(self, number: int) -> int:
-        if not 0 <= number < len(self.steps):
-            raise InputError(f"There is no step {number}. The steps are numbered 0 to {len(self.steps) - 1}.")
-        return number
-
-    def _cursor_at(self, number: int) -> Cursor:
-        """Redo keeps its goal for as long as one stays on the way to it."""
-        on_the_way = any(step.number == number for step in lineage(self.steps, self._cursor.tip))
-        return Cursor(self._checked_step(number), self._cursor.tip if on_the_way else number)
-
-    def _lineage(self) -> list[Step]:
-        return lineage(self.steps, self._cursor.head)
 
     def _earlier_feedback(self) -> tuple[Feedback, ...]:
         rounds: list[Feedback] = []
@@ -314,37 +253,3 @@ class Exploration:
         self.collection.rows(changes)
         names = {item: "" if pd.isna(name) else str(name).strip() for item, name in changes.items()}
         return {item: name for item, name in (self.snapshot().state.groups | names).items() if name}
-
-
-def _checked(moves: Mapping[str, Sequence[float]]) -> Moves:
-    if len(moves) > MAX_MOVED:
-        raise InputError(
-            f"{len(moves):,} items were moved; one round takes {MAX_MOVED:,}. A few dozen are plenty."
-        )
-    checked = {}
-    for item, position in moves.items():
-        try:
-            x, y = (float(coordinate) for coordinate in position)
-        except (TypeError, ValueError):
-            x = y = math.nan
-        if not math.hypot(x, y) < FARTHEST:
-            raise InputError(
-                f"{item!r} was moved to {position!r}. Give two numbers, x and y, in about [-1, 1]."
-            )
-        checked[item] = (x, y)
-    return checked
-
-
-def _reweighed(weights: pd.Series, shares: Mapping[str, float]) -> pd.Series:
-    for name, share in shares.items():
-        if name not in weights.index:
-            raise InputError(f"There is no feature {name!r}. The features are {listed(list(weights.index))}.")
-        if not 0 <= share <= 1:
-            raise InputError(f"{name!r} was given a share of {share}. Give one from 0 to 1.")
-    others = weights.drop(list(shares))
-    others = others if others.any() else others + 1
-    rest = others / others.sum() * max(1 - sum(shares.values()), 0)
-    changed = pd.Series({**rest, **shares}, dtype=float)[weights.index]
-    if not shares or not changed.any():
-        raise InputError("At least one feature must count. Give one a share above 0.")
-    return changed / changed.sum()

@@ -1,5 +1,6 @@
 // Finds a star as one types, or offers to add the word as a new one.
 import { byId, element } from "../dom.js";
+import { addFindBox } from "../findbox.js";
 import { send } from "./commands.js";
 import { goTo } from "./selection.js";
 import { sky } from "./state.js";
@@ -36,28 +37,4 @@ function close() {
   document.activeElement.blur();
 }
 
-function pressed(event) {
-  const choices = [byId("find"), ...byId("found").querySelectorAll("button")];
-  const stride = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (stride) choices.at((choices.indexOf(event.target) + stride) % choices.length).focus();
-  else if (event.key === "Escape") close();
-  else if (event.key === "Enter" && event.target === choices[0] && !byId("found").hidden) choices[1].click();
-  else return;
-  event.preventDefault();
-}
-
-export function listen() {
-  // Made here, because Dash would put back the text of an input of its own.
-  const label = "Find or add a word";
-  const box = element("input", {
-    id: "find",
-    type: "search",
-    className: "form-control",
-    placeholder: label,
-    ariaLabel: label,
-    autocomplete: "off",
-  });
-  byId("found").before(box);
-  box.addEventListener("input", suggest);
-  box.closest(".find").addEventListener("keydown", pressed);
-}
+export const listen = () => addFindBox("Find or add a word", { search: suggest, close });

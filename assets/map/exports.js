@@ -2,7 +2,7 @@
 import { request, save } from "../api.js";
 import { closeMenuOf } from "../dialog.js";
 import { delegate } from "../dom.js";
-import { announce } from "./commands.js";
+import { announce } from "../channel.js";
 import { lassoedIds } from "./selection.js";
 import { map, on } from "./state.js";
 

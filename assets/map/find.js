@@ -1,5 +1,6 @@
 // Find by name or metadata as one types; for documents, also by meaning.
 import { byId, counted, element } from "../dom.js";
+import { addFindBox } from "../findbox.js";
 import { reveal } from "./camera.js";
 import { send } from "./commands.js";
 import { showItemTab } from "./panel.js";
@@ -68,20 +69,4 @@ function close() {
   document.activeElement.blur();
 }
 
-function pressed(event) {
-  const choices = [byId("find"), ...byId("found").querySelectorAll("button")];
-  const stride = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (stride) choices.at((choices.indexOf(event.target) + stride) % choices.length).focus();
-  else if (event.key === "Escape") close();
-  else if (event.key === "Enter" && event.target === choices[0] && map.found) choices[1]?.click();
-  else return;
-  event.preventDefault();
-}
-
-export function listen() {
-  // Made here, because Dash would put back the text of an input of its own.
-  const box = element("input", { id: "find", type: "search", className: "form-control", placeholder: "Find", ariaLabel: "Find", autocomplete: "off" });
-  byId("found").before(box);
-  box.addEventListener("input", search);
-  box.closest(".find").addEventListener("keydown", pressed);
-}
+export const listen = () => addFindBox("Find", { search, close });

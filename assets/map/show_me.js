@@ -1,7 +1,8 @@
 // One round of teaching, performed in front of the user. The drags are planned; the learning is real.
 import { byId, element, setProps } from "../dom.js";
 import { fit, onPage } from "./camera.js";
-import { announce, send } from "./commands.js";
+import { announce } from "../channel.js";
+import { send } from "./commands.js";
 import { update } from "./controls.js";
 import * as foreground from "./foreground.js";
 import { animate, between } from "./motion.js";

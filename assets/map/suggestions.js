@@ -1,6 +1,7 @@
 // "What next?": lights the items that the model is most torn about, beside the ones that it was taught.
 import { byId, counted } from "../dom.js";
-import { announce, send } from "./commands.js";
+import { announce } from "../channel.js";
+import { send } from "./commands.js";
 import { include } from "./foreground.js";
 import { emit, map, on } from "./state.js";
 

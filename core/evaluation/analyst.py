@@ -7,7 +7,7 @@ from ..history import Moves
 
 
 def analyst_moves(labels: pd.Series, per_class: int, random: np.random.Generator) -> Moves:
-    """`per_class` random items of each class, each class on its own spot, the spots evenly round the unit circle."""
+    """`per_class` random items of each class, on one spot a class, evenly round the unit circle."""
     classes = labels.dropna().groupby(labels, sort=True)
     moves = {}
     for index, (_, members) in enumerate(classes):

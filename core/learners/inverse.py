@@ -1,4 +1,4 @@
-"""Inverse WMDS: the feature weights under which given pairs lie at given distances (Han et al. 2023, eq. 3)."""
+"""Inverse WMDS: the weights under which given pairs lie at given distances (Han et al. 2023, eq. 3)."""
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -12,7 +12,7 @@ MAX_ITERATIONS = 60
 def fit_weights(
     features: Features, wanted: Distances, importance: Floats, *, ridge: float, start: Weights | None = None
 ) -> Weights:
-    """Minimise  Σ importance·(d/mean d − wanted/mean wanted)² + ridge·mean((w/mean w)²)  over w ≥ 0.
+    """Minimise  Σ importance·(d/mean d - wanted/mean wanted)² + ridge·mean((w/mean w)²)  over w ≥ 0.
 
     `features` is (m, p); `wanted` and `importance` are (m, m). A few drags leave most of a thousand weights
     undetermined, and the ridge settles them in favour of many small weights over a few lucky large ones.

@@ -4,15 +4,13 @@ from contextlib import suppress
 from threading import Thread
 from typing import Any
 
-from dash import Dash, Input, Output, State, html, no_update
+from dash import Dash, Input, Output, State, no_update
 
 from ....components.galaxy import ids, sky
-from ....components.map_page import notice
-from ....components.widgets import attributes, icon, icon_button, progress
+from ....components.notices import job_notice
 from ....core import InputError
 from ....core.galaxy import Galaxy
 from ....core.progress import Progress
-from ....core.workspace import Job
 from ...browser import in_browser
 from ...services import Services
 from .commands import COMMANDS, Asked
@@ -35,11 +33,11 @@ def register(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def run(command: Message, key: str, shown: Message | None) -> tuple[object, ...]:
-        """The page follows a running job by asking again, so no request can overtake a slow answer."""
+        """A command that names a job only asks how that is going (`assets/channel.js`)."""
         job = services.jobs.wait(command.get("job") or _start(services, key, command), PATIENCE)
         views = _views(services, key, shown or {}) if job.status == "done" else [no_update] * 3
         reply = {"serial": command["serial"], "job": job.key, "status": job.status, "answer": job.result}
-        return reply, _notice(job, is_first=shown is None), *views
+        return reply, job_notice(job, is_opening=shown is None), *views
 
     @app.callback(Input(ids.CANCEL, "data"), prevent_initial_call=True)
     def cancel(job: str) -> None:
@@ -87,21 +85,3 @@ def _views(services: Services, key: str, shown: Message) -> list[object]:
         no_update if now["scene"] == shown.get("scene") else sky.scene(galaxy, links),
         sky.frame(galaxy, revision),
     ]
-
-
-def _notice(job: Job, *, is_first: bool) -> object:
-    if job.status == "done":
-        return None
-    if job.status == "running":
-        once = (
-            [html.P("This is done once. Next time it opens in moments.", className="note")]
-            if is_first
-            else []
-        )
-        return notice(
-            html.Div([progress(job), *once]), html.Button("Cancel", **attributes(data_cancel=job.key))
-        )
-    dismiss = icon_button("x-lg", "Dismiss", **attributes(data_dismiss=""))
-    way_out = html.A("Try again", href="", className="button") if is_first else dismiss
-    sign, tone = ("info-circle", "") if job.status == "cancelled" else ("exclamation-triangle", "failed")
-    return notice(icon(sign), html.Span(job.message), way_out, tone=tone, serial=job.key)

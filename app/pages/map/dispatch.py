@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, html, no_update
+from dash import Dash, Input, Output, State, no_update
 
 from ....components import ids
-from ....components.map_page import notice
-from ....components.widgets import attributes, icon, icon_button, progress
+from ....components.notices import job_notice
 from ....core.progress import Progress
-from ....core.workspace import Job
 from ...browser import in_browser
 from ...services import Services
 from .commands import COMMANDS, Asked
@@ -23,34 +21,20 @@ def register(app: Dash, services: Services) -> None:
         Output(ids.PLACE, "data"),
         Output(ids.REPLY, "data"),
         Output(ids.NOTICE, "children"),
-        Output(ids.POLL, "disabled"),
         Input(ids.COMMAND, "data"),
-        Input(ids.POLL, "n_intervals"),
         State(ids.PLACE, "data"),
-        State(ids.REPLY, "data"),
         prevent_initial_call=True,
     )
-    def run(command: Message, _: int, place: Message, reply: Message | None) -> tuple[object, ...]:
-        # A poll can overtake a command, so the serial number, not the trigger, tells whether this one is new.
-        if reply is None or reply["serial"] != command["serial"]:
-            job = services.jobs.wait(_start(services, command, place), PATIENCE)
-        elif reply["status"] != "running":
-            return no_update, no_update, no_update, True
-        else:
-            job = services.jobs.board.job(reply["job"])
-        result = job.result or {}
+    def run(command: Message, place: Message) -> tuple[object, ...]:
+        """A command that names a job only asks how that is going (`assets/channel.js`)."""
+        job = services.jobs.wait(command.get("job") or _start(services, command, place), PATIENCE)
+        result = job.result if isinstance(job.result, dict) else {}
         step = result.get("step", place["step"])
+        reply = {"serial": command["serial"], "job": job.key, "status": job.status}
         return (
             no_update if step == place["step"] else place | {"step": step},
-            {
-                "serial": command["serial"],
-                "job": job.key,
-                "status": job.status,
-                "answer": result.get("answer"),
-                "step": step,
-            },
-            _notice(job),
-            job.status != "running",
+            reply | {"answer": result.get("answer"), "step": step},
+            job_notice(job, remark=result.get("remark", "")),
         )
 
     @app.callback(Input(ids.CANCEL, "data"), prevent_initial_call=True)
@@ -72,15 +56,3 @@ def _start(services: Services, command: Message, place: Message) -> str:
         return {"step": step.number, "answer": answer, "remark": step.remark if step.number >= known else ""}
 
     return services.jobs.start("Learning" if command["name"] == "teach" else "Working", work)
-
-
-def _notice(job: Job) -> object:
-    if job.status == "running":
-        return notice(progress(job), html.Button("Cancel", **attributes(data_cancel=job.key)), tone="working")
-    if job.status in ("failed", "interrupted"):
-        dismiss = icon_button("x-lg", "Dismiss", **attributes(data_dismiss=""))
-        return notice(
-            icon("exclamation-triangle"), html.Span(job.message), dismiss, tone="failed", serial=job.key
-        )
-    text = job.message or job.result["remark"]
-    return notice(icon("info-circle"), html.Span(text), tone="passing", serial=job.key) if text else None

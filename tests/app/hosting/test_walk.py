@@ -41,12 +41,12 @@ class Scene:
         listed = self.clients["member"].get("/_dash-dependencies").json
         return [each for each in listed if not each["clientside_function"]]
 
-    def call(self, who, callback, key, command="reset", arguments=None, **more):
+    def call(self, who, callback, key, command="reset", arguments=None, polled=None):
         job, place = self.theirs["job"], {"key": key, "step": 0, "tab": "item", "method": "backprop"}
         values = {
             "location": f"/e/{key}",
             "colour": "none",
-            "command": {"serial": 1, "name": command, "arguments": arguments or {}},
+            "command": {"serial": 1, "name": command, "arguments": arguments or {}, "job": polled},
             **dict.fromkeys(("opened", "opening", "cancel"), job),
             **dict.fromkeys(("place", "data-request", "changed-request"), place),
             "panel-request": place | {"chosen": f"{SECRET}-0.jpg"},
@@ -54,7 +54,7 @@ class Scene:
         for part in callback["inputs"] + callback["state"]:
             if part["id"].endswith("key"):
                 values[part["id"]] = key
-        return self.clients[who].post("/_dash-update-component", json=callback_body(callback, values | more))
+        return self.clients[who].post("/_dash-update-component", json=callback_body(callback, values))
 
     def triggered_by(self, name):
         return next(each for each in self.callbacks() if each["inputs"][0]["id"] == name)
@@ -147,11 +147,8 @@ def test_a_guest_learns_and_changes_nothing_through_callbacks(scene, key):
         for other in (private, key):
             response = scene.call("guest", callback, other)
             assert response.status_code < 500 and SECRET.encode() not in response.data, callback["output"]
-    run, polled = (
-        scene.triggered_by("command"),
-        {"serial": 1, "status": "running", "job": scene.theirs["job"]},
-    )
-    assert SECRET.encode() not in scene.call("guest", run, scene.copy, reply=polled).data
+    run, polled = scene.triggered_by("command"), scene.theirs["job"]
+    assert SECRET.encode() not in scene.call("guest", run, scene.copy, polled=polled).data
     for command, arguments in [
         ("add", {"upload": scene.theirs["upload"]}),
         ("choose_columns", {"names": "", "pictures": "", "features": ["fur"]}),
@@ -170,7 +167,7 @@ def test_a_guest_learns_and_changes_nothing_through_callbacks(scene, key):
     assert {"location", "place", "panel-request", "data-request", "library-poll", "later"} <= {
         each["inputs"][0]["id"] for each in told
     }
-    assert SECRET.encode() in scene.call("member", run, private, reply=polled).data
+    assert SECRET.encode() in scene.call("member", run, private, polled=polled).data
 
 
 def test_a_guest_teaches_their_copy_alone(scene, key, workspace):

@@ -80,6 +80,7 @@ class Visitor(requests.Session):
             if values.get("reply", {"status": "running"})["status"] == "running":
                 outputs = self.call("command", values)
                 values["reply"] = outputs["reply"] | {"notice": str(outputs["notice"])}
+                command["job"] = outputs["reply"]["job"]
             return values["reply"]
 
         poll()
@@ -87,9 +88,7 @@ class Visitor(requests.Session):
 
     def command(self, key, step, name, **arguments):
         poll = self.start(key, step, name, **arguments)
-        while poll()["status"] == "running":
-            time.sleep(0.25)
-        return poll()
+        return until(lambda: (reply := poll())["status"] != "running" and reply)
 
     def teach(self, key, step, moves=PILES, learner="weights"):
         reply = self.command(key, step, "teach", moves=moves, groups={}, learner=learner)

@@ -1,0 +1,47 @@
+"""Moves and shares as a user gives them, checked and made whole."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from .errors import InputError
+from .history import Moves
+from .wording import listed
+
+MAX_MOVED = 1000
+FARTHEST = 1e6  # map units; the map itself spans about [-1, 1]
+
+
+def checked_moves(moves: Mapping[str, Sequence[float]]) -> Moves:
+    if len(moves) > MAX_MOVED:
+        raise InputError(
+            f"{len(moves):,} items were moved; one round takes {MAX_MOVED:,}. A few dozen are plenty."
+        )
+    checked = {}
+    for item, position in moves.items():
+        try:
+            x, y = (float(coordinate) for coordinate in position)
+        except (TypeError, ValueError):
+            x = y = math.nan
+        if not math.hypot(x, y) < FARTHEST:
+            raise InputError(
+                f"{item!r} was moved to {position!r}. Give two numbers, x and y, in about [-1, 1]."
+            )
+        checked[item] = (x, y)
+    return checked
+
+
+def reweighed(weights: pd.Series, shares: Mapping[str, float]) -> pd.Series:
+    for name, share in shares.items():
+        if name not in weights.index:
+            raise InputError(f"There is no feature {name!r}. The features are {listed(list(weights.index))}.")
+        if not 0 <= share <= 1:
+            raise InputError(f"{name!r} was given a share of {share}. Give one from 0 to 1.")
+    others = weights.drop(list(shares))
+    others = others if others.any() else others + 1
+    rest = others / others.sum() * max(1 - sum(shares.values()), 0)
+    changed = pd.Series({**rest, **shares}, dtype=float)[weights.index]
+    if not shares or not changed.any():
+        raise InputError("At least one feature must count. Give one a share above 0.")
+    return changed / changed.sum()
