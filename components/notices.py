@@ -8,7 +8,7 @@ from .widgets import attributes, icon, icon_button, progress
 
 
 def job_notice(job: Job, *, remark: str = "", is_opening: bool = False) -> Component | None:
-    """How a job is going, why it ended early, or else its `remark`. `is_opening`: the page has nothing yet."""
+    """How a job is going, why it ended early, or else its `remark`. `is_opening`: the page is empty."""
     if job.status == "running":
         once = html.P("This is done once. Next time it opens in moments.", className="note")
         cancel = html.Button("Cancel", **attributes(data_cancel=job.key))

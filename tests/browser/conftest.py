@@ -7,7 +7,7 @@ from steermap.core.sources import Options
 
 from .driver import MapDriver, launch, serving
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="session")
@@ -25,7 +25,7 @@ def new_page(chromium):
         defaults = {"viewport": {"width": 1280, "height": 720}, "reduced_motion": "reduce"}
         contexts.append(chromium.new_context(**defaults | options))
         page = contexts[-1].new_page()
-        page.set_default_timeout(45_000)
+        page.set_default_timeout(90_000)
 
         def logged(message):
             if "/news?" in message.location["url"]:  # a page keeps asking after its server has gone

@@ -41,7 +41,7 @@ class Scene:
         listed = self.clients["member"].get("/_dash-dependencies").json
         return [each for each in listed if not each["clientside_function"]]
 
-    def call(self, who, callback, key, command="reset", arguments=None, polled=None):
+    def call(self, who, callback, key, command="reset", arguments=None, polled=None, **more):
         job, place = self.theirs["job"], {"key": key, "step": 0, "tab": "item", "method": "backprop"}
         values = {
             "location": f"/e/{key}",
@@ -54,7 +54,7 @@ class Scene:
         for part in callback["inputs"] + callback["state"]:
             if part["id"].endswith("key"):
                 values[part["id"]] = key
-        return self.clients[who].post("/_dash-update-component", json=callback_body(callback, values))
+        return self.clients[who].post("/_dash-update-component", json=callback_body(callback, values | more))
 
     def triggered_by(self, name):
         return next(each for each in self.callbacks() if each["inputs"][0]["id"] == name)
