@@ -1,6 +1,6 @@
 """Which colour each item gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,7 @@ class Colouring:
     index: Rows  # into `palette`, for each item
     names: tuple[str, ...] = ()  # of the categories, in the palette's order
     extent: tuple[float, float] | None = None  # of a number column
+    is_dates: bool = False  # whether those numbers are days since 1970
     labels: pd.Series | None = None  # known classes, against which the map can be scored
 
 
@@ -60,6 +61,8 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
     cells = snapshot.collection.metadata[column]
     if pd.api.types.is_numeric_dtype(cells) and cells.nunique() > len(CATEGORIES):
         return _by_number(column, cells.astype(float))
+    if cells.nunique() > len(CATEGORIES) and (days := _days(cells)) is not None:
+        return replace(_by_number(column, days), is_dates=True)
     labels = class_labels(cells)
     commonest = set(labels.value_counts().index[: len(CATEGORIES)])
     names = [
@@ -82,6 +85,14 @@ def group_colours(snapshot: Snapshot) -> dict[str, str]:
     return {name: CATEGORIES[index % len(CATEGORIES)] for index, name in enumerate(snapshot.members)}
 
 
+def _days(cells: pd.Series) -> pd.Series | None:
+    """Only dates that start with the year, since 01/02/2024 has two readings."""
+    dates = pd.to_datetime(cells.astype(str), errors="coerce", format="ISO8601", utc=True)
+    if dates.count() < 0.9 * class_labels(cells).count():
+        return None
+    return (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+
+
 def _sortable(cells: pd.Series) -> pd.Series:
     return cells if pd.api.types.is_numeric_dtype(cells) else cells.astype(str).str.casefold()
 
@@ -95,6 +106,7 @@ def _by_category(
 
 
 def _by_number(title: str, values: pd.Series) -> Colouring:
-    low, high = float(values.min()), float(values.max())
-    steps = ((values - low) / (high - low) * (len(RAMP) - 1)).round().fillna(len(RAMP))
+    low, high = values.quantile([0.02, 0.98], interpolation="nearest")  # an outlier would take the whole ramp
+    low, high = (low, high) if high > low else (values.min(), values.max())
+    steps = ((values.clip(low, high) - low) / (high - low) * (len(RAMP) - 1)).round().fillna(len(RAMP))
     return Colouring(title, (*RAMP, NEUTRAL), steps.to_numpy(np.intp), extent=(low, high))

@@ -53,9 +53,7 @@ def map_figure(layout: Points, colouring: Colouring | None) -> Figure:
     if colouring is None:
         figure["data"] = [_trace(layout, showlegend=False)]
     elif colouring.extent:
-        figure["data"] = [
-            _trace(layout, showlegend=False, marker=_colour_bar(colouring.title, colouring.extent))
-        ]
+        figure["data"] = [_trace(layout, showlegend=False, marker=_colour_bar(colouring, colouring.extent))]
     else:
         figure["data"] = [
             _trace(layout[colouring.index == index], name=_text(name), meta=index, marker={"color": colour})
@@ -75,7 +73,7 @@ def _trace(points: Points, **props: object) -> dict[str, object]:
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "hoverinfo": "none", **props}
 
 
-def _colour_bar(title: str, extent: tuple[float, float]) -> dict[str, object]:
+def _colour_bar(colouring: Colouring, extent: tuple[float, float]) -> dict[str, object]:
     scale = [[index / (len(RAMP) - 1), colour] for index, colour in enumerate(RAMP)]
     place = {"x": 0.98, "xanchor": "right", "y": 0.98, "yanchor": "top", "len": 0.24, "thickness": 8}
     bar = {
@@ -83,8 +81,10 @@ def _colour_bar(title: str, extent: tuple[float, float]) -> dict[str, object]:
         "orientation": "h",
         "outlinewidth": 0,
         "nticks": 4,
-        "title": {"text": _text(title), "side": "top"},
+        "title": {"text": _text(colouring.title), "side": "top"},
     }
+    if colouring.is_dates:
+        bar |= {"tickvals": list(extent), "ticktext": [str(np.datetime64(int(day), "D")) for day in extent]}
     return {"color": list(extent), "colorscale": scale, "showscale": True, "colorbar": bar}
 
 

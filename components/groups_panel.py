@@ -93,7 +93,7 @@ def review(links: Links, snapshot: Snapshot) -> Component | None:
     for item, (predicted, _, confidence) in doubtful.iterrows():
         choices = [
             html.Button(
-                f"{name}? {confidence:.0%}" if name == predicted else name,
+                f"{name}? {max(confidence, 0.01):.0%}" if name == predicted else name,
                 className="chip predicted" if name == predicted else "chip",
                 style={"--colour": colours[name]},
                 title=f"Accept {name}" if name == predicted else f"Correct to {name}",

@@ -64,6 +64,7 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
         "steady": now.model.head is not None,  # groups stay where they were put, so the view should too
         "positions": packed(now.layout),
         "taught": rows(lesson.moves),
+        "drops": [point for item, point in lesson.moves.items() if item in collection.row_of],
         "sampled": rows(lesson.sampled),
         "added": rows(now.added),
         "groups": [

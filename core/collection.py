@@ -101,7 +101,20 @@ class Collection:
         """Some of the items, on the same scale."""
         kept = list(ids)
         rows = self.rows(kept)
-        return replace(self, ids=kept, values=self.values[rows], metadata=self.metadata.iloc[rows])
+
+        def of_kept(by_id: Mapping[str, Value]) -> dict[str, Value]:
+            return {item: by_id[item] for item in kept if item in by_id}
+
+        return replace(
+            self,
+            ids=kept,
+            values=self.values[rows],
+            metadata=self.metadata.iloc[rows],
+            titles=of_kept(self.titles),
+            texts=of_kept(self.texts),
+            pictures=of_kept(self.pictures),
+            picture_urls=of_kept(self.picture_urls),
+        )
 
     def extended(self, more: Collection) -> Collection:
         """These items and then `more`, on the same scale. An id that is taken gets a number."""

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .history import History, MemoryHistory, Step
-from .instructions import checked_moves, reweighed
+from .instructions import checked_moves, group_names, reweighed
 from .learners import Feedback, Lesson, Onlooker, learner_for
 from .learners.redraw import redraw
 from .learners.suggestion import suggest
+from .learners.weights import GROUPS_RELEASED
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
@@ -37,8 +39,12 @@ class Exploration(Timeline):
         step: int | None = None,
     ) -> None:
         """A saved `history` opens where it was left, or at `step`."""
-        if seed < 0:
-            raise InputError(f"The seed {seed} is negative. Use 0 or more.")
+        if not isinstance(collection, Collection):
+            raise InputError(
+                f"A {type(collection).__name__} is no collection. Pass it to open_collection first."
+            )
+        if not isinstance(seed, Integral) or seed < 0:
+            raise InputError(f"The seed is {seed!r}. Use a whole number, 0 or more.")
         self.seed = seed
         self._base = collection
         self._snapshots: dict[int, Snapshot] = {}
@@ -115,7 +121,8 @@ class Exploration(Timeline):
         collection = now.collection
         chosen = learner_for(collection.kind, learner)
         placed = checked_moves(moves)
-        named = self._regrouped(groups or {})
+        given = group_names({} if groups is None else groups)
+        named = self._regrouped(given)
         feedback = Feedback(chosen.name, collection.rows(placed), np.reshape(list(placed.values()), (-1, 2)))
         examples = len(placed.keys() | named.keys()) if chosen.uses_groups else len(placed)
         if examples < 2:
@@ -133,7 +140,7 @@ class Exploration(Timeline):
                 random=np.random.default_rng([self.seed, len(self._lineage())]),
                 progress=progress,
                 onlooker=onlooker,
-                named=frozenset(collection.row_of[item] for item in groups or {} if item in named),
+                named=frozenset(collection.row_of[item] for item in given if item in named),
             )
         )
         if outcome.groups is not None:
@@ -154,19 +161,24 @@ class Exploration(Timeline):
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
         """Give features their share of the whole, from 0 to 1. The others share the rest as before."""
-        started, now = time.perf_counter(), self.snapshot()
+        started, now, shares = time.perf_counter(), self.snapshot(), dict(shares.items())
         weights = reweighed(self.weights, shares).to_numpy()
         projection = redraw(now.features, weights, now.layout)
         model = replace(now.model, weights=weights, head=None)
-        change = listed([f"{name} to {share:.0%}" for name, share in shares.items()], 2)
-        step = Step("weigh", f"Set {change}", seconds=time.perf_counter() - started)
+        change = listed([f"{name} to {100 * share:.3g}%" for name, share in shares.items()], 2)
+        step = Step(
+            "weigh",
+            f"Set {change}",
+            remark="" if now.model.head is None else GROUPS_RELEASED,
+            seconds=time.perf_counter() - started,
+        )
         return self._append(
             step, replace(now.state, layout=projection.points, stress=projection.stress, model=model)
         )
 
     def set_groups(self, groups: Mapping[str, str | None]) -> Step:
         """Put items into named groups, or with None take them out. Nothing moves until the next `teach`."""
-        names = sorted({str(name) for name in groups.values() if name})
+        names = sorted(set(group_names(groups).values()) - {""})
         items = counted(len(groups), "item")
         return self._group_step(groups, f"Put {items} in {listed(names)}" if names else f"Ungrouped {items}")
 
@@ -250,6 +262,6 @@ class Exploration(Timeline):
 
     def _regrouped(self, changes: Mapping[str, str | None]) -> dict[str, str]:
         """The current groups with `changes` made. No name takes an item out of its group."""
-        self.collection.rows(changes)
-        names = {item: "" if pd.isna(name) else str(name).strip() for item, name in changes.items()}
+        names = group_names(changes)
+        self.collection.rows(names)
         return {item: name for item, name in (self.snapshot().state.groups | names).items() if name}

@@ -1,4 +1,4 @@
-"""Moves and shares as a user gives them, checked and made whole."""
+"""Moves, groups and shares as a user gives them, checked and made whole."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,10 @@ MAX_MOVED = 1000
 FARTHEST = 1e6  # map units; the map itself spans about [-1, 1]
 
 
-def checked_moves(moves: Mapping[str, Sequence[float]]) -> Moves:
+def checked_moves(moves: Mapping[str, Sequence[float]] | pd.DataFrame) -> Moves:
+    """From a mapping of ids to (x, y), or a table like `Exploration.layout`."""
+    if isinstance(moves, pd.DataFrame):
+        moves = dict(zip(moves.index, moves.reindex(columns=["x", "y"]).to_numpy().tolist(), strict=True))
     if len(moves) > MAX_MOVED:
         raise InputError(
             f"{len(moves):,} items were moved; one round takes {MAX_MOVED:,}. A few dozen are plenty."
@@ -28,8 +31,13 @@ def checked_moves(moves: Mapping[str, Sequence[float]]) -> Moves:
             raise InputError(
                 f"{item!r} was moved to {position!r}. Give two numbers, x and y, in about [-1, 1]."
             )
-        checked[item] = (x, y)
+        checked[str(item)] = (x, y)
     return checked
+
+
+def group_names(groups: Mapping[str, object] | pd.Series) -> dict[str, str]:
+    """As text, by id; empty where an item is to have no group."""
+    return {str(item): "" if pd.isna(name) else str(name).strip() for item, name in groups.items()}
 
 
 def reweighed(weights: pd.Series, shares: Mapping[str, float]) -> pd.Series:

@@ -10,7 +10,7 @@ from .terminal import check_writable, progress_bar, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
-    check_writable(arguments.out)
+    check_writable(arguments)
     workspace = Workspace(arguments.workspace)
     with progress_bar() as progress:
         exploration = workspace.exploration(_named(workspace, arguments.exploration).key, progress)

@@ -11,7 +11,7 @@ from .terminal import check_writable, open_source, progress_bar, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
-    check_writable(arguments.out, arguments.keywords_out, arguments.captions_out)
+    check_writable(arguments)
     thresholds = Thresholds(arguments.min_simi, arguments.max_dist, arguments.min_conf)
     if arguments.top < 1:
         raise InputError(f"--top is {arguments.top}. Ask for 1 picture or more.")

@@ -10,7 +10,7 @@ from .terminal import check_writable, open_source, progress_bar, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
-    check_writable(arguments.out, arguments.weights_out)
+    check_writable(arguments)
     placements = read_moves(Path(arguments.moves)) if arguments.moves else None
     exploration = Exploration(open_source(arguments), arguments.seed)
     learner = learner_for(exploration.collection.kind, arguments.learner)

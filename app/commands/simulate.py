@@ -11,7 +11,7 @@ from .terminal import check_writable, open_source, progress_bar, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
-    check_writable(arguments.out)
+    check_writable(arguments)
     backbones = [arguments.backbone, *(arguments.compare_backbone or [])]
     collections = [open_source(Namespace(**vars(arguments) | {"backbone": each})) for each in backbones]
     tables = []

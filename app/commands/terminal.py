@@ -15,6 +15,8 @@ from ...core.home import workspace_folder
 from ...core.progress import Progress
 from ...core.sources import Options, as_csv, enough_to_map, read_source
 
+INPUTS = ("source", "exploration", "metadata", "moves", "hold_out", "backbone", "captioner")
+
 
 def reading_options(arguments: Namespace) -> Options:
     """Paths are made absolute, because the workspace keeps them."""
@@ -69,9 +71,17 @@ def progress_bar() -> Iterator[Progress]:
             bar.close()
 
 
-def check_writable(*destinations: str | None) -> None:
-    """Before the long work, so that its result has somewhere to go."""
-    for path in (Path(each) for each in destinations if each and each != "-"):
+def check_writable(arguments: Namespace) -> None:
+    """Before the long work: each result has somewhere to go, and overwrites neither an input nor another."""
+    given = {
+        name: value for name, value in vars(arguments).items() if isinstance(value, str) and value != "-"
+    }
+    destinations = [value for name, value in given.items() if name == "out" or name.endswith("_out")]
+    taken = {Path(value).resolve() for name, value in given.items() if name in INPUTS}
+    for path in map(Path, destinations):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is also read or written by this command. Give the result another name.")
+        taken.add(path.resolve())
         if path.is_dir() or not path.absolute().parent.is_dir():
             raise InputError(f"{path} cannot be written. Give the name of a file in a folder that exists.")
 

@@ -11,7 +11,7 @@ from .terminal import check_writable, open_source, progress_bar, tell
 
 
 def run(arguments: Namespace) -> None:
-    check_writable(arguments.out)
+    check_writable(arguments)
     if not arguments.out.endswith(".safetensors"):
         raise InputError(f"{arguments.out} would not be known as a captioner. End its name in .safetensors.")
     if arguments.epochs < 1 or arguments.seed < 0:

@@ -34,6 +34,8 @@ export function onPage(row) {
 export const isOnStage = ([left, top], margin = 0) =>
   left >= -margin && top >= -margin && left <= stage.width + margin && top <= stage.height + margin;
 
+export const willBeInView = (row) => isOnStage(toPixels(...pointOf(map.goal, row), destination), -12);
+
 export const isTravelling = () => journey !== null;
 
 /** The destination as Plotly's axis ranges. */
@@ -80,8 +82,7 @@ export function fit(milliseconds = GLIDE_MS, extra = []) {
 
 /** Fit again, unless the view is the user's, or is to stay `steady` and still holds everything. */
 export function refit({ steady = false, milliseconds = GLIDE_MS } = {}) {
-  const isHeld = (row) => isOnStage(toPixels(...pointOf(map.goal, row), destination), -12);
-  if (isUsers || (steady && map.scene.ids.every((_, row) => isHeld(row)))) emit("travel");
+  if (isUsers || (steady && map.scene.ids.every((_, row) => willBeInView(row)))) emit("travel");
   else fit(milliseconds);
 }
 

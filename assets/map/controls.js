@@ -1,13 +1,14 @@
 // The toolbar's buttons, the map's tools and the keyboard.
+import { announce } from "../channel.js";
 import { byId, delegate } from "../dom.js";
-import { fit, reveal, view, zoom } from "./camera.js";
+import { fit, reveal, view, willBeInView, zoom } from "./camera.js";
 import { send } from "./commands.js";
 import * as foreground from "./foreground.js";
 import { inView, pictured } from "./marks.js";
 import { glide } from "./motion.js";
 import { useTool } from "./plot.js";
 import { choose, lasso } from "./selection.js";
-import { map, NONE, on, pointOf } from "./state.js";
+import { emit, map, NONE, on, pointOf } from "./state.js";
 
 const MAX_WATCHED = 300;
 const NUDGE = 16; // pixels per arrow key; five times that with Shift
@@ -18,6 +19,7 @@ export async function update() {
   const reply = await send("teach", { ...foreground.feedback(), learner: map.learner, in_view: watched }, preview);
   foreground.forgetSent();
   if (reply.status !== "done") foreground.commit(); // takes back any preview
+  else if (!map.frame.taught.every(willBeInView)) announce("Some of your items are now out of view. Press 0 to see everything.", "passing");
   return reply;
 }
 
@@ -38,9 +40,16 @@ function reset() {
 }
 
 function escape() {
-  if (map.lassoed.size) lasso([]);
+  const menu = document.querySelector("details[open]:has(> .popup)");
+  if (menu) menu.open = false;
+  else if (document.querySelector(".dropdown-menu.show")) return;
+  else if (map.lassoed.size) lasso([]);
   else if (map.foreground.size) foreground.clear();
-  else choose(NONE);
+  else {
+    map.found = null;
+    choose(NONE);
+    emit("look");
+  }
 }
 
 function nudge(right, up, { shiftKey }) {
@@ -66,7 +75,7 @@ const BUTTONS = {
   redo,
   reset,
   clear: foreground.clear,
-  "build-on": () => foreground.include(map.frame.taught),
+  "build-on": foreground.repeatDrops,
 };
 
 const KEYS = {

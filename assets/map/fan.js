@@ -1,4 +1,4 @@
-// Pictures that would hide each other are eased apart, for the eye only: the model and exports know nothing of it.
+// Pictures that would hide each other are eased apart, for the eye only: scores and exports use the true places.
 import { fittingScale, stage } from "./camera.js";
 import { CROWD, showsPictures } from "./marks.js";
 import { unpack } from "./packed.js";

@@ -4,22 +4,32 @@ import { emit, map, pointOf } from "./state.js";
 
 const RETURN_MS = 300;
 
-let undone = []; // earlier foregrounds, for Undo
+let undone = []; // earlier foregrounds, each with the step that was on show, for Undo
 let redone = [];
 let sent = null; // the foreground that is being learned from
 
-export const canUndoDrag = () => undone.length > 0;
-export const canRedoDrag = () => redone.length > 0;
+const present = () => ({ step: map.frame.step, foreground: new Map(map.foreground) });
+
+// A drag from before the step on show waits until that step has been undone.
+export const canUndoDrag = () => undone.at(-1)?.step === map.frame.step;
+export const canRedoDrag = () => redone.at(-1)?.step === map.frame.step;
 
 /** Mark the start of one change that Undo can take back. */
 export function begin() {
-  undone.push(new Map(map.foreground));
+  undone.push(present());
   redone = [];
 }
 
 export function include(rows) {
   begin();
   for (const row of rows) if (!map.foreground.has(row)) map.foreground.set(row, {});
+  commit();
+}
+
+/** Put the last round's items back where they were dropped. */
+export function repeatDrops() {
+  begin();
+  map.frame.drops.forEach(([x, y], index) => map.foreground.set(map.frame.taught[index], { x, y }));
   commit();
 }
 
@@ -40,14 +50,14 @@ export function move(row, x, y, group = null) {
 }
 
 export function undoDrag() {
-  redone.push(map.foreground);
-  map.foreground = undone.pop();
+  redone.push(present());
+  map.foreground = undone.pop().foreground;
   commit();
 }
 
 export function redoDrag() {
-  undone.push(map.foreground);
-  map.foreground = redone.pop();
+  undone.push(present());
+  map.foreground = redone.pop().foreground;
   commit();
 }
 
@@ -64,9 +74,10 @@ export function commit(milliseconds = RETURN_MS) {
 export function feedback() {
   sent = new Map(map.foreground);
   const named = [...sent].map(([row, { group }]) => ({ id: map.scene.ids[row], point: pointOf(map.goal, row), group }));
+  const stillExists = (group) => map.frame.groups.some(({ name }) => name === group);
   return {
     moves: Object.fromEntries(named.map(({ id, point }) => [id, point])),
-    groups: Object.fromEntries(named.filter(({ group }) => group).map(({ id, group }) => [id, group])),
+    groups: Object.fromEntries(named.filter(({ group }) => stillExists(group)).map(({ id, group }) => [id, group])),
   };
 }
 
@@ -76,10 +87,9 @@ export function forgetSent() {
 
 /** A new model uses up the drags that it learned from. Those made while it was learning are kept. */
 export function afterLesson() {
+  if (map.frame.lesson.action === "weigh") return; // a slider learns nothing from them
   const isNewer = ([row, drop]) => sent !== null && sent.get(row) !== drop;
-  const isSlider = map.frame.lesson.action === "weigh"; // sliders mark the foreground's values, so it stays
-  const entries = [...map.foreground];
-  map.foreground = new Map(isSlider ? entries.map(([row]) => [row, {}]) : entries.filter(isNewer));
+  map.foreground = new Map([...map.foreground].filter(isNewer));
   [undone, redone] = [[], []];
 }
 

@@ -29,8 +29,8 @@ function refresh() {
   if (byId("hint").textContent !== text) byId("hint").textContent = byId("hint").title = text;
   byId("clear").hidden = !map.foreground.size || narration !== null;
   const isFresh = map.frame.action === "teach" && !map.foreground.size && narration === null;
-  byId("build-on").hidden = !isFresh || !map.frame.taught.length;
-  byId("suggest").hidden = !isFresh || map.frame.sampled.length > 0;
+  byId("build-on").hidden = !isFresh || !map.frame.taught.length || map.frame.steady;
+  byId("suggest").hidden = !isFresh || !map.frame.steady; // only there do suggestions beat random picks
   byId("line-legend").hidden = map.foreground.size < 2;
 }
 

@@ -30,9 +30,10 @@ def evaluate_page(collection: Collection, key: str, backbones: Sequence[str]) ->
             "Put pictures in one folder a class, or add a table of labels with --metadata."
         )
         return html.Main(empty("clipboard-data", "No labels to test against", text), className="centred")
+    offered = [count for count in MOVES if count <= max(room[label] for label in labels)]
     moves = [count for count in USUAL_MOVES if count <= room[labels[0]]] or [MOVES[0]]
     stores = dcc.Store(ids.KEY, data=key), dcc.Store(ids.JOBS, storage_type="session")
-    form = _form(collection, labels, moves, backbones)
+    form = _form(collection, labels, offered, moves, backbones)
     return html.Main(
         [form, html.Div(id=ids.RESULTS), *stores, dcc.Interval(ids.POLL, 600, disabled=True)],
         className="evaluate-page",
@@ -56,7 +57,9 @@ def unfinished(job: Job) -> Component:
     return empty("exclamation-triangle", title, job.message)
 
 
-def _form(collection: Collection, labels: list[str], moves: list[int], backbones: Sequence[str]) -> Component:
+def _form(
+    collection: Collection, labels: list[str], offered: list[int], moves: list[int], backbones: Sequence[str]
+) -> Component:
     learners = learners_for(collection.kind)
     titles = {learner.name: learner.title for learner in learners}
     usual = [name for name in titles if name not in ("triplet", "combined")]
@@ -71,7 +74,7 @@ def _form(collection: Collection, labels: list[str], moves: list[int], backbones
         _field("Organise by", dbc.Select(labels, labels[0], id=ids.LABEL)),
         _field("After organising by", first, hidden=len(labels) < 2),
         _group("Learners", dbc.Checklist(titles, usual, id=ids.LEARNERS)),
-        _group("Drags per class", dbc.Checklist(list(MOVES), moves, id=ids.MOVES, inline=True)),
+        _group("Drags per class", dbc.Checklist(offered, moves, id=ids.MOVES, inline=True)),
         _field("Repeats", dbc.Select(["3", "5", "10", "20"], "3", id=ids.REPEATS)),
         _group("Compare with other networks", others, hidden=not backbones),
     ]

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Features, Points, Rows
+from ..arrays import EPSILON, Features, Points, Rows
 from ..collection import Collection
 from ..progress import Progress, silent
 from ..projection import place_among
 from .head import locate, standardised
 from .protocol import Model
 from .tuned import tuned_values
+
+OUTSKIRTS = 1.15  # times the map's radius: the farthest that an added item is put
 
 
 def values_of(collection: Collection, model: Model, progress: Progress = silent) -> Features:
@@ -29,4 +31,8 @@ def place(features: Features, model: Model, rows: Rows, known: Rows, positions: 
     """Where `rows` belong on a map whose `known` rows stay at `positions`."""
     if model.head is not None:
         return locate(model.head, features[rows]).astype(np.float64)
-    return place_among(features, model.weights, rows, known, positions)
+    # A stranger belongs many map-widths away, and showing it there would shrink all the rest to a spot.
+    centre = positions.mean(axis=0)
+    offsets = place_among(features, model.weights, rows, known, positions) - centre
+    edge = max(OUTSKIRTS * float(np.linalg.norm(positions - centre, axis=1).max()), EPSILON)
+    return centre + offsets / np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True) / edge, 1)

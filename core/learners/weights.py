@@ -20,6 +20,7 @@ FOLLOWER_SAY = 2.0  # all followers together count at most this many times the d
 WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
 DRAWS = (3, 3, 3, 3, 3, 3, 6, 6, 10, 10)  # background items in each; a larger sample is harder to fool
 SHAPE_SAY = 0.3  # in judging a draw, the moved items' shape counts this much beside their overall spread
+GROUPS_RELEASED = "The map is drawn from feature weights again, so groups may move. Their members are kept."
 TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
 
 
@@ -82,7 +83,7 @@ def _relative_spans(points: Points, first: int) -> Points:
 
 def _remark(lesson: Lesson) -> str:
     if lesson.model.head is not None:
-        return "The map is drawn from feature weights again, so groups may move. Their members are kept."
+        return GROUPS_RELEASED
     if lesson.model.tail is not None:
         return "The fine-tuned network was kept, and its features were re-weighted."
     return ""

@@ -15,6 +15,7 @@ from .items import ids_from, illustrations, metadata_from
 from .options import Options, Reading
 
 MOST_NAMED = 12
+WILD = 50  # times the range of the middle four fifths
 
 
 def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collection:
@@ -46,6 +47,7 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
             *_unused_notes({header: objections[header] or "not chosen" for header in unused}),
             *grid.doubts(features),
             *filling_notes,
+            *_outlier_notes(values, ids, features),
             *shown.notes,
         ],
         pictures=shown.pictures,
@@ -111,6 +113,16 @@ def _filled_values(grid: Grid, features: list[str]) -> tuple[Features, list[str]
             f"Filled {counted(sum(gaps.values()), 'missing value')} with the column's median: {where}."
         )
     return values, notes
+
+
+def _outlier_notes(values: Features, ids: list[str], features: list[str]) -> list[str]:
+    """One wild value takes up its column's whole variance, and then no other difference in it counts."""
+    low, middle, high = np.percentile(values, [10, 50, 90], axis=0)
+    offsets = np.abs(values - middle)
+    wild = np.flatnonzero((high > low) & (offsets.max(axis=0) > WILD * (high - low).astype(float)))
+    found = [f"{ids[offsets[:, column].argmax()]} in {features[column]}" for column in wild]
+    remedy = "The map will see little else in that column; check for a slip, or take logarithms."
+    return [f"Far beyond all other values: {listed(found)}. {remedy}"] if found else []
 
 
 def _unused_notes(reasons: dict[str, str]) -> list[str]:

@@ -65,6 +65,8 @@ def test_bad_moves_are_named(steermap, beasts, tmp_path, moves, cause):
     [
         (["project", "nowhere", "--out", "-"], "no such file or folder"),
         (["project", "nowhere", "--out", "missing/layout.csv"], "cannot be written"),
+        (["project", "mine.csv", "--out", "./mine.csv"], "Give the result another name"),
+        (["project", "mine.csv", "--out", "a.csv", "--weights-out", "a.csv"], "another name"),
         (["serve", "nowhere", "--no-browser", "--port", "0"], "no such file or folder"),
         (["demo", "dragons"], "no sample called 'dragons'"),
         (["apply", "nothing", "new.csv", "--out", "-"], "no map 'nothing'"),

@@ -133,6 +133,19 @@ def test_drags_outlast_a_reload_and_undo_takes_back_the_last(driver):
     assert driver.position(B) == pytest.approx(home, abs=1)
 
 
+def test_build_on_this_puts_the_last_round_back_where_it_was_dropped(driver):
+    driver.pile([A, C], 0.2, 0.3)
+    driver.pile([B, "beast D"], 0.8, 0.6)
+    driver.update()
+    driver.press("Build on this")
+    driver.page.click("#options summary")
+    driver.page.keyboard.press("Escape")
+    expect(driver.page.locator("#options")).not_to_have_attribute("open", "")
+    driver.update()
+    _, first, second = driver.exploration().steps
+    assert np.array(list(second.moves.values())) == pytest.approx(np.array(list(first.moves.values())))
+
+
 def test_the_legend_hides_a_class(driver):
     driver.page.select_option("#colour", label="habitat")
     expect(driver.page.locator("#measures")).to_contain_text("Score")

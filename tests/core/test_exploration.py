@@ -165,6 +165,27 @@ def test_a_copy_of_a_picture_lands_beside_it(pods, learner):
     assert exploration.saliency(copy) == pytest.approx(exploration.saliency(pods.ids[20]), abs=1e-3)
 
 
+def test_what_the_interface_hands_out_can_be_handed_back(exploration):
+    habitat = exploration.collection.metadata["habitat"].head(6)
+    assert exploration.teach(exploration.layout.head(6), groups=habitat).moves.keys() == set(habitat.index)
+    assert exploration.set_groups(habitat).summary == "Put 6 items in land and sea"
+    weights = exploration.weights
+    exploration.set_weights(weights)
+    assert_series_equal(exploration.weights, weights)
+
+
+def test_a_stranger_is_put_at_the_edge_of_the_map(exploration, beasts):
+    (stranger,) = exploration.add(pd.read_csv(beasts).head(1).assign(name="whale", size=1e5))
+    radii = np.linalg.norm(exploration.layout - exploration.layout.drop(stranger).mean(), axis=1)
+    assert radii[:-1].max() < radii[-1] < 1.2 * radii[:-1].max()
+
+
+def test_a_part_of_one_collection_can_be_added_to_another_part(pods):
+    exploration = Exploration(pods.subset(pods.ids[:10]))
+    assert exploration.add(pods.subset(pods.ids[10:13])) == pods.ids[10:13]
+    assert len(exploration.collection.pictures) == 13
+
+
 def test_suggestions_are_untaught_items_and_need_two_piles(exploration):
     assert exploration.suggestions() == []
     exploration.teach(PILES)
