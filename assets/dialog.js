@@ -3,7 +3,8 @@ import { byId, element } from "./dom.js";
 
 export const icon = (name) => element("i", { className: `bi bi-${name}`, ariaHidden: "true" });
 
-export const button = (text, onclick, className = "") => element("button", { type: "button", className, onclick }, text);
+export const button = (text, onclick, className = "") =>
+  element("button", { type: "button", className, onclick }, text);
 
 /** Returns the dialog, with `attempt`: that runs an action, and shows why if it fails. */
 export function openDialog(title, content, buttons) {
@@ -26,4 +27,5 @@ export function openDialog(title, content, buttons) {
 export const closer = (text) => button(text, ({ target }) => target.closest("dialog").close());
 
 /** A menu closes by itself only for items of its own kind, which cannot carry data attributes. */
-export const closeMenuOf = (item) => item.closest(".dropdown")?.querySelector("[aria-expanded=true]")?.click();
+export const closeMenuOf = (item) =>
+  item.closest(".dropdown")?.querySelector("[aria-expanded=true]")?.click();

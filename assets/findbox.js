@@ -3,7 +3,12 @@ import { byId, element } from "./dom.js";
 
 /** Made here, because Dash would put back the text of an input of its own. */
 export function addFindBox(label, { search, close }) {
-  const box = element("input", { id: "find", type: "search", className: "form-control", autocomplete: "off" });
+  const box = element("input", {
+    id: "find",
+    type: "search",
+    className: "form-control",
+    autocomplete: "off",
+  });
   box.placeholder = box.ariaLabel = label;
   byId("found").before(box);
   box.addEventListener("input", search);

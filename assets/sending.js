@@ -10,7 +10,8 @@ const isHidden = (path) => path.split("/").some((part) => part.startsWith("."));
 
 /** Lets the user choose files, or a folder. `receive` gets a list of { path, file }. */
 export function choose(receive, { folder = false } = {}) {
-  const onchange = ({ target }) => receive([...target.files].map((file) => ({ path: file.webkitRelativePath || file.name, file })));
+  const onchange = ({ target }) =>
+    receive([...target.files].map((file) => ({ path: file.webkitRelativePath || file.name, file })));
   element("input", { type: "file", multiple: true, webkitdirectory: folder, onchange }).click();
 }
 
@@ -36,10 +37,11 @@ function filesOf(item) {
 
 async function filesBelow(entry) {
   if (entry.name.startsWith(".")) return [];
-  if (entry.isFile) return [{ path: entry.fullPath.slice(1), file: await new Promise(entry.file.bind(entry)) }];
+  if (entry.isFile)
+    return [{ path: entry.fullPath.slice(1), file: await new Promise(entry.file.bind(entry)) }];
   const [reader, found] = [entry.createReader(), []];
   // A reader gives a hundred entries at a time.
-  for (let some; (some = await new Promise(reader.readEntries.bind(reader))).length; ) {
+  for (let some; (some = await new Promise(reader.readEntries.bind(reader))).length;) {
     found.push(await Promise.all(some.map(filesBelow)));
   }
   return found.flat(2);
@@ -47,9 +49,17 @@ async function filesBelow(entry) {
 
 /** Sends the files behind a dialog that shows progress, and then calls `use` with the upload's key. */
 export function sendFiles(chosen, use) {
-  const [words, amount] = [element("span", {}, "Looking at the files…"), element("span", { className: "note" })];
+  const [words, amount] = [
+    element("span", {}, "Looking at the files…"),
+    element("span", { className: "note" }),
+  ];
   const bar = element("div", { className: "progress-bar", style: "width: 0" });
-  const job = element("div", { className: "job" }, element("div", {}, words, amount), element("div", { className: "progress" }, bar));
+  const job = element(
+    "div",
+    { className: "job" },
+    element("div", {}, words, amount),
+    element("div", { className: "progress" }, bar),
+  );
   const [cancel, stop] = [closer("Cancel"), new AbortController()];
   const dialog = openDialog("Sending your files", [job], [cancel]);
   const warn = (event) => event.preventDefault();
@@ -75,7 +85,11 @@ export function sendFiles(chosen, use) {
       stop.abort();
       removeEventListener("beforeunload", warn);
       if (upload) ask("DELETE", `uploads/${upload}`).catch(() => {}); // failing that, it is swept later
-      [job.hidden, cancel.textContent, dialog.firstChild.textContent] = [true, "Close", "These files were not added"];
+      [job.hidden, cancel.textContent, dialog.firstChild.textContent] = [
+        true,
+        "Close",
+        "These files were not added",
+      ];
       throw error;
     }
   });
@@ -97,6 +111,9 @@ async function sendAll(upload, files, signal, report) {
 }
 
 function sizeOf(bytes) {
-  const [unit, size] = [["GB", 2 ** 30], ["MB", 2 ** 20]].find(([, size]) => bytes >= size) ?? ["kB", 2 ** 10];
+  const [unit, size] = [
+    ["GB", 2 ** 30],
+    ["MB", 2 ** 20],
+  ].find(([, size]) => bytes >= size) ?? ["kB", 2 ** 10];
   return `${(bytes / size).toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`;
 }

@@ -6,4 +6,7 @@ import "./home/cards.js";
 export const start = () => location.pathname + location.search;
 
 // A page that Back brings out of the browser's memory may list maps that have since changed.
-addEventListener("pageshow", ({ persisted }) => persisted && document.querySelector(".home") && location.reload());
+addEventListener(
+  "pageshow",
+  ({ persisted }) => persisted && document.querySelector(".home") && location.reload(),
+);

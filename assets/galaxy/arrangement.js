@@ -28,7 +28,11 @@ export function arrange(context) {
   const space = new Space();
   const claim = (box) => {
     const isFree =
-      box.left >= 0 && box.top >= 0 && box.right <= stage.width && box.bottom <= stage.height && space.isFree(box);
+      box.left >= 0 &&
+      box.top >= 0 &&
+      box.right <= stage.width &&
+      box.bottom <= stage.height &&
+      space.isFree(box);
     if (isFree) space.take(box);
     return isFree;
   };
@@ -47,7 +51,8 @@ export function thingAt([x, y]) {
   if (marked) return marked.thing;
   let [nearest, reach] = [null, 7];
   shown.places.forEach((place, row) => {
-    if (distance(place, [x, y]) < reach) [nearest, reach] = [{ kind: "picture", value: row }, distance(place, [x, y])];
+    if (distance(place, [x, y]) < reach)
+      [nearest, reach] = [{ kind: "picture", value: row }, distance(place, [x, y])];
   });
   return nearest;
 }
@@ -57,14 +62,19 @@ function titles(claim, widthOf) {
     const { left, right, bottom: above, top: below } = boundsOf(region.rows.map((row) => shown.places[row]));
     const [text, style, air] = [region.name.toUpperCase(), font(650, 11.5), 14 + spacing() * 0.55];
     const width = widthOf(text, style) + text.length + 8;
-    const box = [above - air, below + air].map((y) => boxAround([(left + right) / 2, y], width, 20)).find(claim);
-    return box ? [{ thing: { kind: "galaxy", value: region.number }, text, style, box, number: region.number }] : [];
+    const box = [above - air, below + air]
+      .map((y) => boxAround([(left + right) / 2, y], width, 20))
+      .find(claim);
+    return box
+      ? [{ thing: { kind: "galaxy", value: region.number }, text, style, box, number: region.number }]
+      : [];
   });
 }
 
 function labels(claim, widthOf) {
   const { names, sizes, order, constructors, galaxies } = sky.words;
-  const chosen = sky.chosen?.kind === "picture" ? sky.pictures.constructors[sky.chosen.value] : starOf(sky.chosen);
+  const chosen =
+    sky.chosen?.kind === "picture" ? sky.pictures.constructors[sky.chosen.value] : starOf(sky.chosen);
   const pinned = [chosen, constructors[chosen] ?? NONE].filter((star) => star !== NONE);
   const hasChildren = zoomLevel() >= CHILDREN_FROM.zoom || spacing() >= CHILDREN_FROM.spacing;
   const isDue = (star) =>
@@ -81,7 +91,10 @@ function labels(claim, widthOf) {
     const below = { left: x - half, right: x + half, top: y - radius - 1, bottom: y + radius + size + 2 };
     const above = { ...below, top: y - radius - size - 3, bottom: y + radius + 1 };
     const box = [below, above].find(claim);
-    const [thing, textTop] = [{ kind: "word", value: names[star] }, box === below ? y + radius + 1 : above.top];
+    const [thing, textTop] = [
+      { kind: "word", value: names[star] },
+      box === below ? y + radius + 1 : above.top,
+    ];
     return box ? [{ thing, star, text, textTop, style, radius, x, y, box, number: galaxies[star] }] : [];
   });
 }
@@ -89,7 +102,8 @@ function labels(claim, widthOf) {
 function thumbnails(space) {
   const side = Math.min(Math.max(spacing() * 0.82, sky.scene.ids.length > FEW_PICTURES ? 38 : 26), 128);
   const best = sky.browsed?.kind === "query" ? BEST_MATCHES : 0;
-  const rows = spacing() >= THUMBNAILS_FROM ? (sky.lit ?? sky.scene.ids.keys()) : (sky.lit ?? []).slice(0, best);
+  const rows =
+    spacing() >= THUMBNAILS_FROM ? (sky.lit ?? sky.scene.ids.keys()) : (sky.lit ?? []).slice(0, best);
   const chosen = sky.chosen?.kind === "picture" ? [sky.chosen.value] : [];
   // Where there is room for nearly all, a crowded picture steps aside, or shrinks, rather than stay a dot.
   const tries =

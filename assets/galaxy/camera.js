@@ -29,7 +29,10 @@ export const zoomLevel = () => view.scale / whole.scale;
 
 export function boundsOf(points) {
   const [xs, ys] = [0, 1].map((axis) =>
-    points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]),
+    points.reduce(
+      ([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])],
+      [Infinity, -Infinity],
+    ),
   );
   return { left: xs[0], right: xs[1], bottom: ys[0], top: ys[1] };
 }
@@ -44,7 +47,8 @@ export function refit(milliseconds) {
 
 export const fit = () => travel(whole, 450);
 
-export const fitPictures = (rows) => travel(viewOf(rows.map((row) => pointOf(sky.pictures.goal, row))), GLIDE_MS);
+export const fitPictures = (rows) =>
+  travel(viewOf(rows.map((row) => pointOf(sky.pictures.goal, row))), GLIDE_MS);
 
 /** Centre on a point, from near enough that pictures are `pixels` apart. */
 export function approach([x, y], pixels) {

@@ -15,7 +15,8 @@ let news = ""; // what the last change did, until something else is chosen
 
 function useTool(mode = byId("stage").dataset.mode === "pan" ? "lasso" : "pan") {
   byId("stage").dataset.mode = mode;
-  for (const each of ["pan", "lasso"]) document.querySelector(`[data-tool=${each}]`).ariaPressed = each === mode;
+  for (const each of ["pan", "lasso"])
+    document.querySelector(`[data-tool=${each}]`).ariaPressed = each === mode;
 }
 
 const TOOLS = {
@@ -43,7 +44,10 @@ const KEYS = {
   arrowdown: () => pan(0, -STRIDE),
 };
 
-const COMMAND_KEYS = { z: ({ shiftKey }) => byId(shiftKey ? "redo" : "undo").click(), y: () => byId("redo").click() };
+const COMMAND_KEYS = {
+  z: ({ shiftKey }) => byId(shiftKey ? "redo" : "undo").click(),
+  y: () => byId("redo").click(),
+};
 
 function pressed(event) {
   const action = (event.ctrlKey || event.metaKey ? COMMAND_KEYS : KEYS)[event.key?.toLowerCase()];
@@ -124,7 +128,11 @@ export function listen() {
     send("set_columns", { columns: JSON.parse(target.value) }),
   );
   addEventListener("keydown", pressed);
-  addEventListener("pointerdown", ({ target }) => (byId("options").open &&= byId("options").contains(target)), true);
+  addEventListener(
+    "pointerdown",
+    ({ target }) => (byId("options").open &&= byId("options").contains(target)),
+    true,
+  );
   box.placeholder = "Search the pictures";
   useTool("pan");
   on("busy", showChoices);

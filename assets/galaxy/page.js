@@ -27,7 +27,8 @@ export function start() {
 
 export function hear(reply, latest, scene, frame) {
   if (latest && (latest.frame !== versions?.frame || latest.scene !== versions?.scene)) {
-    const news = frame.number < sky.frame?.number ? `Undone: ${sky.frame.summary}` : `${frame.summary}. Saved`;
+    const news =
+      frame.number < sky.frame?.number ? `Undone: ${sky.frame.summary}` : `${frame.summary}. Saved`;
     sky.scene = scene;
     if (latest.scene !== versions?.scene) emit("scene");
     show(frame, versions ? GLIDE_MS : 0);
@@ -46,13 +47,17 @@ function show(frame, milliseconds) {
   }));
   if (sky.pictures?.at.length === pictures.at.length) pictures.at.set(sky.pictures.at);
   frame.names.forEach(
-    (name, star) => sky.starOf.has(name) && words.at.set(pointOf(sky.words.at, sky.starOf.get(name)), 2 * star),
+    (name, star) =>
+      sky.starOf.has(name) && words.at.set(pointOf(sky.words.at, sky.starOf.get(name)), 2 * star),
   );
 
   // A word is as important as the number of pictures in its tree.
   const sizes = frame.names.map(() => 0);
-  for (let star of pictures.constructors) for (; star !== NONE; star = words.constructors[star]) sizes[star]++;
-  const order = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a] || frame.mentions[b] - frame.mentions[a]);
+  for (let star of pictures.constructors)
+    for (; star !== NONE; star = words.constructors[star]) sizes[star]++;
+  const order = [...sizes.keys()].sort(
+    (a, b) => sizes[b] - sizes[a] || frame.mentions[b] - frame.mentions[a],
+  );
   const regions = frame.regions.map((region) => ({
     ...region,
     rows: rowsWhere((row) => pictures.galaxies[row] === region.number),
@@ -73,7 +78,11 @@ function show(frame, milliseconds) {
 }
 
 function glide(milliseconds) {
-  const moving = (gliding = [sky.pictures, sky.words].map(({ at, goal }) => ({ at, goal, from: at.slice() })));
+  const moving = (gliding = [sky.pictures, sky.words].map(({ at, goal }) => ({
+    at,
+    goal,
+    from: at.slice(),
+  })));
   animate(milliseconds, (t) => {
     if (gliding !== moving) return false;
     for (const { at, goal, from } of moving)
@@ -92,7 +101,9 @@ function onPage([x, y]) {
 window.steermap = {
   positionOf: (id) => (sky.scene?.ids.includes(id) ? onPage(pictureAt(sky.scene.ids.indexOf(id))) : null),
   positionOfWord: (word) => (sky.starOf.has(word) ? onPage(starAt(sky.starOf.get(word))) : null),
-  labels: () => [...shown.titles, ...shown.labels].map(({ thing, text, box }) => ({ kind: thing.kind, text, ...box })),
+  labels: () =>
+    [...shown.titles, ...shown.labels].map(({ thing, text, box }) => ({ kind: thing.kind, text, ...box })),
   thumbnails: () => shown.thumbnails.map(({ row, box }) => ({ id: sky.scene.ids[row], ...box })),
-  isSettled: () => Boolean(sky.frame) && isPainted() && !(sky.busy || gliding || isTravelling() || isLoading()),
+  isSettled: () =>
+    Boolean(sky.frame) && isPainted() && !(sky.busy || gliding || isTravelling() || isLoading()),
 };

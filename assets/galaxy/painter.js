@@ -59,7 +59,9 @@ function paint() {
 function glows(context) {
   const strength = (isDark() ? 0.2 : 0.17) * (sky.lit ? 0.5 : 1) * (1 - 0.5 * nearness());
   for (const { number, rows } of sky.frame.regions) {
-    const [x, y] = [0, 1].map((axis) => rows.reduce((sum, row) => sum + shown.places[row][axis], 0) / rows.length);
+    const [x, y] = [0, 1].map(
+      (axis) => rows.reduce((sum, row) => sum + shown.places[row][axis], 0) / rows.length,
+    );
     const radius = spacing() * (Math.sqrt(rows.length) + 0.8);
     if (!isOnStage([x, y], radius)) continue;
     const glow = context.createRadialGradient(x, y, 0, x, y, radius);
@@ -88,16 +90,25 @@ function line(context, from, ends, colour, lineWidth, globalAlpha) {
 function ties(context) {
   const { constructors } = sky.words;
   for (const { star, x, y, number } of shown.labels) {
-    if (constructors[star] !== NONE) line(context, [x, y], [starAt(constructors[star])], tint(number, 0.3), 1.2, 0.6);
+    if (constructors[star] !== NONE)
+      line(context, [x, y], [starAt(constructors[star])], tint(number, 0.3), 1.2, 0.6);
   }
   for (const [thing, colour] of [
     [sky.hovered, ink.muted],
     [sky.chosen, ink.accent],
   ]) {
     const star = starOf(thing);
-    const above = thing?.kind === "picture" ? sky.pictures.constructors[thing.value] : (constructors[star] ?? NONE);
+    const above =
+      thing?.kind === "picture" ? sky.pictures.constructors[thing.value] : (constructors[star] ?? NONE);
     if (above !== NONE)
-      line(context, star === NONE ? shown.places[thing.value] : starAt(star), [starAt(above)], colour, 1.6, 0.9);
+      line(
+        context,
+        star === NONE ? shown.places[thing.value] : starAt(star),
+        [starAt(above)],
+        colour,
+        1.6,
+        0.9,
+      );
     if (star === NONE || thing !== sky.chosen) continue;
     const ends = rowsWhere((row) => sky.pictures.constructors[row] === star).map((row) => shown.places[row]);
     const stride = Math.ceil(ends.length / MOST_RAYS);
@@ -156,7 +167,9 @@ function thumbnails(context) {
       );
     }
     const strokeStyle =
-      sky.lit && sky.browsed?.kind !== "galaxy" ? ink.selected : tint(sky.pictures.galaxies[row], 0, image ? 0.8 : 0.3);
+      sky.lit && sky.browsed?.kind !== "galaxy"
+        ? ink.selected
+        : tint(sky.pictures.galaxies[row], 0, image ? 0.8 : 0.3);
     Object.assign(context, { strokeStyle, lineWidth: image ? 2 : 1 }).stroke();
     context.restore();
   }
@@ -202,7 +215,13 @@ function marks(context) {
     const box = shown.thumbnails.find(({ row }) => row === thing.value)?.box;
     context.beginPath();
     if (box)
-      context.roundRect(box.left, box.top, box.right - box.left, box.bottom - box.top, (box.right - box.left) * 0.17);
+      context.roundRect(
+        box.left,
+        box.top,
+        box.right - box.left,
+        box.bottom - box.top,
+        (box.right - box.left) * 0.17,
+      );
     else context.arc(...shown.places[thing.value], 6, 0, TURN);
     Object.assign(context, { strokeStyle, lineWidth: 2.5 }).stroke();
   }

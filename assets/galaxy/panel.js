@@ -26,8 +26,12 @@ export function ask(query) {
 }
 
 export function listen() {
-  pointing("[data-row], [data-word], [data-star], [data-region]", (button) => hover(button && thingOf(button)));
-  delegate("click", "[data-row], [data-word]", (button) => (button.closest("aside") ? goTo : choose)(thingOf(button)));
+  pointing("[data-row], [data-word], [data-star], [data-region]", (button) =>
+    hover(button && thingOf(button)),
+  );
+  delegate("click", "[data-row], [data-word]", (button) =>
+    (button.closest("aside") ? goTo : choose)(thingOf(button)),
+  );
   delegate("click", "[data-region]", (button) => browseGalaxy(thingOf(button).value));
   delegate("click", "[data-query]", ({ dataset }) => ask(dataset.query));
   delegate("click", "[data-term]", ({ dataset }) =>

@@ -39,7 +39,11 @@ export function turn(pages) {
 }
 
 function fill() {
-  const [name, total, first] = [sky.words.names[ring.star], sky.frame.mentions[ring.star], ring.page * AT_A_TIME];
+  const [name, total, first] = [
+    sky.words.names[ring.star],
+    sky.frame.mentions[ring.star],
+    ring.page * AT_A_TIME,
+  ];
   const rows = [...unpack(sky.frame.rings[ring.star]).slice(first, first + AT_A_TIME)];
   const planets = rows.map((row, index) => {
     const planet = element(
@@ -62,10 +66,14 @@ function fill() {
   const count = element(
     "span",
     {},
-    total > AT_A_TIME ? `${first + 1}–${first + rows.length} of ${total.toLocaleString("en")}` : `All ${total}`,
+    total > AT_A_TIME
+      ? `${first + 1}–${first + rows.length} of ${total.toLocaleString("en")}`
+      : `All ${total}`,
   );
   const pager =
-    total > AT_A_TIME ? [arrow("left", -1, "The ten before"), count, arrow("right", 1, "The next ten")] : [count];
+    total > AT_A_TIME
+      ? [arrow("left", -1, "The ten before"), count, arrow("right", 1, "The next ten")]
+      : [count];
   Object.assign(byId("galaxy-ring"), { hidden: false }).replaceChildren(
     ...planets,
     word,

@@ -26,7 +26,9 @@ on("hover", () => {
       "span",
       {},
       caption || sky.scene.ids[row],
-      ...(caption && sky.scene.generated.includes(row) ? [element("span", { className: "made" }, "generated")] : []),
+      ...(caption && sky.scene.generated.includes(row)
+        ? [element("span", { className: "made" }, "generated")]
+        : []),
     ),
   );
   const { offsetWidth, offsetHeight } = tooltip;

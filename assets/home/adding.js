@@ -12,16 +12,22 @@ function browse() {
   const openHere = button("Open this folder", null, "primary");
   const dialog = openDialog("Open data on the server", [place, list], [closer("Cancel"), openHere]);
   const pick = (path) => dialog.attempt(async () => go(await ask("POST", "folders/map", { path })));
-  const row = (sign, name, onclick) => element("button", { className: "quiet", onclick }, icon(sign), element("span", {}, name));
+  const row = (sign, name, onclick) =>
+    element("button", { className: "quiet", onclick }, icon(sign), element("span", {}, name));
 
   const show = (wanted) =>
     dialog.attempt(async () => {
-      const { path, parent, entries, more } = await ask("GET", `folders?${new URLSearchParams({ path: wanted })}`);
+      const { path, parent, entries, more } = await ask(
+        "GET",
+        `folders?${new URLSearchParams({ path: wanted })}`,
+      );
       place.textContent = path ?? "The folders that the host has opened to Steermap";
       Object.assign(openHere, { disabled: !path, onclick: () => pick(path) });
       list.replaceChildren(
         ...(path ? [row("arrow-90deg-up", "Up", () => show(parent))] : []),
-        ...entries.map(({ name, path, isFolder }) => row(isFolder ? "folder" : "file-earmark", name, () => (isFolder ? show : pick)(path))),
+        ...entries.map(({ name, path, isFolder }) =>
+          row(isFolder ? "folder" : "file-earmark", name, () => (isFolder ? show : pick)(path)),
+        ),
         more ? element("p", { className: "note" }, `And ${more.toLocaleString("en")} more.`) : "",
       );
     });

@@ -7,9 +7,19 @@ import { share } from "./share.js";
 const refresh = () => byId("library") && setProps("library-poll", { n_intervals: Date.now() });
 
 function rename({ key, name }) {
-  const input = element("input", { className: "form-control", value: name, ariaLabel: "Name", maxLength: 200 });
-  const save = () => dialog.attempt(() => ask("PATCH", `maps/${key}`, { name: input.value }).then(() => done(dialog)));
-  const dialog = openDialog("Rename this map", [input], [closer("Cancel"), button("Rename", save, "primary")]);
+  const input = element("input", {
+    className: "form-control",
+    value: name,
+    ariaLabel: "Name",
+    maxLength: 200,
+  });
+  const save = () =>
+    dialog.attempt(() => ask("PATCH", `maps/${key}`, { name: input.value }).then(() => done(dialog)));
+  const dialog = openDialog(
+    "Rename this map",
+    [input],
+    [closer("Cancel"), button("Rename", save, "primary")],
+  );
   input.addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;
     event.preventDefault();
@@ -19,15 +29,26 @@ function rename({ key, name }) {
 }
 
 function remove({ key, name, uploaded }) {
-  const files = uploaded === undefined ? "The files that it was made from stay where they are." : "So do its uploaded files, unless another map uses them.";
-  const warning = element("p", {}, `Its steps and guest links go with it, for everybody. ${files} This cannot be undone.`);
+  const files =
+    uploaded === undefined
+      ? "The files that it was made from stay where they are."
+      : "So do its uploaded files, unless another map uses them.";
+  const warning = element(
+    "p",
+    {},
+    `Its steps and guest links go with it, for everybody. ${files} This cannot be undone.`,
+  );
   const confirm = () =>
     dialog.attempt(async () => {
       await ask("DELETE", `maps/${key}`);
       if (byId("library")) done(dialog);
       else location.assign(new URL("home", ROOT));
     });
-  const dialog = openDialog(`Delete “${name}”?`, [warning], [closer("Keep it"), button("Delete", confirm, "danger")]);
+  const dialog = openDialog(
+    `Delete “${name}”?`,
+    [warning],
+    [closer("Keep it"), button("Delete", confirm, "danger")],
+  );
 }
 
 function done(dialog) {
@@ -36,12 +57,20 @@ function done(dialog) {
 }
 
 /** An action that asks nothing first, so it has a dialog only if it fails. */
-const atOnce = (method, part) => ({ key }) =>
-  ask(method, `maps/${key}/${part}`).then(refresh, ({ message }) => {
-    openDialog("That did not work", [element("p", {}, message)], [closer("Close")]);
-  });
+const atOnce =
+  (method, part) =>
+  ({ key }) =>
+    ask(method, `maps/${key}/${part}`).then(refresh, ({ message }) => {
+      openDialog("That did not work", [element("p", {}, message)], [closer("Close")]);
+    });
 
-const ACTIONS = { rename, share, delete: remove, duplicate: atOnce("POST", "copies"), stop: atOnce("DELETE", "opening") };
+const ACTIONS = {
+  rename,
+  share,
+  delete: remove,
+  duplicate: atOnce("POST", "copies"),
+  stop: atOnce("DELETE", "opening"),
+};
 
 delegate("click", "[data-act]", (source) => {
   closeMenuOf(source);

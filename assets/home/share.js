@@ -3,18 +3,42 @@ import { ask, ROOT } from "../api.js";
 import { button, closer, openDialog } from "../dialog.js";
 import { byId, counted, element } from "../dom.js";
 
-const ALONE = "This Steermap listens only on this computer, so nobody else can open these yet. Start it with --host 0.0.0.0 to let others in.";
+const ALONE =
+  "This Steermap listens only on this computer, so nobody else can open these yet. Start it with --host 0.0.0.0 to let others in.";
 
 export function share({ key, name }) {
   const route = `maps/${key}/links`;
-  const [list, warning] = [element("div", { className: "links" }), element("p", { className: "caution", hidden: true }, ALONE)];
-  const label = element("input", { className: "form-control", placeholder: "Who is it for?", ariaLabel: "Who is it for?", maxLength: 60, autofocus: true });
-  const form = element("form", { className: "inline" }, label, element("button", { className: "primary" }, "Make a guest link"));
+  const [list, warning] = [
+    element("div", { className: "links" }),
+    element("p", { className: "caution", hidden: true }, ALONE),
+  ];
+  const label = element("input", {
+    className: "form-control",
+    placeholder: "Who is it for?",
+    ariaLabel: "Who is it for?",
+    maxLength: 60,
+    autofocus: true,
+  });
+  const form = element(
+    "form",
+    { className: "inline" },
+    label,
+    element("button", { className: "primary" }, "Make a guest link"),
+  );
   const here = byId("library") ? new URL(`e/${key}`, ROOT).href : location.href;
   const content = [
     warning,
-    part("With the team", "Whoever can sign in sees this very step, and teaches the same map.", address(here, "Team link")),
-    part("With a guest", "A guest needs no password. Each teaches a copy of their own, and can reach nothing else.", form, list),
+    part(
+      "With the team",
+      "Whoever can sign in sees this very step, and teaches the same map.",
+      address(here, "Team link"),
+    ),
+    part(
+      "With a guest",
+      "A guest needs no password. Each teaches a copy of their own, and can reach nothing else.",
+      form,
+      list,
+    ),
   ];
   const dialog = openDialog(`Share “${name}”`, content, [closer("Done")]);
 
@@ -33,21 +57,34 @@ export function share({ key, name }) {
   show("GET", route);
 }
 
-const part = (title, note, ...content) => element("section", {}, element("h3", {}, title), element("p", { className: "note" }, note), ...content);
+const part = (title, note, ...content) =>
+  element("section", {}, element("h3", {}, title), element("p", { className: "note" }, note), ...content);
 
 function row({ label, created, guests, address: path }, revoke) {
   const day = new Date(1000 * created).toLocaleDateString("en", { day: "numeric", month: "short" });
-  const about = element("span", { className: "note" }, `${day} · ${guests ? `opened by ${counted(guests, "guest")}` : "not opened yet"}`);
+  const about = element(
+    "span",
+    { className: "note" },
+    `${day} · ${guests ? `opened by ${counted(guests, "guest")}` : "not opened yet"}`,
+  );
   const title = element("div", {}, element("b", {}, label), about, button("Revoke", revoke, "link"));
   return element("div", {}, title, address(new URL(path, ROOT).href, `Guest link for ${label}`));
 }
 
 function address(value, ariaLabel) {
-  const input = element("input", { className: "form-control", readOnly: true, value, ariaLabel, onfocus: () => input.select() });
+  const input = element("input", {
+    className: "form-control",
+    readOnly: true,
+    value,
+    ariaLabel,
+    onfocus: () => input.select(),
+  });
   const copy = button("Copy", async () => {
     input.select();
     // The clipboard is offered only to pages on HTTPS or loopback.
-    await (navigator.clipboard?.writeText(value) ?? Promise.reject()).catch(() => document.execCommand("copy"));
+    await (navigator.clipboard?.writeText(value) ?? Promise.reject()).catch(() =>
+      document.execCommand("copy"),
+    );
     copy.textContent = "Copied";
     setTimeout(() => (copy.textContent = "Copy"), 1500);
   });

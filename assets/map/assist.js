@@ -18,7 +18,11 @@ export function sizeBy(values, name = null) {
   emit("look");
 }
 
-on("frame", () => map.assist && sizeBy(map.assist.values.length === count() ? map.assist.values : null, map.assist.name));
+on(
+  "frame",
+  () =>
+    map.assist && sizeBy(map.assist.values.length === count() ? map.assist.values : null, map.assist.name),
+);
 pointing("[data-values]", (row) => sizeBy(row && unpack(row.dataset.values)));
 
 /** The least-squares direction of growth, or null where a plane explains too little. */
@@ -30,10 +34,18 @@ function trend(values) {
   const moment = (a, b) => samples.reduce((sum, s) => sum + (s[a] - means[a]) * (s[b] - means[b]), 0);
   // A map that has collapsed to a line still has a direction along that line.
   const slack = 1e-3 * (moment(0, 0) + moment(1, 1));
-  const [xx, yy, xy, xv, yv] = [moment(0, 0) + slack, moment(1, 1) + slack, moment(0, 1), moment(0, 2), moment(1, 2)];
+  const [xx, yy, xy, xv, yv] = [
+    moment(0, 0) + slack,
+    moment(1, 1) + slack,
+    moment(0, 1),
+    moment(0, 2),
+    moment(1, 2),
+  ];
   const [dx, dy] = [yy * xv - xy * yv, xx * yv - xy * xv].map((part) => part / (xx * yy - xy * xy));
   const adjusted = 1 - ((1 - (dx * xv + dy * yv) / moment(2, 2)) * (n - 1)) / (n - 3);
-  return n > 3 && adjusted >= MIN_EXPLAINED ? { angle: Math.atan2(-dy, dx), centre: means.slice(0, 2) } : null;
+  return n > 3 && adjusted >= MIN_EXPLAINED
+    ? { angle: Math.atan2(-dy, dx), centre: means.slice(0, 2) }
+    : null;
 }
 
 function showLegend() {
@@ -66,5 +78,11 @@ export function paintTrend(context) {
   context.stroke();
   arrowhead(context, ...along(reach), angle, 20);
   const [tipX, tipY] = along(reach);
-  tag(context, `more ${shortened(map.assist.name ?? "of it")}`, tipX, tipY + (Math.sin(angle) > 0 ? 20 : -20), ink.selected);
+  tag(
+    context,
+    `more ${shortened(map.assist.name ?? "of it")}`,
+    tipX,
+    tipY + (Math.sin(angle) > 0 ? 20 : -20),
+    ink.selected,
+  );
 }

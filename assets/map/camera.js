@@ -46,7 +46,11 @@ export function ranges() {
 }
 
 export function follow([left, right], [bottom, top]) {
-  Object.assign(destination, { x: (left + right) / 2, y: (bottom + top) / 2, scale: stage.width / (right - left) });
+  Object.assign(destination, {
+    x: (left + right) / 2,
+    y: (bottom + top) / 2,
+    scale: stage.width / (right - left),
+  });
   Object.assign(view, destination);
   [journey, isUsers] = [null, true];
   emit("look");

@@ -24,7 +24,9 @@ async function perform(source, fields = {}) {
   const { name, ...args } = { ...JSON.parse(source.dataset.command), ...fields };
   if (name !== "group_lassoed") return send(name, args);
   if (!args.group.trim()) return;
-  const { status } = await send("set_groups", { groups: Object.fromEntries(lassoedIds().map((id) => [id, args.group])) });
+  const { status } = await send("set_groups", {
+    groups: Object.fromEntries(lassoedIds().map((id) => [id, args.group])),
+  });
   if (status === "done") lasso([]);
 }
 

@@ -16,16 +16,23 @@ const NUDGE = 16; // pixels per arrow key; five times that with Shift
 export async function update() {
   if (map.busy) return null;
   const watched = [...(pictured ?? inView.slice(0, MAX_WATCHED))].map((row) => map.scene.ids[row]);
-  const reply = await send("teach", { ...foreground.feedback(), learner: map.learner, in_view: watched }, preview);
+  const reply = await send(
+    "teach",
+    { ...foreground.feedback(), learner: map.learner, in_view: watched },
+    preview,
+  );
   foreground.forgetSent();
-  if (reply.status !== "done") foreground.commit(); // takes back any preview
-  else if (!map.frame.taught.every(willBeInView)) announce("Some of your items are now out of view. Press 0 to see everything.", "passing");
+  if (reply.status !== "done")
+    foreground.commit(); // takes back any preview
+  else if (!map.frame.taught.every(willBeInView))
+    announce("Some of your items are now out of view. Press 0 to see everything.", "passing");
   return reply;
 }
 
 /** Fine-tuning a large collection sends the places of the items in view ahead of the rest. */
 function preview(places) {
-  for (const [id, point] of Object.entries(places)) if (map.rowOf.has(id)) map.goal.set(point, 2 * map.rowOf.get(id));
+  for (const [id, point] of Object.entries(places))
+    if (map.rowOf.has(id)) map.goal.set(point, 2 * map.rowOf.get(id));
   glide();
 }
 
@@ -104,7 +111,8 @@ function pressed(event) {
   const [key, isCommand] = [event.key?.toLowerCase(), event.ctrlKey || event.metaKey];
   const within = (selector) => event.target.closest?.(selector);
   const isTyping = within("input:not([type=range]), textarea, [role=dialog], [role=listbox]");
-  const isOperating = within("button, a, summary, select, input, .ag-root-wrapper") && /^(enter|arrow)/.test(key);
+  const isOperating =
+    within("button, a, summary, select, input, .ag-root-wrapper") && /^(enter|arrow)/.test(key);
   const action = (isCommand ? COMMAND_KEYS : KEYS)[key];
   if (!action || event.altKey || event.defaultPrevented || isTyping || (isOperating && !isCommand)) return;
   event.preventDefault();
@@ -124,8 +132,13 @@ export function listen() {
   for (const [id, action] of Object.entries(BUTTONS)) byId(id).addEventListener("click", () => action());
   delegate("click", "[data-tool]", (button) => TOOLS[button.dataset.tool]());
   addEventListener("keydown", pressed);
-  addEventListener("pointerdown", ({ target }) => {
-    for (const menu of document.querySelectorAll("details[open]:has(> .popup)")) menu.open = menu.contains(target);
-  }, true);
+  addEventListener(
+    "pointerdown",
+    ({ target }) => {
+      for (const menu of document.querySelectorAll("details[open]:has(> .popup)"))
+        menu.open = menu.contains(target);
+    },
+    true,
+  );
   on("frame foreground busy", refresh);
 }

@@ -35,7 +35,8 @@ export function paintDust(context, rows, colour = null) {
     const top = Math.round(originY - at[2 * row + 1] * view.scale - side / 2);
     if (left < 0 || top < 0 || left + side > width || top + side > height) continue;
     const value = palette[colours ? colours[row] : 0];
-    for (let y = top; y < top + side; y++) for (let x = left; x < left + side; x++) pixels[y * width + x] = value;
+    for (let y = top; y < top + side; y++)
+      for (let x = left; x < left + side; x++) pixels[y * width + x] = value;
   }
   specks.getContext("2d").putImageData(image, 0, 0);
   context.drawImage(specks, 0, 0);

@@ -8,7 +8,9 @@ import { map, on } from "./state.js";
 
 const EXPORTS = {
   async lassoed(name) {
-    const response = await request("POST", `export/${map.scene.key}/lassoed.csv?step=${map.frame.step}`, { ids: lassoedIds() });
+    const response = await request("POST", `export/${map.scene.key}/lassoed.csv?step=${map.frame.step}`, {
+      ids: lassoedIds(),
+    });
     save(await response.blob(), `${name}-lassoed.csv`);
   },
   async picture(name) {

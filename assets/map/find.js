@@ -27,21 +27,36 @@ function matches(query) {
   const [whole, words] = [folded(query), folded(query).split(/\s+/)];
   const has = (text) => words.every((word) => text.includes(word));
   const rank = ({ name }) => (name === whole) + name.startsWith(whole) + has(name);
-  return index.filter(({ all }) => has(all)).sort((a, b) => rank(b) - rank(a)).map(({ row }) => row);
+  return index
+    .filter(({ all }) => has(all))
+    .sort((a, b) => rank(b) - rank(a))
+    .map(({ row }) => row);
 }
 
 function search() {
   const query = byId("find").value.trim();
   if (!query) return present(null);
   const rows = matches(query);
-  const byMeaning = element("button", { className: "meaning", onclick: () => searchMeaning(query) }, `Search by meaning for “${query}”`);
-  present(rows, rows.length ? `${counted(rows.length, "item")} found` : "No name matches", map.scene.kind === "documents" ? [byMeaning] : []);
+  const byMeaning = element(
+    "button",
+    { className: "meaning", onclick: () => searchMeaning(query) },
+    `Search by meaning for “${query}”`,
+  );
+  present(
+    rows,
+    rows.length ? `${counted(rows.length, "item")} found` : "No name matches",
+    map.scene.kind === "documents" ? [byMeaning] : [],
+  );
 }
 
 async function searchMeaning(query) {
   byId("find").focus();
   const { answer } = await send("search", { query });
-  if (answer && byId("find").value.trim() === query) present(answer.map((id) => map.rowOf.get(id)), "Closest in meaning");
+  if (answer && byId("find").value.trim() === query)
+    present(
+      answer.map((id) => map.rowOf.get(id)),
+      "Closest in meaning",
+    );
 }
 
 function present(rows, heading, extra = []) {
@@ -52,7 +67,12 @@ function present(rows, heading, extra = []) {
     button.dataset.item = map.scene.ids[row];
     return button;
   };
-  if (rows) byId("found").replaceChildren(...extra, element("small", {}, heading), ...rows.slice(0, LISTED).map(entry));
+  if (rows)
+    byId("found").replaceChildren(
+      ...extra,
+      element("small", {}, heading),
+      ...rows.slice(0, LISTED).map(entry),
+    );
   emit("look");
 }
 

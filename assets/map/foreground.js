@@ -73,11 +73,17 @@ export function commit(milliseconds = RETURN_MS) {
 /** The arguments of `Exploration.teach`. */
 export function feedback() {
   sent = new Map(map.foreground);
-  const named = [...sent].map(([row, { group }]) => ({ id: map.scene.ids[row], point: pointOf(map.goal, row), group }));
+  const named = [...sent].map(([row, { group }]) => ({
+    id: map.scene.ids[row],
+    point: pointOf(map.goal, row),
+    group,
+  }));
   const stillExists = (group) => map.frame.groups.some(({ name }) => name === group);
   return {
     moves: Object.fromEntries(named.map(({ id, point }) => [id, point])),
-    groups: Object.fromEntries(named.filter(({ group }) => stillExists(group)).map(({ id, group }) => [id, group])),
+    groups: Object.fromEntries(
+      named.filter(({ group }) => stillExists(group)).map(({ id, group }) => [id, group]),
+    ),
   };
 }
 

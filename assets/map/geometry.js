@@ -51,7 +51,8 @@ export class Space {
   #cells = new Map();
 
   isFree(box) {
-    const overlaps = (b) => b.left < box.right && box.left < b.right && b.top < box.bottom && box.top < b.bottom;
+    const overlaps = (b) =>
+      b.left < box.right && box.left < b.right && b.top < box.bottom && box.top < b.bottom;
     return !this.#keys(box).some((key) => this.#cells.get(key)?.some(overlaps));
   }
 
@@ -61,7 +62,8 @@ export class Space {
 
   #keys({ left, top, right, bottom }) {
     const [keys, cell] = [[], (pixels) => Math.floor(pixels / Space.CELL)];
-    for (let x = cell(left); x <= cell(right); x++) for (let y = cell(top); y <= cell(bottom); y++) keys.push(x * 4096 + y);
+    for (let x = cell(left); x <= cell(right); x++)
+      for (let y = cell(top); y <= cell(bottom); y++) keys.push(x * 4096 + y);
     return keys;
   }
 }

@@ -39,7 +39,8 @@ export function tag(context, text, x, y, colour, size = 12) {
 export function arrowhead(context, x, y, angle, length = 11) {
   context.beginPath();
   context.moveTo(x, y);
-  for (const side of [-0.48, 0.48]) context.lineTo(x - length * Math.cos(angle + side), y - length * Math.sin(angle + side));
+  for (const side of [-0.48, 0.48])
+    context.lineTo(x - length * Math.cos(angle + side), y - length * Math.sin(angle + side));
   context.closePath();
   context.fill();
 }

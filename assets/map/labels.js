@@ -29,7 +29,10 @@ export function placeLabels(context, taken) {
     const corners = [1, -1].flatMap((h) => [-1, 1].map((v) => [h * (beside - 3), v * (above - 3)]));
     const spots = [[beside, 0], [-beside, 0], [0, -above], [0, above], ...corners]
       .map(([dx, dy]) => ({ text, dx, dy, box: boxAround([x + dx, y + dy], width + 2, HEIGHT) }))
-      .filter(({ box }) => isOnStage([box.left, box.top]) && isOnStage([box.right, box.bottom]) && names.isFree(box));
+      .filter(
+        ({ box }) =>
+          isOnStage([box.left, box.top]) && isOnStage([box.right, box.bottom]) && names.isFree(box),
+      );
     const spot = spots.find(({ box }) => dots.isFree(box)) ?? (urgency(row) ? spots[0] : null);
     if (!spot) continue;
     names.take(spot.box);
@@ -45,10 +48,21 @@ export function paintLabel(context, row) {
   const clearance = Math.max(width / 2 - 6, 0); // dimension assist makes dots grow
   const isStrong = isRaised(row) || row === map.chosen || map.frame.taught.includes(row);
   Object.assign(context, { font: font(isStrong ? 600 : 400), textAlign: "center", textBaseline: "middle" });
-  write(context, label.text, x + label.dx + Math.sign(label.dx) * clearance, y + label.dy + Math.sign(label.dy) * clearance, isStrong ? ink.text : ink.muted);
+  write(
+    context,
+    label.text,
+    x + label.dx + Math.sign(label.dx) * clearance,
+    y + label.dy + Math.sign(label.dy) * clearance,
+    isStrong ? ink.text : ink.muted,
+  );
 }
 
 export function shortened(text) {
   const characters = [...text];
-  return characters.length > MAX_CHARACTERS ? `${characters.slice(0, MAX_CHARACTERS - 1).join("").trimEnd()}…` : text;
+  return characters.length > MAX_CHARACTERS
+    ? `${characters
+        .slice(0, MAX_CHARACTERS - 1)
+        .join("")
+        .trimEnd()}…`
+    : text;
 }

@@ -38,7 +38,10 @@ export function paintLines(context) {
     Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: 2.25 }).stroke();
     if (stretch > 1 / NOTABLE && stretch < NOTABLE) continue;
     const inset = stretch < 1 ? Math.min(12, distance(start, end) / 2) : -2;
-    for (const [[x, y], inward] of [[start, angle], [end, angle + Math.PI]]) {
+    for (const [[x, y], inward] of [
+      [start, angle],
+      [end, angle + Math.PI],
+    ]) {
       const heading = stretch < 1 ? inward : inward + Math.PI;
       arrowhead(context, x + inset * Math.cos(inward), y + inset * Math.sin(inward), heading, 13);
     }

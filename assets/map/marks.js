@@ -21,15 +21,20 @@ on("frame", () => {
 
 export const showsPictures = () => map.show === "pictures" || map.show === "saliency";
 
-export const isRaised = (row) => map.foreground.has(row) || map.lassoed.has(row) || Boolean(map.found?.has(row));
+export const isRaised = (row) =>
+  map.foreground.has(row) || map.lassoed.has(row) || Boolean(map.found?.has(row));
 
 /** Decide what is in view, and which of it is pictured. */
 export function survey() {
-  const [[left, top], [right, bottom]] = [toUnits(-map.size, -map.size), toUnits(stage.width + map.size, stage.height + map.size)];
+  const [[left, top], [right, bottom]] = [
+    toUnits(-map.size, -map.size),
+    toUnits(stage.width + map.size, stage.height + map.size),
+  ];
   const [at, hidesAny] = [map.at, map.hiddenColours.size > 0];
   inView = [];
   for (let row = 0; row < at.length / 2; row++) {
-    const isInside = at[2 * row] >= left && at[2 * row] <= right && at[2 * row + 1] >= bottom && at[2 * row + 1] <= top;
+    const isInside =
+      at[2 * row] >= left && at[2 * row] <= right && at[2 * row + 1] >= bottom && at[2 * row + 1] <= top;
     if (isInside && (!hidesAny || isVisible(row))) inView.push(row);
   }
   raised = [...new Set([...(map.found ?? []), ...map.lassoed, ...map.foreground.keys()])].filter(isVisible);
@@ -54,7 +59,8 @@ export const isDusty = () => inView.length > DUST;
 
 const isNoticed = (row) => row === map.hovered || row === map.chosen || row === map.dragged;
 
-export const isPictured = (row) => showsPictures() && (pictured === null || pictured.has(row) || isNoticed(row));
+export const isPictured = (row) =>
+  showsPictures() && (pictured === null || pictured.has(row) || isNoticed(row));
 
 export const dotRadius = (share) => 2.5 + 12.5 * Math.sqrt(share);
 
@@ -81,7 +87,9 @@ export function itemAt(point) {
     if (Math.abs(map.at[2 * row] - pointX) > near || Math.abs(map.at[2 * row + 1] - pointY) > near) continue;
     const away = distance(point, pixelsOf(row));
     const { x, y, width, height, tile } = markOf(row);
-    const isOn = tile ? Math.abs(point[0] - x) <= width / 2 + 2 && Math.abs(point[1] - y) <= height / 2 + 2 : away <= REACH;
+    const isOn = tile
+      ? Math.abs(point[0] - x) <= width / 2 + 2 && Math.abs(point[1] - y) <= height / 2 + 2
+      : away <= REACH;
     const rank = away + (tile ? 0 : map.size) + (map.foreground.has(row) || away < 3 ? 0 : 8);
     if (isOn && rank < best.rank) best = { row, rank };
   }
@@ -115,7 +123,8 @@ export function paintMark(context, row) {
   else if (!map.foreground.size && marked.sampled.has(row)) ring(ink.accent, 1.75, [3, 2.5]);
   if (map.lassoed.has(row) || map.found?.has(row)) ring(ink.selected, 2);
   if (row === map.chosen || row === map.hovered) ring(row === map.chosen ? ink.text : ink.muted, 1.5);
-  if (marked.added.has(row) && width > 6) tag(context, "new", x, y - height / 2 - (tile ? 1 : 10), ink.selected, 9);
+  if (marked.added.has(row) && width > 6)
+    tag(context, "new", x, y - height / 2 - (tile ? 1 : 10), ink.selected, 9);
 }
 
 /** The sign of a picture that the last round learned from. */
@@ -127,7 +136,8 @@ function pin(context, { x, y, width, height }) {
 
 function outline(context, { x, y, width, height, tile }, gap) {
   context.beginPath();
-  if (tile) context.roundRect(x - width / 2 - gap, y - height / 2 - gap, width + 2 * gap, height + 2 * gap, 4 + gap);
+  if (tile)
+    context.roundRect(x - width / 2 - gap, y - height / 2 - gap, width + 2 * gap, height + 2 * gap, 4 + gap);
   else context.arc(x, y, width / 2 + gap, 0, 2 * Math.PI);
 }
 

@@ -13,7 +13,8 @@ export function animate(milliseconds, step) {
   const start = performance.now();
   return new Promise((resolve) => {
     const tick = () => {
-      const t = reduced.matches || !milliseconds ? 1 : Math.min((performance.now() - start) / milliseconds, 1);
+      const t =
+        reduced.matches || !milliseconds ? 1 : Math.min((performance.now() - start) / milliseconds, 1);
       if (step(ease(t)) === false || t === 1) resolve();
       else requestAnimationFrame(tick);
     };
@@ -30,7 +31,8 @@ export function glide(milliseconds = GLIDE_MS) {
   if (from.every((value, index) => value === map.goal[index])) latest = null;
   animate(milliseconds, (t) => {
     if (latest !== from) return false;
-    for (let index = 0; index < from.length; index++) map.at[index] = between(from[index], map.goal[index], t);
+    for (let index = 0; index < from.length; index++)
+      map.at[index] = between(from[index], map.goal[index], t);
     if (t === 1) latest = null;
     emit("look");
   });

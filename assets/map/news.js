@@ -29,12 +29,19 @@ function tell() {
   byId("stage").querySelector(".news")?.remove();
   if (!unseen.length) return;
   const latest = unseen.at(-1);
-  const words = element("span", {}, element("b", {}, `Someone else added ${counted(unseen.length, "step")}. `), `${latest.summary}.`);
+  const words = element(
+    "span",
+    {},
+    element("b", {}, `Someone else added ${counted(unseen.length, "step")}. `),
+    `${latest.summary}.`,
+  );
   const dismiss = () => ((unseen = []), tell());
   const show = button("Show", () => (dismiss(), send("go_to", { number: latest.number })), "link");
   const close = Object.assign(button(icon("x-lg"), dismiss, "quiet square"), { ariaLabel: "Dismiss" });
   show.title = "Your own steps stay in History";
-  byId("stage").append(element("div", { className: "news", role: "status" }, icon("people"), words, show, close));
+  byId("stage").append(
+    element("div", { className: "news", role: "status" }, icon("people"), words, show, close),
+  );
 }
 
 export function listen() {

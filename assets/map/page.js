@@ -35,7 +35,8 @@ export function show(frame, scene) {
   const isNewLesson = previous !== null && frame.lesson.number !== previous.lesson.number;
   const isNewScene = scene.version !== map.scene?.version;
   if (isNewLesson || isNewScene) map.home = shownPositions();
-  if (previous?.groups.length === 0 && frame.groups.length && !frame.colours) setProps("colour", { value: "group" });
+  if (previous?.groups.length === 0 && frame.groups.length && !frame.colours)
+    setProps("colour", { value: "group" });
   if (frame.colours?.title !== previous?.colours?.title) map.hiddenColours = new Set();
   if (isNewScene) adopt(scene);
   if (isNewLesson) afterLesson();
@@ -80,14 +81,34 @@ function start(scene) {
     emit("look");
   }).observe(byId("stage"));
   plot.connect();
-  for (const part of [pointer, controls, find, sliders, data, upload, showMe, suggestions, address, news, exports]) part.listen();
+  for (const part of [
+    pointer,
+    controls,
+    find,
+    sliders,
+    data,
+    upload,
+    showMe,
+    suggestions,
+    address,
+    news,
+    exports,
+  ])
+    part.listen();
 }
 
 /** Rows are numbered anew when items come or go, so whatever is held by row is carried over by id. */
 function adopt(scene) {
   const [old, rowOf] = [{ ...map }, new Map(scene.ids.map((id, row) => [id, row]))];
   const renumbered = (row) => rowOf.get(old.scene?.ids[row]) ?? NONE;
-  Object.assign(map, { scene, rowOf, at: map.home.slice(), goal: map.home.slice(), hovered: NONE, assist: null });
+  Object.assign(map, {
+    scene,
+    rowOf,
+    at: map.home.slice(),
+    goal: map.home.slice(),
+    hovered: NONE,
+    assist: null,
+  });
   for (const [id, row] of old.rowOf) if (rowOf.has(id)) map.at.set(pointOf(old.at, row), 2 * rowOf.get(id));
   restore();
   choose(renumbered(old.chosen));
@@ -103,5 +124,9 @@ window.steermap = {
   sizeOf: ifKnown((row) => Math.max(markOf(row).width, markOf(row).height)),
   lines: () => distanceLines().map(({ to, stretch }) => ({ to: map.scene.ids[to], stretch })),
   labels: () => [...labels.values()].map(({ text, box }) => ({ text, ...box })),
-  isSettled: () => Boolean(map.frame) && plot.isReady() && isPainted() && !(map.busy || isGliding() || isTravelling() || isLoading()),
+  isSettled: () =>
+    Boolean(map.frame) &&
+    plot.isReady() &&
+    isPainted() &&
+    !(map.busy || isGliding() || isTravelling() || isLoading()),
 };

@@ -46,7 +46,9 @@ function paintBack(context) {
 /** Those that are more than a speck even in a crowd. */
 function standingOut() {
   const { taught, sampled, added } = map.frame;
-  return [...new Set([...(pictured ?? []), ...labels.keys(), ...taught, ...sampled, ...added.slice(0, MAX_RINGED)])];
+  return [
+    ...new Set([...(pictured ?? []), ...labels.keys(), ...taught, ...sampled, ...added.slice(0, MAX_RINGED)]),
+  ];
 }
 
 /** The boxes of the tools, legend and credit that float over the map. */

@@ -13,7 +13,11 @@ const [AIR, ROW, RAMP] = [18, 20, 120];
 
 /** Resolves to a PNG. */
 export async function picture() {
-  const sharp = new Map(await Promise.all(inView.filter((row) => markOf(row).tile).map(async (row) => [row, await sharpened(row)])));
+  const sharp = new Map(
+    await Promise.all(
+      inView.filter((row) => markOf(row).tile).map(async (row) => [row, await sharpened(row)]),
+    ),
+  );
   const marks = inView.map((row) => ({ ...markOf(row), row, image: sharp.get(row) }));
   const canvas = new OffscreenCanvas(1, 1);
   const context = canvas.getContext("2d");
@@ -21,7 +25,12 @@ export async function picture() {
   const [width, height] = [box.width + legend.width, Math.max(box.height, legend.height)];
   const scale = Math.min(WIDTH / width, (1.5 * WIDTH) / height, MAX_SCALE);
   Object.assign(canvas, { width: Math.round(width * scale), height: Math.round(height * scale) });
-  Object.assign(context, { fillStyle: PRINT.paper, imageSmoothingQuality: "high" }).fillRect(0, 0, canvas.width, canvas.height);
+  Object.assign(context, { fillStyle: PRINT.paper, imageSmoothingQuality: "high" }).fillRect(
+    0,
+    0,
+    canvas.width,
+    canvas.height,
+  );
   context.scale(scale, scale);
 
   const onScreen = { ...ink };
@@ -32,7 +41,8 @@ export async function picture() {
     context.clip();
     context.translate(-box.left, -box.top);
     paintRegions(context);
-    for (const mark of marks.toSorted((a, b) => Boolean(a.image) - Boolean(b.image))) paintItem(context, mark);
+    for (const mark of marks.toSorted((a, b) => Boolean(a.image) - Boolean(b.image)))
+      paintItem(context, mark);
     for (const { row } of marks) paintLabel(context, row);
     paintRegionTags(context);
     context.restore();
@@ -50,7 +60,9 @@ async function sharpened(row) {
   if (map.show === "saliency") return tile;
   const src = foreign ?? map.scene.subjectUrl.replace("{row}", row);
   const image = Object.assign(new Image(), { referrerPolicy: "no-referrer", crossOrigin: "anonymous", src });
-  return new Promise((resolve) => Object.assign(image, { onload: () => resolve(image), onerror: () => resolve(foreign ? null : tile) }));
+  return new Promise((resolve) =>
+    Object.assign(image, { onload: () => resolve(image), onerror: () => resolve(foreign ? null : tile) }),
+  );
 }
 
 /** What the items, names and regions take of the stage. */
@@ -66,7 +78,10 @@ function bounds(context, marks) {
   if (!boxes.length) throw new Error("Nothing is in view. Press 0 to fit everything, and export again.");
   const edge = (side, pick) => boxes.reduce((best, box) => pick(best, box[side]), boxes[0][side]);
   const [left, top] = ["left", "top"].map((side) => Math.max(edge(side, Math.min), 0) - AIR);
-  const [right, bottom] = [Math.min(edge("right", Math.max), stage.width), Math.min(edge("bottom", Math.max), stage.height)];
+  const [right, bottom] = [
+    Math.min(edge("right", Math.max), stage.width),
+    Math.min(edge("bottom", Math.max), stage.height),
+  ];
   return { left, top, width: right + AIR - left, height: bottom + AIR - top };
 }
 
@@ -74,7 +89,14 @@ function paintItem(context, { x, y, width, height, row, image, tile }) {
   const colour = map.frame.colours?.palette[map.colours[row]];
   const shape = (gap) => {
     context.beginPath();
-    if (image) context.roundRect(x - width / 2 - gap, y - height / 2 - gap, width + 2 * gap, height + 2 * gap, 3 + gap);
+    if (image)
+      context.roundRect(
+        x - width / 2 - gap,
+        y - height / 2 - gap,
+        width + 2 * gap,
+        height + 2 * gap,
+        3 + gap,
+      );
     else context.arc(x, y, (tile ? 5.5 : width / 2) + gap, 0, 2 * Math.PI);
   };
   const fill = (gap, fillStyle) => (shape(gap), Object.assign(context, { fillStyle }).fill());
@@ -86,7 +108,13 @@ function paintItem(context, { x, y, width, height, row, image, tile }) {
   context.save();
   shape(0);
   context.clip();
-  context.drawImage(image, x - (image.width * cover) / 2, y - (image.height * cover) / 2, image.width * cover, image.height * cover);
+  context.drawImage(
+    image,
+    x - (image.width * cover) / 2,
+    y - (image.height * cover) / 2,
+    image.width * cover,
+    image.height * cover,
+  );
   context.restore();
 }
 
@@ -95,13 +123,31 @@ function legendOf(context) {
   if (!palette) return { width: 0, height: 0, paint() {} };
   const used = new Set(inView.map((row) => map.colours[row]));
   const rows = extent
-    ? extent.toReversed().map((value, end) => ({ text: value.toLocaleString("en", { maximumSignificantDigits: 4 }), y: ROW + 6 + end * (RAMP - 12) }))
-    : [...names.entries()].filter(([index]) => used.has(index)).map(([index, name], place) => ({ text: shortened(name), colour: palette[index], y: ROW * (place + 1.3) }));
+    ? extent
+        .toReversed()
+        .map((value, end) => ({
+          text: value.toLocaleString("en", { maximumSignificantDigits: 4 }),
+          y: ROW + 6 + end * (RAMP - 12),
+        }))
+    : [...names.entries()]
+        .filter(([index]) => used.has(index))
+        .map(([index, name], place) => ({
+          text: shortened(name),
+          colour: palette[index],
+          y: ROW * (place + 1.3),
+        }));
   context.font = font(600);
-  const width = Math.max(...[shortened(title), ...rows.map(({ text }) => text)].map((text) => context.measureText(text).width));
+  const width = Math.max(
+    ...[shortened(title), ...rows.map(({ text }) => text)].map((text) => context.measureText(text).width),
+  );
 
   function paint() {
-    Object.assign(context, { font: font(600), textAlign: "left", textBaseline: "middle", fillStyle: ink.text }).fillText(shortened(title), 0, 6);
+    Object.assign(context, {
+      font: font(600),
+      textAlign: "left",
+      textBaseline: "middle",
+      fillStyle: ink.text,
+    }).fillText(shortened(title), 0, 6);
     if (extent) {
       const [ramp, shades] = [context.createLinearGradient(0, ROW + RAMP, 0, ROW), palette.slice(0, -1)];
       shades.forEach((shade, index) => ramp.addColorStop(index / (shades.length - 1), shade));

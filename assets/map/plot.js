@@ -12,7 +12,10 @@ let tool = "pan";
 export function dressed({ data, layout }) {
   const { x, y } = ranges();
   const axes = { xaxis: { ...layout.xaxis, range: x }, yaxis: { ...layout.yaxis, range: y } };
-  const shown = data.map((trace) => ({ ...trace, visible: map.hiddenColours.has(trace.meta) ? "legendonly" : true }));
+  const shown = data.map((trace) => ({
+    ...trace,
+    visible: map.hiddenColours.has(trace.meta) ? "legendonly" : true,
+  }));
   return { data: shown, layout: { ...layout, ...axes, dragmode: tool } };
 }
 

@@ -22,7 +22,10 @@ export function listen() {
   for (const type of ["mousedown", "touchstart"]) {
     stage.addEventListener(type, (event) => press && press.row !== NONE && event.stopPropagation(), true);
   }
-  stage.addEventListener("wheel", (event) => map.dragged !== NONE && event.stopPropagation(), { capture: true, passive: true });
+  stage.addEventListener("wheel", (event) => map.dragged !== NONE && event.stopPropagation(), {
+    capture: true,
+    passive: true,
+  });
   addEventListener("pointermove", moved);
   addEventListener("pointerup", released);
   addEventListener("pointercancel", released);
@@ -47,7 +50,8 @@ function pressed(event) {
 
 function moved(event) {
   if (!press) {
-    if (event.target.closest?.("#stage")) hover(isOnMap(event) && !isLassoing() ? itemAt(spotOf(event)) : NONE);
+    if (event.target.closest?.("#stage"))
+      hover(isOnMap(event) && !isLassoing() ? itemAt(spotOf(event)) : NONE);
     return;
   }
   const spot = spotOf(event);
@@ -69,7 +73,10 @@ function pickUp() {
 
 function carry(spot) {
   const { clientWidth, clientHeight } = byId("stage");
-  const [left, top] = [Math.min(Math.max(spot[0], 8), clientWidth - 8), Math.min(Math.max(spot[1], 8), clientHeight - 8)];
+  const [left, top] = [
+    Math.min(Math.max(spot[0], 8), clientWidth - 8),
+    Math.min(Math.max(spot[1], 8), clientHeight - 8),
+  ];
   const [dx, dy] = [(left - press.start[0]) / view.scale, (press.start[1] - top) / view.scale];
   map.joining = groupAt([left, top], press.origins);
   for (const [row, [x, y]] of press.origins) move(row, x + dx, y + dy, map.joining);

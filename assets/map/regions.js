@@ -37,7 +37,12 @@ export function paintRegions(context) {
     hull.forEach((point, index) => {
       const normal = (a, b) => Math.atan2(b[1] - a[1], b[0] - a[0]) - Math.PI / 2;
       const [from, to] = [normal(hull.at(index - 1), point), normal(point, hull[(index + 1) % hull.length])];
-      context.arc(...point, radius, from, hull.every((other) => distance(other, point) === 0) ? from + 2 * Math.PI : to);
+      context.arc(
+        ...point,
+        radius,
+        from,
+        hull.every((other) => distance(other, point) === 0) ? from + 2 * Math.PI : to,
+      );
     });
     context.closePath();
     const isTarget = name === map.joining;
@@ -57,7 +62,10 @@ export function regionTags(context) {
     const text = shortened(name);
     const width = context.measureText(text).width + 16;
     const [x, top] = hull.reduce((highest, point) => (point[1] < highest[1] ? point : highest));
-    const centre = [Math.min(Math.max(x, width / 2 + 4), stage.width - width / 2 - 4), Math.max(top - padding(), 14)];
+    const centre = [
+      Math.min(Math.max(x, width / 2 + 4), stage.width - width / 2 - 4),
+      Math.max(top - padding(), 14),
+    ];
     const clashes = ({ centre: [otherX, otherY], box }) =>
       Math.abs(otherY - centre[1]) < 22 && Math.abs(otherX - centre[0]) < (width + box.right - box.left) / 2;
     while (tags.some(clashes)) centre[1] += 23;

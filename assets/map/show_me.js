@@ -22,13 +22,17 @@ async function perform(button) {
   }
   const put = (point) => (hand.style.translate = (spot = point).map((pixels) => `${pixels}px`).join(" "));
   const act = (milliseconds, step) => animate(milliseconds, (t) => !isInterrupted && step(t));
-  const reach = (to, milliseconds, from = spot) => act(milliseconds, (t) => put(from.map((v, axis) => between(v, to[axis], t))));
+  const reach = (to, milliseconds, from = spot) =>
+    act(milliseconds, (t) => put(from.map((v, axis) => between(v, to[axis], t))));
 
   document.body.append(hand);
   foreground.clear();
   lasso([]);
   narrate(`Watch: a few items go into piles by ${answer.column}…`);
-  await fit(400, answer.moves.map(([, point]) => point));
+  await fit(
+    400,
+    answer.moves.map(([, point]) => point),
+  );
   for (const [id, to] of answer.moves) {
     const row = map.rowOf.get(id);
     await reach(onPage(row), 240);
@@ -55,7 +59,10 @@ async function perform(button) {
 function conclude({ column, colour, moves }) {
   setProps("colour", { value: colour });
   choose(map.rowOf.get(moves.at(-1)[0]));
-  announce(`It learned from the ${moves.length} items marked in orange. The colours show the true answer for ${column}.`, "passing");
+  announce(
+    `It learned from the ${moves.length} items marked in orange. The colours show the true answer for ${column}.`,
+    "passing",
+  );
 }
 
 function centreOf(node) {

@@ -23,11 +23,24 @@ const ORDERS = {
 };
 
 function slider(name, index) {
-  const input = element("input", { type: "range", min: 0, max: 1, step: 0.01, ariaLabel: `Weight of ${name}` });
+  const input = element("input", {
+    type: "range",
+    min: 0,
+    max: 1,
+    step: 0.01,
+    ariaLabel: `Weight of ${name}`,
+  });
   const [value, share] = [element("span", { className: "value" }), element("span", { className: "share" })];
   const marks = element("div", { className: "marks" });
   const track = element("div", { className: "track" }, input, marks);
-  const node = element("div", { className: "slider" }, element("span", { className: "name", title: name }, name), track, value, share);
+  const node = element(
+    "div",
+    { className: "slider" },
+    element("span", { className: "name", title: name }, name),
+    track,
+    value,
+    share,
+  );
   node.dataset.index = index;
   const made = { name, index, node, input, value, share, marks };
   input.oninput = () => display(made, input.valueAsNumber ** 2);
@@ -45,7 +58,7 @@ async function submit(name, share) {
   const isSending = unsent !== null;
   unsent = { [name]: share };
   if (isSending) return;
-  for (let shares = null; shares !== unsent; ) await send("set_weights", { shares: (shares = unsent) });
+  for (let shares = null; shares !== unsent;) await send("set_weights", { shares: (shares = unsent) });
   unsent = null;
   showWeights();
 }
@@ -77,7 +90,9 @@ function showWeights() {
 
 function arrange() {
   const query = byId("slider-search").value.trim().toLowerCase();
-  const shown = sliders.filter(({ name }) => name.toLowerCase().includes(query)).sort(ORDERS[byId("slider-order").value]);
+  const shown = sliders
+    .filter(({ name }) => name.toLowerCase().includes(query))
+    .sort(ORDERS[byId("slider-order").value]);
   const nothing = element("p", { className: "note" }, "No feature has that in its name.");
   byId("sliders").replaceChildren(...(shown.length ? shown.map(({ node }) => node) : [nothing]));
 }
@@ -87,7 +102,8 @@ function markForeground() {
   const rows = (map.foreground.size ? [...map.foreground.keys()] : map.frame.taught).slice(-MAX_MARKS);
   for (const { marks, values, extent } of sliders) {
     if (!values) continue;
-    const tick = (row) => `linear-gradient(var(--accent) 0 0) ${100 * extent.share(values[row])}% 0 / 2px 100% no-repeat`;
+    const tick = (row) =>
+      `linear-gradient(var(--accent) 0 0) ${100 * extent.share(values[row])}% 0 / 2px 100% no-repeat`;
     marks.style.background = rows.map(tick).join();
   }
   markNoticed();

@@ -95,7 +95,10 @@ async function fetchImage(src) {
 
 function rounded(image, source, width, height) {
   const scale = tileSide / Math.max(width, height);
-  const tile = new OffscreenCanvas(Math.max(Math.round(width * scale), 1), Math.max(Math.round(height * scale), 1));
+  const tile = new OffscreenCanvas(
+    Math.max(Math.round(width * scale), 1),
+    Math.max(Math.round(height * scale), 1),
+  );
   const context = tile.getContext("2d");
   context.roundRect(0, 0, tile.width, tile.height, 4 * devicePixelRatio);
   context.clip();

@@ -16,11 +16,14 @@ function hint() {
   if (joining) return `Drop here to add to ${joining}.`;
   if (isLassoing()) return "Draw a loop round some items.";
   if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
-  if (foreground.size) return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
-  if (lassoed.size) return `${counted(lassoed.size, "item")} lassoed. Drag one to move them all, or name them.`;
+  if (foreground.size)
+    return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
+  if (lassoed.size)
+    return `${counted(lassoed.size, "item")} lassoed. Drag one to move them all, or name them.`;
   if (frame.action === "start") return "Drag two or more items, then Update layout.";
   if (frame.action === "group") return `${frame.summary}. “Remember my groups” can now sort the rest.`;
-  if (frame.action === "teach" && frame.sampled.length) return `${frame.summary}. Dashed rings: picked at random, for scale.`;
+  if (frame.action === "teach" && frame.sampled.length)
+    return `${frame.summary}. Dashed rings: picked at random, for scale.`;
   return `${frame.summary}.`;
 }
 

@@ -9,10 +9,17 @@ let suggested = null;
 async function suggest() {
   const { answer } = await send("suggest");
   if (!answer) return;
-  if (!answer.length) return announce("Teach two or more groups first; then the items torn between them can be found.", "passing");
+  if (!answer.length)
+    return announce(
+      "Teach two or more groups first; then the items torn between them can be found.",
+      "passing",
+    );
   map.found = suggested = new Set(answer.map((id) => map.rowOf.get(id)));
   emit("look");
-  announce(`The map is least sure of the ${counted(answer.length, "item")} ringed in blue. Drag each to its group, then update.`, "passing");
+  announce(
+    `The map is least sure of the ${counted(answer.length, "item")} ringed in blue. Drag each to its group, then update.`,
+    "passing",
+  );
 }
 
 export function listen() {
