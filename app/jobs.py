@@ -2,9 +2,10 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from threading import Event, Lock
 from contextvars import ContextVar
 
 from ..core.errors import CancelledError, InputError
@@ -16,14 +17,33 @@ Work = Callable[[Progress], object]  # returns something that JSON can hold
 
 WORKERS = 16
 REPORT_SECONDS = 0.1
+HEAD_START_SECONDS = 0.3
 
 _current: ContextVar[str] = ContextVar("job")
 logger = logging.getLogger(__name__)
 
 
+class Turns:
+    """Quick jobs that come together end sooner one by one than all at once. A long one holds nobody up."""
+
+    def __init__(self) -> None:
+        self._queue, self._ended, self._expires = Lock(), Event(), 0.0
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        with self._queue:
+            self._ended.wait(max(self._expires - time.monotonic(), 0))
+            ended = self._ended = Event()
+            self._expires = time.monotonic() + HEAD_START_SECONDS
+        try:
+            yield
+        finally:
+            ended.set()
+
+
 class JobRunner:
     def __init__(self, board: JobBoard) -> None:
-        self.board = board
+        self.board, self._turns = board, Turns()
         self._pool = ThreadPoolExecutor(WORKERS, "job")
         self._running: dict[str, Future[None]] = {}
 
@@ -72,7 +92,7 @@ class JobRunner:
 
         try:
             check()
-            with acting_for(guest):
+            with self._turns.take(), acting_for(guest):
                 result = work(progress)
             self.board.finish(key, "done", result=result)
         except CancelledError:

@@ -19,7 +19,8 @@ from playwright.sync_api import sync_playwright
 
 from steermap.core import Workspace
 from steermap.core.evaluation.analyst import analyst_moves
-from steermap.core.sources.samples import SAMPLES
+from steermap.core.home import workspace_folder
+from steermap.core.sources.samples import SAMPLES, sample_source
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.app.hosting.visitor import PASSWORD, Visitor
@@ -35,7 +36,8 @@ def main() -> None:
     parser.add_argument("--pause", type=float, default=0, help="mean seconds between one person's updates")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        workspace = Workspace(folder)
+        workspace, source = Workspace(folder), sample_source(arguments.sample, workspace_folder())
+        (workspace.folder / "samples").symlink_to(source.parent)  # drawn once, for every run
         workspace.exploration(workspace.entry_for_sample(arguments.sample).key)
         for part in arguments.parts:
             command = "demo", arguments.sample, "--workspace", folder
