@@ -68,6 +68,11 @@ class JobRunner:
         """From within a job's work: a result that the page can use until the real one comes."""
         self.board.publish(_current.get(), result)
 
+    def give_way(self) -> None:
+        """Returns when the quick jobs that are waiting have had their turn."""
+        with self._turns.take():
+            pass
+
     def stop(self) -> None:
         for key in list(self._running):
             with suppress(InputError):

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from threading import Semaphore
+from threading import Lock, Semaphore
 from typing import TypeVar
 
 from flask_caching import Cache
@@ -31,6 +31,8 @@ class Services:
     settings: Settings
     galaxies: Galaxies
     sharing: Sharing
+    # Held while the models are first imported: two threads must not import them side by side.
+    warming: Lock = field(default_factory=Lock, init=False)
     _explaining: Semaphore = field(default_factory=lambda: Semaphore(EXPLAINERS), init=False)
 
     @property
@@ -69,7 +71,10 @@ class Services:
         """Like `cached`, for runs of the image network. They take turns, and so leave cores for learning."""
 
         def in_turn() -> Result:
+            with self.warming:
+                pass
             with self._explaining:
+                self.jobs.give_way()
                 return compute()
 
         return self.cached(name, in_turn)

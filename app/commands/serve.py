@@ -43,7 +43,8 @@ def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> Non
         if entry and workspace.is_open(entry):  # unless it was cancelled in the page
             collection = workspace.collection(entry)
             tell([*collection.notes, f"{entry.name} is ready: {counted(len(collection), 'item')}."])
-            _warm_up(collection)
+            with server.services.warming:
+                _warm_up(collection)
         serving.join()
     finally:
         server.services.jobs.stop()
@@ -74,9 +75,9 @@ def _announce(listener: socket.socket, server: Server, arguments: Namespace) -> 
 
 def _warm_up(collection: Collection) -> None:
     """Load what the first click would otherwise wait for. A model that cannot be had is reported then."""
-    import sklearn.metrics  # noqa: F401
+    with suppress(Exception):  # it only saves time, and must never take the server down
+        import sklearn.metrics  # noqa: F401
 
-    with suppress(InputError):
         if collection.image_encoder:
             _ = collection.image_encoder.network
         if collection.text_encoder:
