@@ -3,7 +3,6 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -43,9 +42,9 @@ class Exploration(Timeline):
             raise InputError(
                 f"A {type(collection).__name__} is no collection. Pass it to open_collection first."
             )
-        if not isinstance(seed, Integral) or seed < 0:
+        if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"The seed is {seed!r}. Use a whole number, 0 or more.")
-        self.seed = seed
+        self.seed = int(seed)
         self._base = collection
         self._snapshots: dict[int, Snapshot] = {}
         history = history or MemoryHistory()
@@ -94,7 +93,7 @@ class Exploration(Timeline):
         now = self.snapshot()
         taught = [row for feedback in self._earlier_feedback() for row in feedback.rows]
         rows = np.union1d(now.collection.rows(now.state.groups), taught).astype(np.intp)
-        found = suggest(now.features, now.layout, now.model, rows, count) if len(rows) else []
+        found = suggest(now.features, now.layout, now.model, rows, count) if len(rows) else rows
         return [now.collection.ids[row] for row in found]
 
     def show(self, height: int = 720, *, port: int = 0) -> object:
