@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from threading import Event, Lock
 from contextvars import ContextVar
+from threading import Event, Lock
 
 from ..core.errors import CancelledError, InputError
 from ..core.progress import Progress
