@@ -115,10 +115,10 @@ def test_sending_and_reading_can_be_refused_cancelled_and_taken_up(
 ):
     real, allowed = catalogue.read_source, Event()
 
-    def slow(source, options, folder, progress):
+    def slow(source, options, folder, progress, **more):
         while not allowed.wait(0.05):
             progress("Looking at the pictures", 3, 30)
-        return real(source, options, folder, progress)
+        return real(source, options, folder, progress, **more)
 
     def choose(path):
         with page.expect_file_chooser() as chooser:
