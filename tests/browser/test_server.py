@@ -35,10 +35,10 @@ def test_history_survives_a_killed_server_and_so_do_unsent_drags(new_page, beast
 def test_the_page_shows_progress_and_then_the_map(new_page, workspace, beasts, monkeypatch):
     real, seen = catalogue.read_source, Event()
 
-    def slow(source, options, folder, progress):
+    def slow(source, options, folder, progress, **more):
         progress("Looking at the pictures", 3, 30)
         seen.wait(60)
-        return real(source, options, folder, progress)
+        return real(source, options, folder, progress, **more)
 
     monkeypatch.setattr(catalogue, "read_source", slow)
     with serving(workspace, workspace.entry_for(beasts).key) as address:
