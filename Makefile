@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/.run
 	$(BIN)/steermap demo $(ARGS)
 
+# Two processes of one thread each finish sooner than one of two.
 test: lint browser
-	$(BIN)/pytest $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy finds the four folders under their installed name through a link.
 lint: .venv/.test

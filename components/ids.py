@@ -6,7 +6,8 @@ PAGE = "page"
 OPENING = "opening"  # store: the job that is reading the collection
 OPENING_POLL = "opening-poll"
 OPENING_PROGRESS = "opening-progress"
-OPENED = "opened"  # store: that job, once it has ended
+OPENED = "opened"  # store: that job, once it has ended badly
+READY = "ready"  # store: set once there is a map to show
 
 # The home page
 LIBRARY = "library"

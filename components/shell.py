@@ -58,7 +58,9 @@ class Frame:
 
 
 def document() -> Component:
-    return html.Div([dcc.Store(ids.LOCATION), dcc.Store(ids.OPENED), html.Div(id=ids.PAGE)])
+    return html.Div(
+        [dcc.Store(ids.LOCATION), dcc.Store(ids.OPENED), dcc.Store(ids.READY), html.Div(id=ids.PAGE)]
+    )
 
 
 def header(

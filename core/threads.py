@@ -6,11 +6,13 @@ two, or any other busy process, then makes a fit of a tenth of a second take sev
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
 from threading import Lock
 
+import scipy.linalg  # noqa: F401 - its pool must be loaded before it can be found
 from threadpoolctl import ThreadpoolController
 
+# Found at import: walking the loaded libraries while another thread loads one can hang the process.
+_pools = ThreadpoolController().select(user_api="blas")
 _lock = Lock()
 _limit = ExitStack()
 _holders = 0
@@ -22,7 +24,7 @@ def one_blas_thread() -> Iterator[None]:
     global _holders
     with _lock:
         if not _holders:
-            _limit.enter_context(_pools().limit(limits=1))
+            _limit.enter_context(_pools.limit(limits=1))
         _holders += 1
     try:
         yield
@@ -31,10 +33,3 @@ def one_blas_thread() -> Iterator[None]:
             _holders -= 1
             if not _holders:
                 _limit.close()
-
-
-@cache
-def _pools() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401 - its pool must be loaded before it can be found
-
-    return ThreadpoolController().select(user_api="blas")

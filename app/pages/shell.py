@@ -16,7 +16,7 @@ from ..browser import in_browser
 from ..services import Services
 from . import PAGES, home
 
-PATIENCE = 0.5  # seconds to wait for a collection before showing a progress bar
+PATIENCE = 1.5  # seconds to wait for a collection before showing a progress bar
 
 
 @dataclass(frozen=True)
@@ -55,15 +55,21 @@ def register(app: Dash, services: Services, front: str | None) -> None:
     @app.callback(
         Output(ids.OPENING_PROGRESS, "children"),
         Output(ids.OPENED, "data"),
-        Output(ids.OPENING_POLL, "disabled"),
+        Output(ids.READY, "data"),
         Input(ids.OPENING_POLL, "n_intervals"),
         State(ids.OPENING, "data"),
         prevent_initial_call=True,
     )
-    def follow_opening(_: int, key: str) -> tuple[object, object, bool]:
+    def follow_opening(polls: int, key: str) -> tuple[object, object, object]:
         job = services.jobs.board.job(key)
-        has_nothing_yet = job.status == "running" and not job.result
-        return (progress(job), no_update, False) if has_nothing_yet else (no_update, key, True)
+        if job.status == "done" or (job.status == "running" and job.result):
+            return no_update, no_update, polls
+        return (
+            (progress(job), no_update, no_update) if job.status == "running" else (no_update, key, no_update)
+        )
+
+    # Two polls can both find it ready, and a map that is drawn twice in one page loses its scripts.
+    in_browser(app, "shell.js", "reloadOnce", Input(ids.READY, "data"), on_load=False)
 
 
 def _role(services: Services) -> shell.Role:

@@ -69,9 +69,9 @@ function present(rows, heading, extra = []) {
   };
   if (rows)
     byId("found").replaceChildren(
-      ...extra,
       element("small", {}, heading),
       ...rows.slice(0, LISTED).map(entry),
+      ...extra,
     );
   emit("look");
 }

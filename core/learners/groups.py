@@ -64,7 +64,7 @@ def predict_groups(features: Features, layout: Points, model: Model, groups: dic
             shares, [kernel @ coefficients.astype(np.float32) for kernel in kernels], axes=1
         )
         chances = softmax(DECISIVENESS * np.column_stack([scores, np.full(len(rows), NO_GROUP)]), axis=1)
-        familiarity = np.interp(kernels[0].max(axis=1) / max(usual, EPSILON), FAMILIAR, (0.03, 1))
+        familiarity = np.interp(kernels[0].max(axis=1) / max(usual, EPSILON), FAMILIAR, (0.005, 1))
         best[rows], confidence[rows] = scores.argmax(axis=1), chances[:, :-1].max(axis=1) * familiarity
     best[members], confidence[members] = group_of, 1
     return Prediction([names[group] for group in best], confidence)

@@ -72,6 +72,7 @@ class MapDriver:
 
     def settle(self):
         """Wait until nothing is being asked, loaded or moved."""
+        self.page.wait_for_selector("#stage")  # a page that first shows progress then loads again
         self.page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done, 30)))")
         self.page.wait_for_function("window.steermap?.isSettled()")
 

@@ -169,7 +169,7 @@ def test_predictions_follow_the_present_names_without_retraining(exploration, le
     prediction = predicted(exploration)
     by_kind = prediction.groupby(prediction.index.str[0])
     assert by_kind.name.agg(set)[["a", "b", "d"]].tolist() == [{"a"}, {"a"}, {"d"}]
-    assert by_kind.confidence.median()["c"] < 0.5
+    assert by_kind.confidence.median()["c"] < 0.7 * by_kind.confidence.median()["d"]
     assert (prediction.confidence[list(members(exploration))] == 1).all()
 
 

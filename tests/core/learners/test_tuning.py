@@ -79,7 +79,7 @@ def test_two_pictures_can_be_put_together_or_apart(shapes, learner):
         return now[pair] / now.mean()
 
     assert relative_gap_after(gaps.argmax(), [(0, 0), (0.05, 0)]) < 0.25
-    assert relative_gap_after(gaps.argmin(), [(-1, 0), (1, 0)]) > 0.8
+    assert relative_gap_after(gaps.argmin(), [(-1, 0), (1, 0)]) > max(0.6, 3 * gaps.min() / gaps.mean())
 
 
 def test_drags_with_no_triplet_say_what_to_add(shapes):

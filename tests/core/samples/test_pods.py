@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy import ndimage
 from scipy.spatial.distance import cdist
-from sklearn.decomposition import PCA
-from sklearn.metrics import silhouette_score
 
-from steermap.core import open_collection
+from steermap.core import Exploration, open_collection
+from steermap.core.evaluation.demonstration import demonstration
+from steermap.core.evaluation.scores import separation
 from steermap.core.sources.samples import SAMPLES, sample_source
 from steermap.core.sources.samples.pod_drawing import BACKDROP, draw_pod
 from steermap.core.sources.samples.pods import pod_descriptions
@@ -71,6 +71,8 @@ def test_five_examples_a_class_teach_each_trait(features, traits, trait, floor):
     assert np.mean(accuracies) > floor
 
 
-def test_the_untaught_map_leaves_the_lesson_to_be_taught(features, traits):
-    layout = PCA(2, random_state=0).fit_transform(features)
-    assert silhouette_score(layout, traits[SAMPLES["pods"].lesson]) < 0.15
+def test_the_lesson_visibly_changes_the_untaught_map(pods):
+    exploration, labels = Exploration(pods), pods.metadata[SAMPLES["pods"].lesson]
+    before = separation(exploration.layout.to_numpy(), labels)
+    exploration.teach(demonstration(exploration.snapshot(), labels))
+    assert separation(exploration.layout.to_numpy(), labels) > before + 0.5
