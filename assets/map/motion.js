@@ -22,6 +22,8 @@ export function animate(milliseconds, step) {
   });
 }
 
+export const afterPaint = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+
 let latest = null;
 
 export const isGliding = () => latest !== null;

@@ -11,7 +11,7 @@ import { afterLesson, commit, restore } from "./foreground.js";
 import { labels } from "./labels.js";
 import { distanceLines } from "./lines.js";
 import { markOf } from "./marks.js";
-import { GLIDE_MS, isGliding } from "./motion.js";
+import { afterPaint, GLIDE_MS, isGliding } from "./motion.js";
 import * as news from "./news.js";
 import { unpack } from "./packed.js";
 import { isPainted } from "./painter.js";
@@ -28,7 +28,7 @@ import "./tooltip.js";
 import * as upload from "./upload.js";
 
 /** Show a step. Returns the figure for Plotly. */
-export function show(frame, scene) {
+export async function show(frame, scene) {
   const previous = map.frame;
   Object.assign(map, { frame, colours: frame.colours && unpack(frame.colours.index) });
   if (!previous) start(scene);
@@ -44,7 +44,8 @@ export function show(frame, scene) {
   if (previous) refit({ steady: frame.steady || !isNewLesson });
   else fit(0);
   emit("frame");
-  return plot.dressed(frame.figure);
+  await afterPaint(); // Plotly takes several frames, and the items should be under way by then
+  return plot.dressed(map.frame.figure);
 }
 
 export function configure(learner, show, method, fansOut) {

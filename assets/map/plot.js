@@ -2,6 +2,7 @@
 import { byId } from "../dom.js";
 import { follow, ranges } from "./camera.js";
 import { contains } from "./geometry.js";
+import { afterPaint } from "./motion.js";
 import { lasso } from "./selection.js";
 import { count, emit, isVisible, map, on, pointOf } from "./state.js";
 
@@ -44,7 +45,7 @@ export function connect() {
     emit("look");
   });
   graph.on("plotly_react", () => map.show === "labels" && emit("look")); // names keep clear of the legend
-  on("travel", steer);
+  on("travel", () => afterPaint().then(steer));
   steer();
   useTool(tool);
 }
