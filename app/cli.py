@@ -53,9 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     _listening(demo)
 
     serve = command("serve", "open the dashboard on your own data")
-    serve.add_argument(
-        "source", nargs="?", metavar="SOURCE", help=f"{SOURCE_HELP}; default: the home page"
-    )
+    serve.add_argument("source", nargs="?", metavar="SOURCE", help=f"{SOURCE_HELP}; default: the home page")
     _listening(serve)
     _reading(serve)
 

@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+import time
 import webbrowser
 from argparse import Namespace
 from contextlib import suppress
@@ -15,6 +16,8 @@ from ..listening import answer, listen
 from ..services import Services
 from ..settings import Settings
 from .terminal import progress_bar, reading_options, tell
+
+PAGE_FIRST = 4  # seconds: loading the models holds the interpreter, and would slow the first page
 
 
 def run(arguments: Namespace) -> None:
@@ -43,6 +46,7 @@ def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> Non
         if entry and workspace.is_open(entry):  # unless it was cancelled in the page
             collection = workspace.collection(entry)
             tell([*collection.notes, f"{entry.name} is ready: {counted(len(collection), 'item')}."])
+            time.sleep(PAGE_FIRST)
             with server.services.warming:
                 _warm_up(collection)
         serving.join()
