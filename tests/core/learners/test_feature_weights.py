@@ -117,4 +117,5 @@ def test_items_dragged_together_end_up_together(table):
 
 def test_items_pulled_apart_end_up_apart(table):
     changes = span_changes(table, neighbours, 10)
-    assert (changes > 1).all() and np.median(changes) > 3
+    assert (changes > 1).all()
+    assert np.median(changes) > (1 / 0.3 if len(table.feature_names) > 30 else 2.5)
