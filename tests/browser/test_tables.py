@@ -53,7 +53,7 @@ def test_pointing_at_a_slider_sizes_the_points_and_asks_the_server_nothing(drive
     )
     assert sizes.corr(collection.metadata["size"], method="spearman") == pytest.approx(1)
     expect(driver.page.locator("#size-legend")).to_contain_text(f"{collection.metadata['size'].max():.3g}")
-    assert not requests
+    assert not [url for url in requests if "/news?" not in url]  # news is asked for by the clock
 
 
 def test_an_arrow_shows_only_for_a_feature_that_has_a_direction(driver):
