@@ -14,9 +14,8 @@ from .explain.saliency import Method, whole_picture_saliency
 from .history import History, MemoryHistory, Step
 from .instructions import checked_moves, group_names, reweighed
 from .learners import Feedback, Lesson, Onlooker, learner_for
-from .learners.redraw import redraw
+from .learners.redraw import GROUPS_RELEASED, redraw
 from .learners.suggestion import suggest
-from .learners.weights import GROUPS_RELEASED
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source

@@ -8,23 +8,24 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Lock
 
-import scipy.linalg  # noqa: F401 - its pool must be loaded before it can be found
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import get_cached_controller
 
-# Found at import: walking the loaded libraries while another thread loads one can hang the process.
-_pools = ThreadpoolController().select(user_api="blas")
 _lock = Lock()
-_limit = ExitStack()
+_limits = ExitStack()
 _holders = 0
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit belongs to the process, so the first thread in sets it and the last one out lifts it."""
+    """Limit the pools that are loaded by now, so import SciPy first.
+
+    A limit belongs to the whole process, so it is lifted by the last thread to leave.
+    """
     global _holders
     with _lock:
-        if not _holders:
-            _limit.enter_context(_pools.limit(limits=1))
+        pools = get_cached_controller().select(user_api="blas")
+        if any(pool.num_threads > 1 for pool in pools.lib_controllers):
+            _limits.enter_context(pools.limit(limits=1))
         _holders += 1
     try:
         yield
@@ -32,4 +33,4 @@ def one_blas_thread() -> Iterator[None]:
         with _lock:
             _holders -= 1
             if not _holders:
-                _limit.close()
+                _limits.close()

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from ..history import Moves
 from ..snapshot import Snapshot
@@ -15,6 +13,9 @@ HEAP = 0.16  # how far the members of a pile lie from its centre, so that each c
 
 def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
     """Varied members of each class, piled on the side of the map where the class already leans."""
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
     classes = [snapshot.collection.rows(members.index) for _, members in labels.dropna().groupby(labels)]
     leanings = np.stack([snapshot.layout[rows].mean(axis=0) for rows in classes])
     spots = REACH * _ring(len(classes))

@@ -1,12 +1,17 @@
 """Binds a word to its pictures and places it among them (Xie et al. 2018, eq. 6-10)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Points, Rows
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 SMOOTHING = 1e-3  # of the map's width; lets the median step off a picture that it has landed on
 TOLERANCE = 2e-4

@@ -1,7 +1,6 @@
 """Finds the galaxies, by density, and names them."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import Features, Floats, Points, Rows
 from .lexicon import unit
@@ -54,6 +53,7 @@ def galaxies_of(semantic: Points, senses: Features, counts: Rows) -> Rows:
 
 def _dense_parts(points: Points) -> Rows:
     """By HDBSCAN; a stray point joins its nearest part. Among few points, each is a part."""
+    from scipy.spatial import KDTree
     from sklearn.cluster import HDBSCAN
 
     if len(points) > MOST_GALAXIES:

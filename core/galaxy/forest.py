@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial.distance import cdist
 
 from ..arrays import EPSILON, Floats, Points, Rows
 from .binding import Binding
@@ -39,6 +37,8 @@ def picture_constructors(bindings: Sequence[Binding], count: int, favoured: Sequ
 
 def confidences(bindings: Sequence[Binding], count: int) -> Floats:
     """CF[i, j]: the share of word i's pictures that are also word j's (eq. 12-14)."""
+    from scipy import sparse
+
     members = [binding.rows[binding.is_kept] for binding in bindings]
     starts = np.cumsum([0, *map(len, members)])
     rows = np.concatenate([np.zeros(0, np.intp), *members])
@@ -53,6 +53,8 @@ def word_constructors(confidence: Floats, bindings: Sequence[Binding], min_conf:
     A word counts for less as far as its pictures are borrowed from similar words: `dog` beats `puppy`.
     A constructor has more pictures than its child, so there is no cycle.
     """
+    from scipy.spatial.distance import cdist
+
     if not bindings:
         return np.zeros(0, np.intp)
     places = [binding.place for binding in bindings]

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from scipy.special import softmax
 
 from ..arrays import Features, Floats
 from ..encoders.backbones import Backbone
@@ -32,6 +31,8 @@ LEAST_CHANCE = 0.7
 
 def class_labels(values: Features) -> list[dict[str, float]]:
     """For each picture, the classes and kinds that the classifier is confident of, with their chances."""
+    from scipy.special import softmax
+
     weight, bias, classes = _classifier()
     chances = softmax(_channel_means(values) @ weight.T + bias, axis=1)
     kinds = np.column_stack([chances[:, list(members)].sum(axis=1) for members in KINDS.values()])

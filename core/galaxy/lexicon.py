@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import EPSILON, Features, Floats, Rows
 from ..encoders.texts import TextEncoder
@@ -15,6 +15,9 @@ from ..errors import InputError
 from ..progress import Progress
 from .description import Description
 from .tokens import spellings, term
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 SYNONYMY = 0.85  # couch and sofa reach it; soccer and football, or wide and narrow, do not
 MOST_VECTORS = 1500  # the commonest words get one; a rarer word is matched only by itself
@@ -97,6 +100,8 @@ def build_lexicon(
 
 
 def _matrix(rows: Sequence[Mapping[str, float]], columns: Mapping[str, int], width: int) -> sparse.csc_array:
+    from scipy import sparse
+
     def surest(words: Iterable[tuple[str, float]]) -> dict[int, float]:
         return {columns[term(word)]: value for word, value in sorted(words, key=lambda pair: pair[1])}
 

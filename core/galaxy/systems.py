@@ -1,7 +1,6 @@
 """Gives each tree of the forest a disc of its own, so that unrelated pictures do not mingle."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import EPSILON, Floats, Points, Rows
 
@@ -82,6 +81,8 @@ def pushed_apart(centres: Points, radii: Floats, pushes: int = MOST_PUSHES) -> P
 
 
 def _close_pairs(plane: np.ndarray, radii: Floats) -> tuple[Rows, Rows]:
+    from scipy.spatial import KDTree
+
     tree = KDTree(np.column_stack([plane.real, plane.imag]))
     one, other = tree.query_pairs(2 * radii.max(initial=0), output_type="ndarray").T
     is_close = np.abs(plane[one] - plane[other]) < radii[one] + radii[other]

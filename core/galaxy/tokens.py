@@ -5,9 +5,6 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-import simplemma
-import snowballstemmer
-
 # scikit-learn's stop words include these, but in a caption they say what is in the picture.
 PICTURABLE = {"bill", "empty", "fire", "full", "mill", "thick", "thin"}
 FILLER = {
@@ -28,6 +25,8 @@ def content_words(text: str) -> list[str]:
 @lru_cache(maxsize=100_000)
 def term(phrase: str) -> str:
     """What `Running`, `runs` and `ran` have in common. The dictionary knows the irregular forms."""
+    import snowballstemmer
+
     stems = snowballstemmer.stemmer("english").stemWords([_lemma(token) for token in tokens(phrase)])
     return " ".join(stems) or phrase.strip()
 
@@ -38,6 +37,8 @@ def spellings(words: Iterable[str]) -> dict[str, str]:
 
 
 def _lemma(token: str) -> str:
+    import simplemma
+
     return simplemma.lemmatize(token, lang="en").casefold()
 
 

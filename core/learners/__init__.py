@@ -32,10 +32,11 @@ class Learner:
     kinds: tuple[Kind, ...] = get_args(Kind)
     uses_groups: bool = False  # whether named groups alone, with no drag, are enough to learn from
 
-    @one_blas_thread()
     def learn(self, lesson: Lesson) -> Outcome:
         # Imported late, because most learners need torch and it takes seconds to load.
-        return import_module(f".{self.name}", __name__).learn(lesson)
+        module = import_module(f".{self.name}", __name__)
+        with one_blas_thread():
+            return module.learn(lesson)
 
 
 LEARNERS = {

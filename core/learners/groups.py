@@ -7,12 +7,11 @@ so groups can be renamed, merged and dissolved freely.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
 
 from ..arrays import EPSILON, Features, Floats, Points, Rows
 from ..projection.distances import distances_between, weighted
 from ..threads import one_blas_thread
-from .guessing import NOISE, blend
+from .guessing import NOISE, blend, softmax
 from .piles import representatives
 from .protocol import Model
 from .resemblance import Kernel, directions
@@ -63,7 +62,7 @@ def predict_groups(features: Features, layout: Points, model: Model, groups: dic
         scores = np.tensordot(
             shares, [kernel @ coefficients.astype(np.float32) for kernel in kernels], axes=1
         )
-        chances = softmax(DECISIVENESS * np.column_stack([scores, np.full(len(rows), NO_GROUP)]), axis=1)
+        chances = softmax(DECISIVENESS * np.column_stack([scores, np.full(len(rows), NO_GROUP)]))
         familiarity = np.interp(kernels[0].max(axis=1) / max(usual, EPSILON), FAMILIAR, (0.005, 1))
         best[rows], confidence[rows] = scores.argmax(axis=1), chances[:, :-1].max(axis=1) * familiarity
     best[members], confidence[members] = group_of, 1

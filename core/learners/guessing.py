@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.special import softmax
 
 from ..arrays import EPSILON, Floats, Rows
 from .resemblance import Kernel
@@ -76,8 +75,14 @@ def _familiarity(kernel: Kernel, examples: Rows, pile: Rows, pile_of: Rows) -> F
     return 1 - np.interp(np.mean(cohesions or [1]), COHESIVE, (0, 1)) * (1 - familiarity)
 
 
+def softmax(scores: Floats) -> Floats:
+    """Along the last axis. SciPy has one too, but a saved map with groups opens sooner without SciPy."""
+    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return odds / odds.sum(axis=-1, keepdims=True)
+
+
 def _chances(scores: Floats) -> Floats:
-    return softmax(DECISIVENESS * scores / max(scores.std(), EPSILON), axis=1)
+    return softmax(DECISIVENESS * scores / max(scores.std(), EPSILON))
 
 
 def blend(kernels: Sequence[Kernel], targets: Floats) -> Floats:

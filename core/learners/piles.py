@@ -1,8 +1,6 @@
 """Which dropped items were meant as one pile."""
 
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, linkage
-from scipy.spatial.distance import pdist
 
 from ..arrays import Points, Rows
 
@@ -15,6 +13,9 @@ def piles(positions: Points) -> Rows:
     """A pile number for each position, from 0. With no clear piles, every position is its own."""
     if len(positions) < 2:
         return np.zeros(len(positions), np.intp)
+    from scipy.cluster.hierarchy import fcluster, linkage
+    from scipy.spatial.distance import pdist
+
     tree = linkage(pdist(positions), "single")
     gaps = np.maximum(tree[:, 2], TOUCHING)
     if gaps[-1] <= CLEAR_GAP * TOUCHING:
@@ -37,6 +38,9 @@ def heaps(positions: Points) -> Rows:
     pile_of = piles(positions)
     if len(positions) < 2 or pile_of.max() + 1 < len(positions):
         return pile_of
+    from scipy.cluster.hierarchy import fcluster, linkage
+    from scipy.spatial.distance import pdist
+
     return fcluster(linkage(pdist(positions), "average"), HEAP_WIDTH, "distance").astype(np.intp) - 1
 
 

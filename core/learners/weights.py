@@ -12,7 +12,7 @@ from .intent import needs_background, sample_background, with_background
 from .inverse import fit_weights
 from .piles import piles
 from .protocol import Lesson, Outcome
-from .redraw import redraw
+from .redraw import GROUPS_RELEASED, redraw
 
 RIDGE = 0.003
 CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
@@ -20,7 +20,6 @@ FOLLOWER_SAY = 2.0  # all followers together count at most this many times the d
 WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
 DRAWS = (3, 3, 3, 3, 6, 6, 10, 10)  # background items in each; a larger sample is harder to fool
 SHAPE_SAY = 0.3  # in judging a draw, the moved items' shape counts this much beside their overall spread
-GROUPS_RELEASED = "The map is drawn from feature weights again, so groups may move. Their members are kept."
 TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
 
 

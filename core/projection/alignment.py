@@ -1,7 +1,6 @@
 """A layout has no position, direction or size of its own. These functions give it steady ones."""
 
 import numpy as np
-from scipy.linalg import orthogonal_procrustes
 
 from ..arrays import EPSILON, Floats, Points
 
@@ -13,8 +12,11 @@ def normalised(points: Points) -> Points:
 
 
 def align(points: Points, target: Points, importance: Floats) -> Points:
-    """Turn and mirror `points` to lie most like `target`, each counting as much as its `importance`."""
+    """Turn and mirror `points` to lie most like `target`, each counting as much as its `importance`.
+
+    This is the orthogonal Procrustes problem (Schönemann 1966). The result is centred on the origin.
+    """
     centred = points - np.average(points, axis=0, weights=importance)
     wanted = target - np.average(target, axis=0, weights=importance)
-    rotation, _ = orthogonal_procrustes(centred * importance[:, None], wanted)
-    return centred @ rotation
+    left, _, right = np.linalg.svd((centred * importance[:, None]).T @ wanted)
+    return centred @ (left @ right)

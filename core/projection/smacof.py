@@ -1,10 +1,9 @@
 """Metric multidimensional scaling by majorisation (de Leeuw 1977)."""
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.spatial.distance import cdist
 
 from ..arrays import EPSILON, Distances, Points
+from ..threads import one_blas_thread
 
 TOLERANCE = 1e-4  # the share by which an iteration must still lower the stress
 RELAXATION = 1.8  # any step length below 2 still descends, and a long one halves the iterations
@@ -18,9 +17,12 @@ def stress(distances: Distances, spans: Distances) -> float:
 
 def classical_scaling(distances: Distances) -> Points:
     """The two leading principal coordinates (Torgerson 1952)."""
+    from scipy.linalg import eigh
+
     squares = distances**2
     products = (squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean() - squares) / 2
-    values, vectors = eigh(products, subset_by_index=(len(products) - 2, len(products) - 1))
+    with one_blas_thread():
+        values, vectors = eigh(products, subset_by_index=(len(products) - 2, len(products) - 1))
     points = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
     # An eigenvector's sign is arbitrary; fixing it gives the same map on every machine.
     return points * np.where((points**3).sum(axis=0) < 0, -1, 1)
@@ -28,6 +30,8 @@ def classical_scaling(distances: Distances) -> Points:
 
 def smacof(distances: Distances, start: Points, iterations: int) -> tuple[Points, float]:
     """Improve `start` for at most `iterations` rounds. Returns the points and their stress."""
+    from scipy.spatial.distance import cdist
+
     points, previous = start - start.mean(axis=0), np.inf
     for iteration in range(iterations + 1):
         spans = cdist(points, points)

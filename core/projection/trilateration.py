@@ -1,9 +1,9 @@
 """Points placed against anchors that stay where they are."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import EPSILON, Distances, Points
+from .distances import distances_within
 
 ITERATIONS = 6
 RELAXATION = 1.5
@@ -31,7 +31,7 @@ def _solved_as_flat(distances: Distances, anchors: Points) -> Points:
 
 def _best_spots(distances: Distances, anchors: Points) -> Points:
     """The anchors' spots of least stress. In many dimensions a point creeps round the map only slowly."""
-    among = cdist(anchors, anchors).astype(distances.dtype)
+    among = distances_within(anchors).astype(distances.dtype)
     costs = (among**2).sum(axis=0) - distances @ (2 * among)
     costs -= costs.min(axis=1, keepdims=True)
     costs /= -SOFTNESS * costs.mean(axis=1, keepdims=True) - EPSILON

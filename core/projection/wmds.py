@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import EPSILON, Features, Points, Rows, Weights
 from ..threads import one_blas_thread
@@ -60,7 +59,7 @@ def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, p
         return np.empty((0, 2))
     chosen = _landmarks(len(known))
     anchors, anchor_features = positions[chosen], features[known[chosen]]
-    spans, distances = cdist(anchors, anchors), distances_within(weighted(anchor_features, weights))
+    spans, distances = distances_within(anchors), distances_within(weighted(anchor_features, weights))
     # At a solution of the scaling problem, this ratio turns feature distances into map distances.
     to_map = float(np.vdot(spans, spans) / max(np.vdot(spans, distances), EPSILON))
     root = (to_map * np.sqrt(weights)).astype(features.dtype)
@@ -80,9 +79,7 @@ def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, p
 def stress_of(features: Features, weights: Weights, points: Points) -> float:
     """The stress of any layout; in a large collection, that of a fixed sample of its items."""
     sample = np.random.default_rng(1).permutation(len(points))[:SOLVED_WHOLE]
-    return stress(
-        distances_within(weighted(features[sample], weights)), cdist(points[sample], points[sample])
-    )
+    return stress(distances_within(weighted(features[sample], weights)), distances_within(points[sample]))
 
 
 def _landmarks(count: int, keep: Rows | None = None) -> Rows:
