@@ -10,7 +10,6 @@ from labelled import NEWS, parser
 
 from steermap.core import Exploration, open_collection
 from steermap.core.evaluation.analyst import analyst_moves
-from steermap.core.learners.groups import predict_groups
 
 OPENING, BATCHES, BATCH = 2, 5, 10
 
@@ -26,10 +25,8 @@ def corrections(articles: pd.DataFrame, seed: int) -> list[int]:
         batch = exploration.add(
             open_collection(shuffled[start : start + BATCH], id_column="id", text_column="text")
         )
-        now = exploration.snapshot()
-        groups = {now.collection.row_of[item]: name for item, name in now.state.groups.items()}
-        names = predict_groups(now.features, now.layout, now.model, groups).names
-        wrong = [item for item in batch if names[now.collection.row_of[item]] != labels[item]]
+        predicted = exploration.groups["group"]
+        wrong = [item for item in batch if predicted[item] != labels[item]]
         counts.append(len(wrong))
         exploration.teach({item: spots[labels[item]] for item in wrong}, groups=labels[batch].to_dict())
     return counts

@@ -27,6 +27,7 @@ from steermap.core.encoders.cache import FeatureCache
 from steermap.core.encoders.looking import shelf
 from steermap.core.encoders.runners import runner_for
 from steermap.core.pictures import SUFFIXES, Picture, subject
+from steermap.core.threads import cores
 
 BATCH = 32
 
@@ -50,7 +51,7 @@ def plain_loop(photos: Path, workspace: Path) -> Work:
     from steermap.core.encoders.network import pooled
     from steermap.core.encoders.pretrained import load_pretrained
 
-    torch.set_num_threads(hardware.cores())
+    torch.set_num_threads(cores())
     network = load_pretrained(Backbone.named(None)).eval()
     prepare = transforms.Compose(
         [
@@ -116,7 +117,7 @@ def main() -> None:
         runs["Steermap, later"] = apart(steermap, photos, later)
         reopened = apart(steermap, photos, later)
 
-    print(f"{len(paths):,} photos, {hardware.cores()} cores\n")
+    print(f"{len(paths):,} photos, {cores()} cores\n")
     print("| Run | Photos/s | Ratio | CPU ms a photo | Start-up, s | Ratio with start-up | Peak MB |")
     print("|---|---|---|---|---|---|---|")
     for name, run in runs.items():

@@ -16,7 +16,7 @@ from steermap.core.encoders.network import pooled
 from steermap.core.evaluation.analyst import analyst_moves
 from steermap.core.history import Moves
 from steermap.core.learners import Onlooker
-from steermap.core.learners.training import BATCH, STEPS
+from steermap.core.learners.tuning.training import BATCH, STEPS
 from steermap.core.projection import project
 
 

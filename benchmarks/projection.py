@@ -18,10 +18,10 @@ from steermap.core import Collection, Exploration, open_collection
 from steermap.core.arrays import Features, Points, Weights
 from steermap.core.evaluation.analyst import analyst_moves
 from steermap.core.evaluation.scores import separation
-from steermap.core.learners.inverse import fit_weights
 from steermap.core.learners.redraw import redraw
 from steermap.core.learners.weights import RIDGE
 from steermap.core.projection.distances import weighted
+from steermap.core.projection.inverse import fit_weights
 from steermap.core.projection.smacof import stress
 from steermap.core.threads import one_blas_thread
 

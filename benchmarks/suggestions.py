@@ -12,7 +12,7 @@ from steermap.core import Collection, Exploration
 from steermap.core.evaluation.analyst import analyst_moves
 from steermap.core.evaluation.simulation import measured
 from steermap.core.learners import learners_for
-from steermap.core.learners.suggestion import suggest
+from steermap.core.learners.unmoved.suggestion import suggest
 
 ROUNDS = 2
 

@@ -15,7 +15,7 @@ from .history import History, MemoryHistory, Step
 from .instructions import checked_moves, group_names, reweighed
 from .learners import Feedback, Lesson, Onlooker, learner_for
 from .learners.redraw import GROUPS_RELEASED, redraw
-from .learners.suggestion import suggest
+from .learners.unmoved.suggestion import suggest
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
@@ -26,7 +26,11 @@ from .wording import counted, listed
 
 
 class Exploration(Timeline):
-    """A map of `collection` that learns from where items are put. The same seed gives the same maps."""
+    """A map of `collection` that learns from where items are put. The same seed gives the same maps.
+
+    Items are named by their ids. Each change is a new `Step`, so it can be undone; `Timeline` has the ways to
+    move through them. A fault in the arguments raises `InputError` and changes nothing.
+    """
 
     def __init__(
         self,
@@ -84,15 +88,20 @@ class Exploration(Timeline):
         return self.snapshot().export()
 
     def saliency(self, item: str, method: Method = "backprop") -> Heatmap:
-        """Where the model looks in a picture, from 0 to 1, over the whole upright picture."""
+        """Where the model looks in the picture `item`: (height, width), from 0 to 1, and upright.
+
+        `method` is "backprop" (weighted VisualBackProp) or "gradcam". Only for collections of images.
+        """
         return whole_picture_saliency(self.snapshot(), item, method)
 
     def suggestions(self, count: int = 5) -> list[str]:
-        """The items whose placement would teach the most. None until two piles have been taught."""
+        """Up to `count` ids whose placement would teach the most. Empty until two piles have been taught."""
+        if count < 0:
+            raise InputError(f"{count} suggestions were asked for. Ask for 0 or more.")
         now = self.snapshot()
         taught = [row for feedback in self._earlier_feedback() for row in feedback.rows]
         rows = np.union1d(now.collection.rows(now.state.groups), taught).astype(np.intp)
-        found = suggest(now.features, now.layout, now.model, rows, count) if len(rows) else rows
+        found = suggest(now.features, now.layout, now.model, rows, count)
         return [now.collection.ids[row] for row in found]
 
     def show(self, height: int = 720, *, port: int = 0) -> object:
@@ -103,17 +112,22 @@ class Exploration(Timeline):
 
     def teach(
         self,
-        moves: Mapping[str, Sequence[float]],
+        moves: Mapping[str, Sequence[float]] | pd.DataFrame,
         learner: str | None = None,
         *,
         groups: Mapping[str, str] | None = None,
         progress: Progress = silent,
         onlooker: Onlooker | None = None,
     ) -> Step:
-        """Learn from items put at new places, and redraw the map.
+        """Learn from items put at new places, and redraw the map. Returns the step, with any remark on it.
 
-        `moves` maps ids to (x, y); an item may be given its present place, to say that it counts too.
-        `groups` names the group of some items. `learner` defaults to the one that suits the collection.
+        Args:
+            moves: (x, y) by id, or a table like `layout`. An item may be given its present place, to say
+                that it counts too.
+            learner: One of `LEARNERS`. By default, the one that suits the collection.
+            groups: The names of some items' groups, by id. They are kept for later rounds.
+            progress: Hears how the work is going, and can cancel it.
+            onlooker: Is shown the items in view early, when fine-tuning a large collection.
         """
         started, now = time.perf_counter(), self.snapshot()
         collection = now.collection
@@ -158,8 +172,12 @@ class Exploration(Timeline):
         return self._append(step, state)
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
-        """Give features their share of the whole, from 0 to 1. The others share the rest as before."""
-        started, now, shares = time.perf_counter(), self.snapshot(), dict(shares.items())
+        """Give features, by name, their share of the whole, from 0 to 1, and redraw the map.
+
+        The other features share the rest as before. Shares that cannot sum to 1 are scaled until they do.
+        """
+        started, now = time.perf_counter(), self.snapshot()
+        shares = dict(shares.items())  # it may be a Series, such as `weights`
         weights = reweighed(self.weights, shares).to_numpy()
         projection = redraw(now.features, weights, now.layout)
         model = replace(now.model, weights=weights, head=None)
@@ -189,10 +207,14 @@ class Exploration(Timeline):
         return self._group_step(dict.fromkeys(self._members(group), new_name), summary)
 
     def dissolve_group(self, group: str) -> Step:
+        """Take all its members out of `group`. Nothing moves."""
         return self._group_step(dict.fromkeys(self._members(group)), f"Dissolved {group}")
 
     def add(self, source: Source | Collection, *, progress: Progress = silent) -> list[str]:
-        """Place more items by what has been taught, without moving any other. Returns their ids."""
+        """Place more items by what has been taught, without moving any other. Returns their ids.
+
+        `source` is read as the collection was. An id that is taken gets a number.
+        """
         more = read_more(source, self._base, progress)
         grown = self._grown(more)
         self._append(
@@ -221,7 +243,7 @@ class Exploration(Timeline):
         """Things as step `number` left them; by default, the current step."""
         number = self._cursor.head if number is None else number
         if number not in self._snapshots:
-            recent = dict(list(self._snapshots.items())[-2:])
+            recent = dict(list(self._snapshots.items())[-2:])  # enough for a before and an after
             self._snapshots = recent | {number: Snapshot.of(self._base, self._state(number))}
         return self._snapshots[number]
 
@@ -247,6 +269,7 @@ class Exploration(Timeline):
         return Snapshot.of(self._base, replace(state, additions=(*state.additions, more)))
 
     def _earlier_feedback(self) -> tuple[Feedback, ...]:
+        """The drags of every round since the last reset, oldest first, less items that have gone."""
         rounds: list[Feedback] = []
         for step in self._lineage():
             moves = {item: xy for item, xy in step.moves.items() if item in self.collection.row_of}
@@ -261,5 +284,5 @@ class Exploration(Timeline):
     def _regrouped(self, changes: Mapping[str, str | None]) -> dict[str, str]:
         """The current groups with `changes` made. No name takes an item out of its group."""
         names = group_names(changes)
-        self.collection.rows(names)
+        self.collection.rows(names)  # refuses an unknown id
         return {item: name for item, name in (self.snapshot().state.groups | names).items() if name}

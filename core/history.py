@@ -17,14 +17,14 @@ class Step:
     """What happened."""
 
     action: Action
-    summary: str
-    parent: int | None = None
+    summary: str  # a line for the user, such as "Learned from 6 items"
+    parent: int | None = None  # the number of the step that it was taken from
     number: int = 0
-    remark: str = ""
+    remark: str = ""  # anything else that the user should know of it
     learner: str | None = None
     moves: Moves = field(default_factory=dict)
-    sampled: tuple[str, ...] = ()
-    seconds: float = 0.0
+    sampled: tuple[str, ...] = ()  # the unmoved items that the moves were compared with
+    seconds: float = 0.0  # that the work took
     created: float = field(default_factory=time.time)
 
     @property
@@ -42,7 +42,7 @@ class State:
     stress: float
     model: Model
     groups: dict[str, str] = field(default_factory=dict)  # by id
-    additions: tuple[Collection, ...] = ()
+    additions: tuple[Collection, ...] = ()  # the items added since the start, batch by batch
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,15 @@ class Cursor:
 
 
 class History(Protocol):
+    """Where steps are kept: in memory, or in a workspace's database."""
+
     cursor: Cursor
 
     def steps(self) -> list[Step]:
         """Every step, so that `steps()[n].number == n`."""
 
-    def state(self, number: int) -> State: ...
+    def state(self, number: int) -> State:
+        """How step `number` left things."""
 
     def append(self, step: Step, state: State) -> Step:
         """Number the step, keep it, and point the cursor at it."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 
 import pandas as pd
 
@@ -17,6 +18,8 @@ def checked_moves(moves: Mapping[str, Sequence[float]] | pd.DataFrame) -> Moves:
     """From a mapping of ids to (x, y), or a table like `Exploration.layout`."""
     if isinstance(moves, pd.DataFrame):
         moves = dict(zip(moves.index, moves.reindex(columns=["x", "y"]).to_numpy().tolist(), strict=True))
+    if not hasattr(moves, "items"):
+        raise InputError(f"The moves are a {type(moves).__name__}. Give a dict from ids to (x, y).")
     if len(moves) > MAX_MOVED:
         raise InputError(
             f"{len(moves):,} items were moved; one round takes {MAX_MOVED:,}. A few dozen are plenty."
@@ -41,13 +44,14 @@ def group_names(groups: Mapping[str, object] | pd.Series) -> dict[str, str]:
 
 
 def reweighed(weights: pd.Series, shares: Mapping[str, float]) -> pd.Series:
+    """`weights` by feature, with `shares` set and the others scaled so that all sum to 1."""
     for name, share in shares.items():
         if name not in weights.index:
             raise InputError(f"There is no feature {name!r}. The features are {listed(list(weights.index))}.")
-        if not 0 <= share <= 1:
+        if not isinstance(share, Real) or not 0 <= float(share) <= 1:
             raise InputError(f"{name!r} was given a share of {share}. Give one from 0 to 1.")
     others = weights.drop(list(shares))
-    others = others if others.any() else others + 1
+    others = others if others.any() else others + 1  # with no proportions to keep, they share evenly
     rest = others / others.sum() * max(1 - sum(shares.values()), 0)
     changed = pd.Series({**rest, **shares}, dtype=float)[weights.index]
     if not shares or not changed.any():

@@ -13,18 +13,21 @@ from .arrays import Features, Points, Rows, Weights
 from .collection import Collection
 from .history import State
 from .learners import Model
-from .learners.groups import predict_groups
 from .learners.inference import features_of, place
+from .learners.unmoved.prediction import predict_groups
 from .projection import normalised, project, stress_of
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    """A `State` with the collection that it is about. What follows from the two is computed on demand."""
+
     collection: Collection  # with whatever had been added by then
     state: State  # its ids and feature names are the collection's
 
     @classmethod
     def untaught(cls, base: Collection, additions: tuple[Collection, ...] = ()) -> "Snapshot":
+        """The first map of `base` and its `additions`: even weights, and no groups."""
         collection = reduce(Collection.extended, additions, base)
         model = Model.untaught(len(collection.feature_names))
         projection = project(collection.features, model.weights)
@@ -36,7 +39,10 @@ class Snapshot:
 
     @classmethod
     def of(cls, base: Collection, state: State) -> "Snapshot":
-        """Items that have gone are left out. Those that have come are placed, and nothing else moves."""
+        """A saved `state`, fitted to `base` as it is now.
+
+        Items that have gone are left out. Those that have come are placed, and nothing else moves.
+        """
         collection = reduce(Collection.extended, state.additions, base)
         if (state.ids, state.feature_names) == (collection.ids, collection.feature_names):
             return cls(collection, state)
@@ -63,6 +69,7 @@ class Snapshot:
 
     @cached_property
     def features(self) -> Features:
+        """(items, features), as this step's model sees them. After fine-tuning, that runs the network."""
         return features_of(self.collection, self.model)
 
     @property
@@ -94,9 +101,11 @@ class Snapshot:
         return members
 
     def positions(self) -> pd.DataFrame:
+        """A copy of the layout: x and y by id."""
         return pd.DataFrame(self.layout, pd.Index(self.collection.ids, name="id"), ["x", "y"], copy=True)
 
     def export(self) -> pd.DataFrame:
+        """`positions`, with `groups` beside them once there are any."""
         return self.positions().join(self.groups) if self.state.groups else self.positions()
 
     def under(self, other: "Snapshot") -> "Snapshot":
@@ -111,7 +120,9 @@ class Snapshot:
         return self.collection.ids[-len(self.state.additions[-1]) :] if self.state.additions else []
 
 
-def _question(collection: Collection, _: Features, model: Model, known: Rows, positions: Points) -> bytes:
+def _completion_key(
+    collection: Collection, _: Features, model: Model, known: Rows, positions: Points
+) -> bytes:
     parts = (model.weights, known, positions)
     return hashlib.sha256(
         b"".join([collection.fingerprint.encode(), *(part.tobytes() for part in parts)])
@@ -119,7 +130,7 @@ def _question(collection: Collection, _: Features, model: Model, known: Rows, po
 
 
 # Remembered, because a server opens the same step again for every picture that it sends.
-@cached(LRUCache(16), key=_question, lock=Lock())
+@cached(LRUCache(16), key=_completion_key, lock=Lock())
 def _completed(
     collection: Collection, features: Features, model: Model, known: Rows, positions: Points
 ) -> tuple[Points, float]:

@@ -1,9 +1,10 @@
-"""Small matrix products run fastest on one thread.
+"""How work is spread over cores: by our own threads, each running its matrix products on one.
 
 NumPy and SciPy each bring a pool of threads that spin while they wait. A solver that alternates between the
 two, or any other busy process, then makes a fit of a tenth of a second take several seconds.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Lock
@@ -13,6 +14,11 @@ from threadpoolctl import get_cached_controller
 _lock = Lock()
 _limits = ExitStack()
 _holders = 0
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

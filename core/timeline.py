@@ -7,7 +7,10 @@ from .history import Cursor, History, State, Step, lineage
 
 
 class Timeline:
-    """It has a cursor of its own, so that someone else who adds to the same history cannot move it."""
+    """`Exploration`'s undo, redo and history.
+
+    It has a cursor of its own, so that someone else who adds to the same history cannot move it.
+    """
 
     def __init__(self, history: History, step: int | None = None) -> None:
         self._history, self._cursor = history, history.cursor
@@ -21,6 +24,7 @@ class Timeline:
 
     @property
     def step(self) -> Step:
+        """The step on show."""
         return self.steps[self._cursor.head]
 
     @property
@@ -35,6 +39,7 @@ class Timeline:
 
     @property
     def can_redo(self) -> bool:
+        """Whether a step was undone and no other taken since."""
         return self._cursor.head != self._cursor.tip
 
     def undo(self) -> None:
@@ -48,6 +53,7 @@ class Timeline:
             self.go_to(lineage(self.steps, self._cursor.tip)[len(self._lineage())].number)
 
     def go_to(self, number: int) -> None:
+        """Show any of `steps`, even one on a branch that was left. Later steps are taken from there."""
         self._cursor = self._history.cursor = self._cursor_at(number)
 
     def _state(self, number: int) -> State:

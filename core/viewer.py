@@ -20,4 +20,5 @@ class Loan:
 
 
 def view(loan: Loan, height: int, port: int) -> Any:
+    """Serve `loan` on `port`. Returns a frame, `height` pixels high, that a notebook can display."""
     return entry_points(group="steermap.viewers")["dashboard"].load()(loan, height, port)

@@ -14,6 +14,8 @@ WEIGHT_SUFFIXES = (".pth", ".pt", ".bin", ".safetensors")
 
 @dataclass(frozen=True)
 class Backbone:
+    """A network by name. Making one loads nothing."""
+
     architecture: str | None  # None: to be recognised from the tensors in `weights`
     weights: Path | None  # None: from the architecture's hub
     key: str  # names these exact weights in the feature cache

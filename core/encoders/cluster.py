@@ -64,7 +64,10 @@ def look_on_cluster(
     cache: FeatureCache,
     wanted: Sequence[Output],
 ) -> Generator[list[Look], None, None]:
-    """The scheduler gives the tasks of a worker that dies to the others."""
+    """As `look_here`, through the scheduler at `address`. Any failure of the cluster is an `InputError`.
+
+    The scheduler gives the tasks of a worker that dies to the others.
+    """
     with _connected(address) as client:
         equipment = Equipment(backbone, exported_model(backbone, cache, WORTH_EXPORTING))
         executor, unopened = client.get_executor(pure=False), list[Look]()

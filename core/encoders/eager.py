@@ -32,6 +32,8 @@ class Whole(nn.Module):
 
 
 class EagerRunner:
+    """A `Runner`. On a GPU it takes large batches and runs the trunk in half precision."""
+
     def __init__(self, network: Network, *, on_gpu: bool) -> None:
         self.chunk = GPU_BATCH if on_gpu else CPU_BATCH
         self._batch = Batch(self.chunk)

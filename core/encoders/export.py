@@ -12,14 +12,13 @@ import torch
 from .backbones import Backbone
 from .eager import Whole
 from .exported import INPUT, ExportedRunner
-from .network import INPUT_SIDE, load_network
+from .looking import INPUT_SIDE
+from .network import load_network
 
 OPSET = 17
 TOLERANCE = 0.005  # of the features' length
 
 logger = logging.getLogger(__name__)
-# Set once, because `catch_warnings` is not safe among threads. A trace that went wrong fails the comparison.
-warnings.filterwarnings("ignore", category=torch.jit.TracerWarning)
 
 
 @lru_cache(maxsize=2)
@@ -30,8 +29,10 @@ def export(backbone: Backbone) -> bytes | None:
     probe = np.random.default_rng(0).integers(0, 256, (1, INPUT_SIDE, INPUT_SIDE, 3), np.uint8)
     inputs, file = torch.from_numpy(probe), io.BytesIO()
     try:
-        # The TorchScript exporter is deprecated, but is in every torch from 2.6 to 2.14. The torch.export
+        # The TorchScript exporter is deprecated, so every use of it stays within this `try`. The torch.export
         # one gives a model that is no faster, takes five times as long, and needs another package.
+        # The filter stays, as `catch_warnings` is unsafe among threads. A bad trace fails the comparison.
+        warnings.filterwarnings("ignore", category=torch.jit.TracerWarning)
         torch.onnx.export(whole, (inputs,), file, dynamo=False, input_names=[INPUT], opset_version=OPSET)  # type: ignore[arg-type]
         _, features = ExportedRunner(file.getvalue())(probe)
         expected = whole(inputs)[1].numpy()

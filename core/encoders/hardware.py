@@ -1,7 +1,6 @@
 """Where networks run. These are settings of the process: no saved exploration depends on them."""
 
 import ctypes
-import os
 import platform
 import re
 from collections.abc import Iterator
@@ -28,6 +27,7 @@ def use_device(name: str) -> None:
 
 
 def device() -> str:
+    """Torch's name for the device in use. For `auto`, that is the first GPU, else the CPU."""
     if _device != "auto":
         return _device
     return next(iter(_gpus()), "cpu") if _may_have_a_gpu() else "cpu"
@@ -48,12 +48,8 @@ def on_cluster(address: str | None) -> Iterator[None]:
 
 
 def scheduler() -> str | None:
+    """The address that `on_cluster` was given, within its block."""
     return _scheduler
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _gpus() -> list[str]:

@@ -18,13 +18,11 @@ from ..progress import Progress, silent
 from . import hardware, thumbnails
 from .backbones import Backbone
 from .cache import FeatureCache
-from .looking import DECODED_SIDE, Look, Output, look_here, shelf
+from .looking import Look, Output, look_here, shelf
 from .runners import loading, runner_for
 
 if TYPE_CHECKING:
     from .network import Network
-
-__all__ = ["DECODED_SIDE", "Embedded", "ImageEncoder"]
 
 STAGE = "Looking at the pictures"
 MOST_TRUNKS = 20_000  # of a larger folder, the trunk's outputs are made when they are first needed
@@ -34,6 +32,13 @@ MOST_TRUNKS = 20_000  # of a larger folder, the trunk's outputs are made when th
 class Embedded:
     vectors: dict[str, Floats]  # by digest
     unreadable: dict[str, str]  # the reason, by digest
+
+    def stacked(self, pictures: Sequence[Picture]) -> Floats:
+        """The vectors of `pictures`, in their order. Raises for the first that could not be read."""
+        for picture in pictures:
+            if picture.digest in self.unreadable:
+                raise UnreadablePictureError(picture.path, self.unreadable[picture.digest])
+        return np.stack([self.vectors[picture.digest] for picture in pictures])
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class ImageEncoder:
             return load_network(self.backbone)
 
     def embed(self, pictures: Sequence[Picture], progress: Progress = silent) -> Embedded:
+        """Each picture's features, or why it has none. Results are cached as they arrive."""
         wanted: list[Output] = ["features", "thumbnail"]
         if len(pictures) <= MOST_TRUNKS:
             wanted.append("trunk")
@@ -63,11 +69,7 @@ class ImageEncoder:
 
     def trunk_outputs(self, pictures: Sequence[Picture], progress: Progress = silent) -> Floats:
         """What the frozen trunk hands to the tail: (pictures, channels, height, width), in half precision."""
-        found = self._cached(pictures, ["trunk"], progress, scheduler=None)
-        for picture in pictures:
-            if picture.digest in found.unreadable:
-                raise UnreadablePictureError(picture.path, found.unreadable[picture.digest])
-        return np.stack([found.vectors[picture.digest] for picture in pictures])
+        return self._cached(pictures, ["trunk"], progress, scheduler=None).stacked(pictures)
 
     def _shelf(self, output: Output) -> str:
         return thumbnails.SHELF if output == "thumbnail" else shelf(output, self.backbone.key)
@@ -81,15 +83,23 @@ class ImageEncoder:
         missing = [picture for digest, picture in distinct.items() if digest not in stored]
         unreadable: dict[str, str] = {}
         if missing:
-            progress(STAGE, done := 0, len(missing))
+            done = 0
+            progress(STAGE, done, len(missing))
             with closing(self._looks(missing, wanted, scheduler)) as arrivals:
                 for looks in arrivals:
                     made = {each.digest: each.outputs for each in looks if not each.unreadable}
-                    self.cache.put({self._shelf(o): {d: made[d][o] for d in made} for o in wanted})
+                    self._store(made, wanted)
                     stored |= {digest: outputs[wanted[0]] for digest, outputs in made.items()}
                     unreadable |= {each.digest: each.unreadable for each in looks if each.unreadable}
-                    progress(STAGE, done := done + len(looks), len(missing))
+                    done += len(looks)
+                    progress(STAGE, done, len(missing))
         return Embedded(_arrays(stored), unreadable)
+
+    def _store(self, made: Mapping[str, Mapping[Output, bytes]], wanted: list[Output]) -> None:
+        """From outputs by digest to a shelf for each kind of output."""
+        self.cache.put(
+            {self._shelf(kind): {digest: made[digest][kind] for digest in made} for kind in wanted}
+        )
 
     def _looks(
         self, pictures: list[Picture], wanted: list[Output], scheduler: str | None

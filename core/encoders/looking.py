@@ -14,12 +14,12 @@ from PIL import Image
 
 from ..arrays import Floats
 from ..pictures import Picture, UnreadablePictureError, as_jpeg, subject, thumbnail
-from . import hardware
+from ..threads import cores
 
 Pixels: TypeAlias = NDArray[np.uint8]  # (pictures, height, width, 3)
 Output: TypeAlias = Literal["features", "trunk", "thumbnail"]
 
-DECODED_SIDE = 224
+INPUT_SIDE = 224  # pixels: every network is given squares of this size
 MAX_THREADS = 32
 PATIENCE = 0.5  # seconds between chances to cancel
 
@@ -35,17 +35,20 @@ class Runner(Protocol):
 
 @dataclass(frozen=True)
 class Look:
+    """What came of one picture."""
+
     digest: str
     outputs: dict[Output, bytes]  # as they are cached
     unreadable: str | None = None  # the reason why there are none
 
 
 def shelf(content: str, backbone_key: str) -> str:
-    """The number names the recipe: it changes with anything that changes the features."""
+    """Where the cache keeps a backbone's `content`. The number changes with whatever changes features."""
     return f"{content}-3/{backbone_key}"
 
 
 def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) -> list[Look]:
+    """Decode `pictures` and run them, on this thread. The unreadable ones come first."""
     looks, inputs = [], []
     readable: dict[str, dict[Output, bytes]] = {}
     for picture in pictures:
@@ -56,10 +59,9 @@ def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) 
         except UnreadablePictureError as error:
             looks.append(Look(picture.digest, {}, error.reason))
     if inputs:
-        for (digest, outputs), trunk, features in zip(
-            readable.items(), *runner(np.stack(inputs)), strict=True
-        ):
-            outputs |= {"trunk": _as_npy(trunk), "features": _as_npy(features)}
+        trunks, features = runner(np.stack(inputs))
+        for row, (digest, outputs) in enumerate(readable.items()):
+            outputs |= {"trunk": _as_npy(trunks[row]), "features": _as_npy(features[row])}
             looks.append(Look(digest, {output: outputs[output] for output in wanted}))
     return looks
 
@@ -67,7 +69,8 @@ def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) 
 def look_here(
     pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]
 ) -> Generator[list[Look], None, None]:
-    threads = min(hardware.cores(), MAX_THREADS)
+    """`look` on every core. Yields as `completed` does; closing it drops the work that has not begun."""
+    threads = min(cores(), MAX_THREADS)
     pool = ThreadPoolExecutor(threads)
     try:
         chunks = (pictures[start : start + runner.chunk] for start in range(0, len(pictures), runner.chunk))
@@ -88,8 +91,8 @@ def completed(futures: Iterator[Future[list[Look]]], threads: Callable[[], int])
 
 
 def _decoded(picture: Picture, wanted: Sequence[Output]) -> tuple[Pixels, dict[Output, bytes]]:
-    image = subject(picture.load(DECODED_SIDE))
-    pixels = np.asarray(image.resize((DECODED_SIDE,) * 2, Image.Resampling.BICUBIC))
+    image = subject(picture.load(INPUT_SIDE))
+    pixels = np.asarray(image.resize((INPUT_SIDE,) * 2, Image.Resampling.BICUBIC))
     return pixels, {"thumbnail": as_jpeg(thumbnail(image))} if "thumbnail" in wanted else {}
 
 

@@ -11,15 +11,15 @@ from PIL import Image
 from torch import nn
 from torchvision.transforms.v2 import functional as transforms
 
-from ..arrays import Tensors
+from ..arrays import Floats, Tensors
 from ..errors import InputError
 from . import hardware
 from .backbones import Backbone
+from .looking import INPUT_SIDE
 from .pretrained import load_pretrained
 
 IMAGENET = {"mean": (0.485, 0.456, 0.406), "std": (0.229, 0.224, 0.225)}
 HEAD_NAMES = ("avgpool", "global_pool", "head", "classifier", "fc")
-INPUT_SIDE = 224
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Network:
 
     trunk: nn.Sequential
     tail: nn.Sequential  # ends in the last feature map, which `pooled` turns into features
-    mean: list[float]
+    mean: list[float]  # of each colour in its training pictures, from 0 to 1
     std: list[float]
     device: torch.device
 
@@ -38,6 +38,10 @@ class Network:
         batch = torch.stack([transforms.pil_to_tensor(image) for image in squeezed]).to(self.device)
         batch = transforms.normalize(batch / 255, self.mean, self.std)
         return batch.contiguous(memory_format=torch.channels_last)
+
+    def tail_inputs(self, trunks: Floats) -> torch.Tensor:
+        """Cached outputs of the trunk, (pictures, channels, height, width), as the tail takes them."""
+        return torch.from_numpy(trunks).to(self.device, torch.float32, memory_format=torch.channels_last)
 
     def tail_with(self, tuned: Tensors | None) -> nn.Sequential:
         """A private copy of the tail, holding the `tuned` parameters where there are any."""
@@ -49,7 +53,10 @@ class Network:
 
 
 def pooled(feature_map: torch.Tensor) -> torch.Tensor:
-    """Each channel's mean under a smooth square root, so that one strong response cannot rule a distance."""
+    """(pictures, channels, height, width) -> (pictures, channels): the features.
+
+    Each channel's mean goes under a smooth square root, so that one strong response cannot rule a distance.
+    """
     means = feature_map.mean(dim=(2, 3))
     return means / (means.abs() + 1e-3).sqrt()
 
@@ -59,6 +66,7 @@ def best_device() -> torch.device:
 
 
 def load_network(backbone: Backbone) -> Network:
+    """On the device in use, and loaded once. Raises `InputError` for one that cannot be cut in two."""
     return _network_on(best_device(), backbone)
 
 
@@ -72,6 +80,7 @@ def _network_on(device: torch.device, backbone: Backbone) -> Network:
             f"{backbone.name} is not a plain chain of convolutional stages, which saliency and fine-tuning "
             "need. Choose a network such as resnet18, efficientnet_b0 or convnext_tiny."
         )
+    # The tail begins at the last stage with several convolutions: one alone has too little to learn with.
     cut = (blocks or [index for index, stage in enumerate(stages) if _convolutions(stage)])[-1]
     module.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
     colours = getattr(module, "pretrained_cfg", IMAGENET)

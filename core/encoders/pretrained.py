@@ -18,6 +18,7 @@ CLASSIFIERS = ("fc.", "classifier.", "head.")
 
 
 def load_pretrained(backbone: Backbone) -> nn.Module:
+    """The whole network, on the CPU. A file of no named architecture is tried against the common ones."""
     if backbone.weights is None:
         return _from_hub(backbone.name)
     if backbone.key == DEFAULT_BACKBONE:
@@ -89,6 +90,8 @@ def _read_state(path: Path) -> StateDict:
 
 
 def _fits(module: nn.Module, state: StateDict) -> bool:
+    """Whether the two have the same tensors, by name and shape. The number of classes may differ."""
+
     def shapes(tensors: StateDict) -> dict[str, object]:
         kept = _learned(_without_classifier(tensors))
         return {name: getattr(value, "shape", None) for name, value in kept.items()}

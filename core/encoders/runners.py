@@ -16,6 +16,7 @@ loading = Lock()  # threads that want the same network wait for one copy of it
 
 
 def runner_for(backbone: Backbone, cache: FeatureCache, pictures: int) -> Runner:
+    """ONNX Runtime on a CPU, if the model is cached or so many `pictures` repay its export; else torch."""
     on_gpu = hardware.device() != "cpu"
     if not on_gpu and (model := exported_model(backbone, cache, pictures)):
         return _started(model)

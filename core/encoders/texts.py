@@ -62,9 +62,7 @@ class TextEncoder:
         """One float32 row of length 1 for each text. A long text is the mean of its passages."""
         if not texts:
             with _in_use:
-                return np.empty(
-                    (0, _load(self.model, hardware.device()).get_embedding_dimension() or 0), np.float32
-                )
+                return _encode(_load(self.model, hardware.device()), [""])[:0]  # for the model's width
         shelf = f"text-1/{self.key}"
         digests = {text: hashlib.sha256(text.encode(errors="replace")).hexdigest() for text in texts}
         stored = self.cache.get(shelf, digests.values())

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ..arrays import Rows
 from ..history import Moves
 from ..snapshot import Snapshot
+from .analyst import ring
 
 DRAGS = 10  # about this many in all, and at least three a class
 REACH = np.array([1.25, 0.95])  # screens are wider than they are high
@@ -18,24 +20,19 @@ def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
 
     classes = [snapshot.collection.rows(members.index) for _, members in labels.dropna().groupby(labels)]
     leanings = np.stack([snapshot.layout[rows].mean(axis=0) for rows in classes])
-    spots = REACH * _ring(len(classes))
+    spots = REACH * ring(len(classes))
     spots = spots[linear_sum_assignment(cdist(leanings, spots))[1]]
     moves = {}
     for rows, spot in zip(classes, spots, strict=True):
         chosen = _representatives(snapshot, rows, max(DRAGS // len(classes), 3))
-        for row, (x, y) in zip(chosen, spot + HEAP * _ring(len(chosen)), strict=True):
+        for row, (x, y) in zip(chosen, spot + HEAP * ring(len(chosen)), strict=True):
             moves[snapshot.collection.ids[row]] = (float(x), float(y))
     return moves
 
 
-def _representatives(snapshot: Snapshot, rows: np.ndarray, count: int) -> np.ndarray:
+def _representatives(snapshot: Snapshot, rows: Rows, count: int) -> Rows:
     """One from each of the class's own clusters, as a thoughtful person would pick."""
     from sklearn.cluster import KMeans
 
     clusters = KMeans(min(count, len(rows)), n_init=3, random_state=0)
     return rows[np.unique(clusters.fit_transform(snapshot.features[rows]).argmin(axis=0))]
-
-
-def _ring(count: int) -> np.ndarray:
-    angles = 2 * np.pi * np.arange(count) / count
-    return np.column_stack([np.cos(angles), np.sin(angles)])

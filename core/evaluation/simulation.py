@@ -21,11 +21,13 @@ from .scores import mutual_accuracy, neighbour_accuracy, separation
 MAX_CLASSES = 20  # more spots than this touch each other on the circle
 MEASURES = ["score_unmoved", "accuracy_unmoved", "score_moved", "accuracy_moved"]
 
-Row = dict[str, object]
+Run = dict[str, object]  # a row of the result, by column
 
 
 @dataclass(frozen=True, eq=False)
 class _Task:
+    """What all runs of one simulation share."""
+
     collection: Collection
     labels: pd.Series
     first_labels: pd.Series | None
@@ -69,7 +71,7 @@ def simulate(
     first_labels = None if first_label is None else _labels(collection, first_label, sizes[-1])
     task = _Task(collection, _labels(collection, label, sizes[-1]), first_labels, sizes, seed)
 
-    rows: list[Row] = []
+    rows: list[Run] = []
     planned = len(chosen) * repeats * (len(sizes) + 1)
 
     def report(stage: str, done: int, total: int) -> None:
@@ -95,7 +97,7 @@ def simulate(
     return pd.DataFrame(rows, columns=columns)
 
 
-def measured(layout: pd.DataFrame, labels: pd.Series, moved: Moves, also_moved: Moves | None = None) -> Row:
+def measured(layout: pd.DataFrame, labels: pd.Series, moved: Moves, also_moved: Moves | None = None) -> Run:
     """The `MEASURES` of a layout. The `moved` items are the examples; neither lot counts as unmoved."""
     examples = list(moved)
     unmoved = labels.dropna().index.difference([*examples, *(also_moved or {})], sort=False)
@@ -109,7 +111,9 @@ def measured(layout: pd.DataFrame, labels: pd.Series, moved: Moves, also_moved: 
     return dict(zip(MEASURES, values, strict=True))
 
 
-def _runs(task: _Task, learner: Learner, repeat: int, progress: Progress) -> Iterator[Row]:
+def _runs(task: _Task, learner: Learner, repeat: int, progress: Progress) -> Iterator[Run]:
+    """One repeat: the map before the drags, then one run for each size, all from the same start."""
+
     def drags(labels: pd.Series, size: int, stage: int) -> Moves:
         return analyst_moves(labels, size, np.random.default_rng([task.seed, repeat, stage]))
 
@@ -126,7 +130,7 @@ def _runs(task: _Task, learner: Learner, repeat: int, progress: Progress) -> Ite
         teach(first, task.first_labels, {})
     start = exploration.step.number
     for size in (0, *task.sizes):
-        run: Row = {"moves_per_class": size, "repeat": repeat, "note": ""}
+        run: Run = {"moves_per_class": size, "repeat": repeat, "note": ""}
         moves = drags(task.labels, size or task.sizes[0], stage=0)
         exploration.go_to(start)
         try:

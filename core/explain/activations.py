@@ -10,7 +10,8 @@ import torch
 from torch import nn
 
 from ..arrays import Floats, Heatmap, Tensors
-from ..encoders.images import DECODED_SIDE, ImageEncoder
+from ..encoders.images import ImageEncoder
+from ..encoders.looking import INPUT_SIDE
 from ..pictures import Picture, subject
 
 BATCH = 32
@@ -22,9 +23,9 @@ def last_maps(encoder: ImageEncoder, tuned: Tensors | None, pictures: Sequence[P
     network = encoder.network
     tail = network.tail if tuned is None else network.tail_with(tuned)
     for start in range(0, len(pictures), BATCH):
-        trunks = torch.from_numpy(encoder.trunk_outputs(pictures[start : start + BATCH]))
+        trunks = network.tail_inputs(encoder.trunk_outputs(pictures[start : start + BATCH]))
         with torch.inference_mode():
-            maps = tail(trunks.to(network.device, torch.float32, memory_format=torch.channels_last))
+            maps = tail(trunks)
         yield from maps.cpu().numpy()
 
 
@@ -36,7 +37,7 @@ def shallow_maps(encoder: ImageEncoder, picture: Picture) -> list[Heatmap]:
             return [array.astype(np.float32) for array in arrays.values()]
     network = encoder.network
     with _recording(network.trunk) as by_side, torch.inference_mode():
-        network.trunk(network.inputs([subject(picture.load(DECODED_SIDE))]))
+        network.trunk(network.inputs([subject(picture.load(INPUT_SIDE))]))
     maps = [by_side[side].astype(np.float16) for side in sorted(by_side)]
     buffer = io.BytesIO()
     np.savez(buffer, *maps)

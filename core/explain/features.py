@@ -1,5 +1,6 @@
 """Which features count, and which items are alike under them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,13 +50,12 @@ def neighbours(snapshot: Snapshot, item: str, count: int) -> list[str]:
     (row,) = snapshot.collection.rows([item])
     if snapshot.model.head is None:
         own, weights = snapshot.features[row], snapshot.weights.astype(np.float32)
-        chunks = np.array_split(snapshot.features, -(-len(snapshot.features) // CHUNK))
+        chunks = np.array_split(snapshot.features, math.ceil(len(snapshot.features) / CHUNK))
         squares = np.concatenate([(chunk - own) ** 2 @ weights for chunk in chunks])
     else:  # such a model's only space is the map itself
         squares = ((snapshot.layout - snapshot.layout[row]) ** 2).sum(axis=1)
-    return [snapshot.collection.ids[other] for other in np.argsort(squares)[: count + 1] if other != row][
-        :count
-    ]
+    nearest = np.argsort(squares)
+    return [snapshot.collection.ids[other] for other in nearest[nearest != row][:count]]
 
 
 def typical(snapshot: Snapshot, items: list[str], count: int) -> list[str]:

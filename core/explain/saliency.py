@@ -7,7 +7,8 @@ import numpy as np
 from PIL import Image
 
 from ..arrays import EPSILON, Floats, Heatmap
-from ..encoders.images import DECODED_SIDE, ImageEncoder
+from ..encoders.images import ImageEncoder
+from ..encoders.looking import INPUT_SIDE
 from ..errors import InputError
 from ..pictures import subject_box
 from ..snapshot import Snapshot
@@ -15,9 +16,9 @@ from ..wording import listed
 
 Method = Literal["backprop", "gradcam"]
 
-SIDE = 112
+SIDE = 112  # pixels of a square map
 MAX_SIDE = 448
-MAX_RANKED = 300
+MAX_RANKED = 300  # pictures that stand for a larger collection
 
 
 def saliency_maps(snapshot: Snapshot, items: Sequence[str], method: Method = "backprop") -> list[Heatmap]:
@@ -36,7 +37,7 @@ def saliency_maps(snapshot: Snapshot, items: Sequence[str], method: Method = "ba
 def whole_picture_saliency(snapshot: Snapshot, item: str, method: Method = "backprop") -> Heatmap:
     """The saliency map in the shape of the upright picture, reduced to at most `MAX_SIDE` pixels."""
     (heat,) = saliency_maps(snapshot, [item], method)
-    image = snapshot.collection.pictures[item].load(DECODED_SIDE)
+    image = snapshot.collection.pictures[item].load(INPUT_SIDE)
     left, top, right, bottom = subject_box(image)
     whole = np.zeros((image.height, image.width), np.float32)
     whole[top:bottom, left:right] = resized(heat, (right - left, bottom - top))
@@ -67,19 +68,24 @@ def most_changed(before: Snapshot, after: Snapshot, count: int) -> list[tuple[st
 
 
 def feature_maps(snapshot: Snapshot, items: Sequence[str]) -> Iterator[Floats]:
+    """Each item's last feature map, (channels, height, width), under the snapshot's model."""
     encoder, collection = _encoder(snapshot), snapshot.collection
+    collection.rows(items)  # refuses an unknown id
     from .activations import last_maps
 
-    collection.rows(items)
     return last_maps(encoder, snapshot.model.tail, [collection.pictures[item] for item in items])
 
 
 def resized(heat: Heatmap, size: tuple[int, int]) -> Heatmap:
+    """`size` is (width, height), as in Pillow."""
     return np.asarray(Image.fromarray(heat.astype(np.float32)).resize(size, Image.Resampling.BILINEAR))
 
 
 def _backprop(snapshot: Snapshot, item: str, last: Floats) -> Heatmap:
-    """Weighted VisualBackProp: the weighted last map, enlarged and multiplied by each shallower one."""
+    """Weighted VisualBackProp (Han et al. 2023, eq. 5).
+
+    The weighted last map is enlarged and multiplied by each shallower one in turn.
+    """
     from .activations import shallow_maps
 
     heat = _weighted_sum(snapshot.weights, last)
@@ -105,6 +111,7 @@ def _gradcam(snapshot: Snapshot, item: str, last: Floats) -> Heatmap:
 
 
 def _weighted_sum(weights: Floats, last: Floats) -> Heatmap:
+    """(height, width): the last map's channels, each counting as much as its feature (Han et al., fig. 3)."""
     return np.einsum("c,chw->hw", weights.astype(np.float32), np.maximum(last, 0))
 
 

@@ -1,5 +1,6 @@
 """Why documents sit where they do, in their own words."""
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -11,8 +12,9 @@ from ..errors import InputError
 from ..snapshot import Snapshot
 
 SENTENCE_END = re.compile(r"(?<=[.!?])[\"”’)]?\s+(?=[\"“‘(]?[^\Wa-z])|(?<=[。！？])|\n\s*\n")
-MAX_SENTENCES = 60
-NEIGHBOURHOOD = 12
+FRAGMENT = 25  # characters: a part no longer than this is a heading or an abbreviation
+MAX_SENTENCES = 60  # of a longer document, evenly spaced ones are tried
+NEIGHBOURHOOD = 12  # documents
 MAX_COUNTED = 2000  # documents whose words are counted
 
 
@@ -21,8 +23,8 @@ def tying_sentences(snapshot: Snapshot, item: str, count: int) -> list[str]:
     collection = snapshot.collection
     (row,) = collection.rows([item])
     parts = [" ".join(part.split()) for part in SENTENCE_END.split(collection.texts[item])]
-    sentences = list(dict.fromkeys([part for part in parts if len(part) > 25] or parts))
-    sentences = sentences[:: -(-len(sentences) // MAX_SENTENCES)]
+    sentences = list(dict.fromkeys([part for part in parts if len(part) > FRAGMENT] or parts))
+    sentences = sentences[:: math.ceil(len(sentences) / MAX_SENTENCES)]
     spans = ((snapshot.layout - snapshot.layout[row]) ** 2).sum(axis=1)
     spans[row] = np.inf
     around = np.argsort(spans)[: min(NEIGHBOURHOOD, max(len(spans) // 4, 1))]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..history import Step
-from ..learners.piles import piles
+from ..learners.drags.piles import piles
 from ..snapshot import Snapshot
 from ..wording import listed
 
@@ -37,6 +37,7 @@ def figure(value: float) -> str:
 
 
 def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
+    """The ids in each pile that `lesson` made, the largest first, under a label that names some of them."""
     collection, made = snapshot.collection, dict[str, list[str]]()
     if snapshot.model.head is not None:
         return snapshot.members
@@ -49,6 +50,7 @@ def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
 
 
 def _standing(snapshot: Snapshot, items: list[str], features: list[int]) -> str:
+    """Such as "high in size (80) and speed (12); low in fur (3)"."""
     collection, rows = snapshot.collection, snapshot.collection.rows(items)
     levels: dict[str, list[str]] = {"high": [], "low": [], "near the average": []}
     for index in features:

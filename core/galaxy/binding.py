@@ -34,7 +34,11 @@ class Binding:
 def bind(
     similarity: Floats, said: sparse.csc_array, visual: Points, min_simi: float, max_dist: float
 ) -> Binding:
-    """`similarity` is the word's to every keyword; `said` (pictures, keywords) marks each picture's own."""
+    """Relate a word to the pictures with a keyword at least `min_simi` like it, and place it among them.
+
+    `similarity` (keywords,) is the word's to every keyword. `said` (pictures, keywords) marks each picture's
+    own, and `visual` (pictures, 2) is their t-SNE.
+    """
     simi, sureness = np.zeros(len(visual)), np.zeros(len(visual))
     (near,) = np.nonzero(similarity >= min_simi)
     for keyword in near[np.argsort(similarity[near])]:  # the most similar is written last
@@ -46,7 +50,7 @@ def bind(
 
 
 def median_without_outliers(points: Points, weights: Floats, max_dist: float) -> tuple[Floats, np.ndarray]:
-    """Drops the farthest points until all are within `max_dist` of the median: it, and which stay."""
+    """The median (2,), and which `points` stay: the farthest go until all are within `max_dist` of it."""
     is_kept = np.zeros(len(points), dtype=bool)
     if not len(points):
         return np.zeros(2), is_kept

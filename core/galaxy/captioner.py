@@ -112,9 +112,11 @@ class Captioner(nn.Module):
         return (offsets - offsets @ self.directions.T @ self.directions).norm(dim=1)
 
     def knows(self, values: Tensor) -> Tensor:
+        """(pictures,): whether each is enough like the training pictures to be captioned."""
         return self.novelty(values) <= self.most_novelty
 
     def save(self, path: Path) -> None:
+        """One safetensors file, in half precision, with the words in its header."""
         tensors = {name: tensor.half() for name, tensor in self.state_dict().items()}
         words = json.dumps({"vocabulary": self.vocabulary, "keywords": self.keywords})
         write_atomically(path, safetensors.torch.save(tensors, {"words": words}))

@@ -13,6 +13,8 @@ from .forest import NONE
 from .survey import Survey
 
 CHOSEN_REACH = 0.15  # of MaxDist: a chosen constructor keeps what is given to it close by
+COMPANY_SAY = 0.3  # in choosing an added word's neighbour: shared pictures, against 1 for similarity
+WORDLESS_GAP = 0.06  # between the last galaxy and the pictures with no word
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,8 @@ class Placed:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """The finished layout, in about the unit square."""
+
     stars: Stars
     words: Placed
     pictures: Placed
@@ -85,11 +89,13 @@ def settled_stars(survey: Survey, thresholds: Thresholds) -> Stars:
 
 
 def bound(survey: Survey, word: str, thresholds: Thresholds) -> Binding:
+    """Any `word`, a star or not, with the pictures that are related to it."""
     similarity, said = survey.lexicon.similarity(word), survey.lexicon.said
     return bind(similarity, said, survey.visual, thresholds.min_simi, thresholds.max_dist)
 
 
 def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
+    """Apply `choices` to the `settled` stars: choose constructors, rebuild from the roots, and make room."""
     stars = _chosen_stars(survey, settled, choices)
     star_of, row_of = {name: star for star, name in enumerate(stars.names)}, survey.collection.row_of
     count, max_dist = len(survey.visual), choices.thresholds.max_dist
@@ -121,16 +127,16 @@ def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
 
 
 def _chosen_stars(survey: Survey, settled: Stars, choices: Choices) -> Stars:
-    """An added word makes its home beside the most similar star."""
+    """With the added words and without the hidden. An added word settles beside the most similar star."""
     stars = settled
     for name in (name for name in choices.added if name not in settled.names):
-        if settled.names:
+        if settled.names:  # with no star at all, there is nothing to settle beside
             similarity = survey.lexicon.similarity(name)
             binding = bound(survey, name, choices.thresholds)
             # A rare word has no vector, so the stars that share its pictures count too.
             shared = [np.isin(binding.rows, other.rows).sum() for other in settled.bindings]
             nearest = np.argmax(
-                similarity[: len(shared)] + 0.3 * np.divide(shared, max(len(binding.rows), 1))
+                similarity[: len(shared)] + COMPANY_SAY * np.divide(shared, max(len(binding.rows), 1))
             )
             stars = Stars(
                 [*stars.names, name],
@@ -156,7 +162,7 @@ def _spaced(
 
     (free,) = np.nonzero(~is_child)
     centres[free] = systems.pushed_apart(words[free], radii[free])
-    centres[apart] = (centres[free, 0] + radii[free]).max(initial=0) + radii[apart] + 0.06, 0.5
+    centres[apart] = (centres[free, 0] + radii[free]).max(initial=0) + radii[apart] + WORDLESS_GAP, 0.5
     points = centres[members] + offsets
     words = centres[:apart].copy()
     words[is_child] = points[len(pictures) :]

@@ -9,18 +9,8 @@ MOST_GALAXIES = 12
 SMALLEST_SHARE = 0.015  # of the pictures
 THEMES = (
     *("animals", "dogs", "birds", "insects", "plants", "food", "people", "children", "clothing", "colours"),
-    *(
-        "ball sports",
-        "water",
-        "winter",
-        "cycling",
-        "skating",
-        "vehicles",
-        "music",
-        "city",
-        "buildings",
-        "home",
-    ),
+    *("ball sports", "water", "winter", "cycling", "skating"),
+    *("vehicles", "music", "city", "buildings", "home"),
     *("nature", "mountains", "playground", "sports", "art", "technology", "tools", "celebration", "sky"),
 )
 LEAST_THEME_FIT = 0.33  # the cosine between a theme and the galaxy's mean word, both less the mean theme

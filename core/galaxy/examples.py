@@ -14,6 +14,7 @@ from .survey import cache_of
 
 
 def names_in(path: Path) -> list[str]:
+    """The lines of a text file that are not blank."""
     try:
         return [line.strip() for line in path.read_text("utf-8-sig").splitlines() if line.strip()]
     except (OSError, UnicodeError) as error:

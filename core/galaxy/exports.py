@@ -10,6 +10,7 @@ from .survey import Survey
 
 
 def layout(survey: Survey, chart: Chart, regions: list[Region]) -> pd.DataFrame:
+    """See `Galaxy.layout`. The unit square becomes [-1, 1], as on the map."""
     parents, names = np.array([*chart.stars.names, ""]), {region.number: region.name for region in regions}
 
     def table(kind: str, ids: list[str], placed: Placed) -> pd.DataFrame:
@@ -34,6 +35,7 @@ def layout(survey: Survey, chart: Chart, regions: list[Region]) -> pd.DataFrame:
 
 
 def keywords(survey: Survey, chart: Chart) -> pd.DataFrame:
+    """Columns word, id, similarity (missing for a picture moved there) and whether it is the constructor."""
     ids, constructors = survey.collection.ids, chart.pictures.constructors
     rows = []
     for star, (name, binding) in enumerate(zip(chart.stars.names, chart.stars.bindings, strict=True)):
@@ -44,6 +46,7 @@ def keywords(survey: Survey, chart: Chart) -> pd.DataFrame:
 
 
 def captions(survey: Survey) -> pd.DataFrame:
+    """See `Galaxy.captions`."""
     rows = [
         (each.caption or each.generated, bool(each.generated), "; ".join(each.labels), "; ".join(each.words))
         for each in survey.descriptions
@@ -53,5 +56,6 @@ def captions(survey: Survey) -> pd.DataFrame:
 
 
 def scores(survey: Survey, answer: Answer) -> pd.Series:
+    """Every picture's score by id, the best first."""
     index = pd.Index([survey.collection.ids[row] for row in answer.rows], name="id")
     return pd.Series(answer.scores, index, name="score")

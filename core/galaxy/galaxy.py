@@ -66,6 +66,7 @@ class Galaxy:
 
     @property
     def notes(self) -> list[str]:
+        """Sentences for the user: where the words came from, and what could not be done."""
         return self.survey.notes
 
     @property
@@ -84,7 +85,10 @@ class Galaxy:
         return exports.captions(self.survey)
 
     def query(self, query: str, top: int | None = None) -> pd.Series:
-        """Scores from 0 to 1 by id, the best first, for a query such as `dog + beach - ball`."""
+        """Scores from 0 to 1 by id, the best first, for a query such as `dog + beach - ball`.
+
+        A picture's id can stand in for a word. `top` keeps only so many.
+        """
         return exports.scores(self.survey, answer(self.survey, query)).iloc[:top]
 
     def name_for(self, word: str) -> str:
@@ -107,10 +111,11 @@ class Galaxy:
         return refined
 
     def with_thresholds(self, thresholds: Thresholds) -> Galaxy:
+        """The same words and refinements, bound and laid out under other thresholds."""
         return self.with_choices(replace(self.choices, thresholds=thresholds))
 
     def with_picture_under(self, item: str, constructor: str | None) -> Galaxy:
-        """With None, the picture joins those that have no word."""
+        """Moves the picture with the id `item` to a word. With None, it joins those that have no word."""
         self.collection.rows([item])
         of_pictures = {**self.choices.of_pictures, item: self._name(constructor)}
         return self.with_choices(replace(self.choices, of_pictures=of_pictures))

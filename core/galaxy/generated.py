@@ -12,7 +12,6 @@ from ..encoders.backbones import DEFAULT_BACKBONE, Backbone, sha256_of
 from ..encoders.cache import FeatureCache
 from ..encoders.images import ImageEncoder
 from ..errors import InputError
-from ..pictures import UnreadablePictureError
 from ..progress import Progress
 from .description import Description
 from .hub import hub_captions
@@ -34,32 +33,12 @@ def generated_words(
     """`captioner` is a file from `train_captioner`, or a hub model's name or folder; by default, ours."""
     if not len(collection):
         return []
-    pictures = [collection.pictures[item] for item in collection.ids]
     path = Path(captioner).expanduser() if captioner else SHIPPED_WEIGHTS
     if captioner and path.suffix != ".safetensors":
-        captions = hub_captions(str(path) if path.is_dir() else captioner, pictures, cache, progress)
-        labels = class_labels(default_features(collection, cache, progress))
-        return [
-            Description("", (), caption, tuple(seen), dict.fromkeys(content_words(caption), 1.0) | seen)
-            for caption, seen in zip(captions, labels, strict=True)
-        ]
+        return _by_hub_model(collection, str(path) if path.is_dir() else captioner, cache, progress)
     if not path.is_file():
         raise InputError(f"{path}: there is no such weights file. Check the path given as the captioner.")
-
-    shelf = f"description-1/{sha256_of(path)}"
-    distinct = {picture.digest: item for item, picture in zip(collection.ids, pictures, strict=True)}
-    stored = cache.get(shelf, distinct)
-    if missing := {digest: item for digest, item in distinct.items() if digest not in stored}:
-        made = _described(
-            default_features(collection.subset(missing.values()), cache, progress), path, progress
-        )
-        fresh = {
-            digest: json.dumps(asdict(each)).encode() for digest, each in zip(missing, made, strict=True)
-        }
-        cache.put({shelf: fresh})
-        stored |= fresh
-    entries = (json.loads(stored[picture.digest]) for picture in pictures)
-    return [Description("", (), e["generated"], tuple(e["labels"]), e["words"], e["hints"]) for e in entries]
+    return _by_own_model(collection, path, cache, progress)
 
 
 def default_features(collection: Collection, cache: FeatureCache, progress: Progress) -> Features:
@@ -67,11 +46,41 @@ def default_features(collection: Collection, cache: FeatureCache, progress: Prog
     if collection.image_encoder and collection.image_encoder.backbone.key == DEFAULT_BACKBONE:
         return collection.values
     pictures = [collection.pictures[item] for item in collection.ids]
-    embedded = ImageEncoder(Backbone.named(None), cache).embed(pictures, progress)
-    for picture in pictures:
-        if picture.digest in embedded.unreadable:
-            raise UnreadablePictureError(picture.path, embedded.unreadable[picture.digest])
-    return np.stack([embedded.vectors[picture.digest] for picture in pictures])
+    return ImageEncoder(Backbone.named(None), cache).embed(pictures, progress).stacked(pictures)
+
+
+def _by_hub_model(
+    collection: Collection, model: str, cache: FeatureCache, progress: Progress
+) -> list[Description]:
+    """Such a model rates no word, so each word of its caption counts as sure."""
+    captions = hub_captions(model, [collection.pictures[item] for item in collection.ids], cache, progress)
+    labels = class_labels(default_features(collection, cache, progress))
+    return [
+        Description(
+            generated=caption, labels=tuple(seen), words=dict.fromkeys(content_words(caption), 1.0) | seen
+        )
+        for caption, seen in zip(captions, labels, strict=True)
+    ]
+
+
+def _by_own_model(
+    collection: Collection, weights: Path, cache: FeatureCache, progress: Progress
+) -> list[Description]:
+    """Through the cache, so that a galaxy opens again without torch."""
+    shelf = f"description-1/{sha256_of(weights)}"
+    digests = [collection.pictures[item].digest for item in collection.ids]
+    distinct = dict(zip(digests, collection.ids, strict=True))
+    stored = cache.get(shelf, distinct)
+    if missing := {digest: item for digest, item in distinct.items() if digest not in stored}:
+        values = default_features(collection.subset(missing.values()), cache, progress)
+        made = _described(values, weights, progress)
+        fresh = {
+            digest: json.dumps(asdict(each)).encode() for digest, each in zip(missing, made, strict=True)
+        }
+        cache.put({shelf: fresh})
+        stored |= fresh
+    entries = (json.loads(stored[digest]) for digest in digests)
+    return [Description(**entry | {"tags": (), "labels": tuple(entry["labels"])}) for entry in entries]
 
 
 def _described(values: Features, weights: Path, progress: Progress) -> list[Description]:
@@ -96,6 +105,7 @@ def _described(values: Features, weights: Path, progress: Progress) -> list[Desc
 
 
 def _description(caption: str, chances: dict[str, float], labels: dict[str, float]) -> Description:
+    """Sorts the captioner's words, by their `chances`, into keywords and hints, and adds the `labels`."""
     rated = {term(word): chance for word, chance in chances.items()}
     if any(rated.get(term(kind), 0) < LEAST_IN_CAPTION for kind in labels if kind in KINDS):
         caption, chances = "", {}  # the classifier sees an animal that the captioner has missed
@@ -108,4 +118,4 @@ def _description(caption: str, chances: dict[str, float], labels: dict[str, floa
         else:
             (words if chance >= LEAST_ALONE else hints)[word] = round(chance, 3)
     words |= {label: round(max(chance, words.get(label, 0)), 3) for label, chance in labels.items()}
-    return Description("", (), caption, tuple(labels), words, hints)
+    return Description(generated=caption, labels=tuple(labels), words=words, hints=hints)

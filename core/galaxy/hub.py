@@ -16,6 +16,7 @@ MOST_TOKENS = 30
 def hub_captions(
     model: str, pictures: Sequence[Picture], cache: FeatureCache, progress: Progress
 ) -> list[str]:
+    """A caption for each picture. The `model` is loaded only if one is not in the cache."""
     shelf = f"hub-caption-1/{_version(model)}"
     distinct = {picture.digest: picture for picture in pictures}
     stored = cache.get(shelf, distinct)

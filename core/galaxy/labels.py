@@ -50,6 +50,7 @@ def _channel_means(values: Features) -> Floats:
 
 @cache
 def _classifier() -> tuple[Floats, Floats, list[str]]:
+    """The default backbone's last layer: weights (1000, 1280), biases (1000,) and the classes' names."""
     from timm.data import ImageNetInfo
 
     from ..encoders.pretrained import load_pretrained

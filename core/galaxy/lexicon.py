@@ -42,6 +42,7 @@ class Lexicon:
         return unit(sums - sums.mean(axis=0)) * sums.any(axis=1, keepdims=True)
 
     def find(self, word: str) -> int | None:
+        """The position in `names` of `word`, or of the inflection or synonym that stands for it."""
         return self.index.get(term(word))
 
     def similarity(self, word: str) -> Floats:
@@ -66,7 +67,10 @@ def unit(vectors: Floats) -> Floats:
 def build_lexicon(
     descriptions: Sequence[Description], rivals: list[set[str]], encoder: TextEncoder, progress: Progress
 ) -> tuple[Lexicon, list[str]]:
-    """The lexicon, and notes."""
+    """The lexicon, and notes for the user. Without a text model, words get vectors from their company.
+
+    Each set in `rivals` holds terms that exclude each other, and so are never merged or taken as alike.
+    """
     spelling = spellings(word for each in descriptions for word in (*each.words, *each.hints))
     columns = {key: column for column, key in enumerate(spelling)}
     said = _matrix([each.words for each in descriptions], columns, len(columns))
@@ -100,6 +104,7 @@ def build_lexicon(
 
 
 def _matrix(rows: Sequence[Mapping[str, float]], columns: Mapping[str, int], width: int) -> sparse.csc_array:
+    """(pictures, width): the sureness of each word, in the column of its term. Of synonyms, the surest."""
     from scipy import sparse
 
     def surest(words: Iterable[tuple[str, float]]) -> dict[int, float]:

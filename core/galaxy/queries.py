@@ -20,15 +20,16 @@ SHARE_OF_BEST, LEAST_SCORE = 0.3, 0.05  # what a picture needs to count as a mat
 
 @dataclass(frozen=True)
 class Term:
+    """One part of a query, added or subtracted."""
+
     text: str  # a word, or a picture's id
     is_picture: bool = False
     is_wanted: bool = True
 
     def __str__(self) -> str:
         is_plain = not re.search(r"[-+−]", self.text) and not self.is_picture
-        return (
-            f"{'+' if self.is_wanted else '-'} {self.text if is_plain else f'{chr(34)}{self.text}{chr(34)}'}"
-        )
+        sign = "+" if self.is_wanted else "-"
+        return f"{sign} {self.text}" if is_plain else f'{sign} "{self.text}"'
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +41,12 @@ class Answer:
 
     @property
     def matches(self) -> Rows:
+        """The first of `rows`: those that score well enough to be shown."""
         return self.rows[self.scores >= max(SHARE_OF_BEST * self.scores[0], LEAST_SCORE)]
 
 
 def as_query(terms: list[Term]) -> str:
+    """The text that `parsed` reads back as these terms."""
     return " ".join(map(str, terms)).removeprefix("+ ")
 
 

@@ -44,6 +44,7 @@ def regions(survey: Survey, chart: Chart) -> list[Region]:
 
 
 def _leading_roots(chart: Chart, counts: Rows) -> str:
+    """Such as "dog & water". `counts` are the pictures in the tree of each root."""
     leaders = [
         star for star in np.argsort(-counts, kind="stable")[:2] if counts[star] >= SECOND_SHARE * counts.max()
     ]

@@ -45,6 +45,7 @@ def survey(
     seed: int,
     progress: Progress,
 ) -> Survey:
+    """The arguments are `Galaxy`'s. Captions, word vectors and t-SNEs are cached."""
     if seed < 0:
         raise InputError(f"The seed {seed} is negative. Use 0 or more.")
     cache = cache_of(collection)
@@ -77,6 +78,7 @@ def survey(
 
 
 def cache_of(collection: Collection) -> FeatureCache:
+    """The feature cache of a collection of pictures. Any other kind is refused."""
     if collection.image_encoder is None:
         raise InputError(
             f"{collection.name} was read as {collection.kind}, and a galaxy is made of pictures. "

@@ -14,6 +14,7 @@ FILLER = {
 
 
 def tokens(text: str) -> list[str]:
+    """Runs of letters and digits, in lower case."""
     return re.findall(r"[^\W_]+", text.casefold())
 
 

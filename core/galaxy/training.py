@@ -18,6 +18,7 @@ FEWEST_PICTURES = 20
 EPOCHS = 12
 SPOTTER_EPOCHS = 20
 BATCH = 96
+VOCABULARY, KEYWORDS = (5, 2500), (10, 1000)  # of each: the fewest uses of a word, and the most words
 LONGEST_SENTENCE = 30
 SHARE_WITHHELD = 0.04  # of pictures like the training ones: the price of silence about unlike ones
 
@@ -44,8 +45,8 @@ def train_captioner(
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
         captioner = Captioner(
-            vocabulary=["<edge>", "<unknown>", *_common((words for _, words in sentences), 5, 2500)],
-            keywords=_common(mentions, 10, 1000),
+            vocabulary=["<edge>", "<unknown>", *_common((words for _, words in sentences), *VOCABULARY)],
+            keywords=_common(mentions, *KEYWORDS),
         )
         spread = pictures.std(dim=0)
         captioner.centre, captioner.spread = pictures.mean(dim=0), (spread + spread.mean()) / 2
@@ -73,6 +74,7 @@ def _learn_what_is_familiar(captioner: Captioner, pictures: Tensor) -> None:
 def _learn_keywords(
     captioner: Captioner, pictures: Tensor, mentions: list[set[str]], progress: Progress
 ) -> None:
+    """Train the spotter to say which keywords the captions of a picture mention."""
     truth = torch.tensor([[word in words for word in captioner.keywords] for words in mentions]).float()
     inputs = captioner.standardised(pictures)
     captioner.get_parameter("spotter.4.bias").data = truth.mean(dim=0).logit(1e-4)
@@ -92,6 +94,7 @@ def _learn_sentences(
     epochs: int,
     progress: Progress,
 ) -> None:
+    """Train the LSTM to give each next word. A sentence is the row of its picture, and its tokens."""
     index = {word: number for number, word in enumerate(captioner.vocabulary)}
     coded = [torch.tensor([EDGE, *(index.get(w, UNKNOWN) for w in words), EDGE]) for _, words in sentences]
     padded = nn.utils.rnn.pad_sequence(coded, batch_first=True)
@@ -121,6 +124,7 @@ def _minimise(
     stage: str,
     progress: Progress,
 ) -> None:
+    """AdamW, one step a batch. The learning rate rises to `rate` in the first twentieth, and then falls."""
     optimiser = torch.optim.AdamW(module.parameters(), rate, weight_decay=0.1, fused=True)
     # Half precision nearly doubles the speed of a processor that has it, and cripples one that has not.
     has_bfloat16 = hasattr(torch.cpu, "get_capabilities") and bool(

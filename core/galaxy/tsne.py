@@ -18,7 +18,10 @@ FEWEST = 8  # with fewer, there are no neighbourhoods to keep, and the principal
 def tsne(
     vectors: Features, perplexity: float, seed: int, cache: FeatureCache, stage: str, progress: Progress
 ) -> Points:
-    """Euclidean; for vectors of length 1 that ranks neighbours as the cosine does."""
+    """(items, 2) points for (items, dimensions) `vectors` (van der Maaten and Hinton 2008).
+
+    Distances are Euclidean; for vectors of length 1 that ranks neighbours as the cosine does.
+    """
     key = hashlib.sha256(repr((vectors.shape, perplexity, seed)).encode() + vectors.tobytes()).hexdigest()
     if stored := cache.get(SHELF, [key]):
         return np.frombuffer(stored[key]).reshape(-1, 2)

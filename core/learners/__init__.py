@@ -1,4 +1,13 @@
-"""Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome` and a line in `LEARNERS`."""
+"""Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome` and a line in `LEARNERS`.
+
+weights, finetune, triplet, combined, contrastive   the learners; read `weights` first
+protocol                                            what a learner is given and gives back
+tail, head, inference, redraw                       a taught `Model` at work: features, places, the map
+drags/                                              what the drops meant
+unmoved/                                            what follows for the other items
+tuning/                                             the round that the three fine-tuning learners share
+grouping/                                           the stages of `contrastive`
+"""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -25,6 +34,8 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Learner:
+    """A line in the table of learners: what the page says of one, and the way to its module."""
+
     name: str  # also its module's
     title: str
     advice: str  # when to choose it
@@ -88,6 +99,7 @@ def learners_for(kind: Kind) -> list[Learner]:
 
 
 def learner_for(kind: Kind, name: str | None) -> Learner:
+    """The learner called `name`, or with None the default. Raises `InputError` if it does not suit `kind`."""
     usable = learners_for(kind)
     for learner in usable:
         if name in (None, learner.name):

@@ -1,9 +1,9 @@
 """Train the network for piles and for the distances between them at once (Lin et al. 2024, section 6)."""
 
-from .goals import arrangements
-from .losses import both
 from .protocol import Lesson, Outcome
 from .tuning import tune
+from .tuning.goals import arrangements
+from .tuning.losses import both
 
 
 def learn(lesson: Lesson) -> Outcome:

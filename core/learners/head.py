@@ -1,6 +1,8 @@
 """The network from features straight to the map: four dense layers (Belcaid et al. 2022, figure 2).
 
-Written out in NumPy, because loading torch takes several times as long as training a network this small.
+Written out in NumPy, because loading torch takes several times as long as training a network this small. A
+head is a dict of arrays, so that a step can store it: `weightN` and `biasN` for each layer, and the `centre`
+and `spread` of its inputs.
 """
 
 from itertools import pairwise
@@ -26,6 +28,7 @@ def new_head(values: Features, scale: Floats, random: np.random.Generator) -> Te
 
 
 def standardised(head: Tensors, values: Features) -> Features:
+    """(items, features): unscaled `values`, as the head's first layer takes them."""
     return ((values - head["centre"]) / head["spread"]).astype(np.float32)
 
 
@@ -36,6 +39,7 @@ def rescaled(head: Tensors, unit: float, origin: Points) -> Tensors:
 
 
 def locate(head: Tensors, features: Features) -> Points:
+    """(items, 2): where the head puts items, given their `standardised` features."""
     return forward(head, features)[-1]
 
 
@@ -49,7 +53,7 @@ def forward(head: Tensors, features: Features) -> list[Floats]:
 
 
 def backward(head: Tensors, signals: list[Floats], slope: Points) -> Tensors:
-    """A loss's gradient for each layer, given its `slope` at the points."""
+    """A loss's gradient for each layer, given the `signals` from `forward` and its `slope` at the points."""
     gradients = {}
     for layer, at_sum in zip(LAYERS, _slopes(head, signals, slope), strict=True):
         gradients[f"weight{layer}"], gradients[f"bias{layer}"] = signals[layer].T @ at_sum, at_sum.sum(axis=0)

@@ -8,7 +8,7 @@ from ..progress import Progress, silent
 from ..projection import place_among
 from .head import locate, standardised
 from .protocol import Model
-from .tuned import tuned_values
+from .tail import tuned_values
 
 OUTSKIRTS = 1.15  # times the map's radius: the farthest that an added item is put
 

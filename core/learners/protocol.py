@@ -23,6 +23,7 @@ class Model:
 
     @classmethod
     def untaught(cls, features: int) -> "Model":
+        """Even weights for so many `features`, and no network of its own."""
         return cls(np.full(features, 1 / features))
 
 
@@ -30,21 +31,23 @@ class Model:
 class Feedback:
     """One round of the user's placements."""
 
-    learner: str
+    learner: str  # the name of the one that it was given to
     rows: Rows
-    positions: Points
+    positions: Points  # where each of `rows` was dropped
 
 
 @dataclass(frozen=True, eq=False)
 class Onlooker:
     """Someone who is looking at some items, and would see those move before the rest are worked out."""
 
-    ids: Sequence[str]
-    show: Callable[[dict[str, tuple[float, float]]], None]
+    ids: Sequence[str]  # those in view
+    show: Callable[[dict[str, tuple[float, float]]], None]  # is given provisional places, by id
 
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
+    """All that a learner may use in one round. Items are named by their rows in `collection`."""
+
     collection: Collection
     model: Model
     features: Features  # of every item, as `model` sees them
@@ -67,6 +70,8 @@ class Lesson:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What a round gives: the new model, and its map of every item."""
+
     model: Model
     layout: Points
     stress: float

@@ -10,7 +10,10 @@ GROUPS_RELEASED = "The map is drawn from feature weights again, so groups may mo
 
 
 def redraw(features: Features, weights: Weights, arranged: Points, placed: Rows | None = None) -> Projection:
-    """WMDS, continued from the `arranged` map and aligned to it, above all to its `placed` rows."""
+    """WMDS, continued from the `arranged` map and aligned to it, above all to its `placed` rows.
+
+    `features` is (items, features) and `arranged` (items, 2). The new points fill [-1, 1].
+    """
     projection = project(features, weights, start=arranged, keep=placed)
     importance = np.full(len(arranged), (1 - PLACED_SHARE) / len(arranged))
     if placed is not None:

@@ -4,15 +4,16 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ..errors import InputError
-from .goals import arrangements, relations
-from .losses import triplet_margin
 from .protocol import Lesson, Outcome
 from .tuning import tune
+from .tuning.goals import arrangements, relations
+from .tuning.losses import triplet_margin
 
 NEIGHBOURS = 0.6  # map units: items that were this close, on average, can be told "not together"
 
 
 def learn(lesson: Lesson) -> Outcome:
+    """Raises `InputError` if the drags hold no triplet: two pictures together and a third apart."""
     wanted, sampled = arrangements(lesson)
     latest = wanted[0]
     together, apart = relations(latest.positions, latest.pile)

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from ..arrays import EPSILON, Points, Rows, Weights
+from ..arrays import EPSILON, Distances, Points, Rows, Weights
 from ..projection import project
-from .followers import followers
-from .intent import needs_background, sample_background, with_background
-from .inverse import fit_weights
-from .piles import piles
+from ..projection.inverse import fit_weights
+from .drags.intent import needs_background, sample_background, with_background
+from .drags.piles import centres_of, piles
 from .protocol import Lesson, Outcome
 from .redraw import GROUPS_RELEASED, redraw
+from .unmoved.followers import followers
 
-RIDGE = 0.003
+RIDGE = 0.003  # see `fit_weights`
 CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
 FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
 WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
@@ -24,6 +24,7 @@ TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
 
 
 def learn(lesson: Lesson) -> Outcome:
+    """Fit weights under which the moved items lie as they were dropped, and redraw the map with them."""
     sampled = np.empty(0, np.intp)
     if needs_background(lesson):
         weights, sampled = _against_background(lesson)
@@ -35,29 +36,32 @@ def learn(lesson: Lesson) -> Outcome:
 
 
 def _from_placement(lesson: Lesson) -> Weights:
+    """Inverse WMDS on the moved items; where they form piles, once more together with their followers."""
     features, rows, positions = lesson.features, lesson.feedback.rows, lesson.feedback.positions
     pile_of = piles(positions)
     sizes = np.bincount(pile_of)
     # A table's weights are read as findings, so they rest on the user's own examples alone.
-    recruits = lesson.collection.kind != "table" and len(sizes) > 1 and np.median(sizes) > 1
-    ridge = CAUTIOUS_RIDGE if recruits else RIDGE
+    uses_followers = lesson.collection.kind != "table" and len(sizes) > 1 and np.median(sizes) > 1
+    ridge = CAUTIOUS_RIDGE if uses_followers else RIDGE
     weights = fit_weights(features[rows], cdist(positions, positions), np.ones((len(rows),) * 2), ridge=ridge)
-    if not recruits:
+    if not uses_followers:
         return weights
 
-    extra, extra_piles = followers(features, weights, rows, pile_of, lesson.random)
-    centres = np.stack([positions[pile_of == pile].mean(axis=0) for pile in range(len(sizes))])
-    spots = np.concatenate([positions, centres[extra_piles]])
+    follower_rows, follower_piles = followers(features, weights, rows, pile_of, lesson.random)
+    spots = np.concatenate([positions, centres_of(positions, pile_of)[follower_piles]])
     say = np.ones(len(spots))
-    say[len(rows) :] = min(1, FOLLOWER_SAY * len(rows) / max(len(extra), 1))
-    every_pile = np.concatenate([pile_of, extra_piles])
+    say[len(rows) :] = min(1, FOLLOWER_SAY * len(rows) / max(len(follower_rows), 1))
+    every_pile = np.concatenate([pile_of, follower_piles])
     importance = np.outer(say, say) * np.where(every_pile[:, None] == every_pile, WITHIN_PILE_SAY, 1)
-    examples = features[np.concatenate([rows, extra])]
+    examples = features[np.concatenate([rows, follower_rows])]
     return fit_weights(examples, cdist(spots, spots), importance, ridge=RIDGE, start=weights)
 
 
 def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
-    """One random background is a lottery, so try several and keep the one that best does what was asked."""
+    """The weights, and the unmoved rows that the drags were compared with.
+
+    One random background is a lottery, so try several and keep the one that best does what was asked.
+    """
     moved = lesson.feedback.rows
     others = np.setdiff1d(np.arange(len(lesson.layout)), moved)
     trial = np.concatenate([moved, lesson.random.permutation(others)[:TRIAL_ITEMS]])
@@ -68,7 +72,7 @@ def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
         errors = _relative_spans(points, len(moved)) - asked
         return float(abs(errors.mean()) + SHAPE_SAY * np.abs(errors).mean())
 
-    draws = []
+    draws: list[tuple[Weights, Rows]] = []
     for count in DRAWS:
         sampled = sample_background(lesson, count)
         rows, wanted, importance = with_background(lesson, sampled)
@@ -76,7 +80,8 @@ def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
     return min(draws, key=miss)
 
 
-def _relative_spans(points: Points, first: int) -> Points:
+def _relative_spans(points: Points, first: int) -> Distances:
+    """The distances among the `first` so many points, as shares of the mean distance among all."""
     return pdist(points[:first]) / max(pdist(points).mean(), EPSILON)
 
 

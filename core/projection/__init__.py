@@ -1,4 +1,4 @@
-"""Features -> positions on the map. Knows only arrays."""
+"""Features -> positions on the map, and in `inverse` positions -> weights. Knows only arrays."""
 
 from .alignment import align, normalised
 from .wmds import Projection, place_among, project, stress_of

@@ -21,6 +21,7 @@ def distances_between(these: Features, those: Features) -> Distances:
 
 
 def distances_within(features: Features) -> Distances:
+    """(items, items), for the rows of (items, features) `features`."""
     centred = features - features.mean(axis=0, dtype=np.float64)
     distances = distances_between(centred, centred)
     np.fill_diagonal(distances, 0)

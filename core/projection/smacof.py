@@ -16,7 +16,7 @@ def stress(distances: Distances, spans: Distances) -> float:
 
 
 def classical_scaling(distances: Distances) -> Points:
-    """The two leading principal coordinates (Torgerson 1952)."""
+    """(items, 2): the leading principal coordinates of (items, items) `distances` (Torgerson 1952)."""
     from scipy.linalg import eigh
 
     squares = distances**2
@@ -29,7 +29,10 @@ def classical_scaling(distances: Distances) -> Points:
 
 
 def smacof(distances: Distances, start: Points, iterations: int) -> tuple[Points, float]:
-    """Improve `start` for at most `iterations` rounds. Returns the points and their stress."""
+    """Fit the (items, 2) `start` to the (items, items) `distances`, in at most `iterations` rounds.
+
+    Returns the points and their stress. A round is a Guttman transform, taken as a longer step.
+    """
     from scipy.spatial.distance import cdist
 
     points, previous = start - start.mean(axis=0), np.inf

@@ -1,13 +1,12 @@
 """Weighted multidimensional scaling (Wang et al. 2021, eq. 1), in time and memory linear in the items."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import EPSILON, Features, Points, Rows, Weights
-from ..threads import one_blas_thread
+from ..threads import cores, one_blas_thread
 from .distances import distances_between, distances_within, weighted
 from .smacof import classical_scaling, smacof, stress
 from .trilateration import trilaterate
@@ -30,10 +29,10 @@ class Projection:
 def project(
     features: Features, weights: Weights, *, start: Points | None = None, keep: Rows | None = None
 ) -> Projection:
-    """Points whose distances match the weighted distances of `features`.
+    """(items, 2) points whose distances match the weighted distances of (items, features) `features`.
 
-    `start` is a layout to continue from; it is given up only where starting afresh is clearly better.
-    The rows in `keep` are sure to be landmarks.
+    `start` is a layout to continue from; it is given up only where starting afresh is clearly better. The
+    rows in `keep` are the first to be chosen as landmarks.
     """
     landmarks = _landmarks(len(features), keep)
     distances = distances_within(weighted(features[landmarks], weights))
@@ -61,7 +60,7 @@ def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, p
     anchors, anchor_features = positions[chosen], features[known[chosen]]
     spans, distances = distances_within(anchors), distances_within(weighted(anchor_features, weights))
     # At a solution of the scaling problem, this ratio turns feature distances into map distances.
-    to_map = float(np.vdot(spans, spans) / max(np.vdot(spans, distances), EPSILON))
+    to_map = float(np.vdot(spans, spans)) / max(float(np.vdot(spans, distances)), EPSILON)
     root = (to_map * np.sqrt(weights)).astype(features.dtype)
     stretched_anchors = anchor_features * root
 
@@ -70,7 +69,7 @@ def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, p
         stretched *= root
         return trilaterate(distances_between(stretched, stretched_anchors), anchors)
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         return np.concatenate(
             list(pool.map(place, np.array_split(rows, -(-len(rows) // CHUNK)))), dtype=float
         )

@@ -70,7 +70,7 @@ def test_cancelled_work_is_kept_and_resumed(image_encoder, blots, monkeypatch):
         if done:
             raise CancelledError
 
-    monkeypatch.setattr(looking.hardware, "cores", lambda: 1)
+    monkeypatch.setattr(looking, "cores", lambda: 1)
     with pytest.raises(CancelledError):
         image_encoder.embed(blots, cancel)
     left, reports = len(image_encoder.missing(blots)), []

@@ -7,8 +7,6 @@ from scipy.spatial import KDTree
 
 from steermap.core import Exploration, open_collection
 from steermap.core.errors import CancelledError
-from steermap.core.learners import Model
-from steermap.core.learners.groups import predict_groups
 
 SPOTS = {"a": (0.8, 0.8), "b": (-0.8, 0.6), "c": (0.1, -0.9), "d": (-0.9, -0.6)}
 CENTRES = np.random.default_rng(0).normal(size=(4, 40))
@@ -44,13 +42,6 @@ def misses(exploration, kind, spot=None):
     return np.linalg.norm(layout[layout.index.str.startswith(kind)] - np.array(spot or SPOTS[kind]), axis=1)
 
 
-def predicted(exploration):
-    now = exploration.snapshot()
-    rows = {now.collection.row_of[item]: name for item, name in members(exploration).items()}
-    prediction = predict_groups(now.features, now.layout, now.model, rows)
-    return pd.DataFrame({"name": prediction.names, "confidence": prediction.confidence}, now.collection.ids)
-
-
 def test_groups_gather_where_they_were_put_and_stay_readable(exploration):
     teach(exploration, "abcd")
     assert all(np.median(misses(exploration, kind)) < 0.35 for kind in "abcd")
@@ -62,10 +53,10 @@ def test_groups_gather_where_they_were_put_and_stay_readable(exploration):
 def test_items_unlike_every_group_wait_outside_with_low_confidence(exploration):
     teach(exploration)
     assert min(np.median(misses(exploration, "d", SPOTS[kind])) for kind in "abc") > 0.5
-    prediction = predicted(exploration)
+    prediction = exploration.groups
     strangers = prediction.index.str.startswith("d")
     assert prediction.confidence[strangers].max() < 0.5 < 0.8 < prediction.confidence[~strangers].median()
-    assert (prediction.name == prediction.index.str[0])[~strangers].all()
+    assert (prediction.group == prediction.index.str[0])[~strangers].all()
 
 
 def test_a_later_group_leaves_the_earlier_ones_in_place(exploration):
@@ -133,7 +124,7 @@ def test_added_items_are_placed_the_same_in_any_company(exploration):
     exploration.add(more)
     assert np.allclose(exploration.layout.loc["a50"], alone, atol=1e-5)
     assert exploration.layout.loc[before.index].equals(before)
-    assert (predicted(exploration).name[more.ids] == [item[0] for item in more.ids]).mean() > 0.97
+    assert (exploration.groups.group[more.ids] == [item[0] for item in more.ids]).mean() > 0.97
 
 
 def test_a_round_is_repeatable_and_can_be_cancelled(exploration):
@@ -157,7 +148,7 @@ def test_tiny_collections_give_a_finite_map(values, second):
     exploration = Exploration(open_collection(np.array(values)))
     exploration.teach(dict(zip(exploration.collection.ids, [(0, 0), second], strict=False)), "contrastive")
     assert np.isfinite(exploration.layout).all(axis=None)
-    assert predicted(exploration).confidence.between(0, 1).all()
+    assert exploration.groups.confidence.between(0, 1).all()
 
 
 @pytest.mark.parametrize("learner", ["weights", "contrastive"])
@@ -166,14 +157,13 @@ def test_predictions_follow_the_present_names_without_retraining(exploration, le
     exploration.teach(moves, learner, groups={item: item[0] for item in moves})
     exploration.rename_group("b", "a")
     exploration.dissolve_group("c")
-    prediction = predicted(exploration)
+    prediction = exploration.groups
     by_kind = prediction.groupby(prediction.index.str[0])
-    assert by_kind.name.agg(set)[["a", "b", "d"]].tolist() == [{"a"}, {"a"}, {"d"}]
+    assert by_kind.group.agg(set)[["a", "b", "d"]].tolist() == [{"a"}, {"a"}, {"d"}]
     assert by_kind.confidence.median()["c"] < 0.7 * by_kind.confidence.median()["d"]
     assert (prediction.confidence[list(members(exploration))] == 1).all()
 
 
-def test_no_groups_predict_nothing():
-    prediction = predict_groups(np.eye(3), np.zeros((3, 2)), Model.untaught(3), {})
-    assert prediction.names == ["", "", ""]
-    assert not prediction.confidence.any()
+def test_no_groups_predict_nothing(exploration):
+    assert exploration.groups[["group", "confidence"]].isna().all(axis=None)
+    assert not exploration.groups.given.any()

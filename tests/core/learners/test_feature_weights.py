@@ -6,8 +6,8 @@ from scipy.spatial.distance import cdist, pdist
 from steermap.core import Exploration, open_collection
 from steermap.core.evaluation.analyst import analyst_moves
 from steermap.core.evaluation.scores import separation
-from steermap.core.learners.inverse import fit_weights
-from steermap.core.learners.piles import piles
+from steermap.core.learners.drags.piles import piles
+from steermap.core.projection.inverse import fit_weights
 
 
 def unmoved_score(collection, column, seed):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from steermap.core.learners import Feedback, Lesson
-from steermap.core.learners.goals import arrangements, goals_for
-from steermap.core.learners.resemblance import kernels_of
+from steermap.core.learners.tuning.goals import arrangements, goals_for
+from steermap.core.learners.unmoved.resemblance import kernels_of
 
 RANDOM = np.random.default_rng(0)
 LOUD, QUIET = np.arange(160) % 4, np.arange(160) // 80

@@ -1,7 +1,7 @@
 import numpy as np
 
-from steermap.core.learners.guessing import blend, guess_piles
-from steermap.core.learners.resemblance import directly, kernels_of
+from steermap.core.learners.unmoved.guessing import blend, guess_piles
+from steermap.core.learners.unmoved.resemblance import by_cosine, kernels_of
 
 
 def clusters(sizes, seed=0):
@@ -38,6 +38,6 @@ def test_the_middle_of_one_column_can_be_a_pile():
 def test_the_kernel_that_explains_the_examples_gets_the_say():
     features, labels = clusters([10, 10])
     noise = np.random.default_rng(1).normal(size=features.shape)
-    shares = blend([directly(noise), directly(noise[::-1]), directly(features)], np.eye(2)[labels] - 0.5)
+    shares = blend([by_cosine(noise), by_cosine(noise[::-1]), by_cosine(features)], np.eye(2)[labels] - 0.5)
     assert shares[2] > 0.6
     assert shares[1] < 0.1

@@ -3,9 +3,10 @@ import pytest
 import torch
 from scipy.spatial.distance import cdist
 
-from steermap.core.learners import head, siamese
-from steermap.core.learners.goals import relations
-from steermap.core.learners.losses import MARGIN, Wanted, both, inverse_mds, triplet_margin
+from steermap.core.learners import head
+from steermap.core.learners.grouping import siamese
+from steermap.core.learners.tuning.goals import relations
+from steermap.core.learners.tuning.losses import MARGIN, Wanted, both, inverse_mds, triplet_margin
 
 PILE = np.array([0, 0, 1, 1, 2, 2])
 DROPS = np.array([[-1.0, 0], [0, 0], [1, 0]])[PILE]

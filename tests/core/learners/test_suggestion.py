@@ -1,7 +1,7 @@
 import numpy as np
 
 from steermap.core.learners import Model
-from steermap.core.learners.suggestion import suggest
+from steermap.core.learners.unmoved.suggestion import suggest
 
 LINE = np.linspace(-1, 1, 41)
 FEATURES = np.column_stack([LINE, np.zeros(41)])

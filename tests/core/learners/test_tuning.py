@@ -13,8 +13,9 @@ from steermap.core import Exploration, InputError, open_collection
 from steermap.core.errors import CancelledError
 from steermap.core.evaluation.analyst import analyst_moves
 from steermap.core.evaluation.simulation import measured
-from steermap.core.learners import training, tuned
+from steermap.core.learners import tail as tails
 from steermap.core.learners.inference import features_of
+from steermap.core.learners.tuning import training
 
 
 @pytest.fixture(scope="module")
@@ -164,11 +165,11 @@ class TestBookkeeping:
         model = exploration.snapshot().model
         reloaded = type(model)(model.weights, {name: value.copy() for name, value in model.tail.items()})
         with monkeypatch.context() as patch:
-            patch.setattr(tuned, "_run", None)
+            patch.setattr(tails, "_run", None)
             remembered = features_of(shapes, reloaded)
-        monkeypatch.setattr(tuned, "MAX_TAILS", 1)
+        monkeypatch.setattr(tails, "MAX_TAILS", 1)
         sort_by(exploration, "colour")
-        assert len(tuned._recent) == 1
+        assert len(tails._recent) == 1
         assert np.array_equal(features_of(shapes, reloaded), remembered)
 
     @pytest.mark.parametrize("count", [2, 3])

@@ -5,8 +5,10 @@ A handful of drags is little to fit a thousand weights to. This is self-training
 
 import numpy as np
 
-from ..arrays import Features, Rows, Weights
-from ..projection.distances import distances_between, weighted
+from ...arrays import Features, Rows, Weights
+from ...projection.distances import distances_between, weighted
+from ..drags.piles import centres_of
+from .guessing import lead
 
 ROUNDS = 3
 SURE_SHARE = 0.9  # of the items nearest to a pile; the doubtful rest are left out
@@ -17,7 +19,11 @@ MAX_CANDIDATES = 1000
 def followers(
     features: Features, weights: Weights, rows: Rows, pile_of: Rows, random: np.random.Generator
 ) -> tuple[Rows, Rows]:
-    """The rows of the followers and the pile of each, given the dragged `rows` and their piles."""
+    """The rows of the followers and the pile of each, given the dragged `rows` and their piles.
+
+    Each round gives every pile a larger share of the items nearest to its centre, and moves the centre to
+    take them in.
+    """
     count = pile_of.max() + 1
     others = random.permutation(np.setdiff1d(np.arange(len(features)), rows))[:MAX_CANDIDATES]
     dragged, unmoved = weighted(features[rows], weights), weighted(features[others], weights)
@@ -25,11 +31,10 @@ def followers(
     for done in range(ROUNDS if len(others) else 0):
         members = np.concatenate([dragged, unmoved[picked]])
         member_piles = np.concatenate([pile_of, their_piles])
-        centres = np.stack([members[member_piles == pile].mean(axis=0) for pile in range(count)])
+        centres = centres_of(members, member_piles)
         squares = distances_between(unmoved, centres) ** 2
         squares -= squares.mean(axis=0)  # or the pile nearest the middle would claim everything
-        nearest, margin = squares.argmin(axis=1), np.diff(np.sort(squares, axis=1)[:, :2]).ravel()
-        surest = np.argsort(-margin)
+        nearest, surest = squares.argmin(axis=1), np.argsort(-lead(-squares))
         picks = []
         for pile in range(count):
             candidates = surest[nearest[surest] == pile]

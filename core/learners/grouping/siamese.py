@@ -10,12 +10,13 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import log_softmax
 
-from ..arrays import EPSILON, Features, Floats, Points, Rows, Tensors
-from ..progress import Progress
-from .head import backward, forward, rescaled
+from ...arrays import EPSILON, Features, Floats, Points, Rows, Tensors
+from ...progress import Progress
+from ..head import backward, forward, rescaled
 
-CONTRASTIVE, CLASSIFIER, POSITION = 0.25, 0.25, 0.5
+CONTRASTIVE, CLASSIFIER, POSITION = 0.25, 0.25, 0.5  # the paper's weights of the losses
 STEPS = 150
+WARM_UP = 10  # steps
 BATCH = 128
 LEARNING_RATE = 3e-3
 INPUT_NOISE = 0.8  # in spreads; without it the head learns its examples by heart
@@ -26,11 +27,13 @@ BETAS = (0.9, 0.99)
 
 @dataclass(frozen=True, eq=False)
 class Examples:
+    """What the head is trained on. Each array has one entry for each example."""
+
     features: Features
-    seats: Points
+    seats: Points  # where the head should put each
     group: Rows
     sureness: Floats  # of the group: 1 for a member, 0 for an item that is in none
-    say: Floats
+    say: Floats  # how often each is drawn into a batch
 
 
 def position_loss(points: Points, seats: Points, say: Floats) -> tuple[float, Points]:
@@ -72,7 +75,10 @@ def train_head(
     random: np.random.Generator,
     progress: Progress,
 ) -> Tensors:
-    """Adam (Kingma and Ba 2015) on the weighted sum of the three losses."""
+    """`head` after Adam (Kingma and Ba 2015) on the weighted sum of the three losses.
+
+    `centres` (groups, 2) and `radii` (groups,) are the groups' places on the map.
+    """
     head = dict(head)
     moments: dict[str, tuple[Floats, Floats]] = {}
     # A short run cannot grow large outputs, and people can drop groups far outside the first map.
@@ -81,6 +87,7 @@ def train_head(
     seats, centres = (examples.seats - origin) / unit, (centres - origin) / unit
     width, margin = 2 * radii.max(), 2 * radii.min()
     count, columns = examples.features.shape
+    # Drawn once and shuffled, because drawing it anew would take longer than the step itself.
     noise = random.standard_normal((4 * BATCH, columns), np.float32)
     noise *= INPUT_NOISE * min(1, columns / REDUNDANT) ** 0.5
     for step in range(STEPS):
@@ -94,7 +101,7 @@ def train_head(
             + CLASSIFIER * classifier_loss(points, group, sure, centres, margin**2 / 2)[1]
             + POSITION * position_loss(points, seats[batch], say)[1]
         )
-        rate = LEARNING_RATE * min((step + 1) / 10, 1, 2 * (1 - step / STEPS))
+        rate = LEARNING_RATE * min((step + 1) / WARM_UP, 1, 2 * (1 - step / STEPS))
         for name, gradient in backward(head, signals, slope.astype(np.float32)).items():
             mean, square = moments.get(name, (gradient, gradient**2))
             mean = BETAS[0] * mean + (1 - BETAS[0]) * gradient

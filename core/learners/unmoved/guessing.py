@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ..arrays import EPSILON, Floats, Rows
+from ...arrays import EPSILON, Floats, Rows
 from .resemblance import Kernel
 
 NOISE = 0.05  # how far an example may be off
@@ -19,20 +19,24 @@ GUESS_NOISE = 1.0  # and how far a guess
 BLEND_PARTS = 4  # kernels are blended in quarters
 FIRST_SHARE = 0.25  # the first kernel always has this much, because a few examples can mislead
 MAX_JUDGES = 100  # the examples by which a blend is judged
-DECISIVENESS = 2.7
-REVISIONS = 4
+DECISIVENESS = 2.7  # how sharply scores, in their own spreads, turn into chances
+REVISIONS = 4  # rounds in which the guesses hear of each other
 COHESIVE = (0.1, 0.35)  # from none to full trust in a kernel, by the mean likeness within piles
 FAMILIAR = (0.3, 0.7)  # from stranger to no stranger, as shares of the usual likeness to a pile
 
 
 @dataclass(frozen=True, eq=False)
 class Guess:
-    pile: Rows
+    pile: Rows  # for each item
     sureness: Floats  # 0 for an item torn between piles or unlike them all, 1 for an example
 
 
 def guess_piles(kernels: Sequence[Kernel], examples: Rows, pile_of: Rows) -> Guess:
-    """A guess for every row of the `kernels`. The examples' piles are numbered from 0, two or more."""
+    """A guess for every row of the (items, items) `kernels`.
+
+    `examples` are the rows whose piles are known. `pile_of` numbers those piles from 0; there are two or
+    more.
+    """
     even = 1 / (pile_of.max() + 1)
     targets = np.eye(pile_of.max() + 1)[pile_of] - even
     shares = blend([kernel[np.ix_(examples, examples)] for kernel in kernels], targets)
@@ -50,9 +54,10 @@ def guess_piles(kernels: Sequence[Kernel], examples: Rows, pile_of: Rows) -> Gue
         # What all the others say of each item, so that no guess confirms itself (their eq. 5.12).
         scores = beliefs - inverse @ beliefs / inverse.diagonal()[:, None]
 
-    pile, lead = scores.argmax(axis=1), np.diff(np.sort(_chances(scores), axis=1)[:, -2:]).ravel()
+    pile = scores.argmax(axis=1)
     # Strangers talk each other into some pile, so the examples themselves must speak for it too.
-    sureness = lead * np.min([_familiarity(each, examples, pile, pile_of) for each in kernels], axis=0)
+    familiarity = np.min([_familiarity(each, examples, pile, pile_of) for each in kernels], axis=0)
+    sureness = lead(_chances(scores)) * familiarity
     pile[examples], sureness[examples] = pile_of, 1
     return Guess(pile, sureness)
 
@@ -75,6 +80,11 @@ def _familiarity(kernel: Kernel, examples: Rows, pile: Rows, pile_of: Rows) -> F
     return 1 - np.interp(np.mean(cohesions or [1]), COHESIVE, (0, 1)) * (1 - familiarity)
 
 
+def lead(scores: Floats) -> Floats:
+    """For each row of (items, piles) `scores`, how far the best is ahead of the second best."""
+    return np.diff(np.sort(scores, axis=1)[:, -2:]).ravel()
+
+
 def softmax(scores: Floats) -> Floats:
     """Along the last axis. SciPy has one too, but a saved map with groups opens sooner without SciPy."""
     odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
@@ -86,7 +96,11 @@ def _chances(scores: Floats) -> Floats:
 
 
 def blend(kernels: Sequence[Kernel], targets: Floats) -> Floats:
-    """Each kernel's share: the mean over all blends, each weighed by how likely it makes the `targets`."""
+    """Each kernel's share: the mean over all blends, each weighed by how likely it makes the `targets`.
+
+    The `kernels` are (examples, examples) and `targets` is (examples, piles). The likelihood is Rasmussen and
+    Williams' eq. 5.8, at the signal's best scale.
+    """
     judges = np.linspace(0, len(targets) - 1, min(len(targets), MAX_JUDGES)).astype(np.intp)
     parts = combinations_with_replacement(range(len(kernels)), BLEND_PARTS)
     blends = np.array([np.bincount(part, minlength=len(kernels)) for part in parts]) / BLEND_PARTS

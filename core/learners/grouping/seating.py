@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import EPSILON, Features, Floats, Mask, Points, Rows
-from ..projection import align
-from ..projection.distances import distances_within
-from ..projection.smacof import classical_scaling
-from .guessing import Guess
-from .protocol import Lesson
+from ...arrays import EPSILON, Features, Floats, Mask, Points, Rows
+from ...projection import align
+from ...projection.distances import distances_within
+from ...projection.smacof import classical_scaling
+from ..protocol import Lesson
+from ..unmoved.guessing import Guess
 
 MAX_RADIUS = 0.4  # map units
 ROOM = 0.36  # a group's radius, as a share of the way to the next group
@@ -28,8 +28,10 @@ GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    centres: Points
-    radii: Floats
+    """Each group's disc on the map."""
+
+    centres: Points  # (groups, 2)
+    radii: Floats  # (groups,)
 
     def drawn_in(self, points: Points, group_of: Rows) -> Points:
         """Points that lie outside their group's place, brought to its edge."""
@@ -39,7 +41,10 @@ class Places:
 
 
 def places_of(lesson: Lesson, members: Rows, group_of: Rows) -> Places:
-    """Each group lies where most of its members do. Placed members count more, and the latest most."""
+    """Each group lies where most of its members do. Placed members count more, and the latest most.
+
+    `members` are rows, and `group_of` numbers the group of each from 0.
+    """
     positions, just_moved = lesson.arranged[members], np.isin(members, lesson.feedback.rows)
     ever_moved = np.isin(members, [row for feedback in lesson.earlier for row in feedback.rows])
     # One drop is a remark about that item. It takes two to carry a group somewhere else.
@@ -119,7 +124,7 @@ def _disc(features: Features, now: Points) -> Points:
 
 
 def _unstacked(drops: Points, others: Points) -> Points:
-    """Each drop at the nearest spot that has elbow room."""
+    """Each drop at the nearest spot that has elbow room from the `others` and from the drops before it."""
     spots = MAX_RADIUS * _sunflower(400)
     for drop in drops:
         nearby = others[np.abs(others - drop).max(axis=1, initial=0) < np.abs(spots).max() + ELBOW_ROOM]

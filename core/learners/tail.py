@@ -1,11 +1,11 @@
 """Pictures -> values through a fine-tuned tail, remembered by content from one request to the next."""
 
 import hashlib
-from collections import OrderedDict
 from collections.abc import Iterable
 from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache
 
 from ..arrays import Features, Floats, Tensors
 from ..collection import Collection
@@ -17,21 +17,29 @@ BATCH = 16
 MAX_TAILS = 8
 MAX_BYTES = 256 * 2**20  # the latest tail's values are kept even if they are more
 
-_recent: OrderedDict[str, dict[str, Floats]] = OrderedDict()  # by the tail's digest, then the picture's
+
+def _room(values: dict[str, Floats]) -> int:
+    """What one tail's values count for in the cache. The limits make it hold from one to `MAX_TAILS`."""
+    size = len(values) * next(iter(values.values())).nbytes
+    return min(max(size, MAX_BYTES // MAX_TAILS), MAX_BYTES)
+
+
+_recent: LRUCache[str, dict[str, Floats]] = LRUCache(MAX_BYTES, _room)  # by tail, then by picture
 _lock = Lock()
 
 
 def tuned_values(collection: Collection, tail: Tensors, progress: Progress = silent) -> Features:
+    """(items, features): what `collection.values` would be if the network ended in this `tail`."""
     key = _digest(encoder_of(collection), tail)
     with _lock:
         known = _recent.get(key, {})
     digests = [collection.pictures[item].digest for item in collection.ids]
     missing = {digest: row for row, digest in enumerate(digests) if digest not in known}
     if missing:
-        known = known | dict(
-            zip(missing, _run(collection, tail, list(missing.values()), progress), strict=True)
-        )
-    _remember(key, known)
+        values = _run(collection, tail, list(missing.values()), progress)
+        known = known | dict(zip(missing, values, strict=True))
+        with _lock:
+            _recent[key] = known
     return np.stack([known[digest] for digest in digests])
 
 
@@ -41,6 +49,7 @@ def encoder_of(collection: Collection) -> ImageEncoder:
 
 
 def trunk_outputs(collection: Collection, rows: Iterable[int], progress: Progress = silent) -> Floats:
+    """(rows, channels, height, width): what the frozen layers hand to the tail."""
     pictures = [collection.pictures[collection.ids[row]] for row in rows]
     return encoder_of(collection).trunk_outputs(pictures, progress)
 
@@ -54,8 +63,7 @@ def _run(collection: Collection, tuned: Tensors, rows: list[int], progress: Prog
     tail, values = network.tail_with(tuned), []
     for start in range(0, len(rows), CHUNK):
         progress("Looking at the pictures again", start, len(rows))
-        trunks = torch.from_numpy(trunk_outputs(collection, rows[start : start + CHUNK]))
-        trunks = trunks.to(network.device, torch.float32, memory_format=torch.channels_last)
+        trunks = network.tail_inputs(trunk_outputs(collection, rows[start : start + CHUNK]))
         with torch.inference_mode():
             values += [pooled(tail(batch)).cpu().numpy() for batch in trunks.split(BATCH)]
     return np.concatenate(values)
@@ -66,15 +74,3 @@ def _digest(encoder: ImageEncoder, tail: Tensors) -> str:
     for name in sorted(tail):
         digest.update(np.ascontiguousarray(tail[name]).data)
     return digest.hexdigest()
-
-
-def _remember(key: str, values: dict[str, Floats]) -> None:
-    with _lock:
-        _recent[key] = values
-        _recent.move_to_end(key)
-        while len(_recent) > MAX_TAILS or (len(_recent) > 1 and _bytes_held() > MAX_BYTES):
-            _recent.popitem(last=False)
-
-
-def _bytes_held() -> int:
-    return sum(len(values) * next(iter(values.values())).nbytes for values in _recent.values())

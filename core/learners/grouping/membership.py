@@ -7,9 +7,9 @@ from itertools import count
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import Points
-from .piles import heaps
-from .protocol import Lesson
+from ...arrays import Points
+from ..drags.piles import heaps
+from ..protocol import Lesson
 from .seating import MAX_RADIUS
 
 REACH = MAX_RADIUS  # from a member, within which a drop is on its group
@@ -40,6 +40,7 @@ def memberships(lesson: Lesson) -> dict[int, str]:
 
 
 def _landed_on(drop: Points, members: Points, names: list[str]) -> str | None:
+    """The group whose members are around `drop`, if any are. `names` holds the group of each of `members`."""
     gaps = cdist([drop], members).ravel()
     votes: dict[str, float] = {}
     for member in np.argsort(gaps)[:VOTERS]:
@@ -49,6 +50,7 @@ def _landed_on(drop: Points, members: Points, names: list[str]) -> str | None:
 
 
 def _carried(dropped: list[int], lesson: Lesson) -> str | None:
+    """The group that the `dropped` rows were in, if they were only nudged or are most of it."""
     before = [lesson.groups.get(row) for row in dropped]
     name = _commonest(before)
     size = list(lesson.groups.values()).count(name or "")

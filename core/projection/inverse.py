@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from ..arrays import EPSILON, Distances, Features, Floats, Weights
-from ..projection.distances import distances_between, distances_within
+from .distances import distances_between, distances_within
 
 MAX_ITERATIONS = 60
 

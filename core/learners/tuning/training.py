@@ -6,13 +6,14 @@ import numpy as np
 import torch
 from scipy.spatial.distance import cdist
 
-from ..arrays import Floats, Rows, Tensors
-from ..encoders.network import Network, pooled
-from ..progress import Progress
+from ...arrays import Floats, Rows, Tensors
+from ...encoders.network import Network, pooled
+from ...progress import Progress
 from .goals import Goal, relations
 from .losses import TINY, Loss, Wanted
 
 STEPS = 20
+WARM_UP = 3  # steps
 BATCH = 22
 LEARNING_RATE = 2e-3
 NORM_RATE = 3e-2  # for the gains and offsets of normalisation layers, which are far larger numbers
@@ -30,7 +31,11 @@ def train_tail(
     random: np.random.Generator,
     progress: Progress,
 ) -> Tensors:
-    """The tail's parameters after training from `start`. `trunks` has an entry for each item of the pool."""
+    """The tail's parameters after training from `start`, or with None from the pretrained ones.
+
+    `trunks` is (pool, channels, height, width), in the order of the `goals`' arrays. Features are divided by
+    `scale`, as on the map. Each step lowers the sum of `loss` over the goals.
+    """
     tail = network.tail_with(start).requires_grad_(True)  # stays in eval mode: a batch is no fair sample
     parameters = list(tail.parameters())
     rates = [NORM_RATE if each.ndim == 1 else LEARNING_RATE for each in parameters]
@@ -41,10 +46,9 @@ def train_tail(
         for step, batch in enumerate(batches):
             progress("Fine-tuning the network", step, len(batches))
             for group, rate in zip(optimiser.param_groups, rates, strict=True):
-                group["lr"] = rate * min((step + 1) / 3, 1, 2 * (1 - step / len(batches)))
-            inputs = torch.from_numpy(trunks[batch])
-            inputs = inputs.to(network.device, torch.float32, memory_format=torch.channels_last)
-            distances = _distances(pooled(tail(inputs)) / divisor)
+                # Up over the first steps, level until halfway, and then down to nothing.
+                group["lr"] = rate * min((step + 1) / WARM_UP, 1, 2 * (1 - step / len(batches)))
+            distances = _distances(pooled(tail(network.tail_inputs(trunks[batch]))) / divisor)
             terms = [goal.weight * loss(distances, _wanted(goal, batch, network.device)) for goal in goals]
             optimiser.zero_grad()
             torch.stack(terms).sum().backward()
@@ -67,13 +71,14 @@ def _batches(goals: Sequence[Goal], random: np.random.Generator) -> list[Rows]:
 
 
 def _distances(embeddings: torch.Tensor) -> torch.Tensor:
-    """With a floor under the root, whose slope is infinite where two pictures are the same."""
+    """(batch, batch). There is a floor under the root, whose slope is infinite for identical pictures."""
     centred = embeddings - embeddings.mean(dim=0)
     products = centred @ centred.T
     return (products.diagonal() + products.diagonal()[:, None] - 2 * products).clamp(min=TINY).sqrt()
 
 
 def _wanted(goal: Goal, batch: Rows, device: torch.device) -> Wanted:
+    """What `goal` asks of the pairs in `batch`. A pair counts as much as the product of its items' say."""
     positions, present = goal.positions[batch], goal.say[batch]
     importance = np.outer(present, present) * (1 - np.eye(len(batch)))
     importance /= max(importance.sum(), TINY)

@@ -1,25 +1,30 @@
-"""One round of fine-tuning, whatever the loss (Lin et al. 2024)."""
+"""One round of fine-tuning, whatever the loss (Lin et al. 2024).
+
+`goals` turns the drags so far into what is wanted of a pool of pictures, `losses` measures the miss, and
+`training` lowers it.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Rows
+from ...arrays import Floats, Rows
+from ..inference import features_of
+from ..protocol import Lesson, Model, Onlooker, Outcome
+from ..redraw import redraw
+from ..tail import encoder_of, trunk_outputs
+from ..unmoved.resemblance import Kernel, by_cosine, kernels_of
 from .goals import Arrangement, goals_for, steadied
-from .inference import features_of
 from .losses import Loss
-from .protocol import Lesson, Model, Onlooker, Outcome
-from .redraw import redraw
-from .resemblance import Kernel, directly, kernels_of
 from .training import train_tail
-from .tuned import encoder_of, trunk_outputs
 
 POOL = 400  # unmoved items that may be guessed for; a round could not look at more
 LONG_WAIT = 1000  # pictures; with more, those in view are shown first
-IN_VIEW, ELSEWHERE = 300, 100
+IN_VIEW, ELSEWHERE = 300, 100  # pictures on that first, provisional map
 
 
 def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Loss) -> Outcome:
+    """Train the tail with `loss` and redraw the map. `wanted` and `sampled` come from `arrangements`."""
     collection = lesson.collection
     taught = np.concatenate([arrangement.rows for arrangement in wanted])
     pool = np.union1d(taught, lesson.random.permutation(len(collection))[:POOL])
@@ -52,10 +57,11 @@ def _preview(lesson: Lesson, onlooker: Onlooker, model: Model) -> None:
 
 
 def _kernels(lesson: Lesson, pool: Rows, trunks: Floats) -> list[Kernel]:
+    """The ways in which the pool's pictures can be alike, for guessing their piles."""
     # The trunk's output still knows where in the picture things are, which the features have averaged away.
-    in_place = directly(trunks.reshape(len(pool), -1).astype(np.float32))
+    in_place = by_cosine(trunks.reshape(len(pool), -1).astype(np.float32))
     kernels = [*kernels_of(lesson.collection.features[pool]), in_place]
-    return kernels if lesson.model.tail is None else [*kernels, directly(lesson.features[pool])]
+    return kernels if lesson.model.tail is None else [*kernels, by_cosine(lesson.features[pool])]
 
 
 def _remark(lesson: Lesson, *, overruled: bool) -> str:

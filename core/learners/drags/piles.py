@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from ..arrays import Points, Rows
+from ...arrays import Points, Rows
 
 CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many times the gaps within them
+OBVIOUS_GAP = 2.5  # a jump of this size is taken even if a larger one follows
 TOUCHING = 0.12  # map units: about the width of a thumbnail, below which a gap means nothing
-HEAP_WIDTH = 0.5
+HEAP_WIDTH = 0.5  # map units: the mean distance up to which scattered drops are one heap
 
 
 def piles(positions: Points) -> Rows:
-    """A pile number for each position, from 0. With no clear piles, every position is its own."""
+    """A pile number for each of the (items, 2) `positions`, from 0. With no clear piles, each is its own.
+
+    Single-linkage clustering, cut where the gaps between neighbours suddenly widen.
+    """
     if len(positions) < 2:
         return np.zeros(len(positions), np.intp)
     from scipy.cluster.hierarchy import fcluster, linkage
@@ -24,12 +28,12 @@ def piles(positions: Points) -> Rows:
     if not len(jumps) or jumps.max() < CLEAR_GAP:
         return np.arange(len(positions))
     # The first clear jump, not the largest: two piles stay two though a third lies much farther off.
-    cut = gaps[np.argmax(jumps >= min(CLEAR_GAP + 0.5, jumps.max()))]
+    cut = gaps[np.argmax(jumps >= min(OBVIOUS_GAP, jumps.max()))]
     return fcluster(tree, cut, "distance").astype(np.intp) - 1
 
 
 def centres_of(positions: Points, pile_of: Rows) -> Points:
-    """The mean position of each pile."""
+    """The mean of each pile: (piles, 2) for positions, and likewise for features."""
     return np.stack([positions[pile_of == pile].mean(axis=0) for pile in range(pile_of.max() + 1)])
 
 

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arrays import EPSILON, Features, Floats
+from ...arrays import EPSILON, Features, Floats
 
 Kernel: TypeAlias = Floats
 
@@ -22,8 +22,8 @@ def directions(centred: Features, spread: float) -> Features:
     return lifted / np.linalg.norm(lifted, axis=1, keepdims=True)
 
 
-def directly(features: Features) -> Kernel:
-    """The cosine."""
+def by_cosine(features: Features) -> Kernel:
+    """Alike in the direction in which their (items, features) `features` differ from the average."""
     centred = features - features.mean(axis=0)
     unit = directions(centred, float(centred.std()))
     return (unit @ unit.T).astype(np.float64)
@@ -31,7 +31,7 @@ def directly(features: Features) -> Kernel:
 
 def by_theme(direct: Kernel) -> Kernel:
     """Alike in what else they resemble, which stresses the collection's main themes over its details."""
-    return directly(direct.astype(np.float32))
+    return by_cosine(direct.astype(np.float32))
 
 
 def by_neighbours(direct: Kernel) -> Kernel:
@@ -43,9 +43,10 @@ def by_neighbours(direct: Kernel) -> Kernel:
     links += links.T
     degrees = np.sqrt(links.sum(axis=1))
     reached = np.linalg.inv(np.eye(count) - DIFFUSION * links / np.outer(degrees, degrees))
-    return directly(reached.astype(np.float32))
+    return by_cosine(reached.astype(np.float32))
 
 
 def kernels_of(features: Features) -> list[Kernel]:
-    direct = directly(features)
+    """All three, the plain cosine first."""
+    direct = by_cosine(features)
     return [direct, by_theme(direct), by_neighbours(direct)]

@@ -1,7 +1,10 @@
 """What the tuned network should make of a pool of items, gathered from every round since the last reset.
 
-Each round was drawn on a different map, so its positions compare with no other round's. A sizeable round is
-a goal by itself. A small one amends the goal before it, and is read against the present map.
+Each round was drawn on a different map, so its positions compare with no other round's. A sizeable round is a
+goal by itself. A small one amends the goal before it, and is read against the present map. A sizeable round
+and its amendments are a chapter.
+
+rounds -> chapters -> an `Arrangement` of the placed rows for each -> a `Goal` for the whole pool
 """
 
 from collections.abc import Sequence
@@ -10,17 +13,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from ..arrays import EPSILON, Floats, Mask, Points, Rows
-from .guessing import guess_piles
-from .intent import FEW, needs_background
-from .piles import centres_of, piles
-from .protocol import Feedback, Lesson
-from .resemblance import Kernel
+from ...arrays import EPSILON, Floats, Mask, Points, Rows
+from ..drags.intent import FEW, needs_background
+from ..drags.piles import centres_of, piles
+from ..protocol import Feedback, Lesson
+from ..unmoved.guessing import guess_piles
+from ..unmoved.resemblance import Kernel
 
 SIZEABLE = 0.6  # a round with fewer items than this share of the round it follows is an amendment
 REACH = 0.4  # map units within which a drop joins an earlier pile
 NEAR, FAR = 0.25, 0.3  # map units: the thresholds for positives and negatives, beside lying in one pile
-BACKGROUND = 3
+BACKGROUND = 3  # unmoved items that are sampled, and one more for each drop
 HELD_SAY, MOVED_SAY = 0.2, 3.0  # where drags make no piles; a sampled item has 1
 MAX_GOALS = 5
 FADING = 0.7  # an earlier goal's say, against the next one's
@@ -34,10 +37,11 @@ class Arrangement:
 
     rows: Rows
     positions: Points
-    pile: Rows
+    pile: Rows  # the number of each row's pile, from 0
 
     @property
     def has_piles(self) -> bool:
+        """Whether it sorts items into two or more piles, rather than placing them one by one."""
         sizes = np.bincount(self.pile)
         return bool((sizes > 1).sum() > 1 and np.median(sizes) > 1)
 
@@ -54,7 +58,7 @@ class Goal:
     pile: Rows
     say: Floats  # 0 for the items of which it says nothing
     placed: Mask  # whether the position is the user's own, not a guess
-    weight: float = 1.0
+    weight: float = 1.0  # of the whole goal, against the latest
 
     @property
     def has_guesses(self) -> bool:
@@ -62,7 +66,11 @@ class Goal:
 
 
 def arrangements(lesson: Lesson) -> tuple[list[Arrangement], Rows]:
-    """The latest first; and the unmoved rows that were sampled, if the drags meant nothing by themselves."""
+    """One for each recent chapter, the latest first; and the unmoved rows that were sampled, if any.
+
+    Rows are sampled where the drags mean nothing by themselves. A row that was placed more than once is only
+    in its latest arrangement.
+    """
     chapters: list[list[Feedback]] = []
     for feedback in (*lesson.earlier, lesson.feedback):
         if not chapters or _stands_alone(_as_drawn(feedback), _as_drawn(chapters[-1][0])):
@@ -71,7 +79,7 @@ def arrangements(lesson: Lesson) -> tuple[list[Arrangement], Rows]:
 
     found: list[Arrangement] = []
     later = sampled = np.empty(0, np.intp)
-    for chapter in chapters[: -MAX_GOALS - 1 : -1]:
+    for chapter in reversed(chapters[-MAX_GOALS:]):
         whole = _as_drawn(chapter[0]) if len(chapter) == 1 else _amended(chapter, lesson)
         if not found and not whole.has_piles and needs_background(lesson):
             sampled = _background(lesson, whole.rows)
@@ -113,6 +121,7 @@ def _as_drawn(feedback: Feedback) -> Arrangement:
 
 
 def _stands_alone(drawn: Arrangement, opening: Arrangement) -> bool:
+    """Whether the round `drawn` opens a chapter, rather than amending the one that began with `opening`."""
     if not opening.has_piles:
         return drawn.has_piles
     is_pattern = drawn.pile.max() >= FEW  # such as an order along a line
@@ -135,6 +144,7 @@ def _amended(chapter: list[Feedback], lesson: Lesson) -> Arrangement:
 
 
 def _joined(whole: Arrangement, rows: Rows, positions: Points, reach: float) -> Arrangement:
+    """`whole` and more `rows`. Each joins the nearest pile within `reach`; the rest make new piles."""
     pile = piles(positions) + whole.pile.max(initial=-1) + 1
     if len(whole.rows):
         gaps = cdist(positions, whole.positions)
@@ -156,6 +166,7 @@ def _background(lesson: Lesson, taught: Rows) -> Rows:
 
 
 def _extended(arrangement: Arrangement, pool: Rows, kernels: Sequence[Kernel]) -> Goal:
+    """The arrangement's own rows as placed, and every other item at the centre of its guessed pile."""
     examples, placed = np.searchsorted(pool, arrangement.rows), np.isin(pool, arrangement.rows)
     pile = np.zeros(len(pool), np.intp)
     say: Floats = placed.astype(float)
@@ -183,7 +194,7 @@ def _compatibility(earlier: Goal, later: Goal) -> float:
 
 
 def relations(positions: Points, pile: Rows) -> tuple[Mask, Mask]:
-    """Which pairs are positives and which negatives (Lin et al. 2024, section 3.3.2)."""
+    """Which pairs are positives and which negatives, each (items, items) (Lin et al. 2024, section 3.3.2)."""
     distances = cdist(positions, positions)
     together = (pile[:, None] == pile) | (distances < NEAR)
     return together & ~np.eye(len(pile), dtype=bool), ~together & (distances > FAR)

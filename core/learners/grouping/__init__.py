@@ -1,0 +1,1 @@
+"""The stages of the `contrastive` learner: `membership`, then `seating`, then training by `siamese`."""
