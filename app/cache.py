@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 
 class BoundedCache(BaseCache):
-    """Bounded by bytes. `SimpleCache` counts entries, and one entry may be a whole sheet of pictures."""
+    """Bounded by bytes. `SimpleCache` counts entries, and one entry may be a whole batch of pictures."""
 
     def __init__(self, default_timeout: int = 0, **_: Any) -> None:
         super().__init__(default_timeout)

@@ -1,9 +1,11 @@
 """The `steermap` command. Parsing imports nothing heavy; a command's module is loaded when it is run."""
 
 import argparse
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module, metadata
 
 SOURCE_HELP = "a folder or zip of pictures or documents, a table, a bibliography, or a file of vectors"
@@ -13,13 +15,15 @@ LEARNER_HELP = "weights, finetune, triplet, combined or contrastive"
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    from ..core import InputError
-    from ..core.encoders.hardware import on_cluster, use_device
+    with _collector_paused():
+        from ..core import InputError
+        from ..core.encoders.hardware import on_cluster, use_device
 
+        command = import_module(f".commands.{options.command.replace('-', '_')}", __package__)
     try:
         use_device(options.device)
         with on_cluster(options.scheduler):
-            import_module(f".commands.{options.command.replace('-', '_')}", __package__).run(options)
+            command.run(options)
     except InputError as error:
         print(f"steermap: {error}", file=sys.stderr)
         return 2
@@ -28,6 +32,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Importing makes objects that all stay, and searching them for garbage slows it by a sixth."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser() -> argparse.ArgumentParser:

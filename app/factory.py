@@ -1,11 +1,9 @@
 """Puts the server together."""
 
-import importlib.util
 from dataclasses import dataclass
-from pathlib import Path
 
 from dash import Dash
-from flask import Blueprint, Flask
+from flask import Flask
 
 from ..core import Workspace
 from ..core.workspace import JobBoard
@@ -15,28 +13,16 @@ from . import pages, routes
 from .access import doors, guard
 from .access.identity import Identity
 from .cache import make_cache
+from .compression import compress_scripts
+from .document import Dashboard
 from .jobs import JobRunner
 from .mounting import mounted
-from .pages import home, shell
+from .pages import channel, home, shell
 from .services import Services
 from .settings import Settings
 
-ASSETS = Path(__file__).resolve().parents[1] / "assets"
-BOOTSTRAP = ("css/bootstrap.min.css", "css/font/bootstrap-icons.min.css")
 MAX_REQUEST_BYTES = 64 * 2**20  # uploads come in smaller pieces
 ALONE = Settings()
-INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>
-{%metas%}
-<title>{%title%}</title>
-<link rel="icon" href="ROOTassets/logo.svg">
-{%css%}
-<script src="ROOTassets/storage.js"></script>
-<script src="ROOTassets/theme.js"></script>
-</head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
-</html>"""
 
 
 @dataclass(frozen=True)
@@ -56,23 +42,11 @@ def create_server(
     workspace: Workspace, front: str | None = None, captioner: str | None = None, settings: Settings = ALONE
 ) -> Server:
     """`front` is the key of the exploration that "/" shows; with none, it shows the home page."""
-    flask, root = Flask(__name__, static_folder=None), settings.prefix
+    flask = Flask(__name__, static_folder=None)
     flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     flask.wsgi_app = mounted(flask.wsgi_app, settings)  # type: ignore[method-assign, assignment]
-    flask.register_blueprint(_bootstrap())
-    app = Dash(
-        __name__,
-        server=flask,  # type: ignore[arg-type]
-        title="Steermap",
-        update_title=None,
-        assets_folder=str(ASSETS),
-        assets_ignore=r"\.js$",  # scripts are modules, which callbacks import
-        suppress_callback_exceptions=True,
-        routes_pathname_prefix="/",
-        requests_pathname_prefix=root,
-    )
-    app.index_string = INDEX.replace("ROOT", root)
-    app.config.external_stylesheets.extend(f"{root}bootstrap/{sheet}" for sheet in BOOTSTRAP)
+    flask.after_request(compress_scripts)
+    app = Dashboard(flask, settings.prefix)
 
     jobs, galaxies = JobRunner(JobBoard(workspace.database)), Galaxies(workspace, captioner)
     services = Services(
@@ -83,15 +57,8 @@ def create_server(
     flask.register_blueprint(doors.blueprint(services, identity))
     routes.register(flask, services)
     shell.register(app, services, front)
+    channel.register(app, services)
     home.register(app, services)
     for page in pages.PAGES.values():
         page.register(app, services)
     return Server(flask, app, services, identity.token)
-
-
-def _bootstrap() -> Blueprint:
-    """Bootstrap's files, from the package that carries them: the page asks nothing of any other host."""
-    spec = importlib.util.find_spec("flask_bootstrap")
-    assert spec and spec.origin, "Bootstrap-Flask is a declared dependency"
-    folder = Path(spec.origin).parent / "static" / "bootstrap5"
-    return Blueprint("bootstrap", __name__, static_folder=folder, static_url_path="/bootstrap")

@@ -7,8 +7,11 @@ from html import escape
 from typing import Any
 
 import numpy as np
+from dash import dcc
+from dash.development.base_component import Component
 
 from ..core.arrays import Points
+from . import ids
 from .colours import RAMP, Colouring
 
 Figure = dict[str, Any]  # plain, because validating a `go.Figure` takes longer than learning does
@@ -24,7 +27,12 @@ MAX_POINTS = 1000  # per trace; more would slow zooming and add nothing that can
 MAX_LEGEND_CHARACTERS = 28
 
 
-def blank_figure() -> Figure:
+def graph() -> Component:
+    """`assets/map/plot.js` puts it in the page, and gives it its figures."""
+    return dcc.Graph(id=ids.GRAPH, config=CONFIG, responsive=True)
+
+
+def _blank_figure() -> Figure:
     axis = {"visible": False, "range": [-1.2, 1.2]}
     legend = {
         "x": 0.99,
@@ -49,7 +57,7 @@ def blank_figure() -> Figure:
 
 
 def map_figure(layout: Points, colouring: Colouring | None) -> Figure:
-    figure = blank_figure()
+    figure = _blank_figure()
     if colouring is None:
         figure["data"] = [_trace(layout, showlegend=False)]
     elif colouring.extent:

@@ -8,6 +8,7 @@ OPENING_POLL = "opening-poll"
 OPENING_PROGRESS = "opening-progress"
 OPENED = "opened"  # store: that job, once it has ended badly
 READY = "ready"  # store: set once there is a map to show
+CANCEL = "cancel"  # store: the job to stop
 
 # The home page
 LIBRARY = "library"
@@ -17,7 +18,6 @@ LIBRARY_POLL = "library-poll"
 PLACE = "place"  # which exploration and step this page shows
 COMMAND = "command"  # what the user has just asked for
 REPLY = "reply"  # how that is going
-CANCEL = "cancel"  # the job to stop
 SCENE = "scene"  # the items; sent only when they change
 SCENE_VERSION = "scene-version"
 FRAME = "frame"  # where the items are, and in which colours
@@ -44,6 +44,7 @@ ADD = "add"
 
 # The map
 STAGE = "stage"
+PLOT = "plot"  # holds the graph, once the items are on screen
 GRAPH = "graph"
 READING = "reading"  # store: the job that is reading the rest of a big folder
 READING_POLL = "reading-poll"

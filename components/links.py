@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from ..core import Collection
 from ..core.explain.patches import Patch
 
+THUMBNAILS_AT_ONCE = 64
+SALIENCY_AT_ONCE = 12  # each runs the network
+
 
 def page_link(root: str, key: str, page: str = "") -> str:
     return f"{root}e/{key}/{page}".rstrip("/")
@@ -39,13 +42,11 @@ class Links:
     def patch(self, patch: Patch) -> str:
         return self._media(self.items_step, f"patch/{self._row(patch.item)}/{patch.x:.3f}/{patch.y:.3f}")
 
-    def sheets(self, method: str | None = None) -> str:
-        """With `{n}` where a sprite sheet's number goes: of thumbnails, or of saliency by `method`."""
-        return (
-            self._media(self.step, f"sheet/{{n}}/{method}")
-            if method
-            else self._media(self.items_step, "sheet/{n}")
-        )
+    def many_thumbnails(self, method: str | None = None) -> dict[str, object]:
+        """A source for `assets/stage/thumbnails.js`: of the pictures, or of their saliency by `method`."""
+        if method:
+            return {"url": self._media(self.step, f"thumbnails/{method}"), "most": SALIENCY_AT_ONCE}
+        return {"url": self._media(self.items_step, "thumbnails"), "most": THUMBNAILS_AT_ONCE}
 
     def thumbnails(self) -> str:
         """With `{row}` where a picture's row goes."""

@@ -11,16 +11,15 @@ from ..core.snapshot import Snapshot
 from ..core.workspace import Job
 from . import ids
 from .data_view import columns_dialog
-from .figure import CONFIG, blank_figure
+from .stage import stage, status_line
 from .toolbar import toolbar
-from .widgets import attributes, icon_button, progress, unlabelled
+from .widgets import progress, unlabelled
 
 TABS = {"item": "Item", "features": "Features", "groups": "Groups", "history": "History"}
 SLIDER_ORDERS = {"weight": "By weight", "change": "By change", "name": "By name", "column": "As in the table"}
 STORES = (
     ids.COMMAND,
     ids.REPLY,
-    ids.CANCEL,
     ids.SCENE,
     ids.SCENE_VERSION,
     ids.FRAME,
@@ -61,31 +60,14 @@ def has_sliders(collection: Collection) -> bool:
 
 
 def _stage(credit: str | None, reading: Job | None) -> Component:
-    def tool(name: str, label: str, shortcut: str, action: str) -> Component:
-        return icon_button(name, label, shortcut, **attributes(data_tool=action))
-
-    tools = [
-        html.Div([tool("arrows-move", "Pan", "L", "pan"), tool("lasso", "Lasso", "L", "lasso")]),
-        html.Div(
-            [
-                tool("plus-lg", "Zoom in", "+", "in"),
-                tool("dash-lg", "Zoom out", "−", "out"),
-                tool("fullscreen", "Fit everything", "0", "fit"),
-            ]
-        ),
-    ]
-    return html.Div(
-        [
-            *(html.Canvas(className=layer) for layer in ("ground", "back", "front")),
-            dcc.Graph(id=ids.GRAPH, figure=blank_figure(), config=CONFIG, responsive=True),
-            html.Div(tools, className="map-tools"),
-            html.Div(credit, className="credit"),
-            _still_reading(reading) if reading else None,
-            html.Div(id=ids.SIZE_LEGEND, hidden=True),
-            html.Div(id=ids.TOOLTIP, hidden=True),
-            html.Div(id=ids.NOTICE, role="status"),
-        ],
-        id=ids.STAGE,
+    return stage(
+        "The map. N and P choose an item, the arrow keys move it, and Enter updates the layout.",
+        *(html.Canvas(className=layer) for layer in ("ground", "back", "front")),
+        html.Div(id=ids.PLOT),
+        html.Div(credit, className="credit"),
+        _still_reading(reading) if reading else None,
+        html.Div(id=ids.SIZE_LEGEND, hidden=True),
+        html.Div(id=ids.NOTICE, role="status"),
     )
 
 
@@ -100,16 +82,11 @@ def _status() -> Component:
     meaning = "Lines show how each distance changed, compared with the others in the foreground"
     suggest = "Point out the few items whose placement would teach the most"
     build_on = "Bring the items of the last round back to the foreground, so that the next round refines it"
-    return html.Div(
-        [
-            html.Span(id=ids.HINT, role="status"),
-            html.Button("Clear", id=ids.CLEAR, className="link", hidden=True),
-            html.Button("Build on this", id=ids.BUILD_ON, className="link", title=build_on, hidden=True),
-            html.Button("What next?", id=ids.SUGGEST, className="link", title=suggest, hidden=True),
-            html.Span(legend, id=ids.LINE_LEGEND, title=meaning, hidden=True),
-            html.Span(id=ids.MEASURES),
-        ],
-        className="status",
+    return status_line(
+        html.Button("Build on this", id=ids.BUILD_ON, className="link", title=build_on, hidden=True),
+        html.Button("What next?", id=ids.SUGGEST, className="link", title=suggest, hidden=True),
+        html.Span(legend, id=ids.LINE_LEGEND, title=meaning, hidden=True),
+        html.Span(id=ids.MEASURES),
     )
 
 

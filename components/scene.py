@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from ..core import Collection, Exploration
 from .colours import Colouring, group_colours
-from .figure import map_figure
+from .figure import graph, map_figure
 from .links import Links
 from .map_page import has_sliders
-from .sprites import CELL, COLUMNS
+from .toolbar import METHODS
 
 MAX_EXCERPT = 280
 MAX_SEARCHED_TEXT = 3_000_000  # characters of metadata, for all items together
@@ -31,7 +31,7 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
         "titles": [collection.title(item) for item in ids] if collection.titles else None,
         "excerpts": [excerpt(collection, item, MAX_EXCERPT) for item in ids] if collection.texts else None,
         "keywords": _keywords(collection.metadata),
-        "sheets": {"url": links.sheets(), "cell": CELL, "columns": COLUMNS} if collection.pictures else None,
+        "thumbnails": links.many_thumbnails() if collection.pictures else None,
         "pictureUrls": [collection.picture_urls.get(item) for item in ids]
         if collection.picture_urls
         else None,
@@ -39,6 +39,7 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
         "valuesUrl": links.values()
         if has_sliders(collection) and collection.values.size <= MAX_VALUES
         else None,
+        "graph": graph(),
         "subjectUrl": links.subjects(),
     }
 
@@ -82,13 +83,13 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
         "weights": {"now": packed(now.weights), "before": packed(exploration.before.weights)}
         if has_sliders(collection)
         else None,
-        "saliencyUrl": links.sheets("{method}"),
+        "saliency": {method: links.many_thumbnails(method) for method in METHODS},
         "figure": map_figure(now.layout, colouring),
     }
 
 
 def packed(numbers: ArrayLike) -> str:
-    """Little-endian float32 in base 64, which `unpack` in `assets/map/packed.js` reads."""
+    """Little-endian float32 in base 64, which `unpack` in `assets/stage/packed.js` reads."""
     return base64.b64encode(np.asarray(numbers, "<f4").tobytes()).decode()
 
 

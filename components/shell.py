@@ -29,8 +29,9 @@ SHORTCUTS = {
     "L": "Lasso or pan",
     "+ − 0": "Zoom in, out, to fit",
     "/": "Find",
+    "N P": "Choose the next item, or the one before",
+    "← ↑ → ↓": "Move what is chosen, else pan; with Shift, further",
     "F": "Chosen item to or from the foreground",
-    "← ↑ → ↓": "Move the chosen item",
 }
 EXPORTS = {
     "layout": "Positions and groups (CSV)",
@@ -59,7 +60,7 @@ class Frame:
 
 def document() -> Component:
     return html.Div(
-        [dcc.Store(ids.LOCATION), dcc.Store(ids.OPENED), dcc.Store(ids.READY), html.Div(id=ids.PAGE)]
+        [*map(dcc.Store, (ids.LOCATION, ids.OPENED, ids.READY, ids.CANCEL)), html.Div(id=ids.PAGE)]
     )
 
 

@@ -10,7 +10,8 @@ from ..core.learners import learners_for
 from ..core.snapshot import Snapshot
 from . import ids
 from .colours import colour_options
-from .widgets import button, icon, icon_button, labelled
+from .stage import find_box, history_buttons, options_menu
+from .widgets import button, labelled
 
 METHODS = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
 FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it off to see their exact places."
@@ -20,15 +21,13 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
     teaching = [
         _learners(snapshot.collection.kind, learner),
         button("Update layout", "Learn from the foreground (Enter)", id=ids.UPDATE, className="primary"),
-        icon_button("arrow-counterclockwise", "Undo", "Ctrl Z", id=ids.UNDO),
-        icon_button("arrow-clockwise", "Redo", "Ctrl Shift Z", id=ids.REDO),
-        button("Reset", "Back to the first map. You can undo this.", id=ids.RESET, className="quiet"),
+        *history_buttons("Back to the first map."),
     ]
     if is_sample:
         teaching.append(button("Show me", "Watch one round of teaching", "play-circle", id=ids.SHOW_ME))
     colour = dbc.Select(*colour_options(snapshot), id=ids.COLOUR, persistence=key, persistence_type="session")
     looking = [
-        html.Div([icon("search"), html.Div(id=ids.FOUND, className="popup", hidden=True)], className="find"),
+        find_box("search"),
         labelled("Colour", colour),
         button("Data", "Show the items as a table", "table", id=ids.DATA_TOGGLE, className="quiet"),
         button("Add", "Add files to this map", "plus-lg", id=ids.ADD, className="quiet"),
@@ -66,5 +65,4 @@ def _options(collection: Collection) -> Component:
             labelled("Saliency", dbc.Select(METHODS, "backprop", id=ids.METHOD)), hidden=not has_saliency
         ),
     ]
-    summary = html.Summary([icon("sliders"), html.Span("Options")], className="button quiet", title="Options")
-    return html.Details([summary, html.Div(controls, className="popup")], id=ids.OPTIONS)
+    return options_menu(*controls)

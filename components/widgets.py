@@ -17,7 +17,7 @@ def attributes(**values: object) -> dict[str, Any]:
 
 
 def command(name: str, **arguments: object) -> dict[str, Any]:
-    """Attributes that make a button or a form send a command (see `assets/map/commands.js`)."""
+    """Attributes that make a button or a form send a command (see `assets/stage/channel.js`)."""
     return attributes(data_command=json.dumps({"name": name, **arguments}))
 
 

@@ -34,16 +34,16 @@ GUEST_ENDPOINTS = frozenset(
         "media.patch",
         "media.picture",
         "media.saliency",
-        "media.saliency_sheet",
+        "media.saliency_thumbnails",
         "media.shift",
         "media.thumbnail",
-        "media.thumbnail_sheet",
+        "media.many_thumbnails",
         "media.values",
     }
 )
 GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function
     {
-        "map.dispatch.cancel",
+        "channel.cancel",
         "map.dispatch.run",
         "map.panel.show_changed",
         "map.panel.show_tab",

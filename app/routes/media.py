@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, request
 from PIL import Image
 
 from ...components.heatmaps import patch_picture, saliency_picture, shift_picture
-from ...components.sprites import PER_SHEET, sheet
+from ...components.links import THUMBNAILS_AT_ONCE
 from ...core import Collection, Exploration
 from ...core.encoders.cache import FeatureCache
 from ...core.encoders.thumbnails import thumbnails
@@ -40,7 +40,7 @@ def blueprint(services: Services) -> Blueprint:
             def respond(key: str, step: int, **arguments: Any) -> Response:
                 exploration = services.workspace.exploration(key)
                 snapshot = exploration.snapshot(step)
-                name = f"{request.path} {snapshot.collection.fingerprint}"
+                name = f"{request.full_path} {snapshot.collection.fingerprint}"
 
                 def answer() -> Answer:
                     return view(exploration, snapshot, **arguments)
@@ -86,18 +86,18 @@ def blueprint(services: Services) -> Blueprint:
         change = attention_shift(saliency_maps(then, items, method)[0], saliency_maps(now, items, method)[0])
         return _jpeg(shift_picture(_subject(now.collection, row), change))
 
-    @route("/sheet/<int:number>")
-    def thumbnail_sheet(_: Exploration, now: Snapshot, number: int) -> Answer:
-        items, pictures = _on_sheet(now.collection, number), now.collection.pictures
+    @route("/thumbnails", keep=None)
+    def many_thumbnails(_: Exploration, now: Snapshot) -> Answer:
+        items, pictures = _asked_for(now.collection), now.collection.pictures
         small = iter(thumbnails([pictures[item] for item in items if item in pictures], stored))
-        return _sheet([next(small) if item in pictures else None for item in items])
+        return _jpegs([next(small) if item in pictures else None for item in items])
 
-    @route(f"/sheet/<int:number>/{METHOD}", services.explained)
-    def saliency_sheet(_: Exploration, now: Snapshot, number: int, method: Method) -> Answer:
-        items = _on_sheet(now.collection, number)
-        heats = saliency_maps(now, items, method)
+    @route(f"/thumbnails/{METHOD}", services.explained)
+    def saliency_thumbnails(_: Exploration, now: Snapshot, method: Method) -> Answer:
+        items = _asked_for(now.collection)
+        heats = saliency_maps(now, items, method) if items else []
         small = thumbnails([now.collection.pictures[item] for item in items], stored)
-        return _sheet(list(map(saliency_picture, small, heats)))
+        return _jpegs(list(map(saliency_picture, small, heats)))
 
     @route("/values", keep=None)
     def values(_: Exploration, now: Snapshot) -> Answer:
@@ -115,8 +115,13 @@ def _pictured(collection: Collection, row: int) -> str:
     return collection.ids[row]
 
 
-def _on_sheet(collection: Collection, number: int) -> list[str]:
-    return collection.ids[number * PER_SHEET : (number + 1) * PER_SHEET] or abort(404)
+def _asked_for(collection: Collection) -> list[str]:
+    """The items of `?rows=3,1,4`."""
+    rows = [row for row in request.args.get("rows", "").split(",") if row]
+    are_known = all(row.isdecimal() and len(row) < 10 and int(row) < len(collection) for row in rows)
+    if len(rows) > THUMBNAILS_AT_ONCE or not are_known:
+        abort(404)
+    return [collection.ids[int(row)] for row in rows]
 
 
 def _subject(collection: Collection, row: int) -> Image.Image:
@@ -129,8 +134,8 @@ def _jpeg(image: Image.Image) -> Answer:
     return as_jpeg(image), {"Content-Type": "image/jpeg"}
 
 
-def _sheet(images: list[Image.Image | None]) -> Answer:
-    """The sizes ride in a header, so the page learns them only for the sheets that it shows."""
-    packed, sizes = sheet(images)
-    body, headers = _jpeg(packed)
-    return body, headers | {"Thumbnail-Sizes": json.dumps(sizes, separators=(",", ":"))}
+def _jpegs(images: list[Image.Image | None]) -> Answer:
+    """One after another. A header gives their lengths: 0 for an item that has no picture."""
+    parts = [as_jpeg(image) if image else b"" for image in images]
+    lengths = json.dumps([len(part) for part in parts])
+    return b"".join(parts), {"Content-Type": "application/octet-stream", "Picture-Lengths": lengths}

@@ -1,8 +1,10 @@
 // Decides what there is room for at this zoom: names of galaxies, then words, then thumbnails. None overlap.
-import { boxAround, distance, Space } from "../map/geometry.js";
-import { font } from "../map/ink.js";
-import { boundsOf, isOnStage, pictureAt, spacing, stage, starAt, zoomLevel } from "./camera.js";
-import { NONE, sky, starOf } from "./state.js";
+import { isOnStage, stage } from "../stage/camera.js";
+import { boxAround, distance, Space } from "../stage/geometry.js";
+import { font, shortened } from "../stage/ink.js";
+import { boundsOf, NONE } from "../stage/packed.js";
+import { pictureAt, spacing, starAt, zoomLevel } from "./camera.js";
+import { sky, starOf } from "./state.js";
 
 const LEAST_SYSTEM = 22; // pixels that a word's pictures must span for the word to be shown
 const CHILDREN_FROM = { zoom: 1.7, spacing: 24 }; // either brings out the words that have a constructor
@@ -59,11 +61,11 @@ export function thingAt([x, y]) {
 
 function titles(claim, widthOf) {
   return sky.frame.regions.flatMap((region) => {
-    const { left, right, bottom: above, top: below } = boundsOf(region.rows.map((row) => shown.places[row]));
+    const [xs, ys] = boundsOf(region.rows.flatMap((row) => shown.places[row]));
     const [text, style, air] = [region.name.toUpperCase(), font(650, 11.5), 14 + spacing() * 0.55];
     const width = widthOf(text, style) + text.length + 8;
-    const box = [above - air, below + air]
-      .map((y) => boxAround([(left + right) / 2, y], width, 20))
+    const box = [ys.low - air, ys.high + air]
+      .map((y) => boxAround([(xs.low + xs.high) / 2, y], width, 20))
       .find(claim);
     return box
       ? [{ thing: { kind: "galaxy", value: region.number }, text, style, box, number: region.number }]
@@ -86,7 +88,7 @@ function labels(claim, widthOf) {
     const importance = Math.sqrt(sizes[star] / Math.max(sizes[order[0]], 1));
     const size = Math.round(10 + 9 * importance + growth);
     const [style, radius] = [font(importance > 0.25 ? 600 : 500, size), size * 0.36];
-    const text = names[star].length > 28 ? `${names[star].slice(0, 27)}…` : names[star];
+    const text = shortened(names[star]);
     const half = widthOf(text, style) / 2 + 3;
     const below = { left: x - half, right: x + half, top: y - radius - 1, bottom: y + radius + size + 2 };
     const above = { ...below, top: y - radius - size - 3, bottom: y + radius + 1 };

@@ -1,63 +1,25 @@
 // The toolbar, the sky's tools, the keyboard and the status line.
 import { byId, counted, delegate, element, setProps } from "../dom.js";
+import * as stageControls from "../stage/controls.js";
+import { panTowards } from "../stage/controls.js";
+import { on } from "../stage/events.js";
 import { shown } from "./arrangement.js";
-import { fit, pan, zoom } from "./camera.js";
+import { fit, zoom } from "./camera.js";
 import { send } from "./commands.js";
 import { ask } from "./panel.js";
 import * as ring from "./ring.js";
 import { clear, queryBox } from "./selection.js";
-import { on, sky } from "./state.js";
+import { sky } from "./state.js";
 
 const THRESHOLDS = ["min_simi", "max_dist", "min_conf"];
-const STRIDE = 80; // pixels per arrow key
 
 let news = ""; // what the last change did, until something else is chosen
 
-function useTool(mode = byId("stage").dataset.mode === "pan" ? "lasso" : "pan") {
-  byId("stage").dataset.mode = mode;
-  for (const each of ["pan", "lasso"])
-    document.querySelector(`[data-tool=${each}]`).ariaPressed = each === mode;
-}
+const escape = () => (ring.isOpen() ? ring.close() : clear());
 
-const TOOLS = {
-  pan: () => useTool("pan"),
-  lasso: () => useTool("lasso"),
-  in: () => zoom(1.7),
-  out: () => zoom(1 / 1.7),
-  fit,
-};
+const arrow = ([right, up]) => (ring.isOpen() && right ? ring.turn(right) : panTowards([right, up]));
 
-const sideways = (sign) => () => (ring.isOpen() ? ring.turn(sign) : pan(-sign * STRIDE, 0));
-
-const KEYS = {
-  escape: () => (ring.isOpen() ? ring.close() : clear()),
-  l: () => useTool(),
-  f: () => byId("find").focus(),
-  "/": () => queryBox().focus(),
-  "+": TOOLS.in,
-  "=": TOOLS.in,
-  "-": TOOLS.out,
-  0: fit,
-  arrowleft: sideways(-1),
-  arrowright: sideways(1),
-  arrowup: () => pan(0, STRIDE),
-  arrowdown: () => pan(0, -STRIDE),
-};
-
-const COMMAND_KEYS = {
-  z: ({ shiftKey }) => byId(shiftKey ? "redo" : "undo").click(),
-  y: () => byId("redo").click(),
-};
-
-function pressed(event) {
-  const action = (event.ctrlKey || event.metaKey ? COMMAND_KEYS : KEYS)[event.key?.toLowerCase()];
-  const isTaken = event.target.closest?.(
-    event.key?.startsWith("Arrow") ? "input, select, aside, header" : "input:not([type=range]), select",
-  );
-  if (!action || !sky.frame || event.altKey || event.defaultPrevented || isTaken) return;
-  event.preventDefault();
-  action(event);
-}
+const KEYS = { f: () => byId("find").focus(), "/": () => queryBox().focus() };
 
 function hint() {
   if (sky.busy || !sky.frame) return sky.frame ? "Working…" : "";
@@ -113,7 +75,6 @@ export function listen() {
   });
   for (const name of ["undo", "redo", "reset"]) byId(name).addEventListener("click", () => send(name));
   byId("clear").addEventListener("click", clear);
-  delegate("click", "[data-tool]", ({ dataset }) => sky.frame && TOOLS[dataset.tool]());
   delegate(
     "input",
     ".threshold input",
@@ -127,14 +88,8 @@ export function listen() {
   byId("galaxy-words-from").addEventListener("change", ({ target }) =>
     send("set_columns", { columns: JSON.parse(target.value) }),
   );
-  addEventListener("keydown", pressed);
-  addEventListener(
-    "pointerdown",
-    ({ target }) => (byId("options").open &&= byId("options").contains(target)),
-    true,
-  );
+  stageControls.listen({ zoom, fit, escape, arrow, keys: KEYS, isReady: () => sky.frame });
   box.placeholder = "Search the pictures";
-  useTool("pan");
   on("busy", showChoices);
   on("busy lit loaded", refresh);
   on("chosen browsed", () => tell(""));

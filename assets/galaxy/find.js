@@ -1,6 +1,6 @@
 // Finds a star as one types, or offers to add the word as a new one.
 import { byId, element } from "../dom.js";
-import { addFindBox } from "../findbox.js";
+import { addFindBox, leaveFindBox } from "../stage/findbox.js";
 import { send } from "./commands.js";
 import { goTo } from "./selection.js";
 import { sky } from "./state.js";
@@ -15,7 +15,12 @@ function suggest() {
   const matching = (names) =>
     names.filter((name) => name.toLowerCase().includes(typed)).sort((a, b) => rank(b) - rank(a));
   const entry = (text, remark, action, className = "") =>
-    element("button", { className, onclick: () => (close(), action()) }, text, element("small", {}, remark));
+    element(
+      "button",
+      { className, onclick: () => (leaveFindBox(), action()) },
+      text,
+      element("small", {}, remark),
+    );
   const [stars, hidden] = [matching(sky.words.names).slice(0, LISTED), matching(sky.frame.hidden)];
   const add = (word) => () => send("add_word", { word });
   byId("found").replaceChildren(
@@ -31,10 +36,4 @@ function suggest() {
   );
 }
 
-function close() {
-  byId("find").value = "";
-  byId("found").hidden = true;
-  document.activeElement.blur();
-}
-
-export const listen = () => addFindBox("Find or add a word", { search: suggest, close });
+export const listen = () => addFindBox("Find or add a word", { search: suggest, close: leaveFindBox });

@@ -1,22 +1,23 @@
 // Where Dash hands the galaxy its data, and where the page's parts are started.
 import { byId } from "../dom.js";
-import { animate, between, GLIDE_MS } from "../map/motion.js";
-import { unpack } from "../map/packed.js";
+import { isTravelling, onPage, reveal } from "../stage/camera.js";
+import { emit } from "../stage/events.js";
+import { glide, GLIDE_MS, isGliding } from "../stage/motion.js";
+import { NONE, pointOf, unpack } from "../stage/packed.js";
+import { isLoading } from "../stage/thumbnails.js";
 import { shown } from "./arrangement.js";
-import { isTravelling, pictureAt, refit, reveal, starAt } from "./camera.js";
-import { send, settle } from "./commands.js";
+import { pictureAt, refit, starAt } from "./camera.js";
+import { hearReply, send } from "./commands.js";
 import * as controls from "./controls.js";
 import * as find from "./find.js";
 import { isPainted } from "./painter.js";
 import * as panel from "./panel.js";
 import * as pointer from "./pointer.js";
 import { choose, chosenPoint } from "./selection.js";
-import { emit, NONE, pointOf, rowsWhere, sky } from "./state.js";
-import { isLoading } from "./thumbnails.js";
+import { rowsWhere, sky } from "./state.js";
 import "./tooltip.js";
 
 let versions = null; // of the scene and the frame on show
-let gliding = null;
 
 export function start() {
   for (const part of [controls, find, panel, pointer]) part.listen();
@@ -35,7 +36,7 @@ export function hear(reply, latest, scene, frame) {
     if (versions) controls.tell(news);
     versions = latest;
   }
-  settle(reply);
+  hearReply(reply);
 }
 
 function show(frame, milliseconds) {
@@ -74,27 +75,7 @@ function show(frame, milliseconds) {
   refit(milliseconds);
   if (chosenPoint()) reveal(chosenPoint());
   else if (sky.chosen) choose(null);
-  glide(milliseconds);
-}
-
-function glide(milliseconds) {
-  const moving = (gliding = [sky.pictures, sky.words].map(({ at, goal }) => ({
-    at,
-    goal,
-    from: at.slice(),
-  })));
-  animate(milliseconds, (t) => {
-    if (gliding !== moving) return false;
-    for (const { at, goal, from } of moving)
-      for (let index = 0; index < at.length; index++) at[index] = between(from[index], goal[index], t);
-    if (t === 1) gliding = null;
-    emit("look");
-  });
-}
-
-function onPage([x, y]) {
-  const { left, top } = byId("stage").getBoundingClientRect();
-  return { x: left + x, y: top + y };
+  glide([pictures, words], milliseconds);
 }
 
 // For browser tests and scripts. `positionOf` is part of the public interface.
@@ -105,5 +86,5 @@ window.steermap = {
     [...shown.titles, ...shown.labels].map(({ thing, text, box }) => ({ kind: thing.kind, text, ...box })),
   thumbnails: () => shown.thumbnails.map(({ row, box }) => ({ id: sky.scene.ids[row], ...box })),
   isSettled: () =>
-    Boolean(sky.frame) && isPainted() && !(sky.busy || gliding || isTravelling() || isLoading()),
+    Boolean(sky.frame) && isPainted() && !(sky.busy || isGliding() || isTravelling() || isLoading()),
 };

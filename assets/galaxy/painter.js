@@ -1,10 +1,13 @@
 // Paints the sky: the glow of each system, lines to constructors, planets, thumbnails, stars and names.
-import { byId } from "../dom.js";
-import { ink, write } from "../map/ink.js";
+import { isOnStage } from "../stage/camera.js";
+import { cleared } from "../stage/canvas.js";
+import { on } from "../stage/events.js";
+import { ink, write } from "../stage/ink.js";
+import { NONE } from "../stage/packed.js";
+import { thumbnailOf } from "../stage/thumbnails.js";
 import { arrange, shown } from "./arrangement.js";
-import { isOnStage, spacing, stage, starAt, zoomLevel } from "./camera.js";
-import { isSame, NONE, on, rowsWhere, sky, starOf } from "./state.js";
-import { thumbnailOf, want } from "./thumbnails.js";
+import { spacing, starAt, zoomLevel } from "./camera.js";
+import { isSame, rowsWhere, sky, starOf } from "./state.js";
 
 const MOST_RAYS = 400;
 const TURN = 2 * Math.PI;
@@ -23,7 +26,6 @@ on("look chosen lit", () => {
   request();
 });
 on("hover loaded lasso", request);
-addEventListener("themechange", request);
 
 /** From 0 in the overview to 1 close up, where words and thumbnails take over from glows and dots. */
 const nearness = () => Math.min(Math.max(Math.log2(zoomLevel()) / 1.5, 0), 1);
@@ -40,15 +42,9 @@ function tint(number, share = 0, alpha = 1) {
 
 function paint() {
   isDue = false;
-  const canvas = byId("stage").querySelector("canvas");
-  const [width, height] = [stage.width, stage.height].map((pixels) => Math.round(pixels * devicePixelRatio));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const context = canvas.getContext("2d");
-  context.reset();
-  context.scale(devicePixelRatio, devicePixelRatio);
+  const context = cleared("sky");
   if (!isArranged) arrange(context);
   isArranged = true;
-  want(shown.thumbnails.map(({ row }) => row));
   for (const layer of [glows, ties, planets, thumbnails, stars, titles, marks]) {
     context.save();
     layer(context);
@@ -147,7 +143,7 @@ function planets(context) {
 
 function thumbnails(context) {
   for (const { row, box } of shown.thumbnails) {
-    const [image, side] = [thumbnailOf(row), box.right - box.left - 2];
+    const [image, side] = [thumbnailOf(sky.scene.thumbnails, row), box.right - box.left - 2];
     context.save();
     context.beginPath();
     context.roundRect(box.left + 1, box.top + 1, side, side, side * 0.16);

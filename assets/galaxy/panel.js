@@ -1,18 +1,12 @@
 // The buttons of the side panel and the ring say what they do in `data-` attributes (components/galaxy).
 import { delegate, pointing, setProps } from "../dom.js";
 import { fit } from "./camera.js";
-import { send } from "./commands.js";
 import { browseGalaxy, choose, goTo, hover, queryBox, search } from "./selection.js";
 import { sky } from "./state.js";
 
 function thingOf({ dataset: { row, word, star, region } }) {
   if (row) return { kind: "picture", value: Number(row) };
   return region ? { kind: "galaxy", value: Number(region) } : { kind: "word", value: word ?? star };
-}
-
-function perform(source, fields = {}) {
-  const { name, ...args } = { ...JSON.parse(source.dataset.command), ...fields };
-  send(name, args);
 }
 
 function showMore({ dataset }) {
@@ -38,11 +32,4 @@ export function listen() {
     ask(`${queryBox().value.trim()} ${dataset.term}`.replace(/^ (\+ )?/, "")),
   );
   delegate("click", "[data-more]", showMore);
-  delegate("click", "button[data-command]", (button) => perform(button));
-  delegate("submit", "form[data-command]", (form, event) => {
-    event.preventDefault();
-    perform(form, Object.fromEntries(new FormData(form)));
-  });
-  delegate("click", "[data-cancel]", ({ dataset }) => setProps("galaxy-cancel", { data: dataset.cancel }));
-  delegate("click", "[data-dismiss]", () => setProps("galaxy-notice", { children: null }));
 }

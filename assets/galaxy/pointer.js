@@ -1,11 +1,15 @@
 // The pointer on the sky: hover, click, pan, pinch, wheel and lasso.
 import { byId } from "../dom.js";
-import { contains, distance } from "../map/geometry.js";
+import { pan, pixelOf } from "../stage/camera.js";
+import { tool } from "../stage/controls.js";
+import { emit, on } from "../stage/events.js";
+import { contains, distance } from "../stage/geometry.js";
+import { NONE } from "../stage/packed.js";
 import { shown, thingAt } from "./arrangement.js";
-import { pan, zoom } from "./camera.js";
+import { zoom } from "./camera.js";
 import * as ring from "./ring.js";
 import { browse, browseGalaxy, choose, hover } from "./selection.js";
-import { emit, isSame, NONE, on, rowsWhere, sky, starOf } from "./state.js";
+import { isSame, rowsWhere, sky, starOf } from "./state.js";
 
 const DWELL_MS = 200; // on a star before its ring opens, so that passing over one opens none
 const SLOP = 4; // pixels that a click may move
@@ -19,16 +23,11 @@ on("travel", () => {
   hover(null);
 });
 
-function pixelOf({ clientX, clientY }) {
-  const { left, top } = byId("stage").getBoundingClientRect();
-  return [clientX - left, clientY - top];
-}
-
 function pressed(event) {
   if (!sky.frame || event.button !== 0) return;
   event.target.setPointerCapture(event.pointerId);
   fingers.set(event.pointerId, pixelOf(event));
-  const isLasso = fingers.size === 1 && (event.shiftKey || byId("stage").dataset.mode === "lasso");
+  const isLasso = fingers.size === 1 && (event.shiftKey || tool() === "lasso");
   press = { start: pixelOf(event), isDrag: fingers.size > 1, isLasso };
 }
 

@@ -1,10 +1,11 @@
 // Rings a star with its pictures, ten at a time.
 import { byId, element } from "../dom.js";
-import { distance } from "../map/geometry.js";
-import { unpack } from "../map/packed.js";
-import { stage, starAt } from "./camera.js";
-import { NONE, on, sky } from "./state.js";
-import { thumbnailUrl } from "./thumbnails.js";
+import { stage } from "../stage/camera.js";
+import { on } from "../stage/events.js";
+import { distance } from "../stage/geometry.js";
+import { NONE, unpack } from "../stage/packed.js";
+import { starAt } from "./camera.js";
+import { sky, thumbnailUrl } from "./state.js";
 
 const AT_A_TIME = 10;
 const RADIUS = 142; // of the whole ring, as in galaxy.css

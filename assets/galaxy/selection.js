@@ -1,7 +1,10 @@
 // What is chosen (the Item tab) and what is browsed (the Pictures tab). The server fills both in.
 import { byId, setProps } from "../dom.js";
-import { approach, fitPictures, reveal } from "./camera.js";
-import { emit, isSame, NONE, pointOf, sky, starOf } from "./state.js";
+import { reveal } from "../stage/camera.js";
+import { emit } from "../stage/events.js";
+import { NONE, pointOf } from "../stage/packed.js";
+import { approach, fitPictures } from "./camera.js";
+import { isSame, sky, starOf } from "./state.js";
 
 const WORD_SPACING = 17; // pixels between pictures, from which a word's surroundings can be made out
 

@@ -1,6 +1,5 @@
-// All that the Galaxy page knows. Parts change it, and say so with `emit`.
-
-export const NONE = -1;
+// All that the Galaxy page knows. Parts change it, and say so with the event of the same name.
+import { NONE } from "../stage/packed.js";
 
 export const sky = {
   scene: null, // see components/galaxy/sky.py
@@ -16,17 +15,9 @@ export const sky = {
   busy: false,
 };
 
-const news = new EventTarget();
-
-export const emit = (name) => news.dispatchEvent(new Event(name));
-
-export function on(names, listener) {
-  for (const name of names.split(" ")) news.addEventListener(name, () => listener());
-}
-
-export const pointOf = (points, index) => [points[2 * index], points[2 * index + 1]];
-
 export const isSame = (one, other) => one?.kind === other?.kind && one?.value === other?.value;
+
+export const thumbnailUrl = (row) => sky.scene.thumbnailUrl.replace("{row}", row);
 
 export const rowsWhere = (test) => [...sky.scene.ids.keys()].filter(test);
 

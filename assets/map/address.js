@@ -1,7 +1,8 @@
 // The step on show is in the address, so Back, Forward, reload and a pasted link all lead to it.
 import { ROOT } from "../api.js";
+import { on } from "../stage/events.js";
 import { send } from "./commands.js";
-import { map, on } from "./state.js";
+import { map } from "./state.js";
 
 let returning = 0; // steps that Back or Forward has asked for, and that are not yet shown
 

@@ -1,11 +1,11 @@
 // Dimension assist (Wang et al. 2021, section 3.2): size every item by one feature, and show which way it grows.
 import { byId, element, figure, pointing } from "../dom.js";
-import { stage, toPixels } from "./camera.js";
-import { arrowhead, ink, tag } from "./ink.js";
-import { shortened } from "./labels.js";
+import { stage, toPixels } from "../stage/camera.js";
+import { emit, on } from "../stage/events.js";
+import { arrowhead, ink, shortened, tag } from "../stage/ink.js";
+import { extent, pointOf, unpack } from "../stage/packed.js";
 import { dotRadius } from "./marks.js";
-import { extent, unpack } from "./packed.js";
-import { count, emit, map, on, pointOf } from "./state.js";
+import { count, map } from "./state.js";
 
 const MIN_EXPLAINED = 0.3; // of a feature's variance, by a straight trend across the map
 const MAX_SAMPLES = 2000;
@@ -68,7 +68,7 @@ function showLegend() {
 export function paintTrend(context) {
   if (!map.assist?.trend) return;
   const { angle, centre } = map.assist.trend;
-  const [x, y] = toPixels(...centre);
+  const [x, y] = toPixels(centre);
   const along = (pixels) => [x + pixels * Math.cos(angle), y + pixels * Math.sin(angle)];
   const reach = 0.3 * Math.min(stage.width, stage.height);
   Object.assign(context, { strokeStyle: ink.selected, fillStyle: ink.selected, lineWidth: 3 });

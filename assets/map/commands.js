@@ -1,13 +1,10 @@
 // The Map page's commands (app/pages/map/commands.py). One ends when the step that it leads to is on show.
-import { openChannel } from "../channel.js";
-import { delegate, setProps } from "../dom.js";
+import { onCommand, openChannel } from "../stage/channel.js";
+import { on } from "../stage/events.js";
 import { lasso, lassoedIds } from "./selection.js";
-import { emit, map, on } from "./state.js";
+import { map } from "./state.js";
 
-const channel = openChannel("command", (busy) => {
-  map.busy = busy;
-  emit("busy");
-});
+const channel = openChannel("command", "notice", map);
 let held = null; // a reply whose step's frame has yet to come, in a request of its own
 
 export const send = channel.send;
@@ -19,23 +16,10 @@ export function hear(reply) {
 
 on("frame", () => held && hear(held));
 
-/** Buttons and forms of the side panel carry their command (components/widgets.py). */
-async function perform(source, fields = {}) {
-  const { name, ...args } = { ...JSON.parse(source.dataset.command), ...fields };
-  if (name !== "group_lassoed") return send(name, args);
-  if (!args.group.trim()) return;
-  const { status } = await send("set_groups", {
-    groups: Object.fromEntries(lassoedIds().map((id) => [id, args.group])),
-  });
-  if (status === "done") lasso([]);
+async function groupLassoed({ group }) {
+  if (!group.trim()) return;
+  const groups = Object.fromEntries(lassoedIds().map((id) => [id, group]));
+  if ((await send("set_groups", { groups })).status === "done") lasso([]);
 }
 
-delegate("click", "button[data-command]", (button) => perform(button));
-delegate("submit", "form[data-command]", (form, event) => {
-  event.preventDefault();
-  document.activeElement.blur();
-  if (!("onChange" in form.dataset)) perform(form, Object.fromEntries(new FormData(form)));
-});
-delegate("change", "form[data-on-change]", (form) => perform(form, Object.fromEntries(new FormData(form))));
-delegate("click", "[data-cancel]", (button) => setProps("cancel", { data: button.dataset.cancel }));
-delegate("click", "[data-dismiss]", () => setProps("notice", { children: null }));
+onCommand((name, args) => (name === "group_lassoed" ? groupLassoed(args) : send(name, args)));

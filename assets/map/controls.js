@@ -1,17 +1,19 @@
-// The toolbar's buttons, the map's tools and the keyboard.
-import { announce } from "../channel.js";
-import { byId, delegate } from "../dom.js";
-import { fit, reveal, view, willBeInView, zoom } from "./camera.js";
+// The toolbar's buttons, and the keys that stand for them.
+import { byId } from "../dom.js";
+import { announce } from "../stage/channel.js";
+import * as stageControls from "../stage/controls.js";
+import { emit, on } from "../stage/events.js";
+import { glide } from "../stage/motion.js";
+import { NONE } from "../stage/packed.js";
+import { fit, willBeInView, zoom } from "./camera.js";
 import { send } from "./commands.js";
 import * as foreground from "./foreground.js";
+import { arrow, stepThrough } from "./keyboard.js";
 import { inView, pictured } from "./marks.js";
-import { glide } from "./motion.js";
-import { useTool } from "./plot.js";
 import { choose, lasso } from "./selection.js";
-import { emit, map, NONE, on, pointOf } from "./state.js";
+import { map } from "./state.js";
 
 const MAX_WATCHED = 300;
-const NUDGE = 16; // pixels per arrow key; five times that with Shift
 
 export async function update() {
   if (map.busy) return null;
@@ -33,7 +35,7 @@ export async function update() {
 function preview(places) {
   for (const [id, point] of Object.entries(places))
     if (map.rowOf.has(id)) map.goal.set(point, 2 * map.rowOf.get(id));
-  glide();
+  glide([map]);
 }
 
 // Drags that have not been learned from are undone first, as in any editor.
@@ -47,10 +49,7 @@ function reset() {
 }
 
 function escape() {
-  const menu = document.querySelector("details[open]:has(> .popup)");
-  if (menu) menu.open = false;
-  else if (document.querySelector(".dropdown-menu.show")) return;
-  else if (map.lassoed.size) lasso([]);
+  if (map.lassoed.size) lasso([]);
   else if (map.foreground.size) foreground.clear();
   else {
     map.found = null;
@@ -58,23 +57,6 @@ function escape() {
     emit("look");
   }
 }
-
-function nudge(right, up, { shiftKey }) {
-  if (map.chosen === NONE) return;
-  const [[x, y], stride] = [pointOf(map.goal, map.chosen), (NUDGE * (shiftKey ? 5 : 1)) / view.scale];
-  foreground.begin();
-  foreground.move(map.chosen, x + right * stride, y + up * stride);
-  foreground.commit();
-  reveal(map.chosen);
-}
-
-const TOOLS = {
-  pan: () => useTool("pan"),
-  lasso: () => useTool("lasso"),
-  in: () => zoom(1.5),
-  out: () => zoom(1 / 1.5),
-  fit: () => fit(400),
-};
 
 const BUTTONS = {
   update,
@@ -87,37 +69,11 @@ const BUTTONS = {
 
 const KEYS = {
   enter: update,
-  escape,
-  l: () => useTool(),
   f: () => map.chosen !== NONE && foreground.toggle(map.chosen),
+  n: () => stepThrough(1),
+  p: () => stepThrough(-1),
   "/": () => byId("find").focus(),
-  "+": TOOLS.in,
-  "=": TOOLS.in,
-  "-": TOOLS.out,
-  0: TOOLS.fit,
-  arrowleft: (event) => nudge(-1, 0, event),
-  arrowright: (event) => nudge(1, 0, event),
-  arrowup: (event) => nudge(0, 1, event),
-  arrowdown: (event) => nudge(0, -1, event),
 };
-
-const COMMAND_KEYS = {
-  z: (event) => byId(event.shiftKey ? "redo" : "undo").click(),
-  y: () => byId("redo").click(),
-  enter: update,
-};
-
-function pressed(event) {
-  const [key, isCommand] = [event.key?.toLowerCase(), event.ctrlKey || event.metaKey];
-  const within = (selector) => event.target.closest?.(selector);
-  const isTyping = within("input:not([type=range]), textarea, [role=dialog], [role=listbox]");
-  const isOperating =
-    within("button, a, summary, select, input, .ag-root-wrapper") && /^(enter|arrow)/.test(key);
-  const action = (isCommand ? COMMAND_KEYS : KEYS)[key];
-  if (!action || event.altKey || event.defaultPrevented || isTyping || (isOperating && !isCommand)) return;
-  event.preventDefault();
-  action(event);
-}
 
 function refresh() {
   const { busy, frame } = map;
@@ -130,15 +86,6 @@ function refresh() {
 
 export function listen() {
   for (const [id, action] of Object.entries(BUTTONS)) byId(id).addEventListener("click", () => action());
-  delegate("click", "[data-tool]", (button) => TOOLS[button.dataset.tool]());
-  addEventListener("keydown", pressed);
-  addEventListener(
-    "pointerdown",
-    ({ target }) => {
-      for (const menu of document.querySelectorAll("details[open]:has(> .popup)"))
-        menu.open = menu.contains(target);
-    },
-    true,
-  );
+  stageControls.listen({ zoom, fit, escape, arrow, keys: KEYS });
   on("frame foreground busy", refresh);
 }

@@ -1,17 +1,28 @@
 // The data view: rows selected in the grid are lassoed on the map, and the other way round.
-import { byId, delegate, pointing, setProps } from "../dom.js";
-import { reveal } from "./camera.js";
+import { byId, delegate, element, pointing, setProps } from "../dom.js";
+import { on } from "../stage/events.js";
+import { NONE } from "../stage/packed.js";
+import { revealItem } from "./camera.js";
 import { send } from "./commands.js";
 import { choose, hover, lasso } from "./selection.js";
-import { map, NONE, on } from "./state.js";
+import { map } from "./state.js";
 
 let grid = null;
+let script = null;
 let loaded = null; // what the grid's rows depend on
 
-function load() {
+/** The grid's own script, which the page leaves out until it is needed (app/document.py). */
+function loadScript() {
+  return (script ??= new Promise((onload) => {
+    document.head.append(element("script", { src: byId("grid-script").href, onload }));
+  }));
+}
+
+async function load() {
   const needed = `${map.frame.version} ${map.frame.groups.length ? map.frame.step : ""}`;
   if (byId("data-view").hidden || needed === loaded) return;
   loaded = needed;
+  await loadScript();
   setProps("data-request", { data: { key: map.scene.key, step: map.frame.step } });
 }
 
@@ -25,7 +36,7 @@ function selectOnMap() {
   const rows = grid.getSelectedRows().map(({ row }) => row);
   lasso(rows.length > 1 ? rows : []);
   choose(rows.length === 1 ? rows[0] : NONE);
-  if (rows.length === 1) reveal(rows[0]);
+  if (rows.length === 1) revealItem(rows[0]);
 }
 
 function selectInGrid() {

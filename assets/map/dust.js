@@ -1,6 +1,6 @@
 // Thousands of dots at once, written straight into pixels: a drawing call for each would take many frames.
-import { stage, toPixels, view } from "./camera.js";
-import { ink } from "./ink.js";
+import { stage, toPixels, view } from "../stage/camera.js";
+import { ink } from "../stage/ink.js";
 import { map } from "./state.js";
 
 const specks = new OffscreenCanvas(1, 1);
@@ -27,7 +27,7 @@ export function paintDust(context, rows, colour = null) {
   const pixels = new Uint32Array(image.data.buffer).fill(0);
   const colours = colour ? null : map.colours;
   const palette = (colours ? map.frame.colours.palette : [colour ?? ink.dot]).map(packedColour);
-  const [[originX, originY], { at, assist }] = [toPixels(0, 0), map];
+  const [[originX, originY], { at, assist }] = [toPixels([0, 0]), map];
   const usualSide = rows.length > 20000 ? 2 : 3;
   for (const row of rows) {
     const side = assist ? Math.round(1 + 2 * usualSide * assist.share(assist.values[row]) ** 2) : usualSide;

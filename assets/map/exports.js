@@ -2,9 +2,10 @@
 import { request, save } from "../api.js";
 import { closeMenuOf } from "../dialog.js";
 import { delegate } from "../dom.js";
-import { announce } from "../channel.js";
+import { announce } from "../stage/channel.js";
+import { on } from "../stage/events.js";
 import { lassoedIds } from "./selection.js";
-import { map, on } from "./state.js";
+import { map } from "./state.js";
 
 const EXPORTS = {
   async lassoed(name) {

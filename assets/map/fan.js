@@ -1,7 +1,8 @@
 // Pictures that would hide each other are eased apart, for the eye only: scores and exports use the true places.
-import { fittingScale, stage } from "./camera.js";
+import { stage } from "../stage/camera.js";
+import { unpack } from "../stage/packed.js";
+import { fittingScale } from "./camera.js";
 import { CROWD, showsPictures } from "./marks.js";
-import { unpack } from "./packed.js";
 import { map } from "./state.js";
 
 const GAP = 1; // between centres, in thumbnails

@@ -1,11 +1,12 @@
 // Find by name or metadata as one types; for documents, also by meaning.
 import { byId, counted, element } from "../dom.js";
-import { addFindBox } from "../findbox.js";
-import { reveal } from "./camera.js";
+import { emit, on } from "../stage/events.js";
+import { addFindBox, leaveFindBox } from "../stage/findbox.js";
+import { revealItem } from "./camera.js";
 import { send } from "./commands.js";
 import { showItemTab } from "./panel.js";
 import { choose } from "./selection.js";
-import { emit, map, on, titleOf } from "./state.js";
+import { map, titleOf } from "./state.js";
 
 const LISTED = 8;
 
@@ -78,15 +79,14 @@ function present(rows, heading, extra = []) {
 
 function pick(row) {
   choose(row);
-  reveal(row);
+  revealItem(row);
   showItemTab();
   close();
 }
 
 function close() {
-  byId("find").value = "";
   present(null);
-  document.activeElement.blur();
+  leaveFindBox();
 }
 
 export const listen = () => addFindBox("Find", { search, close });

@@ -1,6 +1,8 @@
 // The items that the next update will learn from, and where they were dropped. They outlast a reload.
-import { glide } from "./motion.js";
-import { emit, map, pointOf } from "./state.js";
+import { emit } from "../stage/events.js";
+import { glide } from "../stage/motion.js";
+import { pointOf } from "../stage/packed.js";
+import { map } from "./state.js";
 
 const RETURN_MS = 300;
 
@@ -66,7 +68,7 @@ export function commit(milliseconds = RETURN_MS) {
   for (const [row, { x, y }] of map.foreground) if (x !== undefined) map.goal.set([x, y], 2 * row);
   const entries = [...map.foreground].map(([row, drop]) => [map.scene.ids[row], drop]);
   sessionStorage.setItem(storageKey(), JSON.stringify({ lesson: map.frame.lesson.number, entries }));
-  glide(milliseconds);
+  glide([map], milliseconds);
   emit("foreground");
 }
 

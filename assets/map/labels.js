@@ -1,11 +1,14 @@
 // Names beside dots. A name that would collide with another, or cover a dot, is left out until one zooms in.
-import { destination, isOnStage, toPixels } from "./camera.js";
-import { boxAround, Space } from "./geometry.js";
-import { font, ink, write } from "./ink.js";
+import { destination, isOnStage, toPixels } from "../stage/camera.js";
+import { boxAround, Space } from "../stage/geometry.js";
+import { font, ink, shortened, write } from "../stage/ink.js";
+import { pointOf } from "../stage/packed.js";
 import { inView, isRaised, markOf } from "./marks.js";
-import { map, pointOf, titleOf } from "./state.js";
+import { map, titleOf } from "./state.js";
 
-const [HEIGHT, GAP, MAX_CHARACTERS, MAX_TRIED] = [14, 10, 28, 1500];
+const HEIGHT = 14;
+const GAP = 10; // between a dot and its name
+const MAX_TRIED = 1500;
 const MAX_LETTERS = 900; // of all names together: many short ones, or a few long titles
 
 export let labels = new Map(); // row -> { text, box, and the offset of its centre from the dot }
@@ -14,7 +17,7 @@ export let labels = new Map(); // row -> { text, box, and the offset of its cent
 export function placeLabels(context, taken) {
   labels = new Map();
   if (map.show !== "labels") return;
-  const goalOf = (row) => toPixels(...pointOf(map.goal, row), destination);
+  const goalOf = (row) => toPixels(pointOf(map.goal, row), destination);
   const urgency = (row) => 2 * (row === map.chosen) + 2 * isRaised(row) + map.frame.taught.includes(row);
   const rows = inView.slice(0, MAX_TRIED).sort((a, b) => urgency(b) - urgency(a));
   const [names, dots] = [new Space(), new Space()];
@@ -55,14 +58,4 @@ export function paintLabel(context, row) {
     y + label.dy + Math.sign(label.dy) * clearance,
     isStrong ? ink.text : ink.muted,
   );
-}
-
-export function shortened(text) {
-  const characters = [...text];
-  return characters.length > MAX_CHARACTERS
-    ? `${characters
-        .slice(0, MAX_CHARACTERS - 1)
-        .join("")
-        .trimEnd()}…`
-    : text;
 }

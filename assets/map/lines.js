@@ -1,9 +1,10 @@
 // Distance lines (Wang et al. 2021, section 3.1): from the item in hand to the rest of the foreground.
+import { distance } from "../stage/geometry.js";
+import { arrowhead, ink } from "../stage/ink.js";
+import { NONE, pointOf } from "../stage/packed.js";
 import { pixelsOf } from "./camera.js";
-import { distance } from "./geometry.js";
-import { arrowhead, ink } from "./ink.js";
 import { markOf } from "./marks.js";
-import { map, NONE, pointOf } from "./state.js";
+import { map } from "./state.js";
 
 const MAX_LINES = 60;
 const NOTABLE = 1.15; // a distance that changed by less than this factor gets no arrowheads

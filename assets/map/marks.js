@@ -1,9 +1,12 @@
 // One item on the map: a thumbnail or a dot, its rings, and whether the pointer is on it.
-import { pixelsOf, stage, toPixels, toUnits, view } from "./camera.js";
-import { boxAround, distance, Space } from "./geometry.js";
-import { ink, tag } from "./ink.js";
+import { stage, toPixels, toUnits, view } from "../stage/camera.js";
+import { on } from "../stage/events.js";
+import { boxAround, distance, Space } from "../stage/geometry.js";
+import { ink, tag } from "../stage/ink.js";
+import { NONE, pointOf } from "../stage/packed.js";
+import { pixelsOf } from "./camera.js";
 import { tileOf } from "./sprites.js";
-import { isVisible, map, NONE, on, pointOf } from "./state.js";
+import { isVisible, map } from "./state.js";
 
 export const CROWD = 450; // with more items than this in view, only a sample that does not overlap gets thumbnails
 const DUST = 2000;
@@ -27,8 +30,8 @@ export const isRaised = (row) =>
 /** Decide what is in view, and which of it is pictured. */
 export function survey() {
   const [[left, top], [right, bottom]] = [
-    toUnits(-map.size, -map.size),
-    toUnits(stage.width + map.size, stage.height + map.size),
+    toUnits([-map.size, -map.size]),
+    toUnits([stage.width + map.size, stage.height + map.size]),
   ];
   const [at, hidesAny] = [map.at, map.hiddenColours.size > 0];
   inView = [];
@@ -46,7 +49,7 @@ function spacedSample() {
   const origin = { x: 0, y: 0, scale: view.scale };
   for (const row of [...raised.slice(0, CROWD), ...inView.slice(0, CANDIDATES)]) {
     // Judged where items are going, and from a fixed origin, so that the sample holds still in a glide or a pan.
-    const box = boxAround(toPixels(...pointOf(map.goal, row), origin), map.size + 5);
+    const box = boxAround(toPixels(pointOf(map.goal, row), origin), map.size + 5);
     if (!space.isFree(box)) continue;
     space.take(box);
     sample.add(row);
@@ -82,7 +85,7 @@ export function markOf(row) {
 /** Among overlapping items, the one whose centre is nearest; hovering then lifts it into sight. */
 export function itemAt(point) {
   let best = { row: NONE, rank: Infinity };
-  const [[pointX, pointY], near] = [toUnits(...point), map.size / view.scale];
+  const [[pointX, pointY], near] = [toUnits(point), map.size / view.scale];
   for (const row of inView) {
     if (Math.abs(map.at[2 * row] - pointX) > near || Math.abs(map.at[2 * row + 1] - pointY) > near) continue;
     const away = distance(point, pixelsOf(row));

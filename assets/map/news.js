@@ -2,8 +2,9 @@
 import { ask } from "../api.js";
 import { button, icon } from "../dialog.js";
 import { byId, counted, element } from "../dom.js";
+import { on } from "../stage/events.js";
 import { send } from "./commands.js";
-import { map, on } from "./state.js";
+import { map } from "./state.js";
 
 const EVERY_MS = 3000;
 

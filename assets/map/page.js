@@ -1,7 +1,11 @@
 // Where Dash hands the map its data, and where the map's parts are started.
 import { byId, setProps } from "../dom.js";
+import { isTravelling, measure, onPage } from "../stage/camera.js";
+import { emit } from "../stage/events.js";
+import { GLIDE_MS, isGliding } from "../stage/motion.js";
+import { NONE, pointOf, unpack } from "../stage/packed.js";
 import * as address from "./address.js";
-import { fit, isTravelling, measure, onPage, refit } from "./camera.js";
+import { fit, pixelsOf, refit } from "./camera.js";
 import * as controls from "./controls.js";
 import * as data from "./data.js";
 import * as exports from "./exports.js";
@@ -11,9 +15,7 @@ import { afterLesson, commit, restore } from "./foreground.js";
 import { labels } from "./labels.js";
 import { distanceLines } from "./lines.js";
 import { markOf } from "./marks.js";
-import { afterPaint, GLIDE_MS, isGliding } from "./motion.js";
 import * as news from "./news.js";
-import { unpack } from "./packed.js";
 import { isPainted } from "./painter.js";
 import * as plot from "./plot.js";
 import * as pointer from "./pointer.js";
@@ -21,14 +23,14 @@ import { choose, lasso } from "./selection.js";
 import * as showMe from "./show_me.js";
 import * as sliders from "./sliders.js";
 import { isLoading } from "./sprites.js";
-import { emit, map, NONE, pointOf } from "./state.js";
-import "./status.js";
+import { map } from "./state.js";
+import * as status from "./status.js";
 import * as suggestions from "./suggestions.js";
 import "./tooltip.js";
 import * as upload from "./upload.js";
 
-/** Show a step. Returns the figure for Plotly. */
-export async function show(frame, scene) {
+/** Show a step. */
+export function show(frame, scene) {
   const previous = map.frame;
   Object.assign(map, { frame, colours: frame.colours && unpack(frame.colours.index) });
   if (!previous) start(scene);
@@ -44,8 +46,6 @@ export async function show(frame, scene) {
   if (previous) refit({ steady: frame.steady || !isNewLesson });
   else fit(0);
   emit("frame");
-  await afterPaint(); // Plotly takes several frames, and the items should be under way by then
-  return plot.dressed(map.frame.figure);
 }
 
 export function configure(learner, show, method, fansOut) {
@@ -81,8 +81,8 @@ function start(scene) {
     refit({ milliseconds: 0 });
     emit("look");
   }).observe(byId("stage"));
-  plot.connect();
   for (const part of [
+    plot,
     pointer,
     controls,
     find,
@@ -94,6 +94,7 @@ function start(scene) {
     address,
     news,
     exports,
+    status,
   ])
     part.listen();
 }
@@ -121,7 +122,7 @@ const ifKnown = (describe) => (id) => (map.rowOf.has(id) ? describe(map.rowOf.ge
 
 // For browser tests and scripts. `positionOf` is part of the public interface.
 window.steermap = {
-  positionOf: ifKnown((row) => ({ x: onPage(row)[0], y: onPage(row)[1] })),
+  positionOf: ifKnown((row) => onPage(pixelsOf(row))),
   sizeOf: ifKnown((row) => Math.max(markOf(row).width, markOf(row).height)),
   lines: () => distanceLines().map(({ to, stretch }) => ({ to: map.scene.ids[to], stretch })),
   labels: () => [...labels.values()].map(({ text, box }) => ({ text, ...box })),

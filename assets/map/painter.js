@@ -1,20 +1,23 @@
 // Three canvases: regions, background and foreground. A drag or a hover repaints only the few items in front.
 import { byId } from "../dom.js";
+import { boxOf } from "../stage/camera.js";
+import { cleared } from "../stage/canvas.js";
+import { on } from "../stage/events.js";
+import { ink } from "../stage/ink.js";
+import { NONE } from "../stage/packed.js";
 import { paintTrend } from "./assist.js";
-import { stage } from "./camera.js";
 import { paintDust } from "./dust.js";
-import { ink } from "./ink.js";
 import { labels, paintLabel, placeLabels } from "./labels.js";
 import { paintLines } from "./lines.js";
 import { inView, isDusty, isPictured, isRaised, paintMark, pictured, raised, survey } from "./marks.js";
 import { paintRegions, paintRegionTags, regionTags } from "./regions.js";
-import { map, NONE, on } from "./state.js";
+import { map } from "./state.js";
 
 const MAX_RINGED = 1000;
 
 let due = null; // "front" or "all"
 
-on("look frame foreground selection", () => schedule("all"));
+on("look loaded frame foreground selection", () => schedule("all"));
 on("hover drag", () => schedule(due ?? "front"));
 
 export const isPainted = () => due === null;
@@ -52,13 +55,8 @@ function standingOut() {
 }
 
 /** The boxes of the tools, legend and credit that float over the map. */
-function furniture() {
-  const origin = byId("stage").getBoundingClientRect();
-  return [...byId("stage").querySelectorAll(".map-tools, .legend, .colorbar, .credit")].map((node) => {
-    const { left, top, right, bottom } = node.getBoundingClientRect();
-    return { left: left - origin.x, top: top - origin.y, right: right - origin.x, bottom: bottom - origin.y };
-  });
-}
+const furniture = () =>
+  [...byId("stage").querySelectorAll(".map-tools, .legend, .colorbar, .credit")].map(boxOf);
 
 function paintFront(context) {
   paintLines(context);
@@ -75,14 +73,4 @@ function paintItems(context, rows) {
   const { dots = [], pictures = [] } = Object.groupBy(rows, (row) => (isPictured(row) ? "pictures" : "dots"));
   for (const row of [...dots, ...pictures]) paintMark(context, row);
   for (const row of rows) paintLabel(context, row);
-}
-
-function cleared(layer) {
-  const canvas = byId("stage").querySelector(`canvas.${layer}`);
-  const [width, height] = [stage.width, stage.height].map((pixels) => Math.round(pixels * devicePixelRatio));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const context = canvas.getContext("2d");
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  context.clearRect(0, 0, stage.width, stage.height);
-  return context;
 }

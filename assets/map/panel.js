@@ -1,8 +1,9 @@
 // The side panel: what to ask the server for, and its items' ties to the map.
 import { byId, delegate, pointing } from "../dom.js";
-import { reveal } from "./camera.js";
+import { NONE } from "../stage/packed.js";
+import { revealItem } from "./camera.js";
 import { choose, hover, openTab } from "./selection.js";
-import { map, NONE } from "./state.js";
+import { map } from "./state.js";
 
 let openNow = null;
 
@@ -27,7 +28,7 @@ pointing("[data-item]", (button) => hover(rowOf(button)));
 delegate("click", "[data-item]", (button) => {
   if (rowOf(button) === NONE) return;
   choose(rowOf(button));
-  reveal(rowOf(button));
+  revealItem(rowOf(button));
   hover(NONE);
   showItemTab();
 });

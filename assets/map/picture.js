@@ -1,7 +1,7 @@
 // The map as a figure for a paper: what is in view, on white, with sharp thumbnails and the legend beside it.
-import { stage } from "./camera.js";
-import { font, ink } from "./ink.js";
-import { labels, paintLabel, shortened } from "./labels.js";
+import { stage } from "../stage/camera.js";
+import { font, ink, shortened } from "../stage/ink.js";
+import { labels, paintLabel } from "./labels.js";
 import { inView, markOf } from "./marks.js";
 import { paintRegions, paintRegionTags, regionTags } from "./regions.js";
 import { map } from "./state.js";
@@ -123,12 +123,10 @@ function legendOf(context) {
   if (!palette) return { width: 0, height: 0, paint() {} };
   const used = new Set(inView.map((row) => map.colours[row]));
   const rows = extent
-    ? extent
-        .toReversed()
-        .map((value, end) => ({
-          text: value.toLocaleString("en", { maximumSignificantDigits: 4 }),
-          y: ROW + 6 + end * (RAMP - 12),
-        }))
+    ? extent.toReversed().map((value, end) => ({
+        text: value.toLocaleString("en", { maximumSignificantDigits: 4 }),
+        y: ROW + 6 + end * (RAMP - 12),
+      }))
     : [...names.entries()]
         .filter(([index]) => used.has(index))
         .map(([index, name], place) => ({

@@ -1,41 +1,56 @@
 // The Plotly graph: its pan, zoom, lasso and legend, kept in step with the canvases beneath it.
-import { byId } from "../dom.js";
+import { byId, setProps } from "../dom.js";
+import { tool, useTool } from "../stage/controls.js";
+import { emit, on } from "../stage/events.js";
+import { contains } from "../stage/geometry.js";
+import { afterPaint } from "../stage/motion.js";
+import { pointOf } from "../stage/packed.js";
 import { follow, ranges } from "./camera.js";
-import { contains } from "./geometry.js";
-import { afterPaint } from "./motion.js";
+import { isPainted } from "./painter.js";
 import { lasso } from "./selection.js";
-import { count, emit, isVisible, map, on, pointOf } from "./state.js";
+import { isLoading } from "./sprites.js";
+import { count, isVisible, map } from "./state.js";
+
+const PATIENCE_MS = 1200; // with the first pictures
 
 let graph = null;
-let tool = "pan";
+let isBehind = true; // whether Plotly has yet to be given the frame on show
 
 /** The server's figure, in the view and with the tool that the user has now. */
-export function dressed({ data, layout }) {
+function dressed({ data, layout }) {
   const { x, y } = ranges();
   const axes = { xaxis: { ...layout.xaxis, range: x }, yaxis: { ...layout.yaxis, range: y } };
   const shown = data.map((trace) => ({
     ...trace,
     visible: map.hiddenColours.has(trace.meta) ? "legendonly" : true,
   }));
-  return { data: shown, layout: { ...layout, ...axes, dragmode: tool } };
+  return { data: shown, layout: { ...layout, ...axes, dragmode: tool() } };
 }
 
-/** Without a name, switches between pan and lasso. */
-export function useTool(name = tool === "pan" ? "lasso" : "pan") {
-  tool = byId("stage").dataset.mode = name;
-  for (const button of document.querySelectorAll(".map-tools :is([data-tool=pan], [data-tool=lasso])")) {
-    button.setAttribute("aria-pressed", button.dataset.tool === name);
-  }
-  if (graph) Plotly.relayout(graph, { dragmode: name });
-  emit("tool");
+export const isReady = () => graph !== null && !isBehind;
+
+/** Plotly's script holds the page up for a second, so the items are put on screen first. */
+export async function listen() {
+  const deadline = performance.now() + PATIENCE_MS;
+  do await afterPaint();
+  while ((isLoading() || !isPainted()) && performance.now() < deadline);
+  const { graph } = map.scene;
+  setProps("plot", { children: { ...graph, props: { ...graph.props, figure: dressed(map.frame.figure) } } });
+  isBehind = false;
+  on("frame", redraw);
+  connect();
 }
 
-export const isLassoing = () => tool === "lasso";
-export const isReady = () => graph !== null;
+async function redraw() {
+  isBehind = true;
+  await afterPaint(); // Plotly takes several frames, and the items should be under way by then
+  setProps("graph", { figure: dressed(map.frame.figure) });
+  isBehind = false;
+}
 
-export function connect() {
-  const found = byId("graph").querySelector(".js-plotly-plot");
-  if (!found?.on) return void setTimeout(connect, 30); // Plotly's script loads after the page
+function connect() {
+  const found = byId("plot").querySelector(".js-plotly-plot");
+  if (!found?.on) return void setTimeout(connect, 30);
   graph = found;
   graph.on("plotly_relayouting", moved);
   graph.on("plotly_relayout", (change) => (change.autosize ? steer() : moved(change)));
@@ -46,8 +61,13 @@ export function connect() {
   });
   graph.on("plotly_react", () => map.show === "labels" && emit("look")); // names keep clear of the legend
   on("travel", () => afterPaint().then(steer));
+  on("tool", handOver);
   steer();
-  useTool(tool);
+  handOver();
+}
+
+function handOver() {
+  if (graph.layout.dragmode !== tool()) Plotly.relayout(graph, { dragmode: tool() });
 }
 
 function steer() {

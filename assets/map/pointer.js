@@ -1,28 +1,30 @@
 // Mouse, pen and touch. A press on an item is ours; any other falls through to Plotly's pan or lasso.
 import { byId } from "../dom.js";
-import { view } from "./camera.js";
+import { pixelOf, stage, view } from "../stage/camera.js";
+import { tool } from "../stage/controls.js";
+import { emit } from "../stage/events.js";
+import { distance } from "../stage/geometry.js";
+import { settle } from "../stage/motion.js";
+import { NONE, pointOf } from "../stage/packed.js";
 import { begin, commit, exclude, include, move } from "./foreground.js";
-import { distance } from "./geometry.js";
 import { itemAt } from "./marks.js";
-import { settle } from "./motion.js";
 import { showItemTab } from "./panel.js";
-import { isLassoing } from "./plot.js";
 import { groupAt } from "./regions.js";
 import { choose, hover, lasso } from "./selection.js";
-import { emit, map, NONE, pointOf } from "./state.js";
+import { map } from "./state.js";
 
 const SLOP = 4; // pixels that a click may wander
 
 let press = null;
 
 export function listen() {
-  const stage = byId("stage");
-  stage.addEventListener("pointerdown", pressed, true);
-  stage.addEventListener("pointerleave", () => hover(NONE));
+  const node = byId("stage");
+  node.addEventListener("pointerdown", pressed, true);
+  node.addEventListener("pointerleave", () => hover(NONE));
   for (const type of ["mousedown", "touchstart"]) {
-    stage.addEventListener(type, (event) => press && press.row !== NONE && event.stopPropagation(), true);
+    node.addEventListener(type, (event) => press && press.row !== NONE && event.stopPropagation(), true);
   }
-  stage.addEventListener("wheel", (event) => map.dragged !== NONE && event.stopPropagation(), {
+  node.addEventListener("wheel", (event) => map.dragged !== NONE && event.stopPropagation(), {
     capture: true,
     passive: true,
   });
@@ -31,18 +33,13 @@ export function listen() {
   addEventListener("pointercancel", released);
 }
 
-function spotOf(event) {
-  const { left, top } = byId("stage").getBoundingClientRect();
-  return [event.clientX - left, event.clientY - top];
-}
-
-const isOnMap = ({ target }) => target.closest?.("#graph") && !target.closest(".legend");
+const isOnMap = ({ target }) => target.closest?.("#plot") && !target.closest(".legend");
 
 function pressed(event) {
   if (event.button !== 0 || !event.isPrimary || !isOnMap(event)) return;
   document.activeElement?.blur(); // so that Enter and the other keys now speak to the map
-  const start = spotOf(event);
-  press = { row: isLassoing() ? NONE : itemAt(start), start, id: event.pointerId };
+  const start = pixelOf(event);
+  press = { row: tool() === "lasso" ? NONE : itemAt(start), start, id: event.pointerId };
   if (press.row === NONE) return;
   event.preventDefault();
   byId("stage").setPointerCapture(event.pointerId);
@@ -51,10 +48,10 @@ function pressed(event) {
 function moved(event) {
   if (!press) {
     if (event.target.closest?.("#stage"))
-      hover(isOnMap(event) && !isLassoing() ? itemAt(spotOf(event)) : NONE);
+      hover(isOnMap(event) && tool() === "pan" ? itemAt(pixelOf(event)) : NONE);
     return;
   }
-  const spot = spotOf(event);
+  const spot = pixelOf(event);
   if (event.pointerId !== press.id || (!press.hasMoved && distance(spot, press.start) < SLOP)) return;
   if (!press.hasMoved && press.row !== NONE) pickUp();
   press.hasMoved = true;
@@ -72,10 +69,9 @@ function pickUp() {
 }
 
 function carry(spot) {
-  const { clientWidth, clientHeight } = byId("stage");
   const [left, top] = [
-    Math.min(Math.max(spot[0], 8), clientWidth - 8),
-    Math.min(Math.max(spot[1], 8), clientHeight - 8),
+    Math.min(Math.max(spot[0], 8), stage.width - 8),
+    Math.min(Math.max(spot[1], 8), stage.height - 8),
   ];
   const [dx, dy] = [(left - press.start[0]) / view.scale, (press.start[1] - top) / view.scale];
   map.joining = groupAt([left, top], press.origins);

@@ -1,8 +1,8 @@
 // Named groups as soft, labelled regions round their members.
-import { isOnStage, pixelsOf, stage } from "./camera.js";
-import { boxAround, convexHull, distance, distanceTo } from "./geometry.js";
-import { font, tag } from "./ink.js";
-import { shortened } from "./labels.js";
+import { isOnStage, stage } from "../stage/camera.js";
+import { boxAround, convexHull, distance, distanceTo } from "../stage/geometry.js";
+import { font, shortened, tag } from "../stage/ink.js";
+import { pixelsOf } from "./camera.js";
 import { showsPictures } from "./marks.js";
 import { map } from "./state.js";
 

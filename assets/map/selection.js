@@ -1,6 +1,8 @@
 // Which items are pointed at, chosen or lassoed. None of this teaches anything.
 import { setProps } from "../dom.js";
-import { emit, map, NONE } from "./state.js";
+import { emit } from "../stage/events.js";
+import { NONE } from "../stage/packed.js";
+import { map } from "./state.js";
 
 export function hover(row) {
   if (row === map.hovered) return;

@@ -1,13 +1,16 @@
 // One round of teaching, performed in front of the user. The drags are planned; the learning is real.
 import { byId, element, setProps } from "../dom.js";
-import { fit, onPage } from "./camera.js";
-import { announce } from "../channel.js";
+import { onPage } from "../stage/camera.js";
+import { announce } from "../stage/channel.js";
+import { emit } from "../stage/events.js";
+import { animate, between } from "../stage/motion.js";
+import { NONE, pointOf } from "../stage/packed.js";
+import { fit, pixelsOf } from "./camera.js";
 import { send } from "./commands.js";
 import { update } from "./controls.js";
 import * as foreground from "./foreground.js";
-import { animate, between } from "./motion.js";
 import { choose, lasso } from "./selection.js";
-import { emit, map, NONE, pointOf } from "./state.js";
+import { map } from "./state.js";
 import { narrate } from "./status.js";
 
 async function perform(button) {
@@ -35,14 +38,14 @@ async function perform(button) {
   );
   for (const [id, to] of answer.moves) {
     const row = map.rowOf.get(id);
-    await reach(onPage(row), 240);
+    await reach(spotOf(row), 240);
     if (isInterrupted) break;
     const from = pointOf(map.at, row);
     foreground.include([row]);
     map.dragged = row;
     await act(420, (t) => {
       foreground.move(row, between(from[0], to[0], t), between(from[1], to[1], t));
-      put(onPage(row));
+      put(spotOf(row));
       emit("drag");
     });
     map.dragged = NONE;
@@ -64,6 +67,8 @@ function conclude({ column, colour, moves }) {
     "passing",
   );
 }
+
+const spotOf = (row) => Object.values(onPage(pixelsOf(row)));
 
 function centreOf(node) {
   const { left, top, width, height } = node.getBoundingClientRect();

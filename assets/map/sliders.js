@@ -1,10 +1,11 @@
 // The parameter view (Wang et al. 2021): a slider per feature, which is also its weight bar.
 // Built here rather than by Dash, so that 500 of them can follow the pointer.
 import { byId, element, figure, pointing } from "../dom.js";
+import { on } from "../stage/events.js";
+import { extent, NONE, unpack } from "../stage/packed.js";
 import { sizeBy } from "./assist.js";
 import { send } from "./commands.js";
-import { extent, unpack } from "./packed.js";
-import { count, map, NONE, on } from "./state.js";
+import { count, map } from "./state.js";
 
 const MAX_MARKS = 40;
 

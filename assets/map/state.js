@@ -1,6 +1,8 @@
 // What the map knows. Items are rows; positions are flat arrays of x, y in map units.
-
-export const NONE = -1;
+//
+// Events: `scene` and `frame` when new ones come; `foreground`, `selection` and `hover` when those change;
+// `drag` when only foreground items have moved.
+import { NONE } from "../stage/packed.js";
 
 export const map = {
   scene: null, // the items (components/scene.py)
@@ -29,16 +31,4 @@ export const map = {
 
 export const count = () => map.home.length / 2;
 export const titleOf = (row) => map.scene.titles?.[row] ?? map.scene.ids[row];
-export const pointOf = (positions, row) => [positions[2 * row], positions[2 * row + 1]];
 export const isVisible = (row) => !map.hiddenColours.has(map.colours?.[row]) || map.foreground.has(row);
-
-// scene, frame: new ones came. foreground, selection, hover, busy, tool: those changed.
-// travel: the camera has a new destination. drag: only foreground items moved.
-// look: anything else that calls for painting afresh.
-const events = new EventTarget();
-
-export const emit = (name) => events.dispatchEvent(new Event(name));
-
-export function on(names, listener) {
-  for (const name of names.split(" ")) events.addEventListener(name, () => listener());
-}

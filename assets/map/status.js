@@ -1,7 +1,9 @@
 // The line under the map: what just happened, and what to do next.
 import { byId, counted } from "../dom.js";
-import { isLassoing } from "./plot.js";
-import { map, on } from "./state.js";
+import { tool } from "../stage/controls.js";
+import { on } from "../stage/events.js";
+import { NONE } from "../stage/packed.js";
+import { map, titleOf } from "./state.js";
 
 let narration = null;
 
@@ -11,15 +13,21 @@ export function narrate(text) {
   refresh();
 }
 
+const isKeyboarding = () => byId("stage").matches(":focus-visible");
+
 function hint() {
   const { frame, foreground, lassoed, joining } = map;
   if (joining) return `Drop here to add to ${joining}.`;
-  if (isLassoing()) return "Draw a loop round some items.";
+  if (tool() === "lasso") return "Draw a loop round some items.";
+  if (isKeyboarding() && map.chosen !== NONE && !foreground.has(map.chosen))
+    return `${titleOf(map.chosen)}. The arrow keys move it; N and P choose another.`;
   if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
   if (foreground.size)
     return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
   if (lassoed.size)
     return `${counted(lassoed.size, "item")} lassoed. Drag one to move them all, or name them.`;
+  if (isKeyboarding() && frame.action === "start")
+    return "Press N to choose an item, then move it with the arrow keys.";
   if (frame.action === "start") return "Drag two or more items, then Update layout.";
   if (frame.action === "group") return `${frame.summary}. “Remember my groups” can now sort the rest.`;
   if (frame.action === "teach" && frame.sampled.length)
@@ -37,4 +45,7 @@ function refresh() {
   byId("line-legend").hidden = map.foreground.size < 2;
 }
 
-on("frame foreground selection drag tool", refresh);
+export function listen() {
+  on("frame foreground selection drag tool", refresh);
+  for (const type of ["focus", "blur"]) byId("stage").addEventListener(type, refresh);
+}

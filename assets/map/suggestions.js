@@ -1,8 +1,9 @@
 // "What next?": lights the items that the model is most torn about.
 import { byId, counted } from "../dom.js";
-import { announce } from "../channel.js";
+import { announce } from "../stage/channel.js";
+import { emit, on } from "../stage/events.js";
 import { send } from "./commands.js";
-import { emit, map, on } from "./state.js";
+import { map } from "./state.js";
 
 let suggested = null;
 

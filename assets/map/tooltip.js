@@ -1,25 +1,23 @@
 // The name of the item under the pointer and, for a document, how it begins.
 import { byId, element } from "../dom.js";
-import { isOnStage, stage } from "./camera.js";
+import { isOnStage } from "../stage/camera.js";
+import { on } from "../stage/events.js";
+import { boxAround } from "../stage/geometry.js";
+import { NONE } from "../stage/packed.js";
+import { hideTooltip, showTooltip } from "../stage/tooltip.js";
 import { labels } from "./labels.js";
 import { markOf } from "./marks.js";
-import { map, NONE, on, titleOf } from "./state.js";
+import { map, titleOf } from "./state.js";
 
 function refresh() {
-  const [tooltip, row] = [byId("tooltip"), map.hovered];
+  const row = map.hovered;
   byId("stage").classList.toggle("over-item", row !== NONE);
-  const excerpt = map.scene?.excerpts?.[row];
-  const isNamed = () => !excerpt && labels.get(row)?.text === titleOf(row);
-  tooltip.hidden = row === NONE || map.dragged !== NONE || isNamed();
-  if (tooltip.hidden) return;
-  tooltip.replaceChildren(element("b", {}, titleOf(row)), ...(excerpt ? [element("p", {}, excerpt)] : []));
-  const { x, y, height } = markOf(row);
-  const { offsetWidth, offsetHeight } = tooltip;
-  const below = y + height / 2 + 12;
-  const left = Math.min(Math.max(x - offsetWidth / 2, 6), stage.width - offsetWidth - 6);
-  const top = below + offsetHeight < stage.height ? below : y - height / 2 - 12 - offsetHeight;
-  tooltip.style.translate = `${left}px ${top}px`;
-  tooltip.hidden = !isOnStage([x, y]);
+  if (row === NONE || map.dragged !== NONE) return hideTooltip();
+  const [{ x, y, width, height }, excerpt] = [markOf(row), map.scene.excerpts?.[row]];
+  const isNamed = !excerpt && labels.get(row)?.text === titleOf(row);
+  if (isNamed || !isOnStage([x, y])) return hideTooltip();
+  const words = [element("b", {}, titleOf(row)), ...(excerpt ? [element("p", {}, excerpt)] : [])];
+  showTooltip(boxAround([x, y], width, height), ...words);
 }
 
 on("hover foreground look", refresh);

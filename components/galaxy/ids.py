@@ -5,7 +5,6 @@ KEY = "galaxy-key"
 STARTED = "galaxy-started"  # Dash runs a callback for a new page only if it has an output there
 COMMAND = "galaxy-command"
 REPLY = "galaxy-reply"
-CANCEL = "galaxy-cancel"
 SCENE = "galaxy-scene"  # the pictures and their captions; sent only when they change
 FRAME = "galaxy-frame"  # where everything is
 SHOWN = "galaxy-shown"  # the versions of those two

@@ -9,15 +9,14 @@ from dash.development.base_component import Component
 from ...core import Collection
 from ...core.galaxy.choices import RANGES
 from ...core.galaxy.own_words import wordy_columns
-from .. import ids as shared
-from ..widgets import attributes, icon, icon_button, labelled
+from ..stage import find_box, history_buttons, options_menu, stage, status_line
+from ..widgets import icon, labelled
 from . import ids
 
 STORES = (
     ids.STARTED,
     ids.COMMAND,
     ids.REPLY,
-    ids.CANCEL,
     ids.SCENE,
     ids.FRAME,
     ids.SHOWN,
@@ -56,15 +55,11 @@ def galaxy_page(collection: Collection, key: str) -> Component:
         dbc.Tab(html.Div(id=tab, className="galaxy-tab"), label=label, tab_id=tab)
         for tab, label in TABS.items()
     ]
-    status = [
-        html.Span(id=shared.HINT, role="status"),
-        html.Button("Clear", id=shared.CLEAR, className="link", hidden=True),
-        html.Span([html.Span("✦ word"), html.Span("● picture"), html.Span("― belongs to")], className="key"),
-    ]
+    legend = html.Span([html.Span(text) for text in ("✦ word", "● picture", "― belongs to")], className="key")
     return html.Main(
         [
             _toolbar(collection),
-            html.Div([_stage(), html.Div(status, className="status")], className="map-column"),
+            html.Div([_stage(), status_line(legend)], className="map-column"),
             html.Aside(dbc.Tabs(tabs, id=ids.TABS, active_tab=ids.OVERVIEW)),
             html.Datalist(id=ids.STAR_NAMES),
             dcc.Store(ids.KEY, data=key),
@@ -78,17 +73,7 @@ def _toolbar(collection: Collection) -> Component:
     search = html.Form(
         [icon("search"), html.Button("Search", className="primary")], id=ids.QUERY, role="search"
     )
-    refining = [
-        html.Div(
-            [icon("stars"), html.Div(id=shared.FOUND, className="popup", hidden=True)], className="find"
-        ),
-        icon_button("arrow-counterclockwise", "Undo", "Ctrl Z", id=shared.UNDO, disabled=True),
-        icon_button("arrow-clockwise", "Redo", "Ctrl Shift Z", id=shared.REDO, disabled=True),
-        html.Button(
-            "Reset", id=shared.RESET, className="quiet", title="Drop every refinement. You can undo this."
-        ),
-        _options(collection),
-    ]
+    refining = [find_box("stars"), *history_buttons("Drop every refinement."), _options(collection)]
     return html.Div([html.Div(search), html.Div(refining)], className="toolbar")
 
 
@@ -105,29 +90,14 @@ def _options(collection: Collection) -> Component:
         controls.append(
             html.Div([row, html.P(f"{advice} ({term})", className="note")], className="threshold")
         )
-    summary = html.Summary([icon("sliders"), html.Span("Options")], className="button quiet", title="Options")
-    return html.Details([summary, html.Div(controls, className="popup")], id=shared.OPTIONS)
+    return options_menu(*controls)
 
 
 def _stage() -> Component:
-    def tool(name: str, label: str, shortcut: str, action: str) -> Component:
-        return icon_button(name, label, shortcut, **attributes(data_tool=action))
-
-    modes = [tool("arrows-move", "Pan", "L", "pan"), tool("lasso", "Lasso", "L", "lasso")]
-    zooms = [
-        tool("plus-lg", "Zoom in", "+", "in"),
-        tool("dash-lg", "Zoom out", "−", "out"),
-        tool("fullscreen", "Fit everything", "0", "fit"),
-    ]
-    sky = "Words and pictures, laid out by meaning. The side panel and Find a word reach them all."
-    return html.Div(
-        [
-            html.Canvas(role="img", **attributes(aria_label=sky)),
-            html.Div(id=ids.RING, hidden=True),
-            html.Div([html.Div(modes), html.Div(zooms)], className="map-tools"),
-            html.Div(id=shared.TOOLTIP, hidden=True),
-            html.Div(id=ids.NOTICE, role="status"),
-        ],
-        id=shared.STAGE,
+    return stage(
+        "Words and pictures, laid out by meaning. The side panel and Find a word reach them all.",
+        html.Canvas(className="sky"),
+        html.Div(id=ids.RING, hidden=True),
+        html.Div(id=ids.NOTICE, role="status"),
         className="unmade",
     )

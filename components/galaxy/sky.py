@@ -32,6 +32,7 @@ def scene(galaxy: Galaxy, links: Links) -> dict[str, Any]:
         "generated": [
             row for row, each in enumerate(galaxy.survey.descriptions) if not (each.caption or each.tags)
         ],
+        "thumbnails": links.many_thumbnails(),
         "thumbnailUrl": links.thumbnails(),
         "spacing": spacing(len(galaxy.collection)),
     }

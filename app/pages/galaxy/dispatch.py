@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from threading import Thread
-from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
 
@@ -13,11 +12,8 @@ from ....core.galaxy import Galaxy
 from ....core.progress import Progress
 from ...browser import in_browser
 from ...services import Services
+from ..channel import Message, follow
 from .commands import COMMANDS, Asked
-
-PATIENCE = 0.7  # seconds: a command that ends within them is answered at once, with no progress bar
-
-Message = dict[str, Any]
 
 
 def register(app: Dash, services: Services) -> None:
@@ -33,15 +29,9 @@ def register(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def run(command: Message, key: str, shown: Message | None) -> tuple[object, ...]:
-        """A command that names a job only asks how that is going (`assets/channel.js`)."""
-        job = services.jobs.wait(command.get("job") or _start(services, key, command), PATIENCE)
+        job, reply = follow(services, command, lambda: _start(services, key, command))
         views = _views(services, key, shown or {}) if job.status == "done" else [no_update] * 3
-        reply = {"serial": command["serial"], "job": job.key, "status": job.status, "answer": job.result}
-        return reply, job_notice(job, is_opening=shown is None), *views
-
-    @app.callback(Input(ids.CANCEL, "data"), prevent_initial_call=True)
-    def cancel(job: str) -> None:
-        services.jobs.board.cancel(job)
+        return reply | {"answer": job.result}, job_notice(job, is_opening=shown is None), *views
 
     in_browser(app, "galaxy/page.js", "start", Output(ids.STARTED, "data"), Input(ids.KEY, "data"))
     news = (

@@ -1,7 +1,5 @@
 """The side panel's three tabs follow the galaxy and whatever is chosen in it."""
 
-from typing import Any
-
 from dash import Dash, Input, Output, State
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
@@ -16,8 +14,7 @@ from ....core.galaxy import Galaxy
 from ....core.galaxy.selections import select
 from ...browser import in_browser
 from ...services import Services
-
-Message = dict[str, Any]
+from ..channel import Message
 
 
 def register(app: Dash, services: Services) -> None:

@@ -1,7 +1,5 @@
 """Runs a command as a job, and tells the page how it is going."""
 
-from typing import Any
-
 from dash import Dash, Input, Output, State, no_update
 
 from ....components import ids
@@ -9,11 +7,8 @@ from ....components.notices import job_notice
 from ....core.progress import Progress
 from ...browser import in_browser
 from ...services import Services
+from ..channel import Message, follow
 from .commands import COMMANDS, Asked
-
-PATIENCE = 0.6  # seconds: a command that ends within them is answered at once, with no progress bar
-
-Message = dict[str, Any]
 
 
 def register(app: Dash, services: Services) -> None:
@@ -26,20 +21,14 @@ def register(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def run(command: Message, place: Message) -> tuple[object, ...]:
-        """A command that names a job only asks how that is going (`assets/channel.js`)."""
-        job = services.jobs.wait(command.get("job") or _start(services, command, place), PATIENCE)
+        job, reply = follow(services, command, lambda: _start(services, command, place))
         result = job.result if isinstance(job.result, dict) else {}
         step = result.get("step", place["step"])
-        reply = {"serial": command["serial"], "job": job.key, "status": job.status}
         return (
             no_update if step == place["step"] else place | {"step": step},
             reply | {"answer": result.get("answer"), "step": step},
             job_notice(job, remark=result.get("remark", "")),
         )
-
-    @app.callback(Input(ids.CANCEL, "data"), prevent_initial_call=True)
-    def cancel(job: str) -> None:
-        services.jobs.board.cancel(job)
 
     in_browser(app, "map/commands.js", "hear", Input(ids.REPLY, "data"), on_load=False)
 

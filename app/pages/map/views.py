@@ -65,7 +65,6 @@ def register(app: Dash, services: Services) -> None:
         app,
         "map/page.js",
         "show",
-        Output(ids.GRAPH, "figure"),
         Input(ids.FRAME, "data"),
         State(ids.SCENE, "data"),
         on_load=False,

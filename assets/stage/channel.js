@@ -1,8 +1,10 @@
 // A page asks the server for one thing at a time, through a Dash store, and follows the job that does it.
-import { byId, element, setProps } from "./dom.js";
+import { ROOT } from "../api.js";
+import { byId, delegate, element, setProps } from "../dom.js";
+import { emit } from "./events.js";
 
 const PULSE_MS = 2500;
-const HEALTH = new URL("../healthz", import.meta.url);
+const HEALTH = new URL("healthz", ROOT);
 const OFFLINE = "The server does not answer. Nothing is lost; try again when it is back.";
 
 /** A message of the browser's own over the stage, in the place of the server's. Null takes it away. */
@@ -11,10 +13,34 @@ export function announce(text, tone = "failed") {
   if (text) byId("stage").append(element("div", { className: `notice ${tone}`, role: "status" }, text));
 }
 
-/** `store` takes the commands. `showBusy` hears whether any is waiting or under way. */
-export function openChannel(store, showBusy) {
+/** Buttons and forms carry their command (components/widgets.py). `perform` gets its name and arguments. */
+export function onCommand(perform) {
+  const read = (source, fields = {}) => {
+    const { name, ...args } = { ...JSON.parse(source.dataset.command), ...fields };
+    perform(name, args);
+  };
+  const submit = (form) => read(form, Object.fromEntries(new FormData(form)));
+  delegate("click", "button[data-command]", (button) => read(button));
+  delegate("change", "form[data-on-change]", submit);
+  delegate("submit", "form[data-command]", (form, event) => {
+    event.preventDefault();
+    document.activeElement.blur();
+    if (!("onChange" in form.dataset)) submit(form);
+  });
+}
+
+/** `store` takes the commands, and `notice` shows how they go. `state.busy` says whether any is unanswered. */
+export function openChannel(store, notice, state) {
   let [serial, waiting, queue] = [0, 0, Promise.resolve()];
   let current = null; // { resolve, meanwhile }
+
+  delegate("click", "[data-cancel]", ({ dataset }) => setProps("cancel", { data: dataset.cancel }));
+  delegate("click", "[data-dismiss]", () => setProps(notice, { children: null }));
+
+  function count(change) {
+    state.busy = (waiting += change) > 0;
+    emit("busy");
+  }
 
   const ask = (message) => setProps(store, { data: { serial: ++serial, ...message } });
 
@@ -28,7 +54,7 @@ export function openChannel(store, showBusy) {
   /** Resolves to the final reply, with its `status` and the command's `answer`.
    * `meanwhile` hears, once, any answer that the command gives while it is still running. */
   function send(name, args = {}, meanwhile = null) {
-    showBusy(++waiting > 0);
+    count(1);
     queue = queue.then(async () => {
       const pulse = setInterval(checkPulse, PULSE_MS);
       announce(null);
@@ -37,7 +63,7 @@ export function openChannel(store, showBusy) {
         ask({ name, arguments: args });
       });
       clearInterval(pulse);
-      showBusy(--waiting > 0);
+      count(-1);
       return reply;
     });
     return queue;

@@ -1,6 +1,7 @@
 // The theme's colours and type, for canvases, which cannot read CSS.
-import { emit } from "./state.js";
+import { emit } from "./events.js";
 
+const MAX_CHARACTERS = 28;
 const NAMES = ["paper", "text", "muted", "edge", "accent", "selected", "dot", "closer", "same", "farther"];
 
 export const ink = {};
@@ -15,6 +16,14 @@ function read() {
 
 addEventListener("themechange", read);
 read();
+
+/** A name, cut to the length that a label may have. */
+export function shortened(text) {
+  const characters = [...text];
+  if (characters.length <= MAX_CHARACTERS) return text;
+  const start = characters.slice(0, MAX_CHARACTERS - 1).join("");
+  return `${start.trimEnd()}…`;
+}
 
 /** Text that stays legible over whatever lies behind it. */
 export function write(context, text, x, y, colour) {

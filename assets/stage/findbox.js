@@ -1,5 +1,12 @@
 // The Find box of a toolbar and its list of results, `#found`, which the arrow keys walk.
-import { byId, element } from "./dom.js";
+import { byId, element } from "../dom.js";
+
+/** Empties the box, and gives the keyboard back to the stage. */
+export function leaveFindBox() {
+  byId("find").value = "";
+  byId("found").hidden = true;
+  byId("stage").focus();
+}
 
 /** Made here, because Dash would put back the text of an input of its own. */
 export function addFindBox(label, { search, close }) {
