@@ -135,7 +135,7 @@ def _completed(
     collection: Collection, features: Features, model: Model, known: Rows, positions: Points
 ) -> tuple[Points, float]:
     """The whole layout and its stress, given the `positions` of the `known` rows."""
-    new = np.setdiff1d(np.arange(len(collection)), known)
+    new = np.delete(np.arange(len(collection)), known)
     layout = np.empty((len(collection), 2))
     layout[known], layout[new] = positions, place(features, model, new, known, positions)
     return layout, stress_of(features, model.weights, layout)

@@ -71,7 +71,7 @@ def _guessed(lesson: Lesson, members: Rows, group_of: Rows) -> tuple[Rows, Guess
     """
     count = group_of.max() + 1
     chosen = representatives(group_of, MEMBERS, lesson.random)
-    others = lesson.random.permutation(np.setdiff1d(np.arange(len(lesson.layout)), members))[:UNNAMED]
+    others = lesson.random.permutation(np.delete(np.arange(len(lesson.layout)), members))[:UNNAMED]
     pool = np.concatenate([members[chosen], others])
     examples, pile_of = np.arange(len(chosen)), group_of[chosen]
     if count == 1 and not len(others):

@@ -63,7 +63,7 @@ def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
     One random background is a lottery, so try several and keep the one that best does what was asked.
     """
     moved = lesson.feedback.rows
-    others = np.setdiff1d(np.arange(len(lesson.layout)), moved)
+    others = np.delete(np.arange(len(lesson.layout)), moved)
     trial = np.concatenate([moved, lesson.random.permutation(others)[:TRIAL_ITEMS]])
     asked = pdist(lesson.feedback.positions) / max(pdist(lesson.layout[trial]).mean(), EPSILON)
 

@@ -6,17 +6,21 @@ from ..arrays import Distances, Features, Weights
 
 
 def weighted(features: Features, weights: Weights) -> Features:
-    """Features whose plain distances are the weighted distances of Wang et al. 2021, eq. 1b."""
+    """Features whose plain distances are the weighted distances of Wang et al. 2021, eq. 1b.
+
+    Those of weight 0 are left out, which after a lesson is often most of them.
+    """
     used = np.flatnonzero(weights)
-    kept = features if len(used) == len(weights) else features[:, used]
+    kept = features if len(used) == len(weights) else features.take(used, axis=1)
     return kept * np.sqrt(weights[used]).astype(features.dtype)
 
 
 def distances_between(these: Features, those: Features) -> Distances:
     """(len(these), len(those)). Centre the inputs first, or rounding swamps the small distances."""
-    squares = these @ (-2 * those.T)
-    squares += np.einsum("ij,ij->i", these, these)[:, None]
-    squares += np.einsum("ij,ij->i", those, those)
+    squares = these @ those.T
+    squares *= -2
+    squares += np.vecdot(these, these)[:, None]
+    squares += np.vecdot(those, those)
     return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
 
 

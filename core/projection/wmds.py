@@ -1,5 +1,6 @@
 """Weighted multidimensional scaling (Wang et al. 2021, eq. 1), in time and memory linear in the items."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from ..arrays import EPSILON, Features, Points, Rows, Weights
 from ..threads import cores, one_blas_thread
 from .distances import distances_between, distances_within, weighted
 from .smacof import classical_scaling, smacof, stress
-from .trilateration import trilaterate
+from .trilateration import Anchors
 
 SOLVED_WHOLE = 500
 LANDMARKS = 350  # in a larger collection these are solved, and every other item is placed against them
@@ -46,7 +47,7 @@ def project(
 
     points = np.empty((len(features), 2))
     points[landmarks] = solved
-    others = np.setdiff1d(np.arange(len(features)), landmarks)
+    others = np.delete(np.arange(len(features)), landmarks)
     points[others] = place_among(features, weights, others, landmarks, solved)
     return Projection(points, stress_of(features, weights, points) if len(others) else solved_stress)
 
@@ -57,22 +58,19 @@ def place_among(features: Features, weights: Weights, rows: Rows, known: Rows, p
     if not len(rows):
         return np.empty((0, 2))
     chosen = _landmarks(len(known))
-    anchors, anchor_features = positions[chosen], features[known[chosen]]
-    spans, distances = distances_within(anchors), distances_within(weighted(anchor_features, weights))
+    anchors, anchor_features = Anchors(positions[chosen]), weighted(features[known[chosen]], weights)
+    spans, distances = distances_within(positions[chosen]), distances_within(anchor_features)
     # At a solution of the scaling problem, this ratio turns feature distances into map distances.
     to_map = float(np.vdot(spans, spans)) / max(float(np.vdot(spans, distances)), EPSILON)
-    root = (to_map * np.sqrt(weights)).astype(features.dtype)
-    stretched_anchors = anchor_features * root
 
     def place(chunk: Rows) -> Points:
-        stretched = features.take(chunk, axis=0)
-        stretched *= root
-        return trilaterate(distances_between(stretched, stretched_anchors), anchors)
+        to_anchors = distances_between(weighted(features[chunk], weights), anchor_features)
+        to_anchors *= to_map
+        return anchors.trilaterate(to_anchors)
 
     with ThreadPoolExecutor(cores()) as pool:
-        return np.concatenate(
-            list(pool.map(place, np.array_split(rows, -(-len(rows) // CHUNK)))), dtype=float
-        )
+        placed = pool.map(place, np.array_split(rows, math.ceil(len(rows) / CHUNK)))
+        return np.concatenate(list(placed), dtype=float)
 
 
 def stress_of(features: Features, weights: Weights, points: Points) -> float:

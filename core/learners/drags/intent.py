@@ -31,7 +31,7 @@ def needs_background(lesson: Lesson) -> bool:
 
 def sample_background(lesson: Lesson, count: int) -> Rows:
     """Up to `count` unmoved rows, at random."""
-    unmoved = np.setdiff1d(np.arange(len(lesson.layout)), lesson.feedback.rows)
+    unmoved = np.delete(np.arange(len(lesson.layout)), lesson.feedback.rows)
     return lesson.random.permutation(unmoved)[:count]
 
 

@@ -157,7 +157,7 @@ def _joined(whole: Arrangement, rows: Rows, positions: Points, reach: float) -> 
 
 def _background(lesson: Lesson, taught: Rows) -> Rows:
     """Unmoved items that hold their places: those next to a drop, then some at random."""
-    unmoved = lesson.random.permutation(np.setdiff1d(np.arange(len(lesson.layout)), taught))
+    unmoved = lesson.random.permutation(np.delete(np.arange(len(lesson.layout)), taught))
     drops = centres_of(lesson.feedback.positions, piles(lesson.feedback.positions))
     if len(drops) > 1 and len(unmoved):
         nearest = np.unique(unmoved[cdist(drops, lesson.layout[unmoved]).argmin(axis=1)])

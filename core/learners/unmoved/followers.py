@@ -25,7 +25,7 @@ def followers(
     take them in.
     """
     count = pile_of.max() + 1
-    others = random.permutation(np.setdiff1d(np.arange(len(features)), rows))[:MAX_CANDIDATES]
+    others = random.permutation(np.delete(np.arange(len(features)), rows))[:MAX_CANDIDATES]
     dragged, unmoved = weighted(features[rows], weights), weighted(features[others], weights)
     picked = their_piles = np.empty(0, np.intp)
     for done in range(ROUNDS if len(others) else 0):

@@ -22,7 +22,7 @@ def suggest(features: Features, layout: Points, model: Model, taught_rows: Rows,
     taught = np.unique(np.asarray(taught_rows, np.intp))
     random = np.random.default_rng(0)
     examples = random.permutation(taught)[:MAX_EXAMPLES]
-    candidates = random.permutation(np.setdiff1d(np.arange(len(layout)), taught))[:MAX_CANDIDATES]
+    candidates = random.permutation(np.delete(np.arange(len(layout)), taught))[:MAX_CANDIDATES]
     pile_of = heaps(layout[examples])
     if not pile_of.any():
         return np.empty(0, np.intp)
