@@ -1,5 +1,6 @@
 """A `Backbone` -> a torch module with its trained weights. Random weights are never returned."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import safetensors.torch
@@ -59,11 +60,13 @@ def _from_hub(architecture: str) -> nn.Module:
         ) from error
 
 
-def _untrained(architecture: str) -> list[nn.Module]:
+def _untrained(architecture: str) -> Iterator[nn.Module]:
     """The two libraries share some names, not always with the same tensors."""
     _check_known(architecture)
-    modules = [torchvision.models.get_model(architecture)] if _in_torchvision(architecture) else []
-    return [*modules, timm.create_model(architecture)] if timm.is_model(architecture) else modules
+    if _in_torchvision(architecture):
+        yield torchvision.models.get_model(architecture)
+    if timm.is_model(architecture):
+        yield timm.create_model(architecture)
 
 
 def _in_torchvision(architecture: str) -> bool:

@@ -170,6 +170,12 @@ def _labels(collection: Collection, column: str, most_moves: int) -> pd.Series:
 
 
 def _backbone(collection: Collection) -> str:
+    """A name for the network. Weights from a file or folder add part of their digest, since names recur."""
     if collection.kind == "images" and collection.image_encoder:
-        return collection.image_encoder.backbone.name
-    return PurePath(collection.text_encoder.model).name if collection.text_encoder else ""
+        backbone = collection.image_encoder.backbone
+        name, key = backbone.name, backbone.key
+    elif collection.text_encoder:
+        name, key = collection.text_encoder.model, collection.text_encoder.key
+    else:
+        return ""
+    return PurePath(name).name + ("" if key == name else f" ({key[-6:]})")

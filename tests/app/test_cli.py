@@ -108,20 +108,48 @@ def test_simulate_writes_a_row_for_each_run(steermap, beasts):
     assert code == 0 and len(runs) == 6 and scores[5] > scores[0] + 0.5
 
 
-def imported_by(code):
-    script = f"import sys\ntry:\n    {code}\nfinally:\n    print(*sys.modules, file=sys.stderr)"
-    return set(
-        subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True, check=True
-        ).stderr.split()
-    )
+def printed_by(script, *arguments):
+    """The words of each line, from a new process: this one has imported everything."""
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    finished = subprocess.run(command, capture_output=True, text=True, check=True)
+    return [set(line.split()) for line in finished.stdout.splitlines()]
+
+
+HELP = """
+import contextlib, sys
+from steermap.app.cli import main
+with contextlib.suppress(SystemExit):
+    main(["--help"])
+print(*sys.modules)
+"""
 
 
 def test_help_imports_nothing_heavy():
-    assert not imported_by("from steermap.app.cli import main; main(['--help'])") & {"numpy", "dash", "torch"}
+    usage, *_, modules = printed_by(HELP)
+    assert "usage:" in usage and "argparse" in modules
+    assert not modules & {"numpy", "dash", "torch"}
 
 
-def test_a_second_start_embeds_nothing_and_does_not_even_load_torch(pods):
-    folder = str(pods.pictures[pods.ids[0]].path.parent)
-    modules = imported_by(f"from steermap.core import *; Exploration(open_collection({folder!r}))")
-    assert not modules & {"torch", "dash", "flask"}
+SECOND_START = """
+import sys
+from steermap.core import Exploration, Workspace
+from steermap.core.evaluation.scores import separation
+from steermap.core.explain.features import neighbours, top_features
+
+saved = Workspace(sys.argv[1]).explore(sys.argv[2])
+now = saved.snapshot()
+neighbours(now, saved.collection.ids[0], 6), top_features(saved.before, now, 6)
+assert separation(now.layout, saved.groups["group"]) > 0
+print(*sys.modules)
+Exploration(saved.collection)
+print(*sys.modules)
+"""
+
+
+def test_a_saved_map_is_shown_without_scipy_and_a_new_one_drawn_without_torch(pods, workspace):
+    folder, spots = pods.pictures[pods.ids[0]].path.parent, pods.metadata["spots"].head(10)
+    moves = {item: (-1 if kind == "clean" else 1, 0) for item, kind in spots.items()}
+    workspace.explore(folder).teach(moves, "weights", groups=spots)
+    reopened, redrawn = printed_by(SECOND_START, workspace.folder, folder)
+    assert "numpy" in reopened and "scipy" not in reopened
+    assert not redrawn & {"sklearn", "onnxruntime", "torch", "dash", "flask"}

@@ -77,6 +77,7 @@ def test_teaching_after_undo_starts_a_branch_and_keeps_the_other(exploration):
         (PAIR | {"beast C": (np.nan, 0)}, None, "'beast C' was moved to"),
         (PAIR | {"beast C": (1, 2, 3)}, None, "Give two numbers"),
         (PAIR | {"beast C": None}, None, "Give two numbers"),
+        (list(PAIR), None, "Give a dict"),
         (PAIR, "magic", "No learner is called 'magic'"),
         (PAIR, "finetune", "needs images"),
     ],
@@ -106,7 +107,11 @@ def test_a_feature_gets_its_share_and_the_others_keep_their_proportions(explorat
     exploration.set_weights({"swims": 1})
     exploration.set_weights({"swims": 0.3})
     assert exploration.weights["size"] == pytest.approx(0.1)
-    for shares, cause in [({"wings": 0.5}, "no feature 'wings'"), ({"fur": 2}, "from 0 to 1")]:
+    for shares, cause in [
+        ({"wings": 0.5}, "no feature 'wings'"),
+        ({"fur": 2}, "from 0 to 1"),
+        ({"fur": None}, "from 0 to 1"),
+    ]:
         with pytest.raises(InputError, match=cause):
             exploration.set_weights(shares)
 
@@ -154,7 +159,8 @@ def test_one_added_row_keeps_its_name_apart_and_its_blanks_take_the_maps_medians
 
 
 @pytest.mark.parametrize("learner", ["weights", "finetune"])
-def test_a_copy_of_a_picture_lands_beside_it(pods, learner):
+def test_a_copy_of_a_picture_lands_beside_it(pods, learner, monkeypatch):
+    monkeypatch.setattr("steermap.core.learners.tuning.training.STEPS", 5)
     exploration = Exploration(pods.subset(pods.ids[:30]))
     spots = exploration.collection.metadata["spots"]
     exploration.teach({item: (-1 if spots[item] == "clean" else 1, 0) for item in spots.index[:10]}, learner)

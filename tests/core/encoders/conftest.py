@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 import torch
@@ -7,7 +9,7 @@ from steermap.core.encoders import hardware
 from steermap.core.encoders.backbones import Backbone
 from steermap.core.encoders.cache import FeatureCache
 from steermap.core.encoders.images import ImageEncoder
-from steermap.core.encoders.network import pooled
+from steermap.core.encoders.network import load_network, pooled
 from steermap.core.pictures import Picture, subject
 
 
@@ -34,16 +36,20 @@ def image_encoder(tmp_path):
     return ImageEncoder(Backbone.named(None), FeatureCache(tmp_path / "cache"))
 
 
-@pytest.fixture
-def assert_right(image_encoder):
+@pytest.fixture(scope="session")
+def assert_right(blots):
     """Compares features by digest with what the network gives when it is run as saliency runs it."""
+
+    @cache
+    def expected(digest):
+        (picture,) = (each for each in blots if each.digest == digest)
+        network = load_network(Backbone.named(None))
+        with torch.inference_mode():
+            return pooled(network.tail(network.trunk(network.inputs([subject(picture.load(224))]))))[0]
 
     def assert_right(vectors, pictures, tolerance=0.005):
         assert vectors.keys() == {picture.digest for picture in pictures}
-        network = image_encoder.network
-        for picture in pictures:
-            with torch.inference_mode():
-                expected = pooled(network.tail(network.trunk(network.inputs([subject(picture.load(224))]))))
-            np.testing.assert_allclose(vectors[picture.digest], expected[0], atol=tolerance)
+        for digest, vector in vectors.items():
+            np.testing.assert_allclose(vector, expected(digest), atol=tolerance)
 
     return assert_right

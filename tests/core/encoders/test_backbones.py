@@ -1,13 +1,15 @@
-import subprocess
-import sys
+import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import safetensors.torch
+import timm
 import torch
 import torchvision
 from PIL import Image
 
+from steermap.app.cli import main
 from steermap.core import InputError, open_collection
 from steermap.core.encoders import pretrained
 from steermap.core.encoders.backbones import Backbone
@@ -105,9 +107,21 @@ def test_the_cached_trunk_and_the_tail_reproduce_the_features(photos):
     np.testing.assert_allclose(features.cpu(), collection.values, atol=1e-3)
 
 
-def test_a_cached_collection_opens_without_torch(photos):
-    open_collection(photos)
-    script = (
-        "import sys, steermap.core as s; s.open_collection(sys.argv[1]); sys.exit('torch' in sys.modules)"
+def test_simulate_compares_backbones_and_tells_files_of_one_name_apart(blots, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for folder, half in (("a", blots[:4]), ("b", blots[4:8])):
+        (tmp_path / "photos" / folder).mkdir(parents=True)
+        for picture in half:
+            shutil.copy(picture.path, f"photos/{folder}")
+        (tmp_path / folder).mkdir()
+        torch.manual_seed(ord(folder))
+        torch.save(timm.create_model("test_resnet").state_dict(), f"{folder}/net.pth")
+    command = (
+        "simulate photos --label folder --learner weights --moves-per-class 2 --repeats 1 --out runs.csv"
     )
-    subprocess.run([sys.executable, "-c", script, photos], check=True)
+    others = [f"--compare-backbone=test_resnet={folder}/net.pth" for folder in "ab"]
+    assert main([*command.split(), *others]) == 0
+
+    taught = pd.read_csv("runs.csv").query("moves_per_class == 2")
+    assert [name.split()[0] for name in taught.backbone] == ["efficientnet_lite0", *["test_resnet"] * 2]
+    assert taught.backbone.is_unique and taught.score_unmoved.is_unique

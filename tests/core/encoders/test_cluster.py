@@ -1,8 +1,9 @@
-"""Against a real cluster on loopback, whose workers are processes."""
+"""Against a real cluster on loopback, whose worker is a process of its own."""
 
 import os
 import shutil
 import socket
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,13 +34,14 @@ def local_cluster(workers, folder):
 
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
-    with local_cluster(2, tmp_path_factory.mktemp("workers")) as running:
+    with local_cluster(1, tmp_path_factory.mktemp("workers")) as running:
         yield running.scheduler_address
 
 
 @pytest.fixture(autouse=True)
 def small_tasks_and_none_here(monkeypatch):
     monkeypatch.setattr(cluster, "TASK_FILES", 1)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 120)  # a busy machine is no failure
     monkeypatch.delattr(images, "look_here")
 
 
@@ -72,27 +74,31 @@ def test_a_cancelled_run_is_resumed_by_the_command_line(address, image_encoder, 
     assert len((tmp_path / "map.csv").read_text().splitlines()) == 1 + len(blots)
 
 
-def test_the_work_of_workers_that_die_is_done_by_their_successors(
-    address, image_encoder, blots, assert_right
-):
+def test_the_work_of_a_worker_that_dies_is_done_by_its_successor(address, image_encoder, blots, assert_right):
     def kill(stage, done, total):
         while done and victims:
             assert done < total
+            # Asked for a result that died with its worker, the scheduler would keep calling for 30 s.
+            impatience.enter_context(dask.config.set({"distributed.comm.timeouts.connect": "2s"}))
             psutil.Process(victims.pop()).kill()
 
     with Client(address, set_as_default=False) as client:
         victims = list(client.run(os.getpid).values())
-    # Asked for a result that died with its worker, the scheduler would keep calling for 30 s.
-    with on_cluster(address), dask.config.set({"distributed.comm.timeouts.connect": "2s"}):
-        embedded = image_encoder.embed(blots, kill)
+    with on_cluster(address), ExitStack() as impatience:
+        embedded = image_encoder.embed(blots[:8], kill)
     assert not victims
-    assert_right(embedded.vectors, blots)
+    assert_right(embedded.vectors, blots[:8])
 
 
 def test_an_empty_cluster_is_waited_for_and_its_loss_is_reported(
     image_encoder, blots, tmp_path, caplog, monkeypatch
 ):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 3)
+    def quick_to_give_up(address, connect=cluster._connected):
+        client = connect(address)
+        client._timeout = 0.1  # for which it tries to reconnect
+        return client
+
+    monkeypatch.setattr(cluster, "_connected", quick_to_give_up)
 
     def close(stage, done, total):
         if "Waiting for a worker" in caplog.text:

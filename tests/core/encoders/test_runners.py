@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import torch
 
-from steermap.core.encoders import export, images, looking, runners
+from steermap.core import encoders
+from steermap.core.encoders import eager, export, images, looking, runners
 from steermap.core.encoders.eager import EagerRunner
 from steermap.core.encoders.exported import ExportedRunner
 from steermap.core.errors import CancelledError
@@ -54,6 +55,17 @@ def test_torch_takes_over_from_a_failed_export(image_encoder, monkeypatch, caplo
     assert fault in caplog.text
 
 
+def test_a_torch_without_the_torchscript_exporter_still_embeds(
+    image_encoder, blots, monkeypatch, assert_right
+):
+    monkeypatch.setattr(runners, "WORTH_EXPORTING", 1)
+    monkeypatch.delattr(torch.jit, "TracerWarning")
+    monkeypatch.delattr(torch.onnx, "export")
+    monkeypatch.delitem(sys.modules, export.__name__)  # so that it is imported under this torch
+    monkeypatch.delattr(encoders, "export")
+    assert_right(image_encoder.embed(blots[:2]).vectors, blots[:2])
+
+
 def test_a_huge_folder_gets_its_trunks_later_and_keeps_its_features(image_encoder, blots, monkeypatch):
     monkeypatch.setattr(images, "MOST_TRUNKS", 2)
     few, trunks = blots[:3], looking.shelf("trunk", image_encoder.backbone.key)
@@ -70,7 +82,10 @@ def test_cancelled_work_is_kept_and_resumed(image_encoder, blots, monkeypatch):
         if done:
             raise CancelledError
 
+    # One thread has three chunks in hand, so the first report cannot be for all of these.
+    blots = blots[:4]
     monkeypatch.setattr(looking, "cores", lambda: 1)
+    monkeypatch.setattr(eager, "CPU_BATCH", 1)
     with pytest.raises(CancelledError):
         image_encoder.embed(blots, cancel)
     left, reports = len(image_encoder.missing(blots)), []

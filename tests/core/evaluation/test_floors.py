@@ -7,9 +7,15 @@ from steermap.core import open_collection
 from steermap.core.evaluation.simulation import simulate
 
 
-def taught_runs(collection, label, learner, moves):
-    runs = simulate(collection, label, learners=[learner], moves_per_class=[moves], repeats=2)
+def taught_runs(collection, label, learner, moves, repeats=2):
+    runs = simulate(collection, label, learners=[learner], moves_per_class=[moves], repeats=repeats)
     return runs[runs.moves_per_class == moves]
+
+
+@pytest.mark.parametrize(("source", "score"), [("animals", 0.91), ("edamame", 0.58)])
+def test_weights_sort_real_photos(shared_data, source, score):
+    taught = taught_runs(open_collection(shared_data / source), "folder", "weights", 5, repeats=10)
+    assert taught.score_unmoved.mean() >= score
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.metrics import silhouette_score
 
 from steermap.core import InputError, open_collection
 from steermap.core.errors import CancelledError
-from steermap.core.evaluation.scores import mutual_accuracy, neighbour_accuracy
+from steermap.core.evaluation.scores import mutual_accuracy, neighbour_accuracy, separation
 from steermap.core.evaluation.simulation import MEASURES, simulate
+from steermap.core.evaluation.summary import summary
 
 
 @pytest.fixture(scope="module")
@@ -38,12 +40,12 @@ def test_there_is_a_row_for_each_run_and_for_the_untaught_map(table):
 
 def test_the_seed_decides_the_runs(table):
     def scores(seed):
-        return simulate(table, "patchy", learners=["weights"], moves_per_class=[3], repeats=2, seed=seed)[
-            MEASURES
-        ]
+        runs = simulate(table, "patchy", learners=["weights"], moves_per_class=[3], repeats=2, seed=seed)
+        return runs[MEASURES]
 
-    assert scores(1).equals(scores(1))
-    assert not scores(1).equals(scores(2))
+    first = scores(1)
+    assert first.equals(scores(1))
+    assert not first.equals(scores(2))
 
 
 @pytest.mark.parametrize("learner", ["weights", "contrastive"])
@@ -83,6 +85,19 @@ def test_progress_counts_runs_and_can_cancel(table):
     with pytest.raises(CancelledError):
         simulate(table, "side", learners=["weights"], moves_per_class=[2], repeats=3, progress=progress)
     assert sorted(set(heard)) == [(1, 6), (3, 6)]
+
+
+def test_the_score_is_twice_scikit_learns_silhouette_even_with_twins_and_a_class_of_one():
+    labels = np.append(np.arange(299) % 3, 7)
+    points = (np.random.default_rng(0).normal(size=(300, 2)) + labels[:, None]).round()
+    assert separation(points, labels) == pytest.approx(2 * silhouette_score(points, labels), abs=1e-5)
+    assert separation(np.zeros((4, 2)), list("aabb")) == 0
+    assert np.isnan(separation(points[:3], list("abc")))
+
+
+def test_a_run_that_is_listed_twice_counts_once(table):
+    runs = simulate(table, "side", learners=["weights"], moves_per_class=[3], repeats=2)
+    assert summary(pd.concat([runs, runs.assign(seconds=9)])).equals(summary(runs))
 
 
 def test_accuracy_is_not_fooled_by_twins_or_by_collapse():

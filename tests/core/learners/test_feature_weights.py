@@ -69,12 +69,6 @@ def test_the_pods_can_be_organised_three_ways(pods, trait):
     assert np.mean([unmoved_score(pods, trait, seed) for seed in range(3)]) > max(untaught + 0.3, 0.6)
 
 
-@pytest.mark.parametrize(("name", "floor"), [("edamame", 0.58), ("animals", 0.91)])
-def test_real_photos_reach_their_scores(shared_data, name, floor):
-    collection = open_collection(shared_data / name)
-    assert np.mean([unmoved_score(collection, "folder", seed) for seed in range(10)]) >= floor
-
-
 @pytest.fixture(params=["beasts", "animals"])
 def table(request, beasts):
     is_own = request.param == "beasts"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
+from cachetools import LRUCache
 from PIL import Image, ImageDraw
 from scipy.spatial.distance import pdist
 
@@ -160,6 +161,8 @@ class TestBookkeeping:
         assert exploration.snapshot().model.head is None
 
     def test_tuned_features_are_remembered_by_content_and_within_bounds(self, shapes, monkeypatch):
+        monkeypatch.setattr(tails, "_recent", LRUCache(tails.MAX_BYTES, tails._room))
+        monkeypatch.setattr(tails, "MAX_TAILS", 1)
         exploration = Exploration(shapes)
         sort_by(exploration, "shape")
         model = exploration.snapshot().model
@@ -167,7 +170,6 @@ class TestBookkeeping:
         with monkeypatch.context() as patch:
             patch.setattr(tails, "_run", None)
             remembered = features_of(shapes, reloaded)
-        monkeypatch.setattr(tails, "MAX_TAILS", 1)
         sort_by(exploration, "colour")
         assert len(tails._recent) == 1
         assert np.array_equal(features_of(shapes, reloaded), remembered)
