@@ -5,6 +5,11 @@ import "./home/cards.js";
 /** The address, for app/pages/shell.py. */
 export const start = () => location.pathname + location.search;
 
+/** Several maps may be open at once, and the browser's tabs should tell them apart. */
+export function entitle() {
+  requestAnimationFrame(() => (document.title = document.querySelector("h1")?.textContent ?? document.title));
+}
+
 let isReloading = false;
 
 export function reloadOnce() {

@@ -17,7 +17,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from steermap.core import open_collection
 from steermap.core.home import workspace_folder
-from tests.browser.driver import STEERMAP, MapDriver, launch, running
+from tests.browser.driver import CHROMIUM, STEERMAP, MapDriver, running
 
 # From the user's event to the first frame of the new step, in which items start to glide.
 WATCH = """(type) => {
@@ -118,7 +118,7 @@ def main() -> None:
     print(f"steermap --help: {time.perf_counter() - started:.2f} s")
 
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
-        browser = launch(playwright)
+        browser = playwright.chromium.launch(**CHROMIUM)
         for name in ("edamame", "animals"):
             classes = [each.index for _, each in open_collection(data / name).metadata.groupby("folder")]
             with opened(browser, data / name) as driver:

@@ -24,7 +24,7 @@ from steermap.core.sources.samples import SAMPLES, sample_source
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.app.hosting.visitor import PASSWORD, Visitor
-from tests.browser.driver import launch, running
+from tests.browser.driver import CHROMIUM, running
 
 
 def main() -> None:
@@ -111,7 +111,7 @@ def upload(person: Person, server: int, _: argparse.Namespace) -> None:
     person.update()
     archive = large_zip(person.workspace.folder / "large.zip")
     with sync_playwright() as playwright, ThreadPoolExecutor(1) as pool:
-        browser = launch(playwright)
+        browser = playwright.chromium.launch(**CHROMIUM)
         page = browser.new_page()
         page.goto(f"{person.visitor.address}home")
         page.get_by_label("Password").fill(PASSWORD)

@@ -5,14 +5,14 @@ import json
 import dash_ag_grid as dag
 import dash_bootstrap_components as dbc
 import pandas as pd
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from ..core.collection import Columns
 from ..core.snapshot import Snapshot
 from ..core.wording import counted
 from . import ids
-from .widgets import icon, labelled
+from .widgets import attributes, icon, labelled
 
 MAX_CELLS = 400_000
 
@@ -74,18 +74,24 @@ def columns_dialog(columns: Columns) -> Component:
         options = [{"value": "", "label": nothing}, *({"value": name, "label": name} for name in columns.all)]
         return dbc.Select(options, current or "", id=control, placeholder=nothing)
 
-    features = dcc.Dropdown(
-        list(columns.numeric), list(columns.features), id=ids.FEATURE_COLUMNS, multi=True, maxHeight=260
-    )
-    body = [
+    def preset(text: str, names: tuple[str, ...]) -> Component:
+        return html.Button(text, className="link", **attributes(data_features=json.dumps(names)))
+
+    features = [
+        html.Legend(["Features", preset("All", columns.numeric), preset("None", ())]),
+        dbc.Checklist(list(columns.numeric), list(columns.features), id=ids.FEATURE_COLUMNS),
+    ]
+    note = "The choice is remembered for this file. It opens a map of its own; this one stays in the menu."
+    buttons = [
+        html.Form(html.Button("Cancel"), method="dialog"),
+        html.Button("Open with these columns", id=ids.COLUMNS_APPLY, className="primary"),
+    ]
+    parts = [
+        html.H2("Choose columns"),
         labelled("Names", choice(ids.NAME_COLUMN, "Number the rows", columns.name)),
         labelled("Pictures", choice(ids.PICTURE_COLUMN, "None", columns.picture)),
-        html.Div([html.Span("Features"), features], className="labelled"),
-        html.P(
-            "The choice is remembered for this file. It opens a map of its own; this one stays in the menu.",
-            className="note",
-        ),
+        html.Fieldset(features),
+        html.P(note, className="note"),
+        html.Footer(buttons),
     ]
-    apply = html.Button("Open with these columns", id=ids.COLUMNS_APPLY, className="primary")
-    parts = [dbc.ModalHeader(dbc.ModalTitle("Choose columns")), dbc.ModalBody(body), dbc.ModalFooter(apply)]
-    return dbc.Modal(parts, id=ids.COLUMNS_DIALOG, centered=True, fade=False)
+    return html.Dialog(parts, id=ids.COLUMNS_DIALOG, **attributes(aria_label="Choose columns"))

@@ -70,7 +70,7 @@ def map_figure(layout: Points, colouring: Colouring | None) -> Figure:
         ]
         figure["layout"]["showlegend"] = True
         figure["layout"]["legend"] |= {
-            "title": {"text": _text(colouring.title)},
+            "title": {"text": _text(colouring.title), "font": {"size": 12}},
             "uirevision": colouring.title,
         }
     return figure

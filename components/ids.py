@@ -28,6 +28,7 @@ CONFIGURED = "configured"  # empty: Dash starts no callback on a new page unless
 
 # The map's controls
 LEARNER = "learner"
+LEARNER_MENU = "learner-menu"
 UPDATE = "update"
 UNDO = "undo"
 REDO = "redo"
@@ -61,7 +62,8 @@ LINE_LEGEND = "line-legend"
 MEASURES = "measures"
 
 # The side panel
-TABS = "tabs"
+TAB = "tab"  # store: the name of the open tab
+TAB_PANEL = "tab-panel"
 PANEL = "panel"
 CHANGED = "changed"
 CHANGED_REQUEST = "changed-request"

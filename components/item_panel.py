@@ -10,7 +10,7 @@ from ..core.snapshot import Snapshot
 from .items import fitted, item_strip
 from .links import Links
 from .scene import excerpt
-from .widgets import section
+from .widgets import attributes, icon, section
 
 MAX_FACTS = 40
 MAX_FACT_CHARACTERS = 240
@@ -43,29 +43,23 @@ def heading(snapshot: Snapshot, item: str) -> Component:
 
 def attention(links: Links, item: str, method: str, lesson_step: int, before_step: int | None) -> Component:
     """The picture and its saliency; with `before_step`, also the saliency before and the change."""
-    original = html.A(
-        fitted(links.picture(item) or "", "Original"),
-        href=links.picture(item, whole=True),
-        target="_blank",
-        title="Open it larger",
-    )
-    tiles = [html.Figure([original, html.Figcaption("Original")])]
+    tiles = []
 
-    def tile(source: str, name: str, *caption: Component | str) -> None:
-        tiles.append(
-            html.Figure(
-                [html.Img(src=source, alt=name, className="heat"), html.Figcaption(list(caption) or name)]
-            )
-        )
+    def tile(image: Component, *caption: Component | str) -> None:
+        tiles.append(html.Figure([html.Button(image, title="Look closer"), html.Figcaption(list(caption))]))
 
+    def heat(source: str, name: str) -> Component:
+        return html.Img(src=source, alt=name, className="heat")
+
+    tile(fitted(links.picture(item) or "", "Original"), "The picture ", icon("zoom-in"))
     if before_step is None:
-        tile(links.saliency(item, method, lesson_step), "Saliency", "Where the model looks")
+        tile(heat(links.saliency(item, method, lesson_step), "Saliency"), "Where the model looks")
     else:
         key = html.Span("gained", className="gained"), html.Span("lost", className="lost")
-        tile(links.shift(item, method, before_step), "Change in attention", "Attention ", *key)
-        tile(links.saliency(item, method, before_step), "Saliency before", "Looked at before")
-        tile(links.saliency(item, method, lesson_step), "Saliency after", "Looks at after")
-    return html.Div(tiles, className="saliency")
+        tile(heat(links.shift(item, method, before_step), "Change in attention"), "Attention ", *key)
+        tile(heat(links.saliency(item, method, before_step), "Saliency before"), "Looked at before")
+        tile(heat(links.saliency(item, method, lesson_step), "Saliency after"), "Looks at now")
+    return html.Div(tiles, className="saliency", **attributes(data_original=links.picture(item, whole=True)))
 
 
 def picture(links: Links, item: str) -> Component | None:

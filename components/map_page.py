@@ -11,7 +11,7 @@ from ..core.snapshot import Snapshot
 from ..core.workspace import Job
 from . import ids
 from .data_view import columns_dialog
-from .stage import stage, status_line
+from .stage import side_panel, stage, status_line
 from .toolbar import toolbar
 from .widgets import progress, unlabelled
 
@@ -104,10 +104,7 @@ def measures(stress: float, label: str, score: float) -> list[Component]:
 
 def _side_panel(collection: Collection) -> Component:
     first = "features" if has_sliders(collection) else "item"
-    tabs = dbc.Tabs(
-        [dbc.Tab(label=label, tab_id=tab) for tab, label in TABS.items()], id=ids.TABS, active_tab=first
-    )
-    return html.Aside([tabs, html.Div([html.Div(id=ids.PANEL), _parameters()], className="panel-body")])
+    return side_panel(TABS, first, html.Div(id=ids.PANEL), _parameters())
 
 
 def _parameters() -> Component:

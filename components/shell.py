@@ -95,8 +95,11 @@ def header(
         tools.append(
             html.Form(icon_button("box-arrow-right", "Sign out"), action=f"{root}logout", method="post")
         )
+    place = [current.name, (pages or {}).get(page)] if current else ["Your maps"]
+    heading = html.H1(" · ".join(filter(None, [*place, "Steermap"])), className="visually-hidden")
     return html.Header(
-        [brand, *_place(frame), html.Nav(tabs), html.Div(tools, className="tools")], className=frame.role
+        [heading, brand, *_place(frame), html.Nav(tabs), html.Div(tools, className="tools")],
+        className=frame.role,
     )
 
 

@@ -1,8 +1,9 @@
 """The controls that the Map and the Galaxy share. `assets/stage` makes them work."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from . import ids
@@ -45,6 +46,27 @@ def status_line(*extras: Component) -> Component:
     """The hint, its Clear button, and then the page's own `extras`."""
     clear = html.Button("Clear", id=ids.CLEAR, className="link", hidden=True)
     return html.Div([html.Span(id=ids.HINT, role="status"), clear, *extras], className="status")
+
+
+def side_panel(tabs: Mapping[str, str], first: str, *content: Component) -> Component:
+    """`tabs` are titles by name. The open one's name is in the store `TAB`, and in the panel's `data-tab`."""
+
+    def tab(name: str, title: str) -> Component:
+        state = attributes(
+            aria_selected=str(name == first).lower(), aria_controls=ids.TAB_PANEL, data_tab=name
+        )
+        return html.Button(title, id=f"tab-{name}", role="tab", tabIndex=0 if name == first else -1, **state)
+
+    panel = html.Div(
+        list(content),
+        id=ids.TAB_PANEL,
+        role="tabpanel",
+        tabIndex=0,
+        **attributes(data_tab=first, aria_labelledby=f"tab-{first}"),
+    )
+    heading = html.H2("Side panel", className="visually-hidden")
+    tab_list = html.Div([tab(*each) for each in tabs.items()], role="tablist")
+    return html.Aside([heading, tab_list, panel, dcc.Store(ids.TAB, data=first)])
 
 
 def _tools() -> Component:

@@ -1,7 +1,7 @@
 """The Map page's toolbar: teaching on the left, ways of looking on the right."""
 
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from ..core import Collection
@@ -11,7 +11,7 @@ from ..core.snapshot import Snapshot
 from . import ids
 from .colours import colour_options
 from .stage import find_box, history_buttons, options_menu
-from .widgets import button, labelled
+from .widgets import attributes, button, labelled
 
 METHODS = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
 FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it off to see their exact places."
@@ -38,16 +38,24 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
 
 def _learners(kind: Kind, last_used: str | None) -> Component:
     learners = learners_for(kind)
-    labels = [html.Span([html.B(each.title), html.Small(each.advice)], title=each.term) for each in learners]
-    chooser = dcc.Dropdown(
-        [{"value": learner.name, "label": label} for learner, label in zip(learners, labels, strict=True)],
-        last_used or learners[0].name,
-        id=ids.LEARNER,
-        clearable=False,
-        searchable=False,
-        maxHeight=420,
+    chosen = next((each for each in learners if each.name == last_used), learners[0])
+    options = [
+        {
+            "value": each.name,
+            "label": html.Span([html.B(each.title), html.Small(each.advice)], title=each.term),
+        }
+        for each in learners
+    ]
+    choices = html.Div(
+        dbc.RadioItems(options, chosen.name, id=ids.LEARNER, name="learner"),
+        className="popup",
+        role="radiogroup",
+        **attributes(aria_label="Learn by"),
     )
-    return html.Div([html.Span("Learn by"), chooser], className="labelled")
+    summary = html.Summary(
+        [html.Span("Learn by"), html.B(chosen.title, className="form-select")], className="labelled"
+    )
+    return html.Details([summary, choices], id=ids.LEARNER_MENU)
 
 
 def _options(collection: Collection) -> Component:

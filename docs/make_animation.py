@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import MapDriver, launch, running
+from tests.browser.driver import CHROMIUM, MapDriver, running
 
 SIZE = {"width": 1280, "height": 720}
 WIDTH = 960
@@ -40,7 +40,7 @@ def main() -> None:
         running("demo", "--workspace", folder) as (_, address),
         sync_playwright() as playwright,
     ):
-        driver = MapDriver(launch(playwright).new_page(viewport=SIZE)).open(address)
+        driver = MapDriver(playwright.chromium.launch(**CHROMIUM).new_page(viewport=SIZE)).open(address)
         driver.page.wait_for_timeout(5000)
         times, shots = zip(*record(driver), strict=True)
     moments = np.arange(times[0], times[-1], 1.5 / FRAMES_PER_SECOND)  # played half as fast again

@@ -68,6 +68,7 @@ def register(app: Dash, services: Services, front: str | None) -> None:
             (progress(job), no_update, no_update) if job.status == "running" else (no_update, key, no_update)
         )
 
+    in_browser(app, "shell.js", "entitle", Input(ids.PAGE, "children"), on_load=False)
     # Two polls can both find it ready, and a map that is drawn twice in one page loses its scripts.
     in_browser(app, "shell.js", "reloadOnce", Input(ids.READY, "data"), on_load=False)
 

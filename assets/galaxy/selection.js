@@ -3,12 +3,16 @@ import { byId, setProps } from "../dom.js";
 import { reveal } from "../stage/camera.js";
 import { emit } from "../stage/events.js";
 import { NONE, pointOf } from "../stage/packed.js";
+import { openTab } from "../stage/tabs.js";
 import { approach, fitPictures } from "./camera.js";
 import { isSame, sky, starOf } from "./state.js";
 
 const WORD_SPACING = 17; // pixels between pictures, from which a word's surroundings can be made out
 
-const showTab = (tab) => setProps("galaxy-tabs", { active_tab: `galaxy-${tab}` });
+function showTab(name) {
+  openTab(`galaxy-${name}`);
+  byId("tab-panel").scrollTop = 0;
+}
 
 export const queryBox = () => byId("galaxy-query").querySelector("input");
 
@@ -22,7 +26,6 @@ export function choose(thing) {
   sky.chosen = thing;
   setProps("galaxy-chosen", { data: thing });
   showTab(thing ? "item" : sky.browsed ? "browser" : "overview");
-  byId("galaxy-item").closest(".tab-pane").scrollTop = 0;
   emit("chosen");
 }
 
@@ -44,7 +47,6 @@ export function browse(selection) {
   if (selection?.kind !== "query") queryBox().value = "";
   setProps("galaxy-browsed", { data: selection });
   showTab(selection ? "browser" : sky.chosen ? "item" : "overview");
-  byId("galaxy-browser").closest(".tab-pane").scrollTop = 0;
   light(null);
   emit("browsed");
 }

@@ -3,7 +3,6 @@ import { byId, delegate, element, pointing, setProps } from "../dom.js";
 import { on } from "../stage/events.js";
 import { NONE } from "../stage/packed.js";
 import { revealItem } from "./camera.js";
-import { send } from "./commands.js";
 import { choose, hover, lasso } from "./selection.js";
 import { map } from "./state.js";
 
@@ -50,19 +49,12 @@ function selectInGrid() {
   if (nodes[0]?.displayed) grid.ensureNodeVisible(nodes[0]);
 }
 
-export async function chooseColumns(_clicks, names, pictures, features) {
-  setProps("columns-dialog", { is_open: false });
-  const { answer } = await send("choose_columns", { names, pictures, features });
-  if (answer) location.assign(answer.address);
-}
-
 export function listen() {
   byId("data-toggle").addEventListener("click", ({ currentTarget }) => {
     byId("data-view").hidden = !byId("data-view").hidden;
     currentTarget.ariaPressed = !byId("data-view").hidden;
     load();
   });
-  delegate("click", "#columns-open", () => setProps("columns-dialog", { is_open: true }));
   for (const type of ["click", "keyup"]) delegate(type, "#data-view .ag-row", () => setTimeout(selectOnMap));
   pointing("#data-view .ag-row", (row) => hover(row ? Number(row.getAttribute("row-id")) : NONE));
   on("frame", load);

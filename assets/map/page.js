@@ -6,6 +6,8 @@ import { GLIDE_MS, isGliding } from "../stage/motion.js";
 import { NONE, pointOf, unpack } from "../stage/packed.js";
 import * as address from "./address.js";
 import { fit, pixelsOf, refit } from "./camera.js";
+import * as closerLook from "./closer_look.js";
+import * as columns from "./columns.js";
 import * as controls from "./controls.js";
 import * as data from "./data.js";
 import * as exports from "./exports.js";
@@ -13,6 +15,7 @@ import { comfortableSize, shownPositions } from "./fan.js";
 import * as find from "./find.js";
 import { afterLesson, commit, restore } from "./foreground.js";
 import { labels } from "./labels.js";
+import * as learner from "./learner.js";
 import { distanceLines } from "./lines.js";
 import { markOf } from "./marks.js";
 import * as news from "./news.js";
@@ -28,6 +31,25 @@ import * as status from "./status.js";
 import * as suggestions from "./suggestions.js";
 import "./tooltip.js";
 import * as upload from "./upload.js";
+
+const PARTS = [
+  plot,
+  pointer,
+  controls,
+  learner,
+  find,
+  sliders,
+  data,
+  columns,
+  upload,
+  showMe,
+  suggestions,
+  closerLook,
+  address,
+  news,
+  exports,
+  status,
+];
 
 /** Show a step. */
 export function show(frame, scene) {
@@ -48,9 +70,9 @@ export function show(frame, scene) {
   emit("frame");
 }
 
-export function configure(learner, show, method, fansOut) {
+export function configure(learnerName, show, method, fansOut) {
   const isRearranged = map.frame && (show !== map.show || fansOut !== map.fansOut);
-  Object.assign(map, { learner, show, method, fansOut });
+  Object.assign(map, { learner: learnerName, show, method, fansOut });
   if (isRearranged) rearrange();
   emit("look");
 }
@@ -81,22 +103,7 @@ function start(scene) {
     refit({ milliseconds: 0 });
     emit("look");
   }).observe(byId("stage"));
-  for (const part of [
-    plot,
-    pointer,
-    controls,
-    find,
-    sliders,
-    data,
-    upload,
-    showMe,
-    suggestions,
-    address,
-    news,
-    exports,
-    status,
-  ])
-    part.listen();
+  for (const part of PARTS) part.listen();
 }
 
 /** Rows are numbered anew when items come or go, so whatever is held by row is carried over by id. */

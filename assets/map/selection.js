@@ -2,6 +2,7 @@
 import { setProps } from "../dom.js";
 import { emit } from "../stage/events.js";
 import { NONE } from "../stage/packed.js";
+import { openTab } from "../stage/tabs.js";
 import { map } from "./state.js";
 
 export function hover(row) {
@@ -26,5 +27,3 @@ export function lasso(rows) {
 }
 
 export const lassoedIds = () => [...map.lassoed].map((row) => map.scene.ids[row]);
-
-export const openTab = (tab) => setProps("tabs", { active_tab: tab });

@@ -6,6 +6,7 @@ import { NONE } from "../stage/packed.js";
 import { map, titleOf } from "./state.js";
 
 let narration = null;
+let isChoiceNew = false; // whether an item was chosen since the last step
 
 /** Words that stand in for the usual hint, until called with null. */
 export function narrate(text) {
@@ -19,7 +20,7 @@ function hint() {
   const { frame, foreground, lassoed, joining } = map;
   if (joining) return `Drop here to add to ${joining}.`;
   if (tool() === "lasso") return "Draw a loop round some items.";
-  if (isKeyboarding() && map.chosen !== NONE && !foreground.has(map.chosen))
+  if (isKeyboarding() && isChoiceNew && !foreground.has(map.chosen))
     return `${titleOf(map.chosen)}. The arrow keys move it; N and P choose another.`;
   if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
   if (foreground.size)
@@ -32,6 +33,7 @@ function hint() {
   if (frame.action === "group") return `${frame.summary}. “Remember my groups” can now sort the rest.`;
   if (frame.action === "teach" && frame.sampled.length)
     return `${frame.summary}. Dashed rings: picked at random, for scale.`;
+  if (frame.action === "teach" && frame.taught.length) return `${frame.summary}. They are marked in orange.`;
   return `${frame.summary}.`;
 }
 
@@ -46,6 +48,8 @@ function refresh() {
 }
 
 export function listen() {
+  on("selection", () => (isChoiceNew = map.chosen !== NONE));
+  on("frame", () => (isChoiceNew = false));
   on("frame foreground selection drag tool", refresh);
   for (const type of ["focus", "blur"]) byId("stage").addEventListener(type, refresh);
 }

@@ -66,8 +66,7 @@ export function listen({ zoom, fit, escape, arrow, keys, isReady = () => true })
 /** Whether the control that has the focus needs this key for itself. */
 function isTaken({ target, key }, isCommand) {
   const within = (selector) => target.closest?.(selector);
-  if (within("input:not([type=range], [type=checkbox]), textarea, [role=dialog], [role=listbox]"))
-    return true;
+  if (within("input:not([type=range], [type=checkbox], [type=radio]), textarea, dialog")) return true;
   if (isCommand) return false;
   if (within("select") && key !== "Escape") return true;
   return /^(Enter|Arrow)/.test(key) && within("button, a, summary, input, aside, .ag-root-wrapper");

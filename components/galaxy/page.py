@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from ...core import Collection
 from ...core.galaxy.choices import RANGES
 from ...core.galaxy.own_words import wordy_columns
-from ..stage import find_box, history_buttons, options_menu, stage, status_line
+from ..stage import find_box, history_buttons, options_menu, side_panel, stage, status_line
 from ..widgets import icon, labelled
 from . import ids
 
@@ -51,16 +51,13 @@ SHORTCUTS = {
 
 
 def galaxy_page(collection: Collection, key: str) -> Component:
-    tabs = [
-        dbc.Tab(html.Div(id=tab, className="galaxy-tab"), label=label, tab_id=tab)
-        for tab, label in TABS.items()
-    ]
+    tabs = [html.Div(id=tab, className="galaxy-tab") for tab in TABS]
     legend = html.Span([html.Span(text) for text in ("✦ word", "● picture", "― belongs to")], className="key")
     return html.Main(
         [
             _toolbar(collection),
             html.Div([_stage(), status_line(legend)], className="map-column"),
-            html.Aside(dbc.Tabs(tabs, id=ids.TABS, active_tab=ids.OVERVIEW)),
+            side_panel(TABS, ids.OVERVIEW, *tabs),
             html.Datalist(id=ids.STAR_NAMES),
             dcc.Store(ids.KEY, data=key),
             *(dcc.Store(store) for store in STORES),

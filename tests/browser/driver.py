@@ -12,6 +12,7 @@ from threading import Thread
 
 import numpy as np
 import waitress
+from playwright.sync_api import expect
 
 from steermap.app.factory import create_server
 from steermap.app.listening import http_server
@@ -21,21 +22,16 @@ STEERMAP = str(Path(sys.executable).with_name("steermap"))
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 
 
-def find_chromium():
-    """The setting, else one on the PATH, else None for the one that Playwright installs."""
-    names = ("chromium", "chromium-browser", "google-chrome")
-    return os.environ.get("STEERMAP_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-
-
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+# The setting, else one on the PATH, else None for the one that Playwright installs.
+FOUND = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+CHROMIUM = {"executable_path": os.environ.get("STEERMAP_CHROMIUM") or next(FOUND, None), "args": QUIET}
 
 
 @contextmanager
-def serving(workspace, home=None, **settings):
+def serving(workspace, front=None, listener=None, **settings):
     """A server in this process, which shares its loaded models. Gives the address."""
-    listener = socket.create_server(("127.0.0.1", 0))
-    server = create_server(workspace, home, settings=Settings(**settings))
+    listener = listener or socket.create_server(("127.0.0.1", 0))
+    server = create_server(workspace, front, settings=Settings(**settings))
     http = http_server(listener, server.wsgi)
     thread = Thread(target=http.run, daemon=True)
     thread.start()
@@ -104,6 +100,13 @@ class MapDriver:
             self.page.mouse.up()
         self.settle()
 
+    def wheel(self, point, pixels):
+        self.page.mouse.move(*point)
+        self.page.evaluate("void (wheeled = new Promise((done) => addEventListener('wheel', done, true)))")
+        self.page.mouse.wheel(0, pixels)
+        self.page.evaluate("wheeled.then(() => null)")  # Playwright itself does not wait for the event
+        self.settle()
+
     def pile(self, items, across, down):
         for index, item in enumerate(items):
             self.drag(item, self.spot(across, down) + np.array([index % 2 * 14, index // 2 * 14]))
@@ -135,9 +138,46 @@ class MapDriver:
         self.page.get_by_role("tab", name=name).click()
 
     def learn_by(self, title):
-        self.page.click("#learner")
-        self.page.get_by_role("listbox").get_by_role("option").filter(has_text=title).click()
+        self.page.click("#learner-menu summary")
+        self.page.locator("#learner label", has_text=title).click()
+        expect(self.page.locator("#learner")).to_be_hidden()
+        expect(self.page.locator("#learner-menu summary")).to_contain_text(title)
 
     @property
     def hint(self):
         return self.page.locator("#hint")
+
+
+class GalaxyDriver(MapDriver):
+    def star(self, word):
+        point = self.page.evaluate("steermap.positionOfWord", word)
+        return np.array([point["x"], point["y"]])
+
+    def apart(self, item, word):
+        return np.linalg.norm(self.position(item) - self.star(word))
+
+    def labels(self):
+        return self.page.evaluate("steermap.labels()")
+
+    def thumbnails(self):
+        return self.page.evaluate("steermap.thumbnails()")
+
+    def click_thumbnail(self, test):
+        box = next(box for box in self.thumbnails() if test(box["id"]))
+        self.page.mouse.click(*(self.spot(0, 0) + np.array([box["left"] + 9, box["top"] + 9])))
+        expect(self.page.locator(".portrait")).to_have_attribute("alt", box["id"])
+        return box["id"]
+
+    def find(self, word):
+        self.page.get_by_role("searchbox", name="Find or add a word").fill(word)
+        self.page.keyboard.press("Enter")
+        self.settle()
+
+    def search(self, query):
+        self.page.get_by_role("searchbox", name="Search the pictures").fill(query)
+        self.press("Search")
+
+    def results(self, count):
+        pictures = self.page.locator("#galaxy-browser .thumb img")
+        expect(pictures).to_have_count(count)
+        return [picture.get_attribute("alt") for picture in pictures.all()]

@@ -30,7 +30,7 @@ def name_group(driver, items, name):
 def test_name_groups_teach_add_documents_and_find_them_in_the_right_group(open_map, library):
     driver = open_map(library[0])
     page, collection = driver.page, driver.exploration().collection
-    expect(page.locator("#learner")).to_contain_text("Remember my groups")
+    expect(page.locator("#learner-menu summary")).to_contain_text("Remember my groups")
     centres = {}
     for (subject, members), spot in zip(
         collection.metadata.groupby("subject"), [(0.1, 0.45), (0.85, 0.3), (0.85, 0.85)], strict=True

@@ -6,71 +6,12 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from .driver import MapDriver, serving
-
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-class GalaxyDriver(MapDriver):
-    def star(self, word):
-        point = self.page.evaluate("steermap.positionOfWord", word)
-        return np.array([point["x"], point["y"]])
-
-    def apart(self, item, word):
-        return np.linalg.norm(self.position(item) - self.star(word))
-
-    def labels(self):
-        return self.page.evaluate("steermap.labels()")
-
-    def thumbnails(self):
-        return self.page.evaluate("steermap.thumbnails()")
-
-    def wheel(self, point, pixels):
-        self.page.mouse.move(*point)
-        self.page.mouse.wheel(0, pixels)
-        self.page.wait_for_timeout(100)  # a wheel event is not awaited
-        self.settle()
-
-    def click_thumbnail(self, test):
-        box = next(box for box in self.thumbnails() if test(box["id"]))
-        self.page.mouse.click(*(self.spot(0, 0) + np.array([box["left"] + 9, box["top"] + 9])))
-        expect(self.page.locator(".portrait")).to_have_attribute("alt", box["id"])
-        return box["id"]
-
-    def find(self, word):
-        self.page.get_by_role("searchbox", name="Find or add a word").fill(word)
-        self.page.keyboard.press("Enter")
-        self.settle()
-
-    def search(self, query):
-        self.page.get_by_role("searchbox", name="Search the pictures").fill(query)
-        self.press("Search")
-
-    def results(self, count):
-        pictures = self.page.locator("#galaxy-browser .thumb img")
-        expect(pictures).to_have_count(count)
-        return [picture.get_attribute("alt") for picture in pictures.all()]
-
-
 @pytest.fixture
-def open_galaxy(servers, workspace, new_page):
-    def open_galaxy(entry):
-        address = servers.enter_context(serving(workspace, entry.key))
-        galaxy = GalaxyDriver(new_page())
-        galaxy.page.goto(f"{address}e/{entry.key}/galaxy")
-        galaxy.page.wait_for_selector("#stage:not(.unmade)", timeout=180_000)  # the first loads two models
-        galaxy.settle()
-        return galaxy
-
-    return open_galaxy
-
-
-@pytest.fixture
-def sky(open_galaxy, workspace):
-    entry = workspace.entry_for_sample("pods")
-    galaxy = open_galaxy(entry)
-    galaxy.traits = workspace.collection(entry).metadata
-    return galaxy
+def sky(open_galaxy):
+    return open_galaxy("pods")
 
 
 def overlap(one, other):
@@ -204,13 +145,13 @@ def test_pictures_that_no_model_can_describe_stay_reachable(sky):
     expect(sky.page.locator("#galaxy-browser .thumb").first).to_be_visible()
 
 
-def test_markup_in_a_tag_stays_text(open_galaxy, workspace, tmp_path):
+def test_markup_in_a_tag_stays_text(open_galaxy, tmp_path):
     folder = tmp_path / "tagged"
     folder.mkdir()
     for number, colour in enumerate(["red", "blue", "green", "grey"]):
         Image.new("RGB", (32, 32), colour).save(folder / f"{number}.png")
     (folder / "tags.csv").write_text(f"file,tags\n0.png,{MARKUP}\n1.png,{MARKUP}\n2.png,plain\n")
-    galaxy = open_galaxy(workspace.entry_for(folder))
+    galaxy = open_galaxy(folder)
     galaxy.page.mouse.click(*galaxy.star(MARKUP))
     expect(galaxy.page.locator("#galaxy-ring .word")).to_have_text(MARKUP)
     expect(galaxy.page.locator("#galaxy-item h2")).to_have_text(MARKUP)

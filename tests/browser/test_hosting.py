@@ -14,7 +14,7 @@ from steermap.core.workspace import catalogue
 
 from ..app.hosting.programs import nginx
 from ..app.hosting.visitor import PASSWORD
-from .driver import MapDriver, serving
+from .driver import MapDriver
 
 
 def teach(driver):
@@ -44,9 +44,9 @@ def drop(page, path):
 
 
 def test_a_team_behind_nginx_signs_in_drops_a_folder_and_shares_it(
-    servers, workspace, new_page, pods, tmp_path
+    servers, serve, workspace, new_page, pods, tmp_path
 ):
-    upstream = servers.enter_context(serving(workspace, password=PASSWORD, prefix="/steermap/", proxies=1))
+    upstream = serve(password=PASSWORD, prefix="/steermap/", proxies=1)
     page = new_page()
     page.goto(servers.enter_context(nginx(upstream, tmp_path)))
     page.get_by_label("Password").fill(PASSWORD)
@@ -85,8 +85,8 @@ def test_a_team_behind_nginx_signs_in_drops_a_folder_and_shares_it(
     expect(page.get_by_label("Password")).to_be_visible()
 
 
-def test_maps_are_opened_on_the_server_renamed_duplicated_and_deleted(servers, workspace, new_page, beasts):
-    page, address = new_page(), servers.enter_context(serving(workspace, roots=(beasts.parent,)))
+def test_maps_are_opened_on_the_server_renamed_duplicated_and_deleted(serve, workspace, new_page, beasts):
+    page, address = new_page(), serve(roots=(beasts.parent,))
     page.goto(address)
     for name in ("On the server", str(beasts.parent), "beasts.csv"):
         press(page, name)
@@ -111,7 +111,7 @@ def test_maps_are_opened_on_the_server_renamed_duplicated_and_deleted(servers, w
 
 
 def test_sending_and_reading_can_be_refused_cancelled_and_taken_up(
-    servers, workspace, new_page, beasts, tmp_path, monkeypatch
+    serve, workspace, new_page, beasts, tmp_path, monkeypatch
 ):
     real, allowed = catalogue.read_source, Event()
 
@@ -127,7 +127,7 @@ def test_sending_and_reading_can_be_refused_cancelled_and_taken_up(
 
     monkeypatch.setattr(catalogue, "read_source", slow)
     page = new_page(tolerate=["400"])
-    page.goto(servers.enter_context(serving(workspace, max_upload_bytes=10**5)))
+    page.goto(serve(max_upload_bytes=10**5))
     (tmp_path / "large.csv").write_bytes(bytes(10**6))
     choose(tmp_path / "large.csv")
     expect(page.get_by_role("alert")).to_contain_text("one upload takes")

@@ -66,9 +66,7 @@ def test_zoom_and_pan_move_the_items_and_survive_an_update(driver):
 
     start = scale()
     assert start[0] == pytest.approx(start[1])
-    driver.page.mouse.move(*driver.spot(0.5, 0.5))
-    driver.page.mouse.wheel(0, 200)
-    driver.page.wait_for_timeout(400)
+    driver.wheel(driver.spot(0.5, 0.5), 200)
     zoomed, place = scale(), driver.position(A)
     assert zoomed[0] < 0.97 * start[0]
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from steermap.core.workspace import catalogue
 
-from .driver import MapDriver, running, serving
+from .driver import MapDriver, running
 
 
 def test_history_survives_a_killed_server_and_so_do_unsent_drags(new_page, beasts, tmp_path):
@@ -32,7 +32,7 @@ def test_history_survives_a_killed_server_and_so_do_unsent_drags(new_page, beast
         assert driver.position("beast C") == pytest.approx(first, abs=1)
 
 
-def test_the_page_shows_progress_and_then_the_map(new_page, workspace, beasts, monkeypatch):
+def test_the_page_shows_progress_and_then_the_map(new_page, serve, workspace, beasts, monkeypatch):
     real, seen = catalogue.read_source, Event()
 
     def slow(source, options, folder, progress, **more):
@@ -41,25 +41,22 @@ def test_the_page_shows_progress_and_then_the_map(new_page, workspace, beasts, m
         return real(source, options, folder, progress, **more)
 
     monkeypatch.setattr(catalogue, "read_source", slow)
-    with serving(workspace, workspace.entry_for(beasts).key) as address:
-        page = new_page()
-        page.goto(address)
-        expect(page.locator(".job")).to_contain_text("3 of 30")
-        seen.set()
-        MapDriver(page).settle()
-        expect(page.locator("#hint")).to_contain_text("Drag two or more items")
+    page = new_page()
+    page.goto(serve(workspace.entry_for(beasts)))
+    expect(page.locator(".job")).to_contain_text("3 of 30")
+    seen.set()
+    MapDriver(page).settle()
+    expect(page.locator("#hint")).to_contain_text("Drag two or more items")
 
 
-def test_a_source_that_is_gone_is_named(new_page, workspace, tmp_path):
-    with serving(workspace, workspace.entry_for(tmp_path / "gone.csv").key) as address:
-        page = new_page()
-        page.goto(address)
-        expect(page.locator(".empty")).to_contain_text("gone.csv': there is no such file")
+def test_a_source_that_is_gone_is_named(new_page, serve, workspace, tmp_path):
+    page = new_page()
+    page.goto(serve(workspace.entry_for(tmp_path / "gone.csv")))
+    expect(page.locator(".empty")).to_contain_text("gone.csv': there is no such file")
 
 
-def test_an_empty_workspace_offers_the_samples(new_page, workspace):
-    with serving(workspace) as address:
-        page = new_page()
-        page.goto(address)
-        page.get_by_role("link", name="Italian wines").click()
-        expect(page.locator(".slider")).to_have_count(13)
+def test_an_empty_workspace_offers_the_samples(new_page, serve):
+    page = new_page()
+    page.goto(serve())
+    page.get_by_role("link", name="Italian wines").click()
+    expect(page.locator(".slider")).to_have_count(13)

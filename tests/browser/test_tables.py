@@ -132,9 +132,7 @@ def test_a_choice_of_columns_is_remembered(driver, workspace, beasts):
     page = driver.page
     driver.press("Data")
     driver.press("Choose columns")
-    page.click("#feature-columns")
-    page.get_by_role("listbox").get_by_role("option", name="noise").click()
-    page.click(".modal-title")
+    page.get_by_role("checkbox", name="noise").uncheck()
     with page.expect_navigation():
         page.click("#columns-apply")
     expect(page.locator(".slider")).to_have_count(7)

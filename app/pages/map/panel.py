@@ -63,7 +63,7 @@ def register(app: Dash, services: Services) -> None:
         "map/panel.js",
         "request",
         Output(ids.PANEL_REQUEST, "data"),
-        Input(ids.TABS, "active_tab"),
+        Input(ids.TAB, "data"),
         Input(ids.PLACE, "data"),
         Input(ids.CHOSEN, "data"),
         Input(ids.LASSOED, "data"),

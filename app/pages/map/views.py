@@ -79,8 +79,8 @@ def register(app: Dash, services: Services) -> None:
     in_browser(app, "map/data.js", "link", Input(ids.GRID, "virtualRowData"), on_load=False)
     in_browser(
         app,
-        "map/data.js",
-        "chooseColumns",
+        "map/columns.js",
+        "choose",
         Input(ids.COLUMNS_APPLY, "n_clicks"),
         *(State(control, "value") for control in (ids.NAME_COLUMN, ids.PICTURE_COLUMN, ids.FEATURE_COLUMNS)),
         on_load=False,
