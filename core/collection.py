@@ -6,7 +6,6 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, count
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 
 from .arrays import Features, Floats, Rows
 from .errors import InputError
+from .names import unique
 from .pictures import Picture
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ class Columns:
     """The part that each column of a table plays, and the parts it could play."""
 
     all: tuple[str, ...]
-    numeric: tuple[str, ...]
-    name: str | None
+    numeric: tuple[str, ...]  # those that could be features
+    name: str | None  # gives the ids; None where the rows are numbered
     picture: str | None
     features: tuple[str, ...]
 
@@ -43,7 +43,7 @@ class Collection:
     name: str
     kind: Kind
     ids: list[str]
-    values: Features  # as measured or embedded, float32
+    values: Features  # float32, as embedded or measured; a table's gaps are filled, wild values drawn in
     scale: Floats  # what each feature is divided by, so that features can be compared
     feature_names: list[str]
     metadata: pd.DataFrame  # indexed by `ids`, in their order
@@ -52,7 +52,7 @@ class Collection:
     texts: Mapping[str, str] = field(default_factory=dict)  # by id, for documents
     pictures: Mapping[str, Picture] = field(default_factory=dict)  # by id
     picture_urls: Mapping[str, str] = field(default_factory=dict)  # by id; only a browser fetches these
-    columns: Columns | None = None
+    columns: Columns | None = None  # for a table
     text_column: str | None = None  # for documents that came as a table
     image_encoder: ImageEncoder | None = None
     text_encoder: TextEncoder | None = None
@@ -70,6 +70,7 @@ class Collection:
         return self.scaled(self.values)
 
     def scaled(self, values: Features) -> Features:
+        """`values`, such as those of a tuned network, less their own mean and divided by `scale`."""
         scaled = np.empty(values.shape, np.float32)  # filled in place: a large collection is half a gigabyte
         np.subtract(values, values.mean(axis=0, dtype=np.float64), out=scaled)
         return np.divide(scaled, self.scale, out=scaled)
@@ -84,9 +85,11 @@ class Collection:
 
     @cached_property
     def row_of(self) -> dict[str, int]:
+        """Each id's row in `values`."""
         return {item: row for row, item in enumerate(self.ids)}
 
     def rows(self, ids: Iterable[str]) -> Rows:
+        """The rows of `ids`, in their order. An unknown id is an `InputError`."""
         try:
             return np.array([self.row_of[item] for item in ids], dtype=np.intp)
         except KeyError as error:
@@ -95,6 +98,7 @@ class Collection:
             ) from None
 
     def title(self, item: str) -> str:
+        """The name to show for an id."""
         return self.titles.get(item, item)
 
     def subset(self, ids: Iterable[str]) -> Collection:
@@ -118,11 +122,7 @@ class Collection:
 
     def extended(self, more: Collection) -> Collection:
         """These items and then `more`, on the same scale. An id that is taken gets a number."""
-        taken, renamed = set(self.ids), {}
-        for item in more.ids:
-            spellings = chain([item], (f"{item} ({number})" for number in count(2)))
-            renamed[item] = next(spelling for spelling in spellings if spelling not in taken)
-            taken.add(renamed[item])
+        renamed = dict(zip(more.ids, unique(more.ids, taken=self.ids), strict=True))
 
         def joined(mine: Mapping[str, Value], theirs: Mapping[str, Value]) -> dict[str, Value]:
             return {**mine, **{renamed[item]: value for item, value in theirs.items()}}

@@ -22,8 +22,8 @@ warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 MAX_PIXELS = 150_000_000
 THUMBNAIL_SIDE = 128
 MAX_THUMBNAIL_ASPECT = 2.5
-MARGIN_KEPT = 0.3
-SKETCH_SIDE = 128
+MARGIN_KEPT = 0.3  # the share of a plain margin that `subject_box` leaves
+SKETCH_SIDE = 128  # of the small copy in which that margin is looked for
 STANDS_OUT = [level > 12 for level in range(256)] * 3  # by the difference from the backdrop, for each colour
 # Named one by one because Pillow would hand PostScript to an outside program.
 FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "HEIF", "TIFF", "BMP", "PPM", "JPEG2000")
@@ -34,6 +34,8 @@ SUFFIXES = frozenset(
 
 
 class UnreadablePictureError(InputError):
+    """`reason` is the cause alone, for a list of skipped files."""
+
     def __init__(self, path: Path, reason: str) -> None:
         super().__init__(f"{path.name} cannot be shown: {reason}. Replace or remove the file.")
         self.reason = reason
@@ -41,16 +43,23 @@ class UnreadablePictureError(InputError):
 
 @dataclass(frozen=True)
 class Picture:
+    """An image file. Whatever is computed from it is cached under its digest."""
+
     path: Path
     digest: str  # of the file's content
 
     @classmethod
     def at(cls, path: Path) -> "Picture":
+        """Reads the file for its digest, without decoding it."""
         with path.open("rb") as file:
             return cls(path, hashlib.file_digest(file, "sha256").hexdigest())
 
     def load(self, side: int) -> Image.Image:
-        """The first frame. It may be reduced while decoding, but not below `side` pixels."""
+        """The first frame, upright and in RGB. Decoding may reduce it, but not below `side` pixels.
+
+        Raises:
+            UnreadablePictureError: The file is gone, damaged, too large or no image.
+        """
         try:
             with _opened(self.path) as image:
                 if image.width * image.height > MAX_PIXELS:
@@ -98,6 +107,7 @@ def subject_box(image: Image.Image) -> tuple[int, int, int, int]:
 
 
 def subject(image: Image.Image) -> Image.Image:
+    """The image cut to its `subject_box`."""
     return image.crop(subject_box(image))
 
 
@@ -109,6 +119,7 @@ def thumbnail(image: Image.Image) -> Image.Image:
 
 
 def as_jpeg(image: Image.Image) -> bytes:
+    """A JPEG file's bytes, with colour at full resolution so that small marks survive."""
     buffer = io.BytesIO()
     image.save(buffer, "JPEG", quality=90, subsampling=0)
     return buffer.getvalue()
@@ -119,6 +130,7 @@ def _opened(path: Path) -> Image.Image:
 
 
 def _at_most_long(image: Image.Image, aspect: float) -> Image.Image:
+    """The middle of `image`, no more than `aspect` times as long as it is wide."""
     longest = round(min(image.size) * aspect)
     width, height = min(image.width, longest), min(image.height, longest)
     left, top = (image.width - width) // 2, (image.height - height) // 2

@@ -12,9 +12,14 @@ from ..progress import Progress
 from ..wording import counted
 from . import Source, read_source
 from .options import Options, Origin
+from .wild_values import drawn_in_beside, wild_notes
+
+# How those notes of `read_table` begin that do not hold for rows that join a map.
+SUPERSEDED_NOTES = ("Filled", "The column", "Not used", "Far beyond")
 
 
 def read_more(source: Source | Collection, like: Collection, progress: Progress) -> Collection:
+    """The items of `source`, with the features of `like` in the same order. One item is enough."""
     if isinstance(source, Collection):
         return _fitted(source, like)
     origin = like.origin or Origin(Options(), workspace_folder())
@@ -26,7 +31,10 @@ def read_more(source: Source | Collection, like: Collection, progress: Progress)
 
 
 def _readings(options: Options, like: Collection) -> list[Options]:
-    """A few new rows are too little to guess the columns' roles from, but they may come in another format."""
+    """Options to try in turn, the closest to those of `like` first.
+
+    A few new rows are too little to guess the columns' roles from, but they may come in another format.
+    """
     if like.kind == "table" and like.columns:
         options = replace(options, feature_columns=like.columns.features)
         return [
@@ -40,6 +48,7 @@ def _readings(options: Options, like: Collection) -> list[Options]:
 
 
 def _fitted(more: Collection, like: Collection) -> Collection:
+    """`more` as it joins `like`, or an `InputError` if their numbers do not mean the same."""
     if (more.kind, len(more.feature_names)) != (like.kind, len(like.feature_names)):
         raise InputError(
             f"{more.name} was read as {more.kind} with {counted(len(more.feature_names), 'feature')}, but "
@@ -49,14 +58,18 @@ def _fitted(more: Collection, like: Collection) -> Collection:
         raise InputError(
             f"{more.name} was opened with other columns or another backbone. Add it by its path instead."
         )
-    if like.kind != "table":
-        return more
-    blank = more.metadata.reindex(columns=like.feature_names).isna().to_numpy()
-    values = more.values[:, [more.feature_names.index(name) for name in like.feature_names]]
-    values = np.where(blank, np.median(like.values, axis=0), values).astype(np.float32)
-    notes = [note for note in more.notes if not note.startswith(("Filled", "The column", "Not used"))]
+    return _rows_beside(more, like) if like.kind == "table" else more
+
+
+def _rows_beside(more: Collection, like: Collection) -> Collection:
+    """From the cells as typed: gaps and wild values are judged by the map's rows, not by the few new ones."""
+    typed = more.metadata.reindex(columns=like.feature_names).to_numpy(np.float32)
+    blank = np.isnan(typed)
+    values, is_wild = drawn_in_beside(np.where(blank, np.median(like.values, axis=0), typed), like.values)
+    notes = [note for note in more.notes if not note.startswith(SUPERSEDED_NOTES)]
     if blank.any():
         notes.append(f"Filled {counted(blank.sum(), 'missing value')} in {more.name} with the map's medians.")
+    notes += wild_notes(values, is_wild, more.ids, like.feature_names)
     return replace(more, values=values, feature_names=like.feature_names, notes=notes)
 
 

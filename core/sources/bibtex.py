@@ -19,6 +19,7 @@ PUBLICATION_FIELDS = ("journal", "journaltitle", "booktitle", "school", "institu
 
 
 def read_bibtex(path: Path) -> Grid:
+    """One row for each entry, with LaTeX decoded. Entries that cannot be parsed are listed in a note."""
     import bibtexparser
     from bibtexparser.model import Entry, ParsingFailedBlock
 
@@ -67,7 +68,7 @@ def _reference(entry: Any, values: dict[str, str]) -> Reference:
 
 
 def _decoded(latex: str) -> str:
-    """Exports leave % and & bare, and LaTeX would drop the rest of the line after a %."""
+    """LaTeX as plain text. Exports leave % and & bare, and LaTeX would drop the line after a %."""
     if re.search(r"[\\{}$~]|--|``|''", latex):
         lone_dollar = len(re.findall(r"(?<!\\)\$", latex)) % 2
         escaped = re.sub(r"(?<!\\)([%&#$])" if lone_dollar else r"(?<!\\)([%&#])", r"\\\1", latex)

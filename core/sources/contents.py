@@ -25,6 +25,7 @@ PAPERWORK = ("readme", "license", "licence", "copying", "citation")
 
 
 def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
+    """Its pictures or its documents, whichever are more; with neither, its one data file."""
     options, files = reading.options, files_below(folder)
     given = given_metadata(options)  # before the long work, so that a wrong path is reported at once
     tables = {item: path for item, path in files.items() if _suffix(item) in TABLE_SUFFIXES}
@@ -35,8 +36,11 @@ def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
     prose = _standing_alone(documents, pictures)
 
     wants_table = len(tables) == 1 and (options.feature_columns or (options.text_column and not pictures))
-    if wants_table or not (pictures or prose):
-        return _read_main_file(name, tables if wants_table else files, reading)
+    if wants_table:
+        return _read_main_file(name, tables, reading)
+    only_describes_data = len(prose) == 1 and any(map(_is_data, files))
+    if not pictures and (not prose or only_describes_data):
+        return _read_main_file(name, files, reading)
     items = documents if len(prose) > len(pictures) else pictures
     check_count(name, len(items))
     collection = (read_documents if items is documents else read_images)(name, items, reading)
@@ -55,7 +59,7 @@ def _standing_alone(documents: Files, pictures: Files) -> list[str]:
 
 def _read_main_file(name: str, files: Files, reading: Reading) -> Collection:
     """A folder round one table, one bibliography, or one file of vectors and its metadata."""
-    readable = [item for item in files if _suffix(item) in FORMATS and not _is_paperwork(item)]
+    readable = [item for item in files if _is_data(item)]
     arrays = [item for item in readable if _suffix(item) in ARRAY_SUFFIXES]
     tables = [item for item in readable if _suffix(item) in TABLE_SUFFIXES]
     if not readable:
@@ -76,6 +80,11 @@ def _noting_others(collection: Collection, others: list[str]) -> Collection:
     left_out = [item for item in others if not _is_paperwork(item)]
     note = f"Left out {counted(len(left_out), 'file')} of another kind: {listed(left_out)}."
     return replace(collection, notes=[*collection.notes, note]) if left_out else collection
+
+
+def _is_data(item: str) -> bool:
+    """Whether it is a file that holds many items."""
+    return _suffix(item) in FORMATS and _suffix(item) not in DOCUMENT_FORMATS and not _is_paperwork(item)
 
 
 def _is_paperwork(item: str) -> bool:

@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from .frames import as_text, json_records
+from .frames import as_text
 from .grid import Grid
+from .records import json_records
 from .references import Reference, grid_of_references, year_in
 
 
 def read_csl(path: Path) -> Grid | None:
-    """None if the file is some other JSON."""
+    """One row for each entry; None if the file is some other JSON."""
     records, notes = json_records(path)
     if not any(isinstance(r.get("author"), list) or isinstance(r.get("issued"), dict) for r in records):
         return None

@@ -5,9 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import charset_normalizer
-
 from ..errors import InputError
+from .code_pages import other_script
 
 # The longer marks first: UTF-32's begins with UTF-16's.
 MARKS = {
@@ -16,8 +15,7 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030", "big5"]
-STRAY_BYTE = re.compile("[\udc80-\udcff]")
+STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a byte that is not UTF-8
 CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 
 
@@ -28,6 +26,7 @@ class Decoded:
 
 
 def read_text(path: Path) -> Decoded:
+    """A file that is binary is an `InputError`."""
     text, guess = _decode(path.read_bytes())
     if len(CONTROL.findall(text[:2000])) > 0.02 * len(text[:2000]):
         raise InputError(f"{path.name} is not a text file, whatever its name says. Save or export it again.")
@@ -48,16 +47,13 @@ def _decode(content: bytes) -> tuple[str, str | None]:
     if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:
         mended = STRAY_BYTE.sub(lambda stray: _western(stray[0].encode(errors="surrogateescape")), text)
         return mended, "UTF-8 mixed with Windows-1252"
-    # Western accents stand alone among plain letters, where detectors often err; other scripts come in runs.
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", content)))
-    if in_runs > strays / 3 and (
-        best := charset_normalizer.from_bytes(content, cp_isolation=OTHER_SCRIPTS).best()
-    ):
-        return str(best), best.encoding
+    if encoding := other_script(content):
+        return content.decode(encoding, errors="replace"), encoding
     return _western(content.removeprefix(codecs.BOM_UTF8)), "Windows-1252"
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
+    """In UTF-16, every other byte of plain letters and digits is zero."""
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) <= len(start) / 4:
         return None

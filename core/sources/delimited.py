@@ -20,18 +20,19 @@ SEPARATORS = "\t;|,"  # of two that fit equally, the earlier is less likely to b
 SAMPLE_ROWS = 200
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 CODE_FENCE = re.compile(r"\s*```\w*\n(.*)```\s*", re.DOTALL)
-LONE_DECIMALS = re.compile(r"[^,\n]*\n(-?\d+(,\d+)?(\n|$))+\s*")
+LONE_DECIMALS = re.compile(r"[^,\n]*\n(-?\d+(,\d+)?(\n|$))+\s*")  # one column, with decimal commas
 
 csv.field_size_limit(2**31 - 1)  # a cell may hold a whole document
 
 
 def read_delimited(path: Path) -> Grid:
+    """The encoding and the separator are worked out. The guards of our own exports are taken off."""
     decoded = read_text(path)
     text = fenced[1] if (fenced := CODE_FENCE.fullmatch(decoded.text)) else decoded.text
     if declared := DECLARATION.match(text):
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
-        separator = separator_of(text) or "\x1f"  # one column: split by a character that no text holds
+        separator = _separator_of(text) or "\x1f"  # one column: split by a character that no text holds
     grid = table_in(path.name, _rows(path.name, text, separator), separator)
     headers = unguarded(pd.Series(grid.headers, dtype="str"))
     cells = pd.DataFrame(
@@ -40,7 +41,7 @@ def read_delimited(path: Path) -> Grid:
     return replace(grid, cells=cells).noting(*decoded.notes)
 
 
-def separator_of(text: str) -> str | None:
+def _separator_of(text: str) -> str | None:
     """The character that cuts the most rows into the same number of cells."""
     start = text[:2_000_000]
     if LONE_DECIMALS.fullmatch(start[:2000].removesuffix(",")):
@@ -51,6 +52,7 @@ def separator_of(text: str) -> str | None:
 
 
 def _regularity(text: str, separator: str) -> float:
+    """The share of rows that `separator` cuts to the commonest width; 0 if it makes no table."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     widths = [len(row) for row in islice(reader, SAMPLE_ROWS) if row]
     split = Counter(width for width in widths if width > 1)

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .decoding import read_text
 
 FRONT_MATTER = re.compile(r"---\n(\w[^\n]*:.*?)\n---\n", re.DOTALL)
+LINK = re.compile(r"!?\[([^\][\n]*)\]\([^)\n]*\)")
 # What programs write as a PDF's title when its author gave none.
 FILLER_TITLE = re.compile(r"(?i)untitled.*|microsoft \w+ - .*|powerpoint presentation|.*\.\w{2,4}|\S*")
 
@@ -19,6 +20,8 @@ _pdfium = Lock()  # PDFium must not be entered by two threads
 
 
 class UnreadableDocumentError(InputError):
+    """`reason` is the cause alone, for a list of skipped files."""
+
     def __init__(self, path: Path, reason: str) -> None:
         super().__init__(f"{path.name} cannot be read: {reason}. Replace or remove the file.")
         self.reason = reason
@@ -57,9 +60,7 @@ def _markdown(path: Path) -> Document:
     body = document.text[front.end() :] if front else document.text
     declared = re.search(r"^title: *[\"']?(.+?)[\"']? *$", front[1], re.MULTILINE) if front else None
     title = declared or re.match(r"\s*#{1,3} +(.+)", body)
-    body = re.sub(
-        r"!?\[([^\][\n]*)\]\([^)\n]*\)", r"\1", body
-    )  # a link's address says nothing of the subject
+    body = LINK.sub(r"\1", body)  # its address says nothing of the subject
     body = re.sub(r"^#{1,6} +", "", body, flags=re.MULTILINE)
     text = f"{declared[1]}\n\n{body.strip()}" if declared else body
     return replace(document, title=title[1].strip() if title else "", text=text)

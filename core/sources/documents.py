@@ -11,20 +11,23 @@ import pandas as pd
 from ..collection import Collection
 from ..encoders.texts import TextEncoder
 from ..errors import InputError
+from ..names import numbered_features
 from ..wording import counted, listed
 from .document_files import UnreadableDocumentError, read_document
 from .folders import folder_column
 from .grid import Grid
-from .items import ids_from, metadata_from
+from .items import chosen_name, ids_from, metadata_from
 from .options import Reading
-from .tables import chosen_name
 
 TITLE_HEADERS = ("title", "article title", "document title", "headline", "subject")
 TITLE_LENGTH = 90
 
 
 def read_text_column(name: str, grid: Grid, header: str, reading: Reading) -> Collection:
-    """A title goes before its text, unless the user chose the column: then it only stands in for none."""
+    """One document for each row with text in the column `header`.
+
+    A title goes before its text, unless the user chose the column: then it only stands in for none.
+    """
     title_header = grid.find(*TITLE_HEADERS)
     others = replace(grid, cells=grid.cells if header == title_header else grid.cells.drop(columns=header))
     id_column = chosen_name(grid if reading.options.id_column else others, reading.options, prefer_id=True)
@@ -97,7 +100,7 @@ def _embedded(
         ids=list(texts),
         values=values,
         scale=np.ones(values.shape[1], np.float32),
-        feature_names=[f"feature {number}" for number in range(values.shape[1])],
+        feature_names=numbered_features(values.shape[1]),
         metadata=metadata,
         notes=notes,
         titles=titles,
@@ -111,6 +114,7 @@ def _headed(title: str, body: str) -> str:
 
 
 def _opening(text: str) -> str:
+    """The first words of a text, to stand in for a title."""
     line = text.partition("\n")[0][: 2 * TITLE_LENGTH]
     shortened = textwrap.shorten(line, TITLE_LENGTH, placeholder="…")
     return shortened if shortened != "…" else line[:TITLE_LENGTH] + "…"

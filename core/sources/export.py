@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from .names import unique
+from ..names import unique
 
 # Text that looks guarded already gets one more apostrophe, so that it keeps its own when read back.
 FORMULA_START = r"'*[-=+@ \t\r\n]"

@@ -27,6 +27,7 @@ Reader = Callable[[Path, Reading], Collection]
 
 
 def read_file(path: Path, reading: Reading) -> Collection:
+    """By its suffix. A picture is also known by its first bytes."""
     if reader := FORMATS.get(path.suffix.lower()):
         return reader(path, reading)
     if is_picture(path):
@@ -38,7 +39,10 @@ def read_file(path: Path, reading: Reading) -> Collection:
 
 
 def read_rows(name: str, grid: Grid, folder: Path, reading: Reading) -> Collection:
-    """A table holds documents, vectors or measurements. The user's choice of columns comes first."""
+    """A table holds documents, vectors or measurements. The user's choice of columns comes first.
+
+    `name` is the collection's, and `folder` is where the table's pictures may be.
+    """
     check_count(name, len(grid))
     options = reading.options
     if options.text_column:

@@ -13,12 +13,13 @@ import pyarrow.compute as pc
 
 from ..arrays import Features
 from ..errors import InputError
+from ..names import unique
 from ..wording import listed
-from .names import unique
 from .numbers import Numbers, decimal_votes, parse_numbers
 
 SAMPLE_ROWS = 1000
-STORED = r"-?[1-9][0-9]{0,2}\.[0-9]{2}[1-9]"
+# How a stored number such as 1.234 is written out. Typed text may also end in 0, as 1.230 does.
+STORED_DECIMAL = r"-?[1-9][0-9]{0,2}\.[0-9]{2}[1-9]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,11 @@ class Grid:
         return list(self.cells.columns)
 
     def noting(self, *notes: str) -> Grid:
+        """A copy with more notes."""
         return replace(self, notes=(*self.notes, *notes))
 
     def rows(self, kept: Sequence[bool] | pd.Series) -> Grid:
+        """A copy with only the rows for which `kept` is true."""
         mask = pd.Series(kept).to_numpy(bool)
         vectors = {header: values[mask] for header, values in self.vectors.items()}
         return replace(self, cells=self.cells[mask].reset_index(drop=True), vectors=vectors)
@@ -72,6 +75,7 @@ class Grid:
         raise InputError(f"{self.name} has no column {wanted!r}. {hint}")
 
     def numbers(self, header: str) -> Numbers:
+        """The column read as numbers, whether or not it holds any. Each is parsed once."""
         if header not in self._parsed:
             cells = self.cells[header]
             numbers = parse_numbers(cells)
@@ -95,17 +99,20 @@ class Grid:
         ]
 
     def _decimal_mark(self, cells: pd.Series, example: str) -> tuple[str, bool]:
-        """For a column that holds an `example` such as 1,234; and whether that is certain."""
+        """The mark of a column that holds an `example` such as 1,234, and whether that is certain.
+
+        The user's word counts first, then the column's other cells, the other columns, and the separator.
+        """
         if self.decimal:
             return self.decimal, True
         sample = cells.head(SAMPLE_ROWS)
         votes = decimal_votes(sample) or decimal_votes(cells)
         if self.separator is None and "." in example:  # a stored number is written out with a point
-            return ("," if votes + sample.str.fullmatch(STORED).sum() < 0 else "."), votes >= 0
+            return ("," if votes + sample.str.fullmatch(STORED_DECIMAL).sum() < 0 else "."), votes >= 0
         if votes:
             return ("." if votes > 0 else ","), True
-        if self._votes:
-            return (".", True) if self._votes > 0 else (",", "," in example)
+        if self._table_votes:
+            return (".", True) if self._table_votes > 0 else (",", "," in example)
         if self.separator == ";":  # spreadsheets use it where the comma is the decimal mark
             return ("," if "," in example else "."), False
         return ".", "." in example
@@ -115,12 +122,12 @@ class Grid:
         return {}
 
     @cached_property
-    def _votes(self) -> int:
+    def _table_votes(self) -> int:
         return sum(decimal_votes(cells.head(SAMPLE_ROWS)) for _, cells in self.cells.items())
 
 
 def trimmed(cells: Sequence[str] | pd.Series) -> pd.Series:
-    """Accents are composed, because macOS stores them apart and the same word would not match itself."""
+    """Without spaces at either end. Accents are composed, since macOS stores them apart from letters."""
     text = pc.utf8_trim_whitespace(pa.array(cells, pa.large_string()).fill_null(""))
     series = pd.Series(text, dtype="str")
     return series if pc.all(pc.string_is_ascii(text)).as_py() else series.str.normalize("NFC")

@@ -14,13 +14,14 @@ from ..encoders.backbones import Backbone
 from ..encoders.digests import identified
 from ..encoders.images import Embedded, ImageEncoder
 from ..errors import InputError
+from ..names import numbered_features
 from ..pictures import Picture
 from ..wording import listed
 from .folders import folder_column
 from .options import Reading
 
-LONG_WAIT = 600  # pictures to embed
-SAMPLE = 300
+LONG_WAIT = 600  # pictures to embed; past so many, `Reading.early` is handed a sample
+SAMPLE = 300  # pictures in that sample
 BLOCK = 200  # files between two reports of progress
 
 Value = TypeVar("Value")
@@ -63,6 +64,7 @@ def _collection(
     encoder: ImageEncoder,
     embedded: Embedded,
 ) -> Collection:
+    """`unopened` gives the reason, by id, for each file that could not even be opened."""
     skipped = unopened | {
         item: embedded.unreadable[p.digest] for item, p in pictures.items() if p.digest in embedded.unreadable
     }
@@ -78,7 +80,7 @@ def _collection(
         ids=ids,
         values=values,
         scale=_channel_scale(values),
-        feature_names=[f"feature {channel}" for channel in range(values.shape[1])],
+        feature_names=numbered_features(values.shape[1]),
         metadata=folder_column(ids),
         notes=[f"Skipped {item}: {reason}." for item, reason in skipped.items()],
         pictures={item: pictures[item] for item in ids},

@@ -1,27 +1,24 @@
-"""The rows of a table as items: their ids, their metadata and their pictures."""
+"""The rows of a table as items: their ids and their metadata."""
 
-import os
-import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from ..pictures import Picture, is_picture
-from ..wording import counted, listed
+from ..arrays import Floats
+from ..names import unique
+from ..wording import listed
 from . import roles
 from .grid import Grid
-from .names import unique
-from .options import Reading
+from .numbers import LARGEST_WHOLE, are_truths, has_leading_zeros
+from .options import Options
 
 
-@dataclass(frozen=True)
-class Illustrations:
-    column: str | None
-    pictures: dict[str, Picture]  # by id
-    urls: dict[str, str]  # by id
-    notes: list[str]
+def chosen_name(grid: Grid, options: Options, *, prefer_id: bool = False) -> str | None:
+    """The user's name column, none if they said "", and otherwise the likeliest."""
+    if options.id_column is None:
+        return roles.name_column(grid, prefer_id=prefer_id)
+    return grid.column(options.id_column) if options.id_column else None
 
 
 def ids_from(grid: Grid, header: str | None) -> tuple[list[str], list[str]]:
@@ -45,42 +42,25 @@ def metadata_from(
 
     def column(header: str) -> pd.Series:
         if header in numbers:
-            return roles.as_column(grid.numbers(header).values)
+            return _as_column(grid.numbers(header).values)
         cells = grid.cells[header]
-        return cells.mask(cells == "") if header in texts else roles.typed_column(grid, header)
+        return cells.mask(cells == "") if header in texts else _typed_column(grid, header)
 
     frame = pd.DataFrame({header: column(header) for header in grid.headers}, index=range(len(grid)))
     return frame.set_axis(pd.Index(ids, name="id"))
 
 
-def illustrations(grid: Grid, ids: Sequence[str], folder: Path, reading: Reading) -> Illustrations:
-    """The pictures that a column names. A URL is only passed on; a file must lie inside `folder`."""
-    chosen = reading.options.picture_column
-    header = roles.picture_column(grid) if chosen is None else grid.column(chosen) if chosen else None
-    if header is None:
-        return Illustrations(None, {}, {}, [])
-    pictures, urls, absent = {}, {}, []
-    for done, (item, cell) in enumerate(zip(ids, grid.cells[header], strict=True)):
-        reading.progress("Finding the pictures", done, len(ids))
-        if re.match(roles.URL, cell):
-            urls[item] = cell
-        elif picture := _picture_inside(folder, cell):
-            pictures[item] = picture
-        elif cell:
-            absent.append(cell)
-    note = (
-        f"{counted(len(absent), 'picture')} named in {header} cannot be shown: {listed(absent, 3)}. "
-        "Pictures must be inside the table's folder, and their paths start from there."
-    )
-    return Illustrations(header, pictures, urls, [note] if absent else [])
+def _typed_column(grid: Grid, header: str) -> pd.Series:
+    """For showing: numbers where every cell is one, else the text as typed. Blanks are missing."""
+    cells, numbers = grid.cells[header], grid.numbers(header)
+    if numbers.count and not numbers.unread and not has_leading_zeros(cells) and not are_truths(cells):
+        is_exact = np.nanmax(np.abs(numbers.values)) < LARGEST_WHOLE
+        if is_exact or not cells.str.fullmatch("[0-9]*").all():
+            return _as_column(numbers.values)
+    return cells.mask(cells == "")
 
 
-def _picture_inside(folder: Path, cell: str) -> Picture | None:
-    # Checked as written before any link is followed: merely resolving a network path contacts its host.
-    path = Path(os.path.normpath(folder / cell.replace("\\", "/")))
-    try:
-        if path.is_relative_to(folder) and path.resolve().is_relative_to(folder.resolve()):
-            return Picture.at(path) if path.is_file() and is_picture(path) else None
-    except (OSError, RuntimeError):
-        pass
-    return None
+def _as_column(values: Floats) -> pd.Series:
+    """Whole numbers stay whole, so that a year does not show as 2020.0."""
+    is_whole = (values % 1 == 0).all() and (np.abs(values) < LARGEST_WHOLE).all()
+    return pd.Series(values.astype(np.int64) if is_whole else values)

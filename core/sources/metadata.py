@@ -11,10 +11,10 @@ import pandas as pd
 
 from ..collection import Collection
 from ..errors import InputError
+from ..names import unique
 from ..wording import counted, listed
 from .grid import Grid
 from .items import metadata_from
-from .names import unique
 from .options import Options
 from .table_files import read_grid
 
@@ -23,6 +23,7 @@ MOST_TABLES_TRIED = 5
 
 
 def given_metadata(options: Options) -> Grid | None:
+    """The table that the user named as metadata, if they did."""
     table = options.metadata
     if table is None:
         return None
@@ -49,7 +50,10 @@ def with_found_metadata(collection: Collection, tables: Mapping[str, Path], opti
 
 
 def joined(collection: Collection, grid: Grid, key: str | None = None) -> Collection:
-    """By the column `key`, or the one that names the most items. An item's several rows become one."""
+    """`collection` with the grid's columns in its metadata, and notes on whatever found no partner.
+
+    Rows find their items by the column `key`, or the one that names the most. Several rows become one.
+    """
     finder = _Finder(collection.ids)
     key = grid.column(key) if key else max(grid.headers, key=lambda h: finder.fit(grid.cells[h]), default="")
     items = finder.items(list(grid.cells[key])) if key else []
@@ -78,6 +82,7 @@ def joined(collection: Collection, grid: Grid, key: str | None = None) -> Collec
 
 
 def _merged(cells: list[str], groups: list[list[int]]) -> list[str]:
+    """For each group of rows, its different cells on separate lines."""
     return ["\n".join(dict.fromkeys(cells[row] for row in rows if cells[row])) for rows in groups]
 
 
@@ -100,12 +105,13 @@ class _Finder:
                 self.endings[_without_suffix(ending)].add(item)
 
     def fit(self, cells: pd.Series) -> int:
-        """File names count double, because a column of row numbers can match stems by chance."""
+        """How well a column names the items. File names count double: row numbers match stems by chance."""
         sample = list(cells.drop_duplicates().head(SAMPLE_ROWS))
         found = {item: cell for item, cell in zip(self.items(sample), sample, strict=True) if item}
         return sum(2 if PurePosixPath(cell).suffix else 1 for cell in found.values())
 
     def items(self, cells: list[str]) -> list[str | None]:
+        """The id that each cell means, or None."""
         found = {cell: self._by_path(cell) for cell in dict.fromkeys(cells)}
         # Files get moved and converted, so a bare stem may claim an item that nothing else claims.
         claimed, claims = set(found.values()), defaultdict(list)

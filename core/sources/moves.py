@@ -13,6 +13,7 @@ from .table_files import read_grid
 class Placements:
     moves: dict[str, tuple[float, float]]
     groups: dict[str, str]
+    notes: tuple[str, ...]  # whatever was guessed or left out in reading the file
 
 
 def read_moves(path: Path) -> Placements:
@@ -21,7 +22,7 @@ def read_moves(path: Path) -> Placements:
     items, x, y = (grid.column(header) for header in ("id", "x", "y"))
     group = grid.find("group")
     points = np.column_stack([grid.numbers(x).values, grid.numbers(y).values])
-    placements = Placements({}, {})
+    placements = Placements({}, {}, (*grid.notes, *grid.doubts([x, y])))
     for (_, cells), point in zip(grid.cells.iterrows(), points, strict=True):
         item = cells[items]
         if item in placements.moves or item in placements.groups:

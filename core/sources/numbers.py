@@ -20,7 +20,7 @@ SPELLINGS = {
     ".": r"[-+]?(([1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}|[0-9]+)(\.[0-9]*)?|\.[0-9]+)" + EXPONENT,
     ",": r"[-+]?(([1-9][0-9]{0,2}(\.[0-9]{3})+|[0-9]+)(,[0-9]+)?|,[0-9]+)" + EXPONENT,
 }
-TWO_READINGS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+TWO_READINGS = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"  # 1,234: a thousand and more, or one and a bit
 UNIT = r"\s*[A-Za-zµμ°℃Ω][A-Za-zµμ°²³/]{0,7}$"
 REWRITES = {
     "[\u00a0\u202f\u2009]": " ",
@@ -32,7 +32,8 @@ REWRITES = {
 }
 SPACED_THOUSANDS = r"[-+]?[0-9]{1,3}([ '’][0-9]{3})+([.,][0-9]+)?"
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋", "0123456789.,+")
-LARGEST = float(np.finfo(np.float32).max)
+LARGEST = float(np.finfo(np.float32).max)  # features are float32
+LARGEST_WHOLE = 2**53  # beyond it, a float no longer holds every whole number
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Numbers:
 
     @property
     def count(self) -> int:
+        """How many cells hold a number."""
         return int(np.isfinite(self.values).sum())
 
     @property
@@ -55,16 +57,16 @@ def parse_numbers(cells: pd.Series, decimal: str = ".") -> Numbers:
     """Each cell is read by its own spelling. `decimal` settles only those with two readings, like 1,234."""
     if decimal == "." and (plain := _plain_numbers(cells)):
         return plain
-    missing = _fit(cells, MISSING)
+    missing = _matching(cells, MISSING)
     bare = _bare(cells.mask(missing, ""))
     values = np.full(len(cells), np.nan)
     for mark in sorted(SPELLINGS, key=lambda mark: mark != decimal):
-        fits = _fit(bare, SPELLINGS[mark]) & np.isnan(values)
+        fits = _matching(bare, SPELLINGS[mark]) & np.isnan(values)
         if fits.any():
             values[fits] = _floats(
                 bare[fits].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
             )
-    values[_fit(cells, ".*%.*")] /= 100
+    values[_matching(cells, ".*%.*")] /= 100
     if are_truths(cells[~missing]):
         values = cells.str.lower().map(TRUTHS).to_numpy(float)
     unread = tuple(cells[np.isnan(values) & ~missing].tolist())
@@ -74,11 +76,17 @@ def parse_numbers(cells: pd.Series, decimal: str = ".") -> Numbers:
 def decimal_votes(cells: pd.Series) -> int:
     """How many more cells can only have a decimal point than can only have a decimal comma."""
     bare = _bare(cells)
-    return int(_fit(bare, SPELLINGS["."]).sum() - _fit(bare, SPELLINGS[","]).sum())
+    return int(_matching(bare, SPELLINGS["."]).sum() - _matching(bare, SPELLINGS[","]).sum())
 
 
 def are_truths(cells: pd.Series) -> bool:
-    return bool(_fit(cells, "(?i)true|false|").all())
+    """Whether every cell is true, false or blank."""
+    return bool(_matching(cells, "(?i)true|false|").all())
+
+
+def has_leading_zeros(cells: pd.Series) -> bool:
+    """Whether any cell is like 007, and so a code and not an amount."""
+    return bool(_matching(cells, "0[0-9]+").any())
 
 
 def _plain_numbers(cells: pd.Series) -> Numbers | None:
@@ -89,7 +97,7 @@ def _plain_numbers(cells: pd.Series) -> Numbers | None:
         return None
 
 
-def _fit(cells: pd.Series, pattern: str) -> NDArray[np.bool_]:
+def _matching(cells: pd.Series, pattern: str) -> NDArray[np.bool_]:
     """`str.fullmatch` without its cost for each call, which adds up to seconds over 500 columns."""
     return np.asarray(pc.match_substring_regex(pa.array(cells), f"^({pattern})$"))
 
@@ -103,13 +111,13 @@ def _finite(values: Floats) -> Floats:
 
 
 def _with_two_readings(cells: pd.Series) -> str | None:
-    found = _fit(cells, TWO_READINGS)
+    found = _matching(cells, TWO_READINGS)
     return cells.iloc[found.argmax()] if found.any() else None
 
 
 def _bare(cells: pd.Series) -> pd.Series:
     """Without currency, percent signs, spaces between thousands, and a unit that all cells share."""
-    if _fit(cells, r"-?[0-9.,]*" + EXPONENT).all():
+    if _matching(cells, r"-?[0-9.,]*" + EXPONENT).all():
         return cells
     if cells.str.contains("[０-９]").any():
         cells = cells.str.translate(FULL_WIDTH)
@@ -119,4 +127,4 @@ def _bare(cells: pd.Series) -> pd.Series:
     if len(filled) and filled.str.contains("[0-9]" + UNIT).all():
         units = filled.str.replace(r"^.*[0-9]\s*", "", regex=True)
         cells = cells.str.replace(UNIT, "", regex=True) if units.nunique() == 1 else cells
-    return cells.mask(_fit(cells, SPACED_THOUSANDS), cells.str.replace("[ '’]", "", regex=True))
+    return cells.mask(_matching(cells, SPACED_THOUSANDS), cells.str.replace("[ '’]", "", regex=True))

@@ -47,6 +47,8 @@ class Origin:
 
 @dataclass(frozen=True)
 class Reading:
+    """All that a reader needs besides the source."""
+
     options: Options
     cache: FeatureCache
     progress: Progress

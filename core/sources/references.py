@@ -39,6 +39,7 @@ class Reference:
 
 
 def grid_of_references(name: str, references: Sequence[Reference]) -> Grid:
+    """A column for each field of `Reference` that any entry fills. `name` is the file's."""
     if not references:
         raise InputError(f"{name} holds no entry that can be read. Export the library again.")
     columns = list(zip(*map(astuple, references), strict=True))
@@ -62,8 +63,9 @@ def as_bibliography(grid: Grid, *, whole: bool) -> Grid | None:
     return _without_empty_columns(replace(grid, cells=cells.replace(NO_ABSTRACT, "")))
 
 
-def year_in(*dates: str) -> str:
-    return match[0] if (match := re.search(r"\d{4}", " ".join(dates))) else ""
+def year_in(date: str) -> str:
+    """The first four digits in a row, or ""."""
+    return match[0] if (match := re.search(r"\d{4}", date)) else ""
 
 
 def _without_empty_columns(grid: Grid) -> Grid:

@@ -14,6 +14,7 @@ from .references import Reference, grid_of_references, year_in
 
 
 def read_ris(path: Path) -> Grid:
+    """One row for each entry."""
     decoded = read_text(path)
     # The parser wants exactly two spaces after a tag, and drops a last entry that lacks its end mark.
     text = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t]{1,2}-( |$)", r"\1  - ", decoded.text) + "\nER  - \n"

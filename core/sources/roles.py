@@ -1,35 +1,21 @@
 """Which part each column of a table plays: name, picture, feature or text."""
 
 import re
+from enum import IntEnum, auto
 
 import numpy as np
 import pandas as pd
 
 from ..pictures import SUFFIXES
 from .grid import Grid
-from .names import words_of
-from .numbers import are_truths
+from .numbers import are_truths, has_leading_zeros
 
 NAME_WORDS = frozenset({"name", "title", "nom", "nombre", "nome", "naam"})
 ID_WORDS = frozenset({"id", "identifier", "key", "uuid", "zip", "zipcode", "postcode", "isbn", "phone"})
 # These head a count or a measurement as often as an id, so the values must also all differ.
 NUMBERING_WORDS = frozenset(
-    {
-        "#",
-        "no",
-        "nr",
-        "row",
-        "index",
-        "idx",
-        "code",
-        "serial",
-        "sample",
-        "subject",
-        "specimen",
-        "item",
-        "case",
-    }
-    | {"patient", "participant", "record", "obs", "observation", "accession"}
+    {"#", "no", "nr", "row", "index", "idx", "code", "serial", "sample", "subject", "specimen", "item"}
+    | {"case", "patient", "participant", "record", "obs", "observation", "accession"}
 )
 PICTURE_WORDS = frozenset({"image", "img", "picture", "photo", "thumbnail", "thumb", "poster", "cover"})
 TEXT_HEADERS = ("text", "abstract", "body", "content", "description", "summary", "review", "comment", "title")
@@ -40,11 +26,26 @@ DATE = (
     r"(?i)(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[- ][a-z]{3,9}\.?[- ]\d{2,4}|[a-z]{3,9}\.? \d{1,2},? \d{4})"
     r"([ t].{4,25})?|\d{1,2}:\d\d(:\d\d)?"
 )
-UNNAMED = re.compile(r"column 1|Unnamed: 0")
+UNNAMED = re.compile(r"column 1|Unnamed: 0")  # a first column without a header, here and in pandas
 WORD = re.compile(r"[\u0e00-\u0e7f\u3040-\u9fff]{1,2}|\S+")  # some scripts put no spaces between words
 SAMPLE_ROWS = 500
 
+# The objections to a column as a feature, in the words of the note.
 EMPTY, TEXT, DATES, ID, ROW_NUMBER, CONSTANT = "empty", "text", "dates", "an id", "row numbers", "constant"
+
+
+class _Rank(IntEnum):
+    """How good a column is as the rows' names, the worst first."""
+
+    UNFIT = auto()
+    ADDRESSES = auto()  # file names or URLs
+    NUMBERS = auto()  # ids or row numbers
+    DISTINCT_TEXT = auto()
+    TEXT_CALLED_ID = auto()
+    TEXT_CALLED_NAME = auto()  # such as "Species name"
+    NAME = auto()
+    WANTED_ID_BY_A_WORD = auto()  # such as "Sample id", where an id is preferred
+    WANTED_ID = auto()
 
 
 def objection(grid: Grid, header: str) -> str | None:
@@ -54,36 +55,34 @@ def objection(grid: Grid, header: str) -> str | None:
         return EMPTY
     if not numbers.is_number_column:
         return DATES if _filled(grid, header).str.fullmatch(DATE).mean() > 0.8 else TEXT
-    values, words = numbers.values[np.isfinite(numbers.values)], words_of(header) or [""]
+    values, words = numbers.values[np.isfinite(numbers.values)], _words_of(header) or [""]
     if {"date", "timestamp", "datetime"} & {words[0], words[-1]} and values.min() > 10_000:
-        return DATES
-    if (values % 1 == 0).all() and not are_truths(cells := grid.cells[header]):
+        return DATES  # as a count of days or seconds, or as 20240131
+    if (values % 1 == 0).all() and not are_truths(grid.cells[header]):
         if _counts_rows(grid, header, values):
             return ROW_NUMBER
+        if words[-1] in ID_WORDS or has_leading_zeros(grid.cells[header]):
+            return ID
         is_numbering = words[0] in NUMBERING_WORDS and set(words[1:]) <= {"no", "nr", "number", "num", "#"}
-        all_differ = len(np.unique(values)) == len(grid) > 1
         is_unnamed = UNNAMED.fullmatch(header) and "column 2" not in grid.cells
-        if (
-            words[-1] in ID_WORDS
-            or _has_leading_zeros(cells)
-            or (all_differ and (is_numbering or is_unnamed))
-        ):
+        if (is_numbering or is_unnamed) and len(np.unique(values)) == len(grid) > 1:
             return ID
     return CONSTANT if np.ptp(values.astype(np.float32)) == 0 else None
 
 
 def name_column(grid: Grid, *, prefer_id: bool = False) -> str | None:
     """The column that best tells the rows apart for a person; with `prefer_id`, for a program."""
-    if grid.headers[:3] == ["id", "x", "y"]:  # one of our own exports
-        prefer_id = True
-    ranks = {header: _rank_as_name(grid, header, prefer_id) for header in grid.headers}
-    return max((header for header in ranks if ranks[header][0]), key=ranks.__getitem__, default=None)
+    prefer_id = prefer_id or grid.headers[:3] == ["id", "x", "y"]  # one of our own exports
+    merits = {header: _merit_as_name(grid, header, prefer_id) for header in grid.headers}
+    fit = [header for header, (rank, _) in merits.items() if rank != _Rank.UNFIT]
+    return max(fit, key=merits.__getitem__, default=None)
 
 
 def picture_column(grid: Grid) -> str | None:
+    """The first column that mostly holds picture files' names, or URLs under a header such as "photo"."""
     for header in (header for header in grid.headers if grid.numbers(header).unread):
         cells = _filled(grid, header)
-        is_called_so = bool(PICTURE_WORDS & set(words_of(header)))
+        is_called_so = bool(PICTURE_WORDS & set(_words_of(header)))
         fits = cells.str.fullmatch(PICTURE_NAME) | (cells.str.fullmatch(URL) & is_called_so)
         if fits.sum() > len(cells) / 2:
             return header
@@ -106,41 +105,27 @@ def text_column(grid: Grid) -> str | None:
     return None if has_numbers else grid.find(*TEXT_HEADERS)
 
 
-def typed_column(grid: Grid, header: str) -> pd.Series:
-    """For showing: numbers where every cell is one, else the text as typed. Blanks are missing."""
-    cells, numbers = grid.cells[header], grid.numbers(header)
-    if numbers.count and not numbers.unread and not _has_leading_zeros(cells) and not are_truths(cells):
-        is_exact = np.nanmax(np.abs(numbers.values)) < 2**53
-        if is_exact or not cells.str.fullmatch("[0-9]*").all():
-            return as_column(numbers.values)
-    return cells.mask(cells == "")
-
-
-def as_column(values: np.ndarray) -> pd.Series:
-    """Whole numbers stay whole, so that a year does not show as 2020.0."""
-    is_whole = (values % 1 == 0).all() and (np.abs(values) < 2**53).all()
-    return pd.Series(values.astype(np.int64) if is_whole else values)
-
-
-def _rank_as_name(grid: Grid, header: str, prefer_id: bool) -> tuple[int, float]:
-    cells, reason, words = grid.cells[header], objection(grid, header), set(words_of(header))
+def _merit_as_name(grid: Grid, header: str, prefer_id: bool) -> tuple[_Rank, float]:
+    """Its rank, and to break a tie the share of rows that it tells apart."""
+    cells, reason, words = grid.cells[header], objection(grid, header), set(_words_of(header))
     if reason is None and header.lower() not in ("id", "name"):
-        return 0, 0
+        return _Rank.UNFIT, 0
     distinct = cells[cells != ""].nunique() / len(grid)
     if words & ID_WORDS and prefer_id and distinct >= 0.5:
-        return (8 if header.lower() in ID_WORDS else 7), distinct
+        return (_Rank.WANTED_ID if header.lower() in ID_WORDS else _Rank.WANTED_ID_BY_A_WORD), distinct
     if header.lower() == "name" and distinct:
-        return 6, distinct
+        return _Rank.NAME, distinct
     if reason == TEXT and cells.str.len().mean() <= (300 if words & NAME_WORDS else 80):
         if words & NAME_WORDS and distinct > 0.5:
-            return 5, distinct
+            return _Rank.TEXT_CALLED_NAME, distinct
         if words & ID_WORDS and distinct > 0.5:
-            return 4, distinct
+            return _Rank.TEXT_CALLED_ID, distinct
         if distinct > 0.8 or (distinct > 0.5 and header == grid.headers[0]):
             is_address = cells.str.fullmatch(f"{PICTURE_NAME}|{URL.removeprefix('(?i)')}").mean() > 0.5
-            return (1 if is_address else 3), distinct
+            return (_Rank.ADDRESSES if is_address else _Rank.DISTINCT_TEXT), distinct
     is_index = reason == ROW_NUMBER and UNNAMED.fullmatch(header)  # the same table, saved with its index
-    return (2 if reason in (ID, ROW_NUMBER) and distinct > 0.8 and not is_index else 0), distinct
+    is_numbered = reason in (ID, ROW_NUMBER) and distinct > 0.8 and not is_index
+    return (_Rank.NUMBERS if is_numbered else _Rank.UNFIT), distinct
 
 
 def _counts_rows(grid: Grid, header: str, values: np.ndarray) -> bool:
@@ -152,10 +137,12 @@ def _counts_rows(grid: Grid, header: str, values: np.ndarray) -> bool:
     return len(grid) >= 6 and (values[0] in (0, 1) or header == grid.headers[0])
 
 
-def _has_leading_zeros(cells: pd.Series) -> bool:
-    return bool(cells.str.fullmatch("0[0-9]+").any())
-
-
 def _filled(grid: Grid, header: str) -> pd.Series:
+    """A sample of the column's cells that are not blank."""
     cells = grid.cells[header]
     return cells[cells != ""].head(SAMPLE_ROWS)
+
+
+def _words_of(header: str) -> list[str]:
+    """`sampleID`, `Sample id` and `sample_id` all give ["sample", "id"]."""
+    return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())

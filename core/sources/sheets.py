@@ -20,7 +20,10 @@ SUMMARY = r"(?i)((grand |sub)?totals?|sum|summe|gesamt|totaal|totale|average|mea
 
 
 def table_in(name: str, rows: Sequence[Row], separator: str | None = None) -> Grid:
-    """`separator` is that of a text file, in which a row longer than the header is a fault."""
+    """The table among `rows`, with a note for whatever is left out. `name` is the file's.
+
+    `separator` is that of a text file, in which a row longer than the header is a fault.
+    """
     lines = [number for number, row in enumerate(rows) if "".join(row).strip()]
     if not lines:
         raise InputError(f"{name} is empty. Save or export it again.")
@@ -44,7 +47,7 @@ def table_in(name: str, rows: Sequence[Row], separator: str | None = None) -> Gr
 
 
 def _header_position(rows: Sequence[Row], lines: list[int]) -> int:
-    """The first row that is about as wide as the table."""
+    """The place among `lines` of the first row that is about as wide as the table."""
     filled = [[column for column, cell in enumerate(rows[line]) if cell.strip()] for line in lines]
     fullest = max(filled, key=len)
     for position, columns in enumerate(filled[:-1]):
@@ -72,6 +75,7 @@ def _end_of_table(rows: Sequence[Row], lines: list[int]) -> int:
 
 
 def _fitted_header(name: str, header: Row, body: list[Row], separator: str) -> Row:
+    """The header, made as wide as the rows where that is safe."""
     overlong = [row for row in body if len(row) > len(header) and _filled(row[len(header) :])]
     if not overlong:
         return header
@@ -85,7 +89,7 @@ def _fitted_header(name: str, header: Row, body: list[Row], separator: str) -> R
 
 
 def _settled_header(header: Row, body: list[Row]) -> tuple[Row, list[Row], list[str]]:
-    """Columns of numbers show whether the header takes no row, one or two."""
+    """Header, body and notes. Columns of numbers show whether the header takes no row, one or two."""
     sample = list(zip_longest(*body[1:30] or body, fillvalue=""))[:SAMPLE_COLUMNS]
     numeric = [column for column, cells in enumerate(sample) if _numbers(cells).is_number_column]
     if not numeric:

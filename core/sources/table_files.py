@@ -9,8 +9,9 @@ import pandas as pd
 from ..errors import InputError
 from ..wording import listed
 from .delimited import read_delimited
-from .frames import grid_of, read_parquet, read_records
+from .frames import grid_of, read_parquet
 from .grid import Grid
+from .records import read_records
 from .workbooks import read_workbook
 
 TABLE_FORMATS: dict[str, Callable[[Path], Grid]] = {
@@ -30,7 +31,11 @@ TABLE_FORMATS: dict[str, Callable[[Path], Grid]] = {
 def read_grid(
     table: Path | pd.DataFrame, decimal: str | None = None, *, keep_blank_rows: bool = False
 ) -> Grid:
-    """At least one row of clean text. `decimal` is the decimal mark, if the user has named one."""
+    """A table with at least one row, or an `InputError`.
+
+    `decimal` is the decimal mark, if the user has named one. `keep_blank_rows` keeps those that the format
+    stores as rows; an empty line of a text file or a sheet is never one.
+    """
     grid = grid_of(table) if isinstance(table, pd.DataFrame) else _read_file(table)
     if not keep_blank_rows and not grid.vectors:
         grid = grid.rows((grid.cells != "").any(axis="columns"))

@@ -11,15 +11,16 @@ from ..errors import InputError
 from ..wording import counted, listed
 from . import roles
 from .grid import Grid
-from .items import ids_from, illustrations, metadata_from
+from .illustrations import illustrations
+from .items import chosen_name, ids_from, metadata_from
 from .options import Options, Reading
+from .wild_values import drawn_in, wild_notes
 
-MOST_NAMED = 12
-WILD = 50  # times the range of the middle four fifths
+MOST_NAMED = 12  # columns in one note
 
 
 def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collection:
-    """`folder` is where the table's pictures may be."""
+    """Each feature is scaled to unit variance. `folder` is where the table's pictures may be."""
     options = reading.options
     objections = {header: roles.objection(grid, header) for header in grid.headers}
     chosen = _chosen_features(grid, options)
@@ -30,6 +31,7 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
 
     ids, id_notes = ids_from(grid, name_column)
     values, filling_notes = _filled_values(grid, features)
+    values, is_wild = drawn_in(values)
     shown = illustrations(grid, ids, folder, reading)
     unused = [header for header in grid.headers if header not in {*features, name_column, shown.column}]
     numeric = tuple(h for h in grid.headers if h in features or grid.numbers(h).is_number_column)
@@ -47,7 +49,7 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
             *_unused_notes({header: objections[header] or "not chosen" for header in unused}),
             *grid.doubts(features),
             *filling_notes,
-            *_outlier_notes(values, ids, features),
+            *wild_notes(values, is_wild, ids, features),
             *shown.notes,
         ],
         pictures=shown.pictures,
@@ -56,14 +58,8 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
     )
 
 
-def chosen_name(grid: Grid, options: Options, *, prefer_id: bool = False) -> str | None:
-    """The user's name column, none if they said "", and otherwise the likeliest."""
-    if options.id_column is None:
-        return roles.name_column(grid, prefer_id=prefer_id)
-    return grid.column(options.id_column) if options.id_column else None
-
-
 def _chosen_features(grid: Grid, options: Options) -> list[str] | None:
+    """The headers that the user chose, as the table spells them; None if they left it open."""
     if options.feature_columns is None:
         return None
     features = list(dict.fromkeys(map(grid.column, options.feature_columns)))
@@ -94,6 +90,7 @@ def _usable_features(grid: Grid, objections: dict[str, str | None], name_column:
 
 
 def _filled_values(grid: Grid, features: list[str]) -> tuple[Features, list[str]]:
+    """The features with each gap given its column's median, and notes that count the gaps."""
     values = np.empty((len(grid), len(features)), np.float32)
     gaps, strays, notes = {}, [], []
     for position, header in enumerate(features):
@@ -113,16 +110,6 @@ def _filled_values(grid: Grid, features: list[str]) -> tuple[Features, list[str]
             f"Filled {counted(sum(gaps.values()), 'missing value')} with the column's median: {where}."
         )
     return values, notes
-
-
-def _outlier_notes(values: Features, ids: list[str], features: list[str]) -> list[str]:
-    """One wild value takes up its column's whole variance, and then no other difference in it counts."""
-    low, middle, high = np.percentile(values, [10, 50, 90], axis=0)
-    offsets = np.abs(values - middle)
-    wild = np.flatnonzero((high > low) & (offsets.max(axis=0) > WILD * (high - low).astype(float)))
-    found = [f"{ids[offsets[:, column].argmax()]} in {features[column]}" for column in wild]
-    remedy = "The map will see little else in that column; check for a slip, or take logarithms."
-    return [f"Far beyond all other values: {listed(found)}. {remedy}"] if found else []
 
 
 def _unused_notes(reasons: dict[str, str]) -> list[str]:

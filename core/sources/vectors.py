@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 
 from ..collection import Collection
 from ..errors import InputError
+from ..names import numbered_features, unique
 from ..wording import counted, listed
 from .frames import as_text
 from .grid import Grid
-from .items import ids_from, illustrations, metadata_from
+from .illustrations import illustrations
+from .items import chosen_name, ids_from, metadata_from
 from .metadata import given_metadata, joined
-from .names import unique
 from .options import Reading
 from .roles import name_column
-from .tables import chosen_name
 
 NUMBER_KINDS = "biuf"
 
@@ -43,6 +43,7 @@ def read_arrays(path: Path, reading: Reading) -> Collection:
 
 
 def read_vector_column(name: str, grid: Grid, folder: Path, reading: Reading) -> Collection:
+    """The widest of the table's columns of number lists. The plain columns are the metadata."""
     chosen, *others = sorted(grid.vectors, key=lambda header: -grid.vectors[header].shape[1])
     left_out = f", and left out {listed(others)}" if others else ""
     grid = grid.noting(f"Used the column {chosen} as the vectors{left_out}.")
@@ -50,7 +51,10 @@ def read_vector_column(name: str, grid: Grid, folder: Path, reading: Reading) ->
 
 
 def read_vectors(name: str, array: NDArray[Any], own: Grid, folder: Path, reading: Reading) -> Collection:
-    """`own` holds whatever columns came with the vectors, perhaps none."""
+    """`array` has a row for each item. `own` holds whatever columns came with it, perhaps none.
+
+    The user's metadata is joined by name where both sides have names, and otherwise row by row.
+    """
     values, options = _as_vectors(own.name, array), reading.options
     given = given_metadata(options)
     own_name = name_column(own, prefer_id=True) if own.headers else None
@@ -58,11 +62,8 @@ def read_vectors(name: str, array: NDArray[Any], own: Grid, folder: Path, readin
     grid = own if own.headers else replace(own, cells=pd.DataFrame(index=range(len(values))))
     if given is not None and not by_name:
         grid = _row_by_row(grid, given)
-        folder = (
-            Path(options.metadata).expanduser().resolve().parent
-            if isinstance(options.metadata, str)
-            else folder
-        )
+        if isinstance(options.metadata, str):  # the pictures that it names lie beside it
+            folder = Path(options.metadata).expanduser().resolve().parent
 
     id_column = chosen_name(grid, options, prefer_id=True)
     ids, id_notes = ids_from(grid, id_column)
@@ -73,7 +74,7 @@ def read_vectors(name: str, array: NDArray[Any], own: Grid, folder: Path, readin
         ids=ids,
         values=values,
         scale=np.ones(values.shape[1], np.float32),
-        feature_names=[f"feature {number}" for number in range(values.shape[1])],
+        feature_names=numbered_features(values.shape[1]),
         metadata=metadata_from(grid, ids, texts=[id_column]),
         notes=[*grid.notes, *id_notes, *shown.notes],
         pictures=shown.pictures,
@@ -83,6 +84,7 @@ def read_vectors(name: str, array: NDArray[Any], own: Grid, folder: Path, readin
 
 
 def _load(path: Path) -> tuple[dict[str, NDArray[Any]], list[str]]:
+    """The arrays by name, and notes on those that were left out."""
     arrays, notes = {}, []
     try:
         loaded = np.load(path, allow_pickle=False)

@@ -12,6 +12,9 @@ from .frames import as_text
 from .grid import Grid
 from .sheets import table_in
 
+# It warns of styles and charts that it passes over. Set once, as `catch_warnings` is not safe among threads.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
 
 def read_workbook(path: Path) -> Grid:
     """The first visible sheet that is not a mere cover: one with a fair share of the workbook's cells."""
@@ -27,12 +30,12 @@ def read_workbook(path: Path) -> Grid:
 
 
 def _visible_sheets(path: Path) -> dict[str, list[list[str]]]:
+    """Each sheet's rows as text, by its title."""
     import openpyxl
 
     sheets = {}
     try:
         with (
-            warnings.catch_warnings(action="ignore", category=UserWarning),
             path.open("rb") as file,
             closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as workbook,
         ):

@@ -12,9 +12,10 @@ from filelock import FileLock
 
 from ..encoders.backbones import sha256_of
 from ..errors import InputError
-from ..home import naming_a_full_disk
+from ..home import drafted, naming_a_full_disk
 from ..progress import Progress, silent
-from ..sources.folders import MAX_UNPACKED_FILES, unpacked
+from ..sources.folders import unpacked
+from ..sources.zips import MAX_UNPACKED_FILES
 from .database import Database
 from .guests import NotFoundError, team_only
 
@@ -32,7 +33,7 @@ class Uploads:
         self.folder, self._database = folder, database
 
     def begin(self, size: int, files: int, limit: int = MAX_UPLOAD_BYTES) -> str:
-        """Makes room for `files` of `size` bytes in all, or says why not before any is sent."""
+        """The key for an upload of `files` with `size` bytes in all, or a refusal before any is sent."""
         team_only()
         if not 0 <= size <= limit:
             raise InputError(
@@ -48,18 +49,18 @@ class Uploads:
                 "Delete maps that are no longer needed, or ask the host for more room."
             )
         key = secrets.token_hex(8)
-        self._database.write("INSERT INTO uploads VALUES (?, ?, ?, ?)", key, size, files, time.time())
+        self._record(key, size, files)
         return key
 
     def receive(self, key: str, name: str, offset: int, piece: IO[bytes], size: int) -> None:
-        """`size` bytes of the file `name`. They must follow those that it has."""
+        """Adds `size` bytes to the file `name`, which must have exactly `offset` bytes so far."""
         team_only()
         path = self._folder_of(key) / "received" / _checked_path(name)
         with self._database.transaction() as connection:
             counted = connection.execute(
-                "UPDATE uploads SET bytes_due = bytes_due - ?1, files_due = files_due - ?2, used = ?3"
-                " WHERE key = ?4 AND bytes_due >= ?1 AND files_due >= ?2",
-                [size, offset == 0, time.time(), key],
+                "UPDATE uploads SET bytes_due = bytes_due - :size, files_due = files_due - :files,"
+                " used = :now WHERE key = :key AND bytes_due >= :size AND files_due >= :files",
+                {"size": size, "files": offset == 0, "now": time.time(), "key": key},
             )
             if not counted.rowcount:
                 raise InputError(f"{name} is more than was announced for this upload. Add the files again.")
@@ -77,14 +78,14 @@ class Uploads:
             raise InputError(f"Two of the files are called {name}. Rename one and add them again.") from None
 
     def copy_in(self, path: Path) -> str:
-        """A file of this machine as an upload. The same file gives the same upload."""
+        """Takes a file of this machine as an upload, and gives its key. The same file gives the same key."""
         team_only()
         key = sha256_of(path)[:16]
         if not self._database.read("SELECT 1 FROM uploads WHERE key = ?", key):
-            with naming_a_full_disk(self.folder):
-                (self.folder / key / "received").mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, self.folder / key / "received" / path.name)
-            self._database.write("INSERT OR IGNORE INTO uploads VALUES (?, 0, 0, ?)", key, time.time())
+            with naming_a_full_disk(self.folder), drafted(self.folder / key) as draft:
+                (draft / "received").mkdir(parents=True)
+                shutil.copyfile(path, draft / "received" / path.name)
+            self._record(key, 0, 0)
         return key
 
     def title(self, key: str) -> str:
@@ -120,9 +121,14 @@ class Uploads:
         return paths[0] if len(paths) == 1 else content
 
     def remove(self, key: str) -> None:
+        """Whether or not a map needs it. `sweeping` decides that."""
         folder = self._folder_of(key)
         shutil.rmtree(folder, ignore_errors=True)  # first, since that makes room on a full disk
         self._database.write("DELETE FROM uploads WHERE key = ?", key)
+
+    def _record(self, key: str, bytes_due: int, files_due: int) -> None:
+        statement = "INSERT OR IGNORE INTO uploads (key, bytes_due, files_due, used) VALUES (?, ?, ?, ?)"
+        self._database.write(statement, key, bytes_due, files_due, time.time())
 
     def _folder_of(self, key: str) -> Path:
         if not self._database.read("SELECT 1 FROM uploads WHERE key = ?", key):
@@ -131,6 +137,7 @@ class Uploads:
 
 
 def _checked_path(name: str) -> PurePosixPath:
+    """A path from the browser, if it stays below its folder and names no hidden file."""
     parts = name.split("/")
     fits = all(re.fullmatch(r"[^.\\\0][^\\\0]*", p) and len(p.encode()) <= MAX_NAME_BYTES for p in parts)
     has_drive = os.name == "nt" and any(PureWindowsPath(part).drive for part in parts)

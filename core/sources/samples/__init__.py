@@ -1,11 +1,11 @@
 """The collections of `steermap demo`. Each is written as ordinary files and opened like a user's own."""
 
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError
+from ...home import drafted
 from ...wording import listed
 from .manuals import write_manuals
 from .pods import write_pods
@@ -53,6 +53,7 @@ SAMPLES: dict[str, Sample] = {
 
 
 def sample_named(name: str) -> Sample:
+    """An unknown name is an `InputError` that lists the known ones."""
     if name not in SAMPLES:
         raise InputError(f"There is no sample called {name!r}. The samples are {listed(list(SAMPLES))}.")
     return SAMPLES[name]
@@ -64,18 +65,10 @@ def sample_source(name: str, workspace: Path) -> Path:
     source = workspace / "samples" / f"{name}{sample.suffix}"
     try:
         if not source.exists():
-            _publish(sample, source)
+            with drafted(source) as draft:
+                sample.write(draft)
     except OSError as error:
-        if not source.exists():  # else another process has just written the same sample
-            raise InputError(
-                f"{source} cannot be written: {error.strerror}. Choose another folder with --workspace."
-            ) from error
+        raise InputError(
+            f"{source} cannot be written: {error.strerror}. Choose another folder with --workspace."
+        ) from error
     return source
-
-
-def _publish(sample: Sample, source: Path) -> None:
-    source.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=source.parent, prefix=".") as scratch:
-        draft = Path(scratch) / source.name
-        sample.write(draft)
-        draft.replace(source)

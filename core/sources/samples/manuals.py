@@ -39,6 +39,7 @@ class Page:
 
 
 def write_manuals(file: Path) -> None:
+    """A CSV file with one `Page` a row."""
     pages = [page for module in SUBJECTS for page in _chosen(_pages_of(module))]
     if not pages:
         raise InputError(

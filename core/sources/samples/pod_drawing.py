@@ -1,17 +1,14 @@
 """A pod's form -> its picture: coloured, lit from the upper left, and laid on a plain backdrop."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from PIL import Image, ImageChops, ImageFilter
 
-from ...arrays import EPSILON, Floats
-from .pod_shape import SIDE, Form, Grid, Pod, Surface, form_of, smoothstep
-
-Mask: TypeAlias = NDArray[np.bool_]  # (SIDE, SIDE)
+from ...arrays import EPSILON, Floats, Mask
+from .pod_shape import SIDE, Canvas, Form, Pod, Surface, form_of, smoothstep
 
 BACKDROP = (250, 247, 240)
 SHADOW = (112, 92, 62)
@@ -58,7 +55,7 @@ def draw_pod(pod: Pod) -> Drawing:
         (form.stalk, 0.3 * skin + 0.7 * np.array(STALK), 0.2),
     ):
         seen = surface.cover > 0  # colouring only these pixels is several times quicker
-        light, sheen = _lit(surface, form.grid, seen)
+        light, sheen = _lit(surface, form.canvas, seen)
         colour = _ramp(ramp, light)
         if surface is form.husk:
             colour = _mix(colour, colour * SPOT_HALO, smoothstep(0.45, 1, spots[seen]))
@@ -68,9 +65,9 @@ def draw_pod(pod: Pod) -> Drawing:
     return Drawing(Image.fromarray(pixels), body=cover > 0.5, spots=spots > 1)
 
 
-def _lit(surface: Surface, grid: Grid, seen: Mask) -> tuple[Floats, Floats]:
+def _lit(surface: Surface, canvas: Canvas, seen: Mask) -> tuple[Floats, Floats]:
     """Diffuse light and sheen at the seen pixels, each from about 0 to 1."""
-    down, right = (np.gradient(surface.height, grid.pixel, axis=axis)[seen] for axis in (0, 1))
+    down, right = (np.gradient(surface.height, canvas.pixel, axis=axis)[seen] for axis in (0, 1))
     normals = np.stack([-right, down, np.ones_like(down)], axis=1)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     facing, glint = normals @ LIGHT, np.maximum(normals @ HALFWAY, 0)
@@ -82,12 +79,12 @@ def _lit(surface: Surface, grid: Grid, seen: Mask) -> tuple[Floats, Floats]:
 def _spot_nearness(form: Form, count: int, random: Generator) -> Floats:
     """Above 1 inside a spot, and falling towards 0 away from it."""
     belly = (form.belly > 0) & (form.stalk.cover == 0)
-    along, across = form.grid.along[belly], form.grid.across[belly]
+    along, across = form.canvas.along[belly], form.canvas.across[belly]
     roomy = np.flatnonzero(form.belly[belly] > 0.06)
     nearness = np.zeros_like(along)
     # One spot to each stretch of the pod, so that chance never heaps them up at one end.
     for stretch in np.array_split(roomy[np.argsort(along[roomy])], count):
-        centre, radius = random.choice(stretch), random.uniform(4.6, 7.6) * form.grid.pixel
+        centre, radius = random.choice(stretch), random.uniform(4.6, 7.6) * form.canvas.pixel
         x, y = along - along[centre], across - across[centre]
         angle = np.arctan2(y, x)
         wobble = sum(0.15 / lobes * np.sin(lobes * angle + random.uniform(0, 7)) for lobes in (2, 3, 7))

@@ -23,6 +23,8 @@ TIP_LIFT, STEM_LIFT = 0.1, 0.06  # how far the two ends curl towards the back
 
 @dataclass(frozen=True)
 class Pod:
+    """All that decides one picture."""
+
     file: str
     golden: bool
     seeds: int
@@ -44,7 +46,9 @@ class Pod:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Canvas:
+    """Where each pixel of the picture lies on the pod."""
+
     along: Floats  # (SIDE, SIDE), as are all fields here
     across: Floats
     pixel: float  # the width of one
@@ -59,7 +63,7 @@ class Surface:
 
 @dataclass(frozen=True)
 class Form:
-    grid: Grid
+    canvas: Canvas
     husk: Surface
     seeds: Surface
     stalk: Surface
@@ -78,13 +82,14 @@ class _Outline:
 
 
 def form_of(pod: Pod, random: Generator) -> Form:
-    grid = _grid(pod)
-    outline = _outline(pod, grid, random)
+    """The surfaces that `draw_pod` colours. `random` gives the finer variation."""
+    canvas = _canvas(pod)
+    outline = _outline(pod, canvas, random)
     return Form(
-        grid,
-        _husk(pod, grid, outline, random),
-        _seeds(pod, grid, outline, random),
-        _stalk(pod, grid, random),
+        canvas,
+        _husk(pod, canvas, outline, random),
+        _seeds(pod, canvas, outline, random),
+        _stalk(pod, canvas, random),
         belly=np.minimum(outline.inside, outline.below_lip),
     )
 
@@ -95,17 +100,17 @@ def smoothstep(start: float, end: float, values: Floats) -> Floats:
     return share * share * (3 - 2 * share)
 
 
-def _grid(pod: Pod) -> Grid:
+def _canvas(pod: Pod) -> Canvas:
     # A longer pod is drawn smaller, but not by so much that it stops looking longer.
     scale = pod.size * (0.9 / pod.reach) ** 0.45
     axis = np.linspace(-1, 1, SIDE, dtype=np.float32) / scale
     x, y = _turned(axis[None, :], -axis[:, None], math.radians(pod.tilt))
     x, y = -x - 0.04, y + pod.curve * pod.reach**2 / 4  # centres the pod with its stem
     x, y = pod.curve * x, 1 - pod.curve * y  # from the centre of the bend, in radii
-    return Grid(np.arctan2(x, y) / pod.curve, (1 - np.hypot(x, y)) / pod.curve, 2 / (SIDE * scale))
+    return Canvas(np.arctan2(x, y) / pod.curve, (1 - np.hypot(x, y)) / pod.curve, 2 / (SIDE * scale))
 
 
-def _outline(pod: Pod, grid: Grid, random: Generator) -> _Outline:
+def _outline(pod: Pod, canvas: Canvas, random: Generator) -> _Outline:
     along = np.linspace(-pod.reach, pod.reach + BEAK_LENGTH, 1000)
     swell = _ridge(along[:, None] - pod.seed_centres, 0.14).sum(axis=1)
     towards_end = np.clip(1 + (np.abs(along) - pod.reach) / 0.62, 0, None)
@@ -117,19 +122,19 @@ def _outline(pod: Pod, grid: Grid, random: Generator) -> _Outline:
     gape = random.uniform(0.29, 0.31) * (1 - (np.abs(along) / (pod.reach - 0.07)) ** 2.8)
 
     def spread(profile: Floats) -> Floats:
-        return np.interp(grid.along, along, profile).astype(np.float32)
+        return np.interp(canvas.along, along, profile).astype(np.float32)
 
-    offset, half_width = grid.across - spread(middle), spread(width)
+    offset, half_width = canvas.across - spread(middle), spread(width)
     from_edge = (half_width - np.abs(offset)) / spread(np.hypot(1, np.gradient(width, along)))
-    from_ends = np.minimum(grid.along - float(along[0]), float(along[-1]) - grid.along)
-    below_lip = spread(back - gape) - grid.across
-    in_split = np.minimum(-below_lip, spread(back) - grid.across)
+    from_ends = np.minimum(canvas.along - float(along[0]), float(along[-1]) - canvas.along)
+    below_lip = spread(back - gape) - canvas.across
+    in_split = np.minimum(-below_lip, spread(back) - canvas.across)
     return _Outline(offset, half_width, np.minimum(from_edge, from_ends), below_lip, in_split)
 
 
-def _husk(pod: Pod, grid: Grid, outline: _Outline, random: Generator) -> Surface:
+def _husk(pod: Pod, canvas: Canvas, outline: _Outline, random: Generator) -> Surface:
     """A rounded shell with a pale lip round a dark hollow."""
-    hollow = smoothstep(-grid.pixel, grid.pixel, outline.in_split)
+    hollow = smoothstep(-canvas.pixel, canvas.pixel, outline.in_split)
     lip = _ridge(outline.in_split + 0.01, 0.013)
     skin = _noise(random, 170)
     if pod.golden:  # fibres stand out as a husk dries
@@ -137,26 +142,26 @@ def _husk(pod: Pod, grid: Grid, outline: _Outline, random: Generator) -> Surface
     height = 0.6 * _arch(outline.offset, outline.width) + 0.005 * lip + 0.00026 * skin
     tone = 0.13 + 0.18 * lip + 0.015 * _noise(random, 9) + 0.01 * skin
     tone -= hollow * (0.62 + 0.36 * smoothstep(0, 0.06, outline.in_split))
-    tone -= 0.3 * smoothstep(-0.06, BEAK_LENGTH, grid.along - pod.reach)
-    return Surface(smoothstep(-grid.pixel, grid.pixel, outline.inside), height, tone)
+    tone -= 0.3 * smoothstep(-0.06, BEAK_LENGTH, canvas.along - pod.reach)
+    return Surface(smoothstep(-canvas.pixel, canvas.pixel, outline.inside), height, tone)
 
 
-def _seeds(pod: Pod, grid: Grid, outline: _Outline, random: Generator) -> Surface:
+def _seeds(pod: Pod, canvas: Canvas, outline: _Outline, random: Generator) -> Surface:
     """A row of balls, tucked behind the near lip and in its shade."""
-    depth = np.full_like(grid.along, -1)  # radius² - distance², for the nearest ball
+    depth = np.full_like(canvas.along, -1)  # radius² - distance², for the nearest ball
     for centre in pod.seed_centres.tolist():
         radius = SEED_RADIUS * random.uniform(0.96, 1.04) * (1 - 0.22 * (centre / pod.reach) ** 2)
-        across = grid.across - random.uniform(0.095, 0.11)
-        depth = np.maximum(depth, radius**2 - (grid.along - centre) ** 2 - across**2)
+        across = canvas.across - random.uniform(0.095, 0.11)
+        depth = np.maximum(depth, radius**2 - (canvas.along - centre) ** 2 - across**2)
     inside = np.minimum(depth / (2 * SEED_RADIUS), -outline.below_lip)
     height = np.sqrt(np.maximum(depth, 0) + 0.001) + 0.0001 * _noise(random, 120)
     tone = 0.17 - 0.42 * smoothstep(-0.075, 0.02, outline.below_lip) - 0.12 * smoothstep(0.1, 0.03, height)
-    return Surface(smoothstep(-grid.pixel, grid.pixel, inside), height, tone)
+    return Surface(smoothstep(-canvas.pixel, canvas.pixel, inside), height, tone)
 
 
-def _stalk(pod: Pod, grid: Grid, random: Generator) -> Surface:
+def _stalk(pod: Pod, canvas: Canvas, random: Generator) -> Surface:
     """A bent stem, and three pointed sepals that fan out from it over the husk."""
-    along, across = grid.along + pod.reach + 0.025, grid.across - STEM_LIFT - 0.005
+    along, across = canvas.along + pod.reach + 0.025, canvas.across - STEM_LIFT - 0.005
     length = random.uniform(0.11, 0.15)
     offset = across + 0.25 * along - random.uniform(-2, 4) * along**2
     width = 0.021 + 0.007 * smoothstep(0.07 - length, -length, along)
@@ -168,7 +173,7 @@ def _stalk(pod: Pod, grid: Grid, random: Generator) -> Surface:
         sepal = 0.165 * share * (1 - share) - np.abs(sideways)
         inside = np.maximum(inside, sepal)
         height = np.maximum(height, 0.55 * sepal)
-    return Surface(smoothstep(-grid.pixel, grid.pixel, inside), height, 0.025 * _noise(random, 70) - 0.06)
+    return Surface(smoothstep(-canvas.pixel, canvas.pixel, inside), height, 0.025 * _noise(random, 70) - 0.06)
 
 
 def _turned(x: Floats, y: Floats, angle: float) -> tuple[Floats, Floats]:

@@ -35,6 +35,7 @@ def pod_descriptions(seed: int = 0) -> list[Pod]:
 
 
 def pod_traits(pods: list[Pod]) -> pd.DataFrame:
+    """One row for each pod, as the sample's metadata."""
     return pd.DataFrame(
         {
             "file": pod.file,
@@ -47,6 +48,7 @@ def pod_traits(pods: list[Pod]) -> pd.DataFrame:
 
 
 def write_pods(folder: Path) -> None:
+    """Makes `folder`, with a JPEG for each pod and `traits.csv`."""
     folder.mkdir()
     pods = pod_descriptions()
     for pod in pods:

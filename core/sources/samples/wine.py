@@ -13,6 +13,7 @@ READABLE_NAMES = {
 
 
 def write_wine(file: Path) -> None:
+    """A CSV file with a name, 13 measurements and the cultivar."""
     from sklearn.datasets import load_wine
 
     measures, cultivars = load_wine(return_X_y=True, as_frame=True)

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from steermap.core import InputError, Workspace
-from steermap.core.sources import folders, options
+from steermap.core.sources import options, zips
 from steermap.core.workspace import sweeping
 
 from .visitor import PASSWORD, PILES, Visitor
@@ -69,7 +69,7 @@ def test_an_upload_is_held_to_its_size_and_must_be_whole(serve):
 
 @pytest.mark.parametrize(
     ("module", "limit", "reason"),
-    [(folders, "MAX_UNPACKED_BYTES", "unpacks to more than"), (options, "MAX_ITEMS", "a map takes 5")],
+    [(zips, "MAX_UNPACKED_BYTES", "unpacks to more than"), (options, "MAX_ITEMS", "a map takes 5")],
 )
 def test_too_much_is_refused_with_the_reason(member, photos, zipped, monkeypatch, module, limit, reason):
     monkeypatch.setattr(module, limit, 5)

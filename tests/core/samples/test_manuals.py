@@ -38,8 +38,8 @@ Shell one.
 
 
 @pytest.fixture(scope="module")
-def pages(tmp_path_factory):
-    return pd.read_csv(sample_source("manuals", tmp_path_factory.mktemp("workspace")))
+def pages(home):
+    return pd.read_csv(sample_source("manuals", home))
 
 
 def test_only_the_prose_of_a_docstring_is_kept():

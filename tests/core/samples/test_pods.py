@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from scipy import ndimage
 from scipy.spatial.distance import cdist
 
-from steermap.core import Exploration, open_collection
+from steermap.core import Exploration
 from steermap.core.evaluation.demonstration import demonstration
 from steermap.core.evaluation.scores import separation
 from steermap.core.sources.samples import SAMPLES, sample_source
@@ -17,8 +18,8 @@ TRAITS = ["ripeness", "seeds", "spots"]
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return sample_source("pods", tmp_path_factory.mktemp("workspace"))
+def folder(home):
+    return sample_source("pods", home)
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +28,7 @@ def traits(folder):
 
 
 @pytest.fixture(scope="module")
-def features(folder, traits):
-    pods = open_collection(folder)
+def features(pods, traits):
     raw = pd.DataFrame(pods.features, index=pods.ids).loc[traits.index].to_numpy()
     return (raw - raw.mean(axis=0)) / (raw.std(axis=0) + np.median(raw.std(axis=0)))
 
@@ -52,10 +52,14 @@ def test_the_mask_marks_what_spots_change(pod):
     assert spotted.body[spotted.spots].mean() > 0.99
 
 
-def test_no_pod_or_shadow_reaches_the_edge():
+def test_no_pod_or_shadow_reaches_the_edge(folder):
+    def has_clear_edge(image):
+        pixels = np.asarray(image)
+        return (pixels[[0, -1]] == BACKDROP).all() and (pixels[:, [0, -1]] == BACKDROP).all()
+
     for pod in pod_descriptions():
-        pixels = np.asarray(draw_pod(pod).image)
-        assert (pixels[[0, -1]] == BACKDROP).all() and (pixels[:, [0, -1]] == BACKDROP).all(), pod.file
+        with Image.open(folder / pod.file) as saved:  # drawn again only where JPEG may have smeared it
+            assert has_clear_edge(saved) or has_clear_edge(draw_pod(pod).image), pod.file
 
 
 @pytest.mark.parametrize(("trait", "floor"), [("ripeness", 0.9), ("seeds", 0.7), ("spots", 0.9)])

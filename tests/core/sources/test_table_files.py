@@ -9,6 +9,7 @@ import pytest
 
 from steermap.core import InputError, open_collection
 from steermap.core.sources import read_grid
+from steermap.core.sources.moves import read_moves
 
 IDS = ["Zoë", "Smith, J", "NA", "two\nlines", "007"]
 VALUES = [[1.75, 1234.5], [-1.6, 2200.25], [1.825, 980], [1.55, 15000.75], [1.9, 3100]]
@@ -31,9 +32,27 @@ def test_encodings(write, encoding):
     assert bool(table.notes) == (encoding == "cp1252")
 
 
-@pytest.mark.parametrize(("word", "encoding"), [("Москва столица", "cp1251"), ("東京のまち", "cp932")])
-def test_code_pages_of_other_scripts(write, word, encoding):
-    assert open_collection(write("t.csv", f"name,a\n{word},1\nb,5\n", encoding)).ids[0] == word
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Москва столица", "cp1251"),
+        ("Αθήνα Πάτρα", "cp1253"),
+        ("東京のまち 大阪", "cp932"),
+        ("カナダ ブラジル", "cp932"),
+        ("北京 上海", "gbk"),
+        ("张三 李四", "gbk"),
+        ("男 女", "gbk"),
+        ("台北 高雄", "big5"),
+        ("서울 부산", "cp949"),
+        ("été Pää", "cp1252"),
+        ("°C µm", "cp1252"),
+    ],
+)
+def test_the_code_page_of_a_short_file_is_guessed_with_a_note(write, names, encoding):
+    path = write("t.csv", "id,x,y\n{},-1,0\n{},1,5\n".format(*names.split()), encoding)
+    table, placements = open_collection(path), read_moves(path)
+    assert table.ids == list(placements.moves) == names.split()
+    assert "t.csv is not UTF-8" in table.notes[0] and placements.notes == (table.notes[0],)
 
 
 def test_one_stray_byte_does_not_spoil_the_rest_of_utf8(write):
@@ -161,6 +180,8 @@ def test_stored_numbers_are_not_mistaken_for_thousands():
         ("t.parquet", "name,a\nx,1\n", "not a whole Parquet file"),
         ("t.jsonl", '{"a": 1}\n{"a": \n', "line 3: this is not JSON"),
         ("t.json", "[1, 2]", "not a table"),
+        ("t.json", FRAME.to_json(), 'orient="records"'),
+        ("t.json", FRAME.to_json(orient="split"), 'orient="records"'),
     ],
 )
 def test_a_broken_file_is_named_with_the_cause(write, name, content, cause):

@@ -3,7 +3,8 @@ import zipfile
 import pytest
 
 from steermap.core import InputError, open_collection
-from steermap.core.sources import folders
+from steermap.core.sources import zips
+from steermap.core.sources.folders import files_below, unpacked
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def test_a_path_that_leaves_the_folder_is_refused(pack, tmp_path, name):
 
 @pytest.mark.parametrize(("limit", "value"), [("MAX_UNPACKED_BYTES", 1000), ("MAX_UNPACKED_FILES", 1)])
 def test_a_zip_past_the_limit_is_refused(pack, monkeypatch, tmp_path, limit, value):
-    monkeypatch.setattr(folders, limit, value)
+    monkeypatch.setattr(zips, limit, value)
     with pytest.raises(InputError, match="unpacks to more than"):
         open_collection(pack({"a.png": bytes(600), "b.png": bytes(600)}), workspace=tmp_path / "workspace")
 
@@ -51,3 +52,24 @@ def test_a_zip_past_the_limit_is_refused(pack, monkeypatch, tmp_path, limit, val
 def test_a_cut_off_zip_is_explained(pack, write):
     with pytest.raises(InputError, match=r"cut\.zip cannot be unpacked"):
         open_collection(write("cut.zip", pack({"a.png": "x"}).read_bytes()[:40]))
+
+
+def test_a_zip_from_powershell_has_backslashes_even_after_its_folders(pack):
+    archive = pack({"data\\": "", "data\\2024\\": "", "data\\2024\\t.csv": "name,a\nx,1\ny,5\n"})
+    assert open_collection(archive).ids == ["x", "y"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("样本照片", "gbk"), ("Образец", "cp1251"), ("猫と犬", "utf-8"), ("Größe", "cp437")],
+)
+def test_names_that_are_not_flagged_as_utf8(pack, tmp_path, name, encoding):
+    stored = name.encode(encoding)
+    archive = pack({"x" * len(stored): ""})
+    archive.write_bytes(archive.read_bytes().replace(b"x" * len(stored), stored))
+    assert list(files_below(unpacked(archive, tmp_path / "unpacked"))) == [name]
+
+
+def test_one_text_beside_a_table_describes_it(pack):
+    table = open_collection(pack({"t.csv": "name,a\nx,1\ny,5\n", "about.txt": "Measured in May."}))
+    assert (table.ids, table.notes) == (["x", "y"], ["Left out 1 file of another kind: about.txt."])
