@@ -16,7 +16,13 @@ from ..home import write_atomically
 BLOB_NAME = re.compile(r"[0-9a-f]{32}\.(?:json|safetensors)")
 
 
+class MissingBlobError(InputError):
+    """A record names a file that is not there."""
+
+
 class Blobs:
+    """A `put` gives the name under which the value is read back."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
@@ -45,4 +51,4 @@ class Blobs:
         try:
             return (self.folder / name).read_bytes()
         except FileNotFoundError:
-            raise InputError(f"{self.folder / name} is missing. Restore it from a backup.") from None
+            raise MissingBlobError(f"{self.folder / name} is missing. Restore it from a backup.") from None

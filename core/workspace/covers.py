@@ -1,8 +1,8 @@
 """What the home page shows of each exploration. None of it needs the collection to be opened."""
 
 import json
+import sqlite3
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from .blobs import Blobs
 from .database import Database
 from .entries import Entry, entry_from
 from .guests import team_only
-from .states import portable
+from .states import load_pictures, save_pictures
 
-PICTURED = 48
+PICTURED = 48  # items that show their picture in a preview
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Preview:
 
 
 def cover_text(collection: Collection, name: str, blobs: Blobs) -> str:
+    """The JSON that `cards` and `preview` later read in place of the collection, which is called `name`."""
     pictured = [item for item in collection.ids if item in collection.pictures]
     sample = [pictured[row] for row in np.random.default_rng(0).permutation(len(pictured))[:PICTURED]]
     pictures = {item: collection.pictures[item] for item in sample}
@@ -46,7 +47,7 @@ def cover_text(collection: Collection, name: str, blobs: Blobs) -> str:
             "collection": name,
             "items": len(collection),
             "notes": len(collection.notes),
-            "pictures": {item: [portable(p.path, blobs), p.digest] for item, p in pictures.items()},
+            "pictures": save_pictures(pictures, blobs),
         }
     )
 
@@ -59,29 +60,33 @@ def cards(database: Database) -> list[Card]:
         " (SELECT count(*) FROM steps WHERE steps.exploration = key) AS steps"
         " FROM explorations LEFT JOIN guests ON key = guests.exploration ORDER BY used DESC"
     )
-    listed = []
-    for row in rows:
-        if row["label"] is None or row["steps"] > row["inherited"]:
-            cover = json.loads(row["cover"] or "{}")
-            about = cover.get("collection", row["name"]), cover.get("items", 0), cover.get("notes", 0)
-            steps, head = (row["steps"] - 1, row["head"]) if row["steps"] else (0, None)
-            listed.append(Card(entry_from(row), *about, steps, head, row["used"], row["label"]))
-    return listed
+    return [_card(row) for row in rows if row["label"] is None or row["steps"] > row["inherited"]]
 
 
 def preview(entry: Entry, step: int, database: Database, blobs: Blobs) -> Preview | None:
+    """The map as `step` left it; None if there is no such step."""
     query = "SELECT state, cover FROM steps JOIN explorations ON key = exploration AND key = ? AND number = ?"
     for text, cover in database.read(query, entry.key, step):
         state = json.loads(text)
         row_of = {item: row for row, item in enumerate(blobs.json(state["ids"]))}
-        pictures = json.loads(cover or "{}").get("pictures", {})
+        pictures = load_pictures(json.loads(cover or "{}").get("pictures", {}), blobs)
         return Preview(
             blobs.tensors(state["arrays"])["layout"],
             {row_of[item]: name for item, name in state["groups"].items()},
-            {
-                row_of[item]: Picture(blobs.folder.parent / Path(path), digest)
-                for item, (path, digest) in pictures.items()
-                if item in row_of
-            },
+            {row_of[item]: picture for item, picture in pictures.items() if item in row_of},
         )
     return None
+
+
+def _card(row: sqlite3.Row) -> Card:
+    cover = json.loads(row["cover"] or "{}")
+    return Card(
+        entry=entry_from(row),
+        collection=cover.get("collection", row["name"]),
+        items=cover.get("items", 0),
+        notes=cover.get("notes", 0),
+        steps=max(row["steps"] - 1, 0),
+        head=row["head"] if row["steps"] else None,
+        used=row["used"],
+        guest=row["label"],
+    )

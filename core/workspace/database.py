@@ -1,6 +1,7 @@
 """The workspace's SQLite file and its schema."""
 
 import sqlite3
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -11,6 +12,14 @@ from ..errors import InputError
 from ..home import naming_a_full_disk
 
 # MIGRATIONS[n] turns schema version n into n + 1. One that has been released is never edited.
+#
+# Times are seconds since 1970. The columns that do not explain themselves:
+#   explorations  `Entry`; `cover` is JSON for the home page (covers.py); `head` and `tip` are the `Cursor`
+#   steps         `step` is a `Step` as JSON; `state` is JSON that names blobs (states.py)
+#   jobs          `Job`; jobs with the same `subject` do the same work, so only one of them runs
+#   uploads       `bytes_due` and `files_due` count down to 0 as the pieces arrive
+#   guests        one row for each guest's copy; `link` is NULL once revoked; it began with `inherited` steps
+#   galaxy_steps  `choices` is `Choices` as JSON; those `undone` are always the last
 MIGRATIONS = (
     (
         """CREATE TABLE explorations (
@@ -46,6 +55,7 @@ MIGRATIONS = (
     ),
 )
 SCHEMA_VERSION = len(MIGRATIONS)
+PATIENCE = 30.0  # seconds that a writer waits for its turn
 
 
 class Database:
@@ -59,19 +69,23 @@ class Database:
                 if not path.exists():
                     path.touch(0o600)  # it holds the secrets that let people in
                 # SQLite folds its log into the file when the last connection closes. This one defers that.
-                self._keeper = sqlite3.connect(path, timeout=30, check_same_thread=False)
-                self._keeper.execute("PRAGMA journal_mode = WAL").fetchall()
+                keeper = sqlite3.connect(path, timeout=PATIENCE, check_same_thread=False)
+                weakref.finalize(self, keeper.close)
+                keeper.execute("PRAGMA journal_mode = WAL").fetchall()
                 self._migrate()
+                keeper.execute("PRAGMA user_version").fetchall()  # it holds the log only once it has read
         except (OSError, sqlite3.DatabaseError) as error:
             raise InputError(
                 f"{path.parent} cannot be used as the workspace ({error}). Choose another with --workspace."
             ) from error
 
     def read(self, query: str, *values: object) -> list[sqlite3.Row]:
+        """Every row that `query` gives, with `values` for its question marks."""
         with closing(self._connect()) as connection:
             return connection.execute(query, values).fetchall()
 
     def write(self, statement: str, *values: object) -> None:
+        """One statement as a transaction of its own."""
         with self.transaction() as connection:
             connection.execute(statement, values)
 
@@ -83,7 +97,7 @@ class Database:
             yield connection
 
     def _connect(self) -> sqlite3.Connection:
-        connection = sqlite3.connect(self.path, timeout=30, isolation_level=None)
+        connection = sqlite3.connect(self.path, timeout=PATIENCE, isolation_level=None)
         connection.row_factory = sqlite3.Row
         connection.execute("PRAGMA foreign_keys = ON")
         return connection

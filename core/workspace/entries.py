@@ -26,17 +26,26 @@ class Entry:
 
     @property
     def upload(self) -> str | None:
+        """The key of the upload that it reads, if it reads one."""
         return self.source.removeprefix(UPLOADED) if self.source.startswith(UPLOADED) else None
 
 
 def entry_from(row: sqlite3.Row) -> Entry:
-    options, is_sample = options_from(row["options"]), bool(row["sample"])
+    """From a row of the table `explorations`."""
     return Entry(
-        row["key"], row["name"], row["source"], options, is_sample, row["subset"], row["seed"], row["kind"]
+        key=row["key"],
+        name=row["name"],
+        source=row["source"],
+        options=options_from(row["options"]),
+        is_sample=bool(row["sample"]),
+        subset=row["subset"],
+        seed=row["seed"],
+        kind=row["kind"],
     )
 
 
 def insert(connection: sqlite3.Connection, entry: Entry) -> None:
+    """As an exploration with no steps yet."""
     origin = entry.source, options_text(entry.options), entry.is_sample, entry.subset
     connection.execute(
         "INSERT INTO explorations (key, name, source, options, sample, subset, seed, used)"
@@ -55,12 +64,14 @@ def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> N
     )
     for table, columns in (("steps", "step, state"), ("galaxy_steps", "summary, choices, undone")):
         connection.execute(
-            f"INSERT INTO {table} SELECT ?, number, {columns} FROM {table} WHERE exploration = ?",
+            f"INSERT INTO {table} (exploration, number, {columns})"
+            f" SELECT ?, number, {columns} FROM {table} WHERE exploration = ?",
             [new_key, key],
         )
 
 
 def checked_name(name: str) -> str:
+    """A name that a person typed, on one line. An empty or overlong one is an `InputError`."""
     name = " ".join(name.encode(errors="replace").decode().split())
     if not 0 < len(name) <= MAX_NAME:
         raise InputError(f"A name has 1 to {MAX_NAME} characters, and this one has {len(name):,}.")
@@ -68,10 +79,12 @@ def checked_name(name: str) -> str:
 
 
 def options_text(options: Options) -> str:
+    """JSON of the choices that were made, so that a later version may add options."""
     return json.dumps({name: value for name, value in asdict(options).items() if value is not None})
 
 
 def options_from(text: str) -> Options:
+    """The inverse of `options_text`."""
     values = json.loads(text)
     if "feature_columns" in values:
         values["feature_columns"] = tuple(values["feature_columns"])

@@ -13,11 +13,13 @@ from typing import Any
 from ..collection import Collection
 from ..encoders.backbones import DEFAULT_BACKBONE
 from ..errors import InputError
+from ..galaxy.choices import Choices
+from ..history import State
 from ..home import naming_a_full_disk
 from ..pictures import Picture
 from .blobs import Blobs
 from .catalogue import Workspace
-from .importing import FORMAT, MANIFEST, VERSION
+from .manifest import MANIFEST, VERSION, GalaxyStep, Manifest, ModelName, SavedStep
 from .states import save_items, save_state
 
 PIECE = 2**20
@@ -28,51 +30,73 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
     entry = workspace.entry(key)
     if workspace.is_partial(entry):
         raise InputError(f"{entry.name} is still being read. Export it when all of its pictures are there.")
-    collection, history = workspace.collection(entry), workspace.history(entry)
     workspace.exploration(key)  # draws the first map, if nobody has yet
-    with naming_a_full_disk(workspace.folder), tempfile.TemporaryDirectory() as scratch:
-        blobs, files = Blobs(Path(scratch) / "blobs"), dict[str, Path]()
-
-        def packed(items: Collection) -> Collection:
-            """Of its own items only: a subset still knows the pictures and texts of the whole."""
-            pictures = {}
-            for item, picture in _own(items.pictures, items).items():
-                name = f"pictures/{picture.digest}{_suffix(picture.path)}"
-                if name not in files:
-                    files[name] = _unchanged(picture)
-                pictures[item] = Picture(Path(scratch) / name, picture.digest)
-            titles, texts, urls = (
-                _own(part, items) for part in (items.titles, items.texts, items.picture_urls)
-            )
-            return replace(items, pictures=pictures, titles=titles, texts=texts, picture_urls=urls)
-
-        cursor, steps = history.cursor, []
-        for step in history.steps():
-            state = history.state(step.number)
-            state = replace(state, additions=tuple(map(packed, state.additions)))
-            steps.append({"step": asdict(step), "state": save_state(state, blobs)})
-        query = "SELECT summary, choices, undone FROM galaxy_steps WHERE exploration = ? ORDER BY number"
-        manifest = {
-            "format": FORMAT,
-            "version": VERSION,
-            "seed": entry.seed,
-            "items": save_items(packed(collection), blobs),
-            "columns": collection.columns and asdict(collection.columns),
-            "text_column": collection.text_column,
-            "model": _model(collection),
-            "cursor": asdict(cursor),
-            "steps": steps,
-            "galaxy": [
-                {"summary": summary, "choices": json.loads(choices), "undone": bool(undone)}
-                for summary, choices, undone in workspace.database.read(query, key)
-            ],
-        }
-        files |= {f"blobs/{path.name}": path for path in blobs.folder.iterdir()}
-        yield from _zipped(json.dumps(manifest), files)
+    collection, history = workspace.collection(entry), workspace.history(entry)
+    with naming_a_full_disk(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as scratch:
+        packing = _Packing(Path(scratch))
+        cursor = (
+            history.cursor
+        )  # before the steps, so that it points at one of them whoever teaches meanwhile
+        manifest = Manifest(
+            format="steermap-exploration",
+            version=VERSION,
+            seed=workspace.entry(key).seed,  # an imported map has its own only once it has been opened
+            items=packing.items(collection),
+            columns=collection.columns,
+            text_column=collection.text_column,
+            model=_model_name(collection),
+            cursor=cursor,
+            steps=[SavedStep(step, packing.state(history.state(step.number))) for step in history.steps()],
+            galaxy=_galaxy_steps(workspace, key),
+        )
+        yield from _zipped(json.dumps(asdict(manifest)), packing.files())
 
 
-def _own(values: Mapping[str, Any], items: Collection) -> dict[str, Any]:
-    return {item: value for item, value in values.items() if item in items.row_of}
+class _Packing:
+    """Gathers what goes into the zip. Blobs are written to `scratch`; pictures are read where they lie."""
+
+    def __init__(self, scratch: Path) -> None:
+        self._scratch, self._blobs = scratch, Blobs(scratch / "blobs")
+        self._pictures: dict[str, Path] = {}
+
+    def items(self, items: Collection) -> str:
+        return save_items(self._moved_in(items), self._blobs)
+
+    def state(self, state: State) -> dict[str, Any]:
+        return save_state(replace(state, additions=tuple(map(self._moved_in, state.additions))), self._blobs)
+
+    def files(self) -> dict[str, Path]:
+        """All that was gathered, by its path in the zip."""
+        return self._pictures | {f"blobs/{path.name}": path for path in sorted(self._blobs.folder.iterdir())}
+
+    def _moved_in(self, items: Collection) -> Collection:
+        """The same items, with the paths that their pictures have in the zip."""
+        pictures = {}
+        for item, picture in items.pictures.items():
+            name = f"pictures/{picture.digest}{_suffix(picture.path)}"
+            if name not in self._pictures:
+                self._pictures[name] = _unchanged(picture)
+            pictures[item] = Picture(self._scratch / name, picture.digest)
+        return replace(items, pictures=pictures)
+
+
+def _galaxy_steps(workspace: Workspace, key: str) -> list[GalaxyStep]:
+    query = "SELECT summary, choices, undone FROM galaxy_steps WHERE exploration = ? ORDER BY number"
+    return [
+        GalaxyStep(summary, Choices.from_json(json.loads(choices)), bool(undone))
+        for summary, choices, undone in workspace.database.read(query, key)
+    ]
+
+
+def _model_name(collection: Collection) -> ModelName | None:
+    if collection.image_encoder:
+        backbone = collection.image_encoder.backbone
+        file = backbone.weights.name if backbone.weights and backbone.key != DEFAULT_BACKBONE else None
+        return ModelName(backbone.architecture, file)
+    if collection.text_encoder:
+        model = collection.text_encoder.model
+        return ModelName(None, Path(model).name) if Path(model).is_dir() else ModelName(model, None)
+    return None
 
 
 def _unchanged(picture: Picture) -> Path:
@@ -85,22 +109,6 @@ def _unchanged(picture: Picture) -> Path:
 
 def _suffix(path: Path) -> str:
     return path.suffix.lower() if re.fullmatch(r"\.[A-Za-z0-9]{1,5}", path.suffix) else ""
-
-
-def _model(collection: Collection) -> dict[str, str | None] | None:
-    """By name alone. Paths mean nothing on another machine."""
-    if collection.image_encoder:
-        backbone = collection.image_encoder.backbone
-        file = backbone.weights.name if backbone.weights and backbone.key != DEFAULT_BACKBONE else None
-        return {"name": backbone.architecture, "file": file}
-    if collection.text_encoder:
-        model = collection.text_encoder.model
-        return (
-            {"name": None, "file": Path(model).name}
-            if Path(model).is_dir()
-            else {"name": model, "file": None}
-        )
-    return None
 
 
 class _Pipe(io.RawIOBase):

@@ -30,12 +30,15 @@ class Revision:
 
 
 class Galaxies:
+    """The galaxies of a workspace, by their exploration's key. The last few stay in memory."""
+
     def __init__(self, workspace: Workspace, captioner: str | None = None) -> None:
         self._workspace, self._database, self._captioner = workspace, workspace.database, captioner
         self._open: LRUCache[tuple[object, ...], Galaxy] = LRUCache(OPEN_GALAXIES)
         self._lock = Lock()
 
     def revision(self, key: str) -> Revision:
+        """Where the galaxy stands, without laying it out."""
         steps = self._database.read("SELECT * FROM galaxy_steps WHERE exploration = ? ORDER BY number", key)
         done = [step for step in steps if not step["undone"]]
         if not done:
@@ -68,6 +71,7 @@ class Galaxies:
         before = self.revision(key)
         galaxy = self._kept(key, change())
         with self._database.transaction() as connection:
+            self._workspace.entry(key)  # says so if the map has been deleted meanwhile
             if self.revision(key) != before:
                 raise InputError("Someone else has just changed this galaxy. Look at it, and try again.")
             connection.execute("DELETE FROM galaxy_steps WHERE exploration = ? AND undone", [key])
@@ -77,14 +81,22 @@ class Galaxies:
             )
 
     def undo(self, key: str) -> None:
-        self._mark(key, self.revision(key).number, undone=True)
+        """Takes back the latest refinement, if there is one."""
+        self._database.write(
+            "UPDATE galaxy_steps SET undone = 1 WHERE exploration = ? AND number ="
+            " (SELECT max(number) FROM galaxy_steps WHERE exploration = ? AND NOT undone)",
+            key,
+            key,
+        )
 
     def redo(self, key: str) -> None:
-        self._mark(key, self.revision(key).number + 1, undone=False)
-
-    def _mark(self, key: str, number: int, *, undone: bool) -> None:
-        statement = "UPDATE galaxy_steps SET undone = ? WHERE exploration = ? AND number = ?"
-        self._database.write(statement, undone, key, number)
+        """Makes the refinement that was last taken back again, if there is one."""
+        self._database.write(
+            "UPDATE galaxy_steps SET undone = 0 WHERE exploration = ? AND number ="
+            " (SELECT min(number) FROM galaxy_steps WHERE exploration = ? AND undone)",
+            key,
+            key,
+        )
 
     def _kept(self, key: str, galaxy: Galaxy) -> Galaxy:
         with self._lock:

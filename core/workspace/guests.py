@@ -22,12 +22,13 @@ _guest: ContextVar[Guest | None] = ContextVar("guest", default=None)
 
 
 def current_guest() -> Guest | None:
+    """For whom this thread is working; None for the team."""
     return _guest.get()
 
 
 @contextmanager
 def acting_for(guest: Guest | None) -> Iterator[None]:
-    """With None, for the team."""
+    """The work inside is done for `guest`; with None, for the team."""
     token = _guest.set(guest)
     try:
         yield
@@ -36,10 +37,12 @@ def acting_for(guest: Guest | None) -> Iterator[None]:
 
 
 def may_reach(key: str) -> bool:
+    """Whether the exploration `key` is open to whoever the work is for."""
     guest = current_guest()
     return guest is None or key in guest.keys
 
 
 def team_only() -> None:
+    """Refuses, with an `InputError`, if the work is for a guest."""
     if current_guest():
         raise InputError("A guest can teach this map, but not make or change others. Ask whoever shared it.")

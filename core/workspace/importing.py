@@ -4,78 +4,52 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, NonNegativeInt, TypeAdapter
+from pydantic import TypeAdapter
 from safetensors import SafetensorError
 
-from ..collection import Collection, Columns, Kind
+from ..collection import Collection, Kind
 from ..encoders.backbones import DEFAULT_BACKBONE, Backbone
 from ..encoders.cache import FeatureCache
 from ..encoders.images import ImageEncoder
 from ..encoders.texts import TextEncoder
 from ..errors import InputError
-from ..galaxy.choices import Choices
-from ..history import Cursor, State, Step, lineage
+from ..history import State, Step, lineage
 from ..learners import LEARNERS
 from ..learners.head import locate, standardised
 from ..pictures import Picture
 from ..progress import Progress, silent
 from ..sources.options import Options, Origin
-from .blobs import Blobs
+from .blobs import Blobs, MissingBlobError
 from .database import Database
-from .states import load_items, load_state, save_state
+from .manifest import MANIFEST, VERSION, Manifest, ModelName
+from .states import load_items, load_state
+from .stored_history import insert_step, move_cursor
 
-MANIFEST = "steermap-exploration.json"
-FORMAT = "steermap-exploration"
-VERSION = 1
 # A file may name a model that is fetched from a hub, but only of these plain and well-known kinds.
 HUB_NAMES = {"images": r"[\w.]+", "documents": r"sentence-transformers/[\w.-]+"}
 
-
-@dataclass(frozen=True)
-class _Saved:
-    step: Step
-    state: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class _Refinement:
-    summary: str
-    choices: Choices
-    undone: bool
-
-
-class _Manifest(BaseModel):
-    format: Literal["steermap-exploration"]
-    seed: NonNegativeInt
-    items: str
-    columns: Columns | None
-    text_column: str | None
-    model: dict[Literal["name", "file"], str | None] | None
-    cursor: Cursor
-    steps: list[_Saved]
-    galaxy: list[_Refinement]
-
-
+# The types of the parts that come from blobs, in the order in which they are checked below.
 _ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
 _STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str]])
 
 
 def is_exploration(folder: Path) -> bool:
+    """Whether `folder` is an unpacked `.steermap` file."""
     return (folder / MANIFEST).is_file()
 
 
 def read_collection(folder: Path, workspace: Path, progress: Progress) -> Collection:
+    """The file's items, with an encoder for any that are added later."""
     with _naming_damage(folder):
         manifest = _manifest(folder)
         items = _checked_items(load_items(manifest.items, Blobs(folder / "blobs")), folder, progress)
         items = replace(items, columns=manifest.columns, text_column=manifest.text_column)
         _require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
-        return _with_model(items, manifest, workspace)
+        return _with_model(items, manifest.model, workspace)
 
 
 def restore(folder: Path, key: str, items: Collection, database: Database, blobs: Blobs) -> None:
@@ -92,23 +66,28 @@ def restore(folder: Path, key: str, items: Collection, database: Database, blobs
             _check_state(state, items)
     with database.transaction() as connection:
         if connection.execute("SELECT 1 FROM steps WHERE exploration = ?", [key]).fetchone():
-            return
+            return  # someone else has just opened it too
         for step, state in zip(steps, states, strict=True):
-            record = json.dumps(asdict(step)), json.dumps(save_state(state, blobs))
-            connection.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", [key, step.number, *record])
+            insert_step(connection, key, step, state, blobs)
         for number, each in enumerate(manifest.galaxy, 1):
-            values = [key, number, each.summary, json.dumps(asdict(each.choices)), each.undone]
-            connection.execute("INSERT INTO galaxy_steps VALUES (?, ?, ?, ?, ?)", values)
-        connection.execute(
-            "UPDATE explorations SET seed = ?, head = ?, tip = ? WHERE key = ?",
-            [manifest.seed, manifest.cursor.head, manifest.cursor.tip, key],
-        )
+            connection.execute(
+                "INSERT INTO galaxy_steps (exploration, number, summary, choices, undone)"
+                " VALUES (?, ?, ?, ?, ?)",
+                [key, number, each.summary, json.dumps(asdict(each.choices)), each.undone],
+            )
+        connection.execute("UPDATE explorations SET seed = ? WHERE key = ?", [manifest.seed, key])
+        move_cursor(connection, key, manifest.cursor)
 
 
 @contextmanager
 def _naming_damage(folder: Path) -> Iterator[None]:
+    """Whatever a missing or ill-typed part raises becomes one message."""
     try:
         yield
+    except MissingBlobError as error:
+        raise InputError(
+            f"{folder.name}.steermap is damaged (a part is missing). Export it again."
+        ) from error
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, SafetensorError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{folder.name}.steermap is damaged ({cause}). Export it again.") from error
@@ -119,12 +98,12 @@ def _require(holds: object, what: str) -> None:
         raise ValueError(f"{what} cannot be right")
 
 
-def _manifest(folder: Path) -> _Manifest:
+def _manifest(folder: Path) -> Manifest:
     raw = json.loads((folder / MANIFEST).read_bytes())
     if raw["version"] > VERSION:
         raise InputError(f"{folder.name}.steermap was written by a newer Steermap. Upgrade to open it.")
-    manifest = _Manifest.model_validate(raw)
-    _require(manifest.seed < 2**63, "its seed")
+    manifest = TypeAdapter(Manifest).validate_python(raw)
+    _require(0 <= manifest.seed < 2**63, "its seed")
     return manifest
 
 
@@ -146,7 +125,7 @@ def _checked_items(items: Collection, folder: Path, progress: Progress) -> Colle
     return items
 
 
-def _checked_steps(manifest: _Manifest) -> list[Step]:
+def _checked_steps(manifest: Manifest) -> list[Step]:
     steps, cursor = [saved.step for saved in manifest.steps], manifest.cursor
     _require(steps and (steps[0].action, steps[0].parent) == ("start", None), "the first step")
     for number, step in enumerate(steps):
@@ -169,11 +148,13 @@ def _check_state(state: State, items: Collection) -> None:
         _require(point.shape == (1, 2), "a trained model")
 
 
-def _with_model(items: Collection, manifest: _Manifest, workspace: Path) -> Collection:
-    """Weights never travel. Those that came from a file are looked for in the workspace's `models`."""
+def _with_model(items: Collection, model: ModelName | None, workspace: Path) -> Collection:
+    """Weights that came from a file are looked for in the workspace's `models`."""
     if items.kind not in HUB_NAMES:
         return replace(items, origin=Origin(Options(), workspace))
-    name, file = (manifest.model or {})["name"], (manifest.model or {})["file"]
+    if model is None:
+        raise ValueError("it names no model")
+    name, file = model.name, model.file
     if file is None and re.fullmatch(HUB_NAMES[items.kind], name or ""):
         description = name or DEFAULT_BACKBONE
     else:

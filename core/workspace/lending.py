@@ -13,6 +13,8 @@ from .entries import Entry
 
 
 class LentWorkspace(Workspace):
+    """Shows the `loan` as the entry `lent`. Its items and steps stay with the lender and are not stored."""
+
     def __init__(self, folder: str | os.PathLike[str], loan: Loan) -> None:
         super().__init__(folder)
         self._collection, self._history = loan.collection, _FollowedHistory(loan)

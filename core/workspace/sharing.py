@@ -18,14 +18,17 @@ class Link:
     token: str
     label: str  # whom it is for
     created: float
-    guests: int
+    guests: int  # how many have followed it
 
 
 class Sharing:
+    """A workspace's guest links. A guest is known by an id that the server keeps in their cookie."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._database = workspace, workspace.database
 
     def links(self, key: str) -> list[Link]:
+        """Those to the exploration `key`, the newest first."""
         team_only()
         query = (
             "SELECT token, label, created, (SELECT count(*) FROM guests WHERE link = token)"
@@ -34,10 +37,10 @@ class Sharing:
         return [Link(*row) for row in self._database.read(query, self._workspace.entry(key).key)]
 
     def invite(self, key: str, label: str = "") -> str:
-        """Returns the new link's token."""
+        """Makes a link to the exploration `key`, and gives its token. `label` says whom it is for."""
         team_only()
         token, label = secrets.token_urlsafe(24), entries.checked_name(label.strip() or "Guest")
-        statement = "INSERT INTO links VALUES (?, ?, ?, ?)"
+        statement = "INSERT INTO links (token, exploration, label, created) VALUES (?, ?, ?, ?)"
         self._database.write(statement, token, self._workspace.entry(key).key, label, time.time())
         return token
 
@@ -65,15 +68,16 @@ class Sharing:
                 raise InputError(f"This link has let in {MAX_GUESTS} guests, its limit. Ask for a new one.")
             key = secrets.token_hex(5)
             entries.copy(connection, link["key"], key, link["name"])
+            # A first map that has yet to be drawn counts as inherited too.
             connection.execute(
-                "INSERT INTO guests SELECT ?1, ?2, ?3, ?4, max(count(*), 1)"
-                " FROM steps WHERE exploration = ?1",
-                [key, guest, token, link["label"]],
+                "INSERT INTO guests (exploration, guest, link, label, inherited)"
+                " SELECT :key, :guest, :link, :label, max(count(*), 1) FROM steps WHERE exploration = :key",
+                {"key": key, "guest": guest, "link": token, "label": link["label"]},
             )
         return key
 
     def guest(self, guest: str) -> Guest | None:
-        """None once no link of theirs is left."""
+        """The guest with this id and the copies that they may reach; None once no link of theirs is left."""
         query = "SELECT exploration FROM guests WHERE guest = ? AND link IS NOT NULL"
         keys = frozenset(key for (key,) in self._database.read(query, guest))
         return Guest(guest, keys) if keys else None

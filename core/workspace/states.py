@@ -1,9 +1,10 @@
 """A step's `State` as a small record that points at blobs, and back. No pickle."""
 
-import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..collection import Collection
@@ -14,6 +15,7 @@ from .blobs import Blobs
 
 
 def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
+    """Writes the large parts as blobs. Gives a record for JSON, which names them."""
     model = state.model
     return {
         "ids": blobs.put_json(state.ids),
@@ -28,6 +30,7 @@ def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
 
 
 def load_state(record: dict[str, Any], blobs: Blobs) -> State:
+    """The inverse of `save_state`."""
     arrays = blobs.tensors(record["arrays"])
     tail, head = (record[part] and blobs.tensors(record[part]) for part in ("tail", "head"))
     return State(
@@ -42,7 +45,7 @@ def load_state(record: dict[str, Any], blobs: Blobs) -> State:
 
 
 def save_items(items: Collection, blobs: Blobs) -> str:
-    """Added items are kept whole, since they may have come from a DataFrame or a file that is now gone."""
+    """Writes all but the pictures' files, as the source may not last. Gives the blob's name."""
     return blobs.put_json(
         {
             "name": items.name,
@@ -50,31 +53,55 @@ def save_items(items: Collection, blobs: Blobs) -> str:
             "ids": items.ids,
             "arrays": blobs.put_tensors({"values": items.values, "scale": items.scale}),
             "feature_names": items.feature_names,
-            "metadata": {
-                column: json.loads(cells.to_json(orient="values", date_format="iso", double_precision=15))
-                for column, cells in items.metadata.items()
-            },
+            "metadata": {column: list(map(_plain, cells)) for column, cells in items.metadata.items()},
             "notes": items.notes,
             "titles": dict(items.titles),
             "texts": dict(items.texts),
-            "pictures": {item: [portable(p.path, blobs), p.digest] for item, p in items.pictures.items()},
+            "pictures": save_pictures(items.pictures, blobs),
             "picture_urls": dict(items.picture_urls),
         }
     )
 
 
 def load_items(name: str, blobs: Blobs) -> Collection:
+    """The inverse of `save_items`. The collection has no encoder and no origin."""
     record = blobs.json(name)
-    arrays = blobs.tensors(record.pop("arrays"))
-    record["metadata"] = pd.DataFrame(record["metadata"], index=pd.Index(record["ids"], name="id"))
-    record["pictures"] = {
-        item: Picture(blobs.folder.parent / path, digest)
-        for item, (path, digest) in record["pictures"].items()
-    }
-    return Collection(**record, values=arrays["values"], scale=arrays["scale"])
+    arrays = blobs.tensors(record["arrays"])
+    return Collection(
+        name=record["name"],
+        kind=record["kind"],
+        ids=record["ids"],
+        values=arrays["values"],
+        scale=arrays["scale"],
+        feature_names=record["feature_names"],
+        metadata=pd.DataFrame(record["metadata"], index=pd.Index(record["ids"], name="id")),
+        notes=record["notes"],
+        titles=record["titles"],
+        texts=record["texts"],
+        pictures=load_pictures(record["pictures"], blobs),
+        picture_urls=record["picture_urls"],
+    )
 
 
-def portable(path: Path, blobs: Blobs) -> str:
-    """Files inside the workspace are named relative to it, so that the folder can be moved."""
-    workspace = blobs.folder.parent
-    return str(path.relative_to(workspace) if path.is_relative_to(workspace) else path)
+def save_pictures(pictures: Mapping[str, Picture], blobs: Blobs) -> dict[str, list[str]]:
+    """Path and digest by id. A path inside the workspace is relative, so that the folder can be moved."""
+
+    def portable(path: Path) -> str:
+        workspace = blobs.folder.parent
+        return (path.relative_to(workspace) if path.is_relative_to(workspace) else path).as_posix()
+
+    return {item: [portable(picture.path), picture.digest] for item, picture in pictures.items()}
+
+
+def load_pictures(record: Mapping[str, list[str]], blobs: Blobs) -> dict[str, Picture]:
+    """The inverse of `save_pictures`."""
+    return {item: Picture(blobs.folder.parent / path, digest) for item, (path, digest) in record.items()}
+
+
+def _plain(cell: object) -> object:
+    """As JSON can hold it. pandas' own writer would round a small number such as a p-value."""
+    if pd.isna(cell) is True:
+        return None
+    if isinstance(cell, np.number | np.bool_):
+        return cell.item()
+    return cell if isinstance(cell, str | int | float) else str(cell)

@@ -11,11 +11,15 @@ from .blobs import Blobs
 from .database import Database
 from .states import load_state, save_state
 
+DELETED = "This map has just been deleted. Choose another on the home page."
+
 
 class StoredHistory:
+    """Of the exploration `key`. Any number of these, in any process, may read it and add to it at once."""
+
     def __init__(self, key: str, database: Database, blobs: Blobs) -> None:
         self._key, self._database, self._blobs = key, database, blobs
-        self._steps: list[Step] = []
+        self._steps: list[Step] = []  # those read so far; a step never changes
 
     @property
     def cursor(self) -> Cursor:
@@ -23,7 +27,8 @@ class StoredHistory:
 
     @cursor.setter
     def cursor(self, cursor: Cursor) -> None:
-        self._database.write(_MOVE, cursor.head, cursor.tip, time.time(), self._key)
+        with self._database.transaction() as connection:
+            move_cursor(connection, self._key, cursor)
 
     def steps(self) -> list[Step]:
         query = "SELECT step FROM steps WHERE exploration = ? AND number >= ? ORDER BY number"
@@ -38,31 +43,40 @@ class StoredHistory:
     def append(self, step: Step, state: State) -> Step:
         with self._database.transaction() as connection:
             if not connection.execute("SELECT 1 FROM explorations WHERE key = ?", [self._key]).fetchone():
-                raise InputError(_DELETED)
+                raise InputError(DELETED)
             (number,) = connection.execute(
                 "SELECT count(*) FROM steps WHERE exploration = ?", [self._key]
             ).fetchone()
             if step.parent is None and number:  # someone else has just drawn the same first map
                 return self.steps()[0]
-            # The files come first: a crash in between leaves a spare file, never a step that lacks one.
-            step, record = replace(step, number=number), json.dumps(save_state(state, self._blobs))
-            connection.execute(
-                "INSERT INTO steps VALUES (?, ?, ?, ?)", [self._key, number, json.dumps(asdict(step)), record]
-            )
-            connection.execute(_MOVE, [number, number, time.time(), self._key])
+            step = replace(step, number=number)
+            insert_step(connection, self._key, step, state, self._blobs)
+            move_cursor(connection, self._key, Cursor(number, number))
         return step
 
     def _row(self, query: str, *values: object) -> sqlite3.Row:
         for row in self._database.read(query, self._key, *values):
             return row
-        raise InputError(_DELETED)
+        raise InputError(DELETED)
 
 
-_DELETED = "This map has just been deleted. Choose another on the home page."
-_MOVE = "UPDATE explorations SET head = ?, tip = ?, used = ? WHERE key = ?"
+def insert_step(connection: sqlite3.Connection, key: str, step: Step, state: State, blobs: Blobs) -> None:
+    """The files come first: a crash in between leaves a spare file, never a step that lacks one."""
+    record = save_state(state, blobs)
+    connection.execute(
+        "INSERT INTO steps (exploration, number, step, state) VALUES (?, ?, ?, ?)",
+        [key, step.number, json.dumps(asdict(step)), json.dumps(record)],
+    )
+
+
+def move_cursor(connection: sqlite3.Connection, key: str, cursor: Cursor) -> None:
+    """This also counts as using the exploration."""
+    statement = "UPDATE explorations SET head = ?, tip = ?, used = ? WHERE key = ?"
+    connection.execute(statement, [cursor.head, cursor.tip, time.time(), key])
 
 
 def _step(text: str) -> Step:
+    """JSON gives lists where a `Step` has tuples."""
     step = Step(**json.loads(text))
     return replace(
         step, moves={item: (x, y) for item, (x, y) in step.moves.items()}, sampled=tuple(step.sampled)

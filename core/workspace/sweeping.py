@@ -5,7 +5,7 @@ import sqlite3
 import time
 from dataclasses import dataclass
 
-from .blobs import BLOB_NAME, Blobs
+from .blobs import BLOB_NAME, Blobs, MissingBlobError
 from .database import Database
 from .entries import UPLOADED
 from .uploads import Uploads
@@ -18,13 +18,14 @@ DROP_IDLE_COPIES = """DELETE FROM explorations WHERE key IN (
 
 
 @dataclass(frozen=True)
-class Needs:
+class _Needs:
     blobs: set[str]
     uploads: set[str]
 
 
-def needs(connection: sqlite3.Connection, blobs: Blobs) -> Needs:
-    found = Needs(set(), set())
+def _needs(connection: sqlite3.Connection, blobs: Blobs) -> _Needs:
+    """The blobs and the uploads that any exploration names."""
+    found = _Needs(set(), set())
     for source, subset in connection.execute("SELECT source, subset FROM explorations"):
         found.blobs.update([subset] if subset else [])
         found.uploads.update([source.removeprefix(UPLOADED)] if source.startswith(UPLOADED) else [])
@@ -32,21 +33,25 @@ def needs(connection: sqlite3.Connection, blobs: Blobs) -> Needs:
         found.blobs.update(BLOB_NAME.findall(state))
     query = "SELECT DISTINCT value FROM steps, json_each(steps.state, '$.additions')"
     for (name,) in connection.execute(query).fetchall():
-        addition = blobs.json(name)
+        try:
+            addition = blobs.json(name)
+        except MissingBlobError:  # one damaged map must not stop every deletion, its own least of all
+            continue
         found.blobs.add(addition["arrays"])
         for path, _ in addition["pictures"].values():
-            found.uploads.update(re.findall(r"^uploads[/\\](\w+)", path))
+            found.uploads.update(re.findall(r"^uploads/(\w+)", path))
     return found
 
 
 def delete(key: str, database: Database, blobs: Blobs, uploads: Uploads) -> None:
+    """The exploration `key` with its steps and links, and then the files that nothing needs any more."""
     with database.transaction() as connection:
-        had = needs(connection, blobs).uploads
+        had = _needs(connection, blobs).uploads
         connection.execute("DELETE FROM explorations WHERE key = ?", [key])
         connection.execute(DROP_IDLE_COPIES)
     # Blobs are written under the same lock, so none is swept between being written and being recorded.
     with database.transaction() as connection:
-        needed = needs(connection, blobs)
+        needed = _needs(connection, blobs)
         for path in blobs.folder.glob("*"):
             if path.name not in needed.blobs:
                 path.unlink()
@@ -59,6 +64,6 @@ def drop_unused_uploads(database: Database, blobs: Blobs, uploads: Uploads, also
     query = "SELECT key FROM uploads WHERE used < ? OR key = ?"
     if candidates := {key for (key,) in database.read(query, time.time() - ABANDONED, also)}:
         with database.transaction() as connection:
-            needed = needs(connection, blobs).uploads
+            needed = _needs(connection, blobs).uploads
         for upload in candidates - needed:
             uploads.remove(upload)

@@ -1,0 +1,49 @@
+"""The table of contents of a `.steermap` file: these classes, as JSON. docs/hosting.md describes the file.
+
+Files of every released version must go on opening. A new field needs a default, or else a new `VERSION`.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..collection import Columns
+from ..galaxy.choices import Choices
+from ..history import Cursor, Step
+
+MANIFEST = "steermap-exploration.json"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class ModelName:
+    """The backbone or the text model. Its weights never travel, and a path means nothing elsewhere."""
+
+    name: str | None  # of the architecture, or on a hub
+    file: str | None  # the bare name of the file or folder that held the weights, if one did
+
+
+@dataclass(frozen=True)
+class SavedStep:
+    step: Step
+    state: dict[str, Any]  # as `save_state` gives it
+
+
+@dataclass(frozen=True)
+class GalaxyStep:
+    summary: str
+    choices: Choices
+    undone: bool
+
+
+@dataclass(frozen=True)
+class Manifest:
+    format: Literal["steermap-exploration"]
+    version: int
+    seed: int
+    items: str  # the blob that `save_items` wrote
+    columns: Columns | None
+    text_column: str | None
+    model: ModelName | None  # None for a table or vectors
+    cursor: Cursor
+    steps: list[SavedStep]
+    galaxy: list[GalaxyStep]
