@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from steermap.core import InputError, Workspace
+from steermap.core import InputError, Workspace, open_collection
 from steermap.core.workspace.database import SCHEMA_VERSION
 
 PILES = {f"beast {letter}": (side, 0) for side, letters in [(-1, "ACEG"), (1, "BDFH")] for letter in letters}
@@ -84,3 +84,19 @@ def test_a_workspace_from_a_newer_version_is_refused_untouched(tmp_path):
         with pytest.raises(InputError, match="newer Steermap"):
             Workspace(tmp_path)
         assert database.execute("PRAGMA user_version").fetchone() == (SCHEMA_VERSION + 1,)
+
+
+def test_the_metadata_of_added_rows_is_kept_exactly(workspace, source):
+    new = pd.read_csv(source).tail(2).assign(p=[1.234567e-14, None], count=[2**53 - 1, 3], note=[None, "é"])
+    workspace.explore(source).add(new)
+    added = reopened(workspace, source).snapshot().state.additions[0].metadata
+    assert_frame_equal(added, open_collection(new).metadata, check_exact=True)
+
+
+def test_a_lost_file_stops_no_deletion(workspace, source):
+    workspace.explore(source).add(source)
+    key = workspace.entry_for(source).key
+    shutil.rmtree(workspace.blobs.folder)
+    workspace.delete(workspace.duplicate(key).key)
+    workspace.delete(key)
+    assert workspace.entries() == []
