@@ -6,18 +6,15 @@ Starting up (imports, loading the network, exporting it once) is timed apart.
 """
 
 import argparse
-import multiprocessing
-import resource
 import shutil
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from memory import in_new_process, peak_gigabytes
 
 from steermap.core import open_collection
 from steermap.core.arrays import Floats
@@ -85,13 +82,7 @@ def measured(start_up: Callable[[Path, Path], Work], photos: Path, workspace: Pa
     ready, cpu = time.perf_counter(), time.process_time()
     features = work()
     seconds, cpu_seconds = time.perf_counter() - ready, time.process_time() - cpu
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return Run(features, ready - started, seconds, cpu_seconds, peak)
-
-
-def apart(start_up: Callable[[Path, Path], Work], photos: Path, workspace: Path) -> Run:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(measured, start_up, photos, workspace).result()
+    return Run(features, ready - started, seconds, cpu_seconds, 1000 * peak_gigabytes())
 
 
 def main() -> None:
@@ -109,13 +100,16 @@ def main() -> None:
         photos.mkdir()
         for number, path in enumerate(paths):
             shutil.copy(path, photos / f"{number:07}{path.suffix}")
-        plain = apart(plain_loop, photos, first)
-        runs = {"plain loop": plain, "Steermap, first ever": apart(steermap, photos, first)}
+        plain = in_new_process(measured, plain_loop, photos, first)
+        runs = {
+            "plain loop": plain,
+            "Steermap, first ever": in_new_process(measured, steermap, photos, first),
+        }
         # Of the first run's cache, only the exported network is carried over.
         models = shelf("onnx", Backbone.named(None).key)
         FeatureCache(later / "cache").put({models: FeatureCache(first / "cache").get(models, ["model"])})
-        runs["Steermap, later"] = apart(steermap, photos, later)
-        reopened = apart(steermap, photos, later)
+        runs["Steermap, later"] = in_new_process(measured, steermap, photos, later)
+        reopened = in_new_process(measured, steermap, photos, later)
 
     print(f"{len(paths):,} photos, {cores()} cores\n")
     print("| Run | Photos/s | Ratio | CPU ms a photo | Start-up, s | Ratio with start-up | Peak MB |")

@@ -2,28 +2,19 @@
 
 import argparse
 import copy
-import resource
 import time
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import torch
-from sklearn.cluster import KMeans
+from labelled import drags_by_likeness
+from memory import peak_gigabytes
 
 from steermap.core import Collection, Exploration, open_collection
 from steermap.core.encoders.network import pooled
-from steermap.core.evaluation.analyst import analyst_moves
-from steermap.core.history import Moves
 from steermap.core.learners import Onlooker
 from steermap.core.learners.tuning.training import BATCH, STEPS
 from steermap.core.projection import project
-
-
-def drags(photos: Collection, seed: int) -> Moves:
-    """Five into each of three piles of similar photos."""
-    labels = pd.Series(KMeans(3, random_state=0).fit_predict(photos.features[:300]), photos.ids[:300])
-    return analyst_moves(labels, 5, np.random.default_rng(seed))
 
 
 def whole_network_round(photos: Collection) -> float:
@@ -46,7 +37,7 @@ def whole_network_round(photos: Collection) -> float:
 
 
 def peak() -> str:
-    return f"peak so far {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f} GB"
+    return f"peak so far {peak_gigabytes():.1f} GB"
 
 
 def main() -> None:
@@ -54,11 +45,13 @@ def main() -> None:
     parser.add_argument("photos", type=Path, help="a folder of a few thousand photos")
     photos = open_collection(parser.parse_args().photos)
     few = photos.subset(photos.ids[:300])
-    rounds = [Exploration(few, seed).teach(drags(few, seed), "finetune").seconds for seed in range(4)]
+    rounds = [
+        Exploration(few, seed).teach(drags_by_likeness(few, seed), "finetune").seconds for seed in range(4)
+    ]
     ours = float(np.median(rounds[1:]))  # the first also loads libraries
     print(f"Steermap, 300 photos: {ours:.2f} s, {peak()}", flush=True)
 
-    exploration, moves, shown = Exploration(photos), drags(few, 0), []
+    exploration, moves, shown = Exploration(photos), drags_by_likeness(few, 0), []
     started = time.perf_counter()
     onlooker = Onlooker(photos.ids[:100], lambda _: shown.append(time.perf_counter() - started))
     seconds = exploration.teach(moves, "finetune", onlooker=onlooker).seconds

@@ -3,7 +3,7 @@
 FOLDER holds the photos, `captions.csv` and `test-files.txt`. Parts: speed, captions, queries, layout.
 """
 
-import sys
+import argparse
 import tempfile
 import time
 from dataclasses import replace
@@ -30,15 +30,8 @@ QUERIES = [
     *("dog", "man", "woman", "girl", "boy", "child", "people", "water", "beach", "snow", "grass", "bike"),
     *("street", "mountain", "pool", "ball", "rock", "field", "running", "jumping", "sitting", "red"),
     *("dog + water", "dog + snow", "dog + grass", "dog + ball", "dog + beach", "black + dog", "brown + dog"),
-    *(
-        "man + bike",
-        "man + rock",
-        "people + street",
-        "boy + water",
-        "girl + pink",
-        "dog - grass",
-        "water - dog",
-    ),
+    *("man + bike", "man + rock", "people + street", "boy + water", "girl + pink"),
+    *("dog - grass", "water - dog"),
 ]
 
 
@@ -139,10 +132,20 @@ def speed(photos, _):
         )
 
 
-if __name__ == "__main__":
-    folder, parts = Path(sys.argv[1]), {part.__name__: part for part in (speed, captions, queries, layout)}
-    photos = open_collection(folder)
-    held_out = set((folder / "test-files.txt").read_text().split())
+def main():
+    parts = {part.__name__: part for part in (speed, captions, queries, layout)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    photos = open_collection(arguments.folder)
+    held_out = set((arguments.folder / "test-files.txt").read_text().split())
     test = photos.subset(item for item in photos.ids if Path(item).name in held_out)
-    for name in sys.argv[2:] or parts:
+    for name in arguments.parts or parts:
         parts[name](photos, test)
+
+
+if __name__ == "__main__":
+    main()

@@ -4,7 +4,13 @@ import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+from sklearn.cluster import KMeans
+
 from steermap.core import Collection, open_collection
+from steermap.core.evaluation.analyst import analyst_moves
+from steermap.core.history import Moves
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,12 @@ EYES = Task("faces: eyes", "faces", "eyes", 5)
 POSE = Task("faces: pose", "faces", "pose", 10)
 NEWS = Task("news: topic", "news.csv", "category", 10)
 TASKS = (EDAMAME, ANIMALS, EYES, POSE, NEWS)
+
+
+def drags_by_likeness(photos: Collection, seed: int) -> Moves:
+    """For timing on photos with no labels: five into each of three piles of similar ones."""
+    labels = pd.Series(KMeans(3, random_state=0).fit_predict(photos.features[:1000]), photos.ids[:1000])
+    return analyst_moves(labels, 5, np.random.default_rng(seed))
 
 
 def parser(description: str | None, repeats: int) -> argparse.ArgumentParser:

@@ -1,17 +1,15 @@
 """Time and memory of a weights update, beside scikit-learn's MDS, PyMDE and a one-weight-at-a-time search."""
 
 import argparse
-import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from labelled import drags_by_likeness
+from memory import in_new_process, peak_gigabytes
 from scipy.spatial.distance import cdist, pdist
-from sklearn.cluster import KMeans
 from sklearn.manifold import MDS
 
 from steermap.core import Collection, Exploration, open_collection
@@ -43,12 +41,9 @@ def resized(photos: Collection, count: int) -> Collection:
 def timed_update(collection: Collection) -> tuple[Exploration, float]:
     """The median of three updates, each of five drags into each of three piles of similar photos."""
     exploration, seconds = Exploration(collection), []
-    labels = pd.Series(
-        KMeans(3, random_state=0).fit_predict(collection.features[:1000]), collection.ids[:1000]
-    )
     for seed in range(3):
         exploration.go_to(0)
-        seconds.append(exploration.teach(analyst_moves(labels, 5, np.random.default_rng(seed))).seconds)
+        seconds.append(exploration.teach(drags_by_likeness(collection, seed)).seconds)
     return exploration, float(np.median(seconds))
 
 
@@ -80,10 +75,9 @@ def beside_peers(photos: Collection) -> None:
 
 
 def at_size(folder: Path, count: int) -> str:
-    """Run in a process of its own, so that the peak of memory is this size's."""
-    _, seconds = timed_update(resized(open_collection(folder), count))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return f"{count:,} items: {seconds:.2f} s, peak {peak:.2f} GB"
+    exploration, seconds = timed_update(resized(open_collection(folder), count))
+    slider = exploration.set_weights({exploration.collection.feature_names[0]: 0.3}).seconds
+    return f"{count:,} items: {seconds:.2f} s, a slider {slider:.2f} s, peak {peak_gigabytes():.2f} GB"
 
 
 def searched_weights(features: Features, positions: Points, random: np.random.Generator) -> Weights:
@@ -137,8 +131,7 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=3, help="of the inverse problem")
     arguments = parser.parse_args()
     for count in (2000, 10_000, 100_000):
-        with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            print(process.submit(at_size, arguments.data / "flickr8k", count).result(), flush=True)
+        print(in_new_process(at_size, arguments.data / "flickr8k", count), flush=True)
     beside_peers(open_collection(arguments.data / "flickr8k"))
     inverse(open_collection(arguments.data / "edamame"), arguments.draws)
 

@@ -47,8 +47,9 @@ def main() -> None:
     runs = []
     for task in TASKS:
         collection = task.open(arguments.data)
-        for learner in learners_for(collection.kind):
-            for repeat in range(arguments.repeats * (learner.name in arguments.learners)):
+        chosen = [learner for learner in learners_for(collection.kind) if learner.name in arguments.learners]
+        for learner in chosen:
+            for repeat in range(arguments.repeats):
                 found = trial(
                     collection, collection.metadata[task.label], learner.name, arguments.seed + repeat
                 )

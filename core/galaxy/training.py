@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 import numpy as np
 import torch
@@ -126,19 +127,28 @@ def _minimise(
 ) -> None:
     """AdamW, one step a batch. The learning rate rises to `rate` in the first twentieth, and then falls."""
     optimiser = torch.optim.AdamW(module.parameters(), rate, weight_decay=0.1, fused=True)
-    # Half precision nearly doubles the speed of a processor that has it, and cripples one that has not.
-    has_bfloat16 = hasattr(torch.cpu, "get_capabilities") and bool(
-        torch.cpu.get_capabilities().get("avx512_bf16")
-    )
     for step, rows in enumerate(batches):
         progress(stage, step, len(batches))
         optimiser.param_groups[0]["lr"] = rate * float(
             np.interp(step / len(batches), [0, 0.05, 1], [0, 1, 0])
         )
         optimiser.zero_grad()
-        with torch.autocast("cpu", enabled=has_bfloat16):
+        with torch.autocast("cpu", enabled=_gains_by_bfloat16()):
             error = loss(rows)
         error.backward()
         nn.utils.clip_grad_norm_(module.parameters(), 1.0)
         optimiser.step()
     progress(stage, len(batches), len(batches))
+
+
+@cache
+def _gains_by_bfloat16() -> bool:
+    """Half precision nearly doubles the speed of a processor that has it, and cripples one that has not."""
+    if not hasattr(torch.cpu, "get_capabilities") or not torch.cpu.get_capabilities().get("avx512_bf16"):
+        return False
+    try:  # torch's LSTM may be unable to use what the processor has
+        with torch.random.fork_rng(devices=[]), torch.autocast("cpu"):
+            nn.LSTM(2, 2)(torch.zeros(1, 1, 2))
+    except RuntimeError:
+        return False
+    return True

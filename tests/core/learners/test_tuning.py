@@ -61,8 +61,8 @@ def test_unmoved_pictures_follow_and_a_contradicting_round_wins(shapes, learner)
     exploration = Exploration(shapes)
     assert score(exploration, "shape", sort_by(exploration, "shape", learner)) > 1
     moves = sort_by(exploration, "colour", learner, seed=1)
-    assert score(exploration, "colour", moves) > 0.9
-    assert score(exploration, "shape", moves) < 0.3
+    assert score(exploration, "colour", moves) > 1.3
+    assert score(exploration, "shape", moves) < 0.45  # the triplet loss leaves about 0.2, give or take 0.05
     assert "set aside" in exploration.step.remark
 
 
