@@ -4,6 +4,10 @@ import json
 import sqlite3
 import time
 from dataclasses import asdict, replace
+from threading import Lock
+from weakref import WeakKeyDictionary
+
+from cachetools import LRUCache
 
 from ..errors import InputError
 from ..history import Cursor, State, Step
@@ -12,6 +16,12 @@ from .database import Database
 from .states import load_state, save_state
 
 DELETED = "This map has just been deleted. Choose another on the home page."
+REMEMBERED_HISTORIES = 32  # of each workspace
+
+# A server opens a history for every request. Steps never change, so each is parsed once and then shared;
+# otherwise every request would cost time and memory in proportion to the length of the history.
+_parsed: WeakKeyDictionary[Database, LRUCache[str, list[Step]]] = WeakKeyDictionary()
+_parsed_lock = Lock()
 
 
 class StoredHistory:
@@ -19,7 +29,8 @@ class StoredHistory:
 
     def __init__(self, key: str, database: Database, blobs: Blobs) -> None:
         self._key, self._database, self._blobs = key, database, blobs
-        self._steps: list[Step] = []  # those read so far; a step never changes
+        with _parsed_lock:
+            self._steps = _parsed.setdefault(database, LRUCache(REMEMBERED_HISTORIES)).setdefault(key, [])
 
     @property
     def cursor(self) -> Cursor:
@@ -32,9 +43,10 @@ class StoredHistory:
 
     def steps(self) -> list[Step]:
         query = "SELECT step FROM steps WHERE exploration = ? AND number >= ? ORDER BY number"
-        known = self._steps
-        self._steps = known + [_step(text) for (text,) in self._database.read(query, self._key, len(known))]
-        return list(self._steps)
+        fresh = [_step(text) for (text,) in self._database.read(query, self._key, len(self._steps))]
+        with _parsed_lock:  # another thread may have read some of them meanwhile
+            self._steps += [step for step in fresh if step.number >= len(self._steps)]
+            return list(self._steps)
 
     def state(self, number: int) -> State:
         query = "SELECT state FROM steps WHERE exploration = ? AND number = ?"

@@ -100,3 +100,10 @@ def test_a_lost_file_stops_no_deletion(workspace, source):
     workspace.delete(workspace.duplicate(key).key)
     workspace.delete(key)
     assert workspace.entries() == []
+
+
+def test_a_step_is_parsed_once_and_those_of_another_process_still_arrive(workspace, source):
+    first = workspace.explore(source).step
+    reopened(workspace, source).set_weights({"fur": 0.9})
+    steps = workspace.explore(source).steps
+    assert steps[0] is first and [step.number for step in steps] == [0, 1]
