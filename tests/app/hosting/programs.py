@@ -17,11 +17,15 @@ PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/
 DOCS = Path(__file__).resolve().parents[3] / "docs" / "hosting.md"
 NGINX = """daemon off; master_process off; pid {folder}/nginx.pid; events {{}}
 http {{ access_log off; {temporary} server {{ listen 127.0.0.1:{port}; {location} }} }}"""
+_PORTS = iter(range(20_000 + os.getpid() % 500 * 20, 32_000))  # each test process starts elsewhere
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """Below those that the system hands out, so that no connection takes it before the program does."""
+    for port in _PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("no port is free")
 
 
 @contextmanager

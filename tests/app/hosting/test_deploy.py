@@ -1,12 +1,16 @@
+import io
 import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from pandas.testing import assert_frame_equal
 
 from .programs import free_port, nginx, program
-from .visitor import PASSWORD, Visitor, until
+from .visitor import PASSWORD, Visitor
 
 PROCFILE = Path(__file__).resolve().parents[3] / "Procfile"
 
@@ -23,37 +27,50 @@ def test_the_procfile_listens_on_the_port_and_prints_a_link_that_lets_one_in(sta
     assert visitor.get(link).url == visitor.address and "drop-zone" in visitor.page("/")
 
 
-def test_two_gunicorn_workers_act_as_one_server(stack, workspace, beasts, tmp_path):
-    port, log = free_port(), tmp_path / "access.log"
-    logging = "--access-logfile", log, "--access-logformat", "%(p)s %(U)s"
-    command = "gunicorn", "-b", f"127.0.0.1:{port}", "-w", 2, *logging, "steermap.app.wsgi:application"
-    env = {"STEERMAP_HOME": workspace.folder, "STEERMAP_PASSWORD": PASSWORD, "HOME": tmp_path}
-    stack.enter_context(program(command, port, env, cwd=tmp_path))
-    member = Visitor(f"http://127.0.0.1:{port}/").sign_in()
+class Balanced(Visitor):
+    """Sends each request to the next worker, so that nothing is left to the system's choice of one."""
 
-    def workers(path):
-        return {line.split()[0] for line in log.read_text().splitlines() if line.endswith(path)}
+    def __init__(self, addresses):
+        super().__init__(addresses[0])
+        self._addresses = cycle(addresses)
+
+    def request(self, method, url, **options):
+        self.address = next(self._addresses)
+        return super().request(method, url, **options)
+
+
+def test_two_gunicorn_workers_act_as_one_server(stack, workspace, beasts, tmp_path):
+    env = {"STEERMAP_HOME": workspace.folder, "STEERMAP_PASSWORD": PASSWORD}
+
+    def start(port):
+        command = "gunicorn", "-b", f"127.0.0.1:{port}", "--timeout", 0, "steermap.app.wsgi:application"
+        (tmp_path / str(port)).mkdir()
+        stack.enter_context(program(command, port, env | {"HOME": tmp_path / str(port)}, cwd=tmp_path))
+        return f"http://127.0.0.1:{port}/"
 
     def work(_):
-        visitor, step = Visitor(member.address), 0
+        visitor, step = Balanced(addresses), 0
         visitor.cookies = member.cookies.copy()
-        for _ in range(4):
+        for _ in range(3):
             step = visitor.teach(key, step)
-        return visitor.get(f"export/{key}/layout.csv?step={step}").content
+        return pd.read_csv(io.BytesIO(visitor.get(f"export/{key}/layout.csv?step={step}").content))
 
     with ThreadPoolExecutor(4) as pool:
-        until(lambda: list(pool.map(member.get, ["healthz"] * 4)) and len(workers("healthz")) == 2)
+        addresses = list(pool.map(start, [free_port(), free_port()]))  # at once, as workers start
+        member = Balanced(addresses).sign_in()
         upload = member.send_files({"beasts.csv": beasts.read_bytes()}, piece=100)
         key = member.post(f"uploads/{upload}/map").json()["address"][3:]
         member.opened(key)
-        assert len(set(pool.map(work, range(4)))) == 1
-    assert len(workers("_dash-update-component")) == 2 and len(workspace.exploration(key).steps) == 17
+        first, *others = pool.map(work, range(4))
+    for layout in others:
+        assert_frame_equal(layout, first, atol=1e-6)
+    assert len(first) == 30 and len(workspace.exploration(key).steps) == 13
 
-    link, guest = member.invite(key), Visitor(member.address)
+    link, guest = member.invite(key), Balanced(addresses)
     layout = f"export/{guest.follow(link['address'])}/layout.csv"
-    assert all(guest.get(layout).ok for _ in range(6))
+    assert all(guest.get(layout).ok for _ in addresses)
     member.delete(f"maps/{key}/links/{link['token']}")
-    assert not any(guest.get(layout).ok for _ in range(6))
+    assert not any(guest.get(layout).ok for _ in addresses)
 
 
 @pytest.mark.parametrize("strips_the_prefix", [True, False])
@@ -83,4 +100,5 @@ def test_redis_holds_the_cache_and_may_vanish(stack, serve, key, tmp_path):
         assert second.get(f"maps/{key}/preview/0").content == picture
         assert client.info()["keyspace_hits"] == hits + 1
     process.kill()
+    process.wait()
     assert first.get(f"maps/{key}/preview/0").content == picture

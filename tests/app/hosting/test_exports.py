@@ -16,8 +16,10 @@ from .visitor import PILES
 
 
 @pytest.fixture
-def elsewhere(tmp_path):
-    """Imports a file's bytes into another workspace."""
+def elsewhere(tmp_path, workspace):
+    """Imports a file's bytes into another workspace. The cache is the same, so that results are too."""
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere" / "cache").symlink_to(workspace.folder / "cache")
 
     def elsewhere(content):
         (tmp_path / "sent.steermap").write_bytes(content)
@@ -155,6 +157,9 @@ def test_a_file_that_is_damaged_or_doctored_is_refused(member, workspace, photos
         (every(".jpg", b"another picture"), "damaged"),
         (every(".safetensors", b"cut"), "damaged"),
         (every(MANIFEST, b"[1]"), "damaged"),
+        (in_manifest(lambda m: m.update(items="0" * 32 + ".json")), "a part is missing"),
+        (in_manifest(lambda m: m.update(model=None)), "damaged"),
+        (in_manifest(lambda m: m.update(seed=-1)), "damaged"),
     ]:
         damaged = dict(files)
         damage(damaged)

@@ -2,17 +2,34 @@
 
 import io
 import shutil
-import tracemalloc
+import sqlite3
+import subprocess
+import sys
 import zipfile
+from contextlib import closing
 
 import pytest
 from PIL import Image
 
 from steermap.core import InputError, Workspace
 from steermap.core.sources import options, zips
-from steermap.core.workspace import sweeping
+from steermap.core.workspace import JobBoard, sweeping
 
-from .visitor import PASSWORD, PILES, Visitor
+from .visitor import PASSWORD, PILES, Visitor, until
+
+# Prints the most memory that an upload took. In a process of its own, where no other thread takes any.
+UPLOAD_TRACED = """
+import os, sys, tracemalloc
+from steermap.core import Workspace
+
+uploads, size = Workspace(sys.argv[1]).uploads, os.path.getsize(sys.argv[2])
+tracemalloc.start()
+upload = uploads.begin(size, 1)
+with open(sys.argv[2], "rb") as file:
+    uploads.receive(upload, "large.zip", 0, file, size)
+uploads.content(upload)
+print(tracemalloc.get_traced_memory()[1])
+"""
 
 
 def files_in(folder):
@@ -25,6 +42,8 @@ def test_a_folder_and_its_zip_give_the_same_map(member, workspace, photos, zippe
     key = member.upload({"trial.zip": zipped(files)} if as_zip else files)
     assert "Skipped a/cut.jpg: it is empty" in member.opened(key)
     assert workspace.exploration(key).collection.ids == sorted(photos)
+    # The map opens a moment before its job ends.
+    until(lambda: JobBoard(workspace.database).latest(f"open {key}").status == "done")
     assert "8 pictures · 1 note" in member.page("/home") and workspace.entry(key).name == "trial"
     assert Image.open(io.BytesIO(member.get(f"maps/{key}/preview/0").content)).getbbox()
     assert not list(workspace.folder.rglob("*.zip"))
@@ -34,15 +53,9 @@ def test_a_large_zip_is_never_held_in_memory(workspace, beasts, tmp_path):
     with zipfile.ZipFile(tmp_path / "large.zip", "w") as archive:
         archive.write(beasts, "beasts.csv")
         archive.writestr("ballast.bin", bytes(40 * 2**20))
-    size = (tmp_path / "large.zip").stat().st_size
-    tracemalloc.start()
-    upload = workspace.uploads.begin(size, 1)
-    with (tmp_path / "large.zip").open("rb") as file:
-        workspace.uploads.receive(upload, "large.zip", 0, file, size)
-    content = workspace.uploads.content(upload)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert (content / "ballast.bin").stat().st_size == 40 * 2**20 and peak < 4 * 2**20
+    command = [sys.executable, "-c", UPLOAD_TRACED, workspace.folder, tmp_path / "large.zip"]
+    assert int(subprocess.check_output(command)) < 4 * 2**20
+    assert [path.stat().st_size for path in workspace.uploads.folder.rglob("ballast.bin")] == [40 * 2**20]
 
 
 @pytest.mark.parametrize(
@@ -149,7 +162,13 @@ def test_a_backup_opens_in_another_place_without_the_cache(serve, workspace, pho
     member.opened(key)
     member.teach(key, 0, {item: (n % 2, 0) for n, item in enumerate(list(photos)[:4])})
     taught = workspace.exploration(key)
-    shutil.copytree(workspace.folder, tmp_path / "backup", ignore=shutil.ignore_patterns("cache", "samples"))
+    left_out = shutil.ignore_patterns("workspace.*", "cache", "samples", "jobs", "*.part")
+    shutil.copytree(workspace.folder, tmp_path / "backup", ignore=left_out)
+    with (
+        closing(sqlite3.connect(workspace.database.path)) as database,
+        closing(sqlite3.connect(tmp_path / "backup" / "workspace.sqlite")) as copy,
+    ):
+        database.backup(copy)
     shutil.rmtree(workspace.uploads.folder)
 
     restored = Workspace(tmp_path / "backup").exploration(key)

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
@@ -14,11 +15,14 @@ from pandas.testing import assert_frame_equal
 from steermap.app import cache
 from steermap.app.jobs import JobRunner
 from steermap.core import InputError, Workspace
+from steermap.core.history import Step
 from steermap.core.workspace import JobBoard, jobs
 from steermap.core.workspace.database import Database
 from steermap.core.workspace.guests import Guest, acting_for
 
 from .visitor import PILES, Visitor
+
+WATCHED = ("steermap", "flask", "concurrent", "filelock", "sqlite3")
 
 # Runs one job as the server does, and is killed the moment that the job calls the named function.
 KILLED = """
@@ -123,11 +127,12 @@ def test_an_upload_that_the_disk_cannot_hold_is_refused_before_it_starts(workspa
         workspace.uploads.begin(2**60, 1, limit=2**61)
 
 
-def test_the_queue_has_a_limit_and_a_guest_a_smaller_one(workspace):
+def test_the_queue_has_a_limit_and_a_guest_a_smaller_one(stack, workspace):
     runner, release = JobRunner(JobBoard(workspace.database)), Event()
+    stack.callback(release.set)
 
     def start():
-        return runner.board.job(runner.start("Waiting", lambda _: release.wait(60)))
+        return runner.board.job(runner.start("Waiting", lambda _: release.wait()))
 
     with acting_for(Guest("guest", frozenset())):
         started = [start() for _ in range(jobs.MAX_GUEST_JOBS)]
@@ -136,8 +141,14 @@ def test_the_queue_has_a_limit_and_a_guest_a_smaller_one(workspace):
     assert {job.status for job in started} == {"running"} and "its limit" in start().message
     runner.board.cancel(started[-1].key)
     release.set()
-    assert [runner.wait(job.key, None).status for job in started[-2:]] == ["done", "cancelled"]
+    assert [runner.wait(job.key, None).status for job in started] == ["done"] * 63 + ["cancelled"]
     assert runner.wait(start().key, None).status == "done"
+
+
+def test_a_result_that_cannot_be_recorded_fails_its_job_with_the_reason(workspace):
+    runner = JobRunner(JobBoard(workspace.database))
+    job = runner.wait(runner.start("Working", lambda _: object()), None)
+    assert job.status == "failed" and "JSON" in job.message
 
 
 def test_too_many_moved_items_are_refused(member, key):
@@ -148,20 +159,23 @@ def test_too_many_moved_items_are_refused(member, key):
     )
 
 
-def test_memory_stays_level_over_200_updates(serve, key):
-    visitor, step = serve(), 0
+def test_an_update_leaves_only_its_step_in_memory(serve, key):
+    visitor, step, updates = serve(), 0, 20
 
-    def update(times):
+    def alive_after(times):
         nonlocal step
         for _ in range(times):
-            step = visitor.command(key, step, "set_weights", shares={"fur": (step + 1) / 300})["step"]
+            step = visitor.command(key, step, "set_weights", shares={"fur": (step + 1) / 50})["step"]
             visitor.call("place", {"place": {"key": key, "step": step}, "colour": "none"})
         gc.collect()
-        return sys.getallocatedblocks()
+        kinds = map(type, gc.get_objects())
+        return Counter(kind for kind in kinds if str(getattr(kind, "__module__", "")).startswith(WATCHED))
 
-    settled = update(20)
-    # One exploration or one request that stayed alive would hold hundreds of blocks.
-    assert (update(200) - settled) / 200 < 25
+    settled = alive_after(2)
+    # Whatever each update leaves behind grows by `updates`. A request that is still ending holds a few.
+    grown = alive_after(updates) - settled
+    assert {kind for kind, count in grown.items() if count >= updates * 3 / 4} <= {Step}
+    assert grown[Step] < 2 * updates
 
 
 def test_the_cache_is_bounded_by_bytes(monkeypatch):

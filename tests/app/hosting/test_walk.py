@@ -67,7 +67,7 @@ class Scene:
 
 
 @pytest.fixture
-def scene(workspace, key, photos, tmp_path):
+def scene(workspace, key, photos, tmp_path, monkeypatch):
     (tmp_path / SECRET).mkdir()
     for number, content in enumerate(photos.values()):
         (tmp_path / SECRET / f"{SECRET}-{number}.jpg").write_bytes(content)
@@ -83,6 +83,8 @@ def scene(workspace, key, photos, tmp_path):
         return SECRET
 
     services, private = server.services, workspace.entry_for(tmp_path / SECRET).key
+    wait = services.jobs.wait
+    monkeypatch.setattr(services.jobs, "wait", lambda job, _: wait(job, None))  # no answer is "still running"
     job = services.jobs.start(
         SECRET, lambda _: {"key": private, "runs": [{"a": SECRET}], "answer": SECRET, "remark": SECRET}
     )

@@ -8,14 +8,15 @@ from urllib.parse import urljoin
 import requests
 
 PASSWORD = "seven green pods"
+NEVER = 600  # seconds: only so that a test that hangs ends, however busy the machine is
 PILES = {f"beast {letter}": (side, 0) for side, letters in [(-1, "ACEG"), (1, "BDFH")] for letter in letters}
 
 
-def until(condition, seconds=90):
+def until(condition, seconds=NEVER):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
+        time.sleep(0.02)
     return result
 
 
@@ -43,7 +44,7 @@ class Visitor(requests.Session):
         self.address, self.trust_env, self._serials = address, False, count(1)
 
     def request(self, method, url, **options):
-        return super().request(method, urljoin(self.address, url), **{"timeout": 120} | options)
+        return super().request(method, urljoin(self.address, url), **{"timeout": NEVER} | options)
 
     def sign_in(self, password=PASSWORD):
         self.post("login", data={"password": password}).raise_for_status()

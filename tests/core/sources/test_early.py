@@ -18,19 +18,19 @@ def folder(tmp_path, monkeypatch):
     return tmp_path / "photos"
 
 
-def test_a_sample_comes_before_the_rest_is_embedded(folder, workspace):
+def test_a_sample_comes_before_the_rest_is_embedded(folder, tmp_path):
     samples, waiting = [], []
 
     def early(sample):
         samples.append(sample)
         waiting.extend(sample.image_encoder.missing(list(map(images.Picture.at, folder.rglob("*.png")))))
 
-    whole = read_source(folder, Options(), workspace.folder, early=early)
+    whole = read_source(folder, Options(), tmp_path / "workspace", early=early)
     (sample,) = samples
     assert (len(sample), len(waiting), len(whole)) == (5, 7, 12)
     assert sample.origin == whole.origin
     assert sample.metadata["folder"].tolist() == [item[0] for item in sample.ids]
     np.testing.assert_array_equal(sample.values, whole.subset(sample.ids).values)
 
-    read_source(folder, Options(), workspace.folder, early=samples.append)
+    read_source(folder, Options(), tmp_path / "workspace", early=samples.append)
     assert len(samples) == 1, "a cached folder needs no sample"
