@@ -17,6 +17,7 @@ import numpy as np
 
 from ..arrays import EPSILON, Features
 from ..errors import InputError
+from ..libraries import load_sklearn
 from ..progress import Progress, silent
 from . import hardware
 from .backbones import sha256_of
@@ -118,6 +119,7 @@ def _passages(model: SentenceTransformer, text: str) -> list[str]:
 
 @lru_cache(maxsize=2)
 def _load(model: str, device: str) -> SentenceTransformer:
+    load_sklearn()  # sentence-transformers imports it
     from sentence_transformers import SentenceTransformer
     from transformers.utils.logging import disable_progress_bar
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..arrays import Rows
 from ..history import Moves
+from ..libraries import load_sklearn
 from ..snapshot import Snapshot
 from .analyst import ring
 
@@ -15,6 +16,7 @@ HEAP = 0.16  # how far the members of a pile lie from its centre, so that each c
 
 def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
     """Varied members of each class, piled on the side of the map where the class already leans."""
+    load_sklearn()
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist
 

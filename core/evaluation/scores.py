@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import EPSILON, Floats, Points, Rows
+from ..libraries import load_scipy
 from ..projection.distances import distances_between
 from ..threads import one_blas_thread
 
@@ -17,6 +18,7 @@ def neighbour_accuracy(points: Points, labels: ArrayLike, examples: Points, know
 
     `known` are the labels of the `examples`.
     """
+    load_scipy()
     from scipy.spatial import KDTree
 
     if not len(points) or not len(examples):
@@ -26,6 +28,7 @@ def neighbour_accuracy(points: Points, labels: ArrayLike, examples: Points, know
 
 def mutual_accuracy(points: Points, labels: ArrayLike) -> float:
     """The share of `points` whose nearest other point has their label."""
+    load_scipy()
     from scipy.spatial import KDTree
 
     if len(points) < 2:

@@ -9,6 +9,7 @@ import numpy as np
 from ..collection import Collection
 from ..encoders.texts import TextEncoder
 from ..errors import InputError
+from ..libraries import load_sklearn
 from ..snapshot import Snapshot
 
 SENTENCE_END = re.compile(r"(?<=[.!?])[\"”’)]?\s+(?=[\"“‘(]?[^\Wa-z])|(?<=[。！？])|\n\s*\n")
@@ -42,6 +43,7 @@ def distinguishing_terms(
     collection: Collection, groups: Mapping[str, list[str]], count: int
 ) -> dict[str, list[str]]:
     """For each group, the words that many of its documents use and few of the others do."""
+    load_sklearn()
     from sklearn.feature_extraction.text import CountVectorizer
 
     sample = np.random.default_rng(0).permutation(len(collection))[:MAX_COUNTED]

@@ -10,6 +10,7 @@ from ..collection import Collection
 from ..encoders.cache import FeatureCache
 from ..encoders.texts import TextEncoder
 from ..errors import InputError
+from ..libraries import load_sklearn
 from ..progress import Progress
 from ..wording import counted, listed
 from .clusters import THEMES
@@ -50,6 +51,7 @@ def survey(
         raise InputError(f"The seed {seed} is negative. Use 0 or more.")
     cache = cache_of(collection)
     progress("Reading the captions", 0, 0)
+    load_sklearn()  # for every later stage too
     own = own_words(collection, columns)
     bare = [row for row, is_described in enumerate(own.is_described) if not is_described]
     made = generated_words(collection.subset(collection.ids[row] for row in bare), captioner, cache, progress)

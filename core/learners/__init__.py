@@ -15,6 +15,7 @@ from typing import get_args
 
 from ..collection import Kind
 from ..errors import InputError
+from ..libraries import load_scipy
 from ..threads import one_blas_thread
 from ..wording import listed
 from .protocol import Feedback, Lesson, Model, Onlooker, Outcome
@@ -44,6 +45,7 @@ class Learner:
     uses_groups: bool = False  # whether named groups alone, with no drag, are enough to learn from
 
     def learn(self, lesson: Lesson) -> Outcome:
+        load_scipy()
         # Imported late, because most learners need torch and it takes seconds to load.
         module = import_module(f".{self.name}", __name__)
         with one_blas_thread():

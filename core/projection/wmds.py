@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import EPSILON, Features, Points, Rows, Weights
+from ..libraries import load_scipy
 from ..threads import cores, one_blas_thread
 from .distances import distances_between, distances_within, weighted
 from .smacof import classical_scaling, smacof, stress
@@ -35,6 +36,7 @@ def project(
     `start` is a layout to continue from; it is given up only where starting afresh is clearly better. The
     rows in `keep` are the first to be chosen as landmarks.
     """
+    load_scipy()
     landmarks = _landmarks(len(features), keep)
     distances = distances_within(weighted(features[landmarks], weights))
     best, best_stress = smacof(distances, classical_scaling(distances), TRIAL_ITERATIONS)

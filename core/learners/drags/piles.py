@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Points, Rows
+from ...libraries import load_scipy
 
 CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many times the gaps within them
 OBVIOUS_GAP = 2.5  # a jump of this size is taken even if a larger one follows
@@ -17,6 +18,7 @@ def piles(positions: Points) -> Rows:
     """
     if len(positions) < 2:
         return np.zeros(len(positions), np.intp)
+    load_scipy()
     from scipy.cluster.hierarchy import fcluster, linkage
     from scipy.spatial.distance import pdist
 
@@ -42,6 +44,7 @@ def heaps(positions: Points) -> Rows:
     pile_of = piles(positions)
     if len(positions) < 2 or pile_of.max() + 1 < len(positions):
         return pile_of
+    load_scipy()
     from scipy.cluster.hierarchy import fcluster, linkage
     from scipy.spatial.distance import pdist
 
