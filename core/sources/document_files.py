@@ -11,7 +11,7 @@ from threading import Lock
 from ..errors import InputError
 from .decoding import read_text
 
-FRONT_MATTER = re.compile(r"---\n(\w[^\n]*:.*?)\n---\n", re.DOTALL)
+FRONT_MATTER = re.compile(r"--- *\n(\w[^\n]*:.*?)\n--- *\n", re.DOTALL)
 LINK = re.compile(r"!?\[([^\][\n]*)\]\([^)\n]*\)")
 # What programs write as a PDF's title when its author gave none.
 FILLER_TITLE = re.compile(r"(?i)untitled.*|microsoft \w+ - .*|powerpoint presentation|.*\.\w{2,4}|\S*")

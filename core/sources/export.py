@@ -28,8 +28,13 @@ def unguarded(cells: pd.Series) -> pd.Series:
 
 
 def _guarded(cells: pd.Series) -> pd.Series:
-    return cells.astype(object).map(lambda cell: f"'{cell}" if _needs_guard(cell) else cell)
+    return cells.astype(object).map(_guarded_cell)
 
 
-def _needs_guard(cell: object) -> bool:
-    return isinstance(cell, str) and re.match(FORMULA_START, cell) is not None
+def _guarded_cell(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    text = re.sub(
+        r"\r\n?", "\n", cell
+    )  # the writer leaves a lone \r unquoted, where it would start a new row
+    return f"'{text}" if re.match(FORMULA_START, text) else text

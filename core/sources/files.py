@@ -25,6 +25,9 @@ from .vectors import read_arrays, read_vector_column
 
 Reader = Callable[[Path, Reading], Collection]
 
+# A tab between cells; or a number as a cell of its own, with no space before it as prose would have.
+TABLE_ROW = re.compile(r"\S\t|[,;]-?\d+(\.\d+)?([,;]\S|$)")
+
 
 def read_file(path: Path, reading: Reading) -> Collection:
     """By its suffix. A picture is also known by its first bytes."""
@@ -87,10 +90,10 @@ def _document(path: Path, reading: Reading) -> Collection:
 
 
 def _table_or_document(path: Path, reading: Reading) -> Collection:
-    """Spreadsheets save tab-separated tables as .txt."""
+    """Spreadsheets and instruments save tables as .txt."""
     lines = [line for line in read_text(path).text.split("\n")[:100] if line.strip()]
-    tabbed = sum(bool(re.search(r"\S\t", line)) for line in lines)
-    return _table(path, reading) if tabbed > max(1, len(lines) / 2) else _document(path, reading)
+    rows = sum(bool(TABLE_ROW.search(line)) for line in lines)
+    return _table(path, reading) if rows > max(1, len(lines) / 2) else _document(path, reading)
 
 
 FORMATS: dict[str, Reader] = {

@@ -32,7 +32,7 @@ REWRITES = {
 }
 SPACED_THOUSANDS = r"[-+]?[0-9]{1,3}([ '’][0-9]{3})+([.,][0-9]+)?"
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋", "0123456789.,+")
-LARGEST = float(np.finfo(np.float32).max)  # features are float32
+LARGEST = 1e36  # beyond it, sums overflow float32; and GIS and climate files mean "no data" by such numbers
 LARGEST_WHOLE = 2**53  # beyond it, a float no longer holds every whole number
 
 

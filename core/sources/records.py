@@ -48,6 +48,8 @@ def _values(name: str, text: str) -> list[Any]:
         raise InputError(
             f"{name}, line {error.lineno}: this is not JSON ({error.msg}). Mend it, or export it again."
         ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{name} is nested too deeply, or holds an endless number. {REMEDY}") from error
     return values
 
 

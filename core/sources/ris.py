@@ -12,13 +12,16 @@ from .frames import as_text
 from .grid import Grid
 from .references import Reference, grid_of_references, year_in
 
+# Also with the spaces and dashes that a web page or a word processor puts in.
+LOOSE_TAG = re.compile(r"^[ \t]*([A-Z][A-Z0-9])[ \t\xa0]{1,2}[-–—]([ \xa0]|$)", re.MULTILINE)
+
 
 def read_ris(path: Path) -> Grid:
     """One row for each entry."""
     decoded = read_text(path)
-    # The parser wants exactly two spaces after a tag, and drops a last entry that lacks its end mark.
-    text = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t]{1,2}-( |$)", r"\1  - ", decoded.text) + "\nER  - \n"
-    text = re.sub(r"(?m)^TY  - ", "ER  - \nTY  - ", re.sub(r"\n\s*\n", "\n", text))
+    # The parser wants exactly two spaces after a tag, and drops an entry that lacks its end mark.
+    text = re.sub(r"\n\s*\n", "\n", LOOSE_TAG.sub(r"\1  - ", decoded.text) + "\nER  - \n")
+    text = re.sub(r"(?m)^TY  - ", "ER  - \nTY  - ", text)
     try:
         entries = rispy.loads(text, enforce_list_tags=False, skip_unknown_tags=True)
     except (KeyError, TypeError, AttributeError) as error:

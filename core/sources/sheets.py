@@ -1,5 +1,6 @@
 """Rows as a person laid them out -> the table among them, without titles, units, totals or footnotes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -16,6 +17,7 @@ Row = Sequence[str]
 
 TOP_ROWS = 60  # in which the header is looked for
 SAMPLE_COLUMNS = 40  # from which the nature of a row is judged
+RULE = re.compile(r":?(-{3,}|={3,}):?")
 SUMMARY = r"(?i)((grand |sub)?totals?|sum|summe|gesamt|totaal|totale|average|mean|合计|合計):?"
 
 
@@ -24,7 +26,7 @@ def table_in(name: str, rows: Sequence[Row], separator: str | None = None) -> Gr
 
     `separator` is that of a text file, in which a row longer than the header is a fault.
     """
-    lines = [number for number, row in enumerate(rows) if "".join(row).strip()]
+    lines = [number for number, row in enumerate(rows) if not _is_blank(row)]
     if not lines:
         raise InputError(f"{name} is empty. Save or export it again.")
     start = lines[_header_position(rows, lines[:TOP_ROWS])]
@@ -140,6 +142,12 @@ def _without_totals(grid: Grid) -> Grid:
         return grid
     kept = grid.rows([True] * (len(grid) - 1) + [False])
     return kept.noting(f"Left out the last row, which sums up the others: {_quoted(list(last))}.")
+
+
+def _is_blank(row: Row) -> bool:
+    """A rule, such as Markdown puts under the header, says no more than an empty row."""
+    text = "".join(row).strip()
+    return not text or (text[0] in "-:=" and all(RULE.fullmatch(cell) for cell in _filled(row)))
 
 
 def _numbers(cells: Row) -> Numbers:

@@ -21,7 +21,7 @@ LIBRARIES = {
     """,
     "library.ris": f"TY  - JOUR\r\nID  - a\r\nT1  - {TITLE}\r\nAU  - Müller, Ann\r\nAU  - Smith and Sons\r\n"
     "N2  - We prove a theorem.\r\nIt is new.\r\nPY  - 1931/01/01\r\nKW  - logic\r\nKW  - proof\r\n"
-    "ER  -\r\n\r\nTY  - BOOK\r\nID  - b\r\nTI  - Bare title",
+    "ER  -\r\n\r\nTY  - BOOK\r\nID  - b\r\nTI\xa0\xa0– Bare title",
     "library.json": json.dumps(
         [
             {"id": "a", "type": "article", "title": TITLE, "abstract": ABSTRACT, "keyword": "logic, proof"}
@@ -114,7 +114,7 @@ def test_long_text_outweighs_a_rating_but_a_remark_does_not_outweigh_measurement
 
 def test_a_folder_of_documents_is_placed_by_meaning(write, tmp_path):
     write("notes/pets/dog.txt", "The puppy barked and chased a ball.", "utf-16")
-    write("notes/pets/cat.md", "---\ntags: x\n---\n# Our cat\nThe kitten [purrs](https://example.invalid).")
+    write("notes/pets/cat.md", "--- \ntags: x\n---\n# Our cat\nThe kitten [purrs](https://example.invalid).")
     write("notes/bank.pdf", pdf("Shares fell as the bank raised interest rates."))
     write("notes/scan.pdf", pdf("")), write("notes/cut.pdf", "%PDF-1.4"), write("notes/blank.txt", " \n")
     write("notes/labels.csv", "file,read\ndog,yes\ncat,no\nbank,no\n")

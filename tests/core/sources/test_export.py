@@ -48,3 +48,8 @@ def test_an_export_reads_back_to_the_same_ids(write):
 def test_a_column_called_like_the_index_is_kept():
     frame = pd.DataFrame({"id": [7, None], "note": [None, "=x"]}, index=pd.Index(["a", "b"], name="id"))
     assert as_csv(frame) == "id,id (2),note\na,7.0,\nb,,'=x\n"
+
+
+def test_a_carriage_return_starts_no_row():
+    content = as_csv(pd.DataFrame({"note": ["seen\r=1+1"]}))
+    assert list(csv.reader(io.StringIO(content, newline=None))) == [["note"], ["seen\n=1+1"]]

@@ -37,7 +37,7 @@ def test_a_number_as_people_write_it(cell, value):
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "NA", "n/a", "-", "inf", "-Infinity", "NaN", "null", "#DIV/0!", "1e999"]
+    "cell", ["", "NA", "n/a", "-", "inf", "-Infinity", "NaN", "null", "#DIV/0!", "1e999", "-3.4e38"]
 )
 def test_missing_is_neither_a_number_nor_a_fault(cell):
     numbers = parsed(cell, "1")

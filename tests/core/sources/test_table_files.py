@@ -63,6 +63,8 @@ def test_one_stray_byte_does_not_spoil_the_rest_of_utf8(write):
 SAME = {
     "tabs.tsv": TABS,
     "tabs.txt": TABS,
+    "commas.txt": CLEAN,
+    "ruled.csv": f"{HEADER}\n---,---:,:---:\n{BODY}",
     "semicolons.CSV": SEMICOLONS,
     "declared.csv": "sep=;\n" + SEMICOLONS,
     "crlf.csv": CLEAN.replace("\n", "\r\n"),
@@ -180,6 +182,7 @@ def test_stored_numbers_are_not_mistaken_for_thousands():
         ("t.parquet", "name,a\nx,1\n", "not a whole Parquet file"),
         ("t.jsonl", '{"a": 1}\n{"a": \n', "line 3: this is not JSON"),
         ("t.json", "[1, 2]", "not a table"),
+        pytest.param("t.json", "[" * 100_000, "nested too deeply", id="deep"),
         ("t.json", FRAME.to_json(), 'orient="records"'),
         ("t.json", FRAME.to_json(orient="split"), 'orient="records"'),
     ],
