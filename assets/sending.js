@@ -53,13 +53,8 @@ export function sendFiles(chosen, use) {
     element("span", {}, "Looking at the files…"),
     element("span", { className: "note" }),
   ];
-  const bar = element("div", { className: "progress-bar", style: "width: 0" });
-  const job = element(
-    "div",
-    { className: "job" },
-    element("div", {}, words, amount),
-    element("div", { className: "progress" }, bar),
-  );
+  const bar = element("progress", { ariaLabel: "Sent so far" });
+  const job = element("div", { className: "job" }, element("div", {}, words, amount), bar);
   const [cancel, stop] = [closer("Cancel"), new AbortController()];
   const dialog = openDialog("Sending your files", [job], [cancel]);
   const warn = (event) => event.preventDefault();
@@ -76,7 +71,7 @@ export function sendFiles(chosen, use) {
       ({ upload } = await ask("POST", "uploads", { bytes, files: files.length }));
       await sendAll(upload, files, stop.signal, (sent) => {
         amount.textContent = `${sizeOf(sent)} of ${sizeOf(bytes)}`;
-        bar.style.width = `${(100 * sent) / Math.max(bytes, 1)}%`;
+        bar.value = sent / Math.max(bytes, 1);
       });
       removeEventListener("beforeunload", warn);
       await use(upload);

@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from steermap.core import open_collection
 from steermap.core.home import workspace_folder
 from tests.browser.driver import CHROMIUM, STEERMAP, MapDriver, running
 
+LOOKING_MS = 15_000  # a person looks first; the server loads its models meanwhile
 # From the user's event to the first frame of the new step, in which items start to glide.
 WATCH = """(type) => {
   window.latency = new Promise((done) => addEventListener(type, ({ timeStamp }) => {
@@ -37,20 +38,28 @@ RECORD = """() => {
 
 
 @contextmanager
-def opened(browser: Browser, source: Path) -> Iterator[MapDriver]:
-    """In a fresh workspace that shares the usual cache, so that nothing is embedded."""
-    with tempfile.TemporaryDirectory() as folder:
+def opened(browser: Browser, source: Path, starts: int = 3) -> Iterator[MapDriver]:
+    """Times reopening it, each time in a browser with an empty cache, and stays open after the last."""
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         (Path(folder) / "cache").symlink_to(workspace_folder() / "cache")
-        driver = MapDriver(browser.new_page(viewport={"width": 1280, "height": 720}))
-        started = time.perf_counter()
-        with running("serve", source, "--workspace", folder) as (_, address):
-            driver.open(address)
-            print(f"{source.name}: map on screen {time.perf_counter() - started:.1f} s after the command")
-            driver.page.wait_for_timeout(
-                12_000
-            )  # a person looks first; the server loads its models meanwhile
-            yield driver
-        driver.page.close()
+        seconds = []
+        for _ in range(1 + starts):
+            stack.close()
+            driver = MapDriver(stack.enter_context(browser.new_page(viewport={"width": 1280, "height": 720})))
+            driver.page.set_default_timeout(600_000)
+            started = time.perf_counter()
+            process, address = stack.enter_context(running("serve", source, "--workspace", folder))
+            driver.page.goto(address, wait_until="commit")
+            driver.page.wait_for_function("window.steermap?.isOnScreen()")
+            on_screen = time.perf_counter() - started
+            driver.settle()
+            seconds.append((on_screen, time.perf_counter() - started))
+        on_screen, with_plotly = np.median(seconds[1:], axis=0)  # the first makes the map
+        print(f"{source.name}: on screen {on_screen:.1f} s after the command, Plotly {with_plotly:.1f} s")
+        driver.page.wait_for_timeout(LOOKING_MS)
+        yield driver
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        print(f"  the server's peak memory: {int(status.split('VmHWM:')[1].split()[0]) / 2**20:.1f} GB")
 
 
 def report(name: str, milliseconds: list[float]) -> None:
@@ -104,7 +113,7 @@ def frames(driver: MapDriver, item: str) -> None:
         mouse.up()
         driver.settle()
     mouse.move(*driver.spot(0.5, 0.5))
-    measure("frame while zooming", lambda step: mouse.wheel(0, -20 if step % 40 < 20 else 20))
+    measure("frame while zooming", lambda step: mouse.wheel(0, -100 if step % 60 < 30 else 100))
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The Plotly scatter under the pointer. It owns axes, zoom, pan, lasso and legend.
+"""The Plotly scatter under the pointer. It owns axes, pan, lasso and legend.
 
 Plotly cannot drag a point, so the items that one sees are painted on canvases beneath it (`assets/map`).
 """
@@ -19,11 +19,11 @@ Figure = dict[str, Any]  # plain, because validating a `go.Figure` takes longer 
 CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
-    "scrollZoom": True,
+    "scrollZoom": False,
     "doubleClick": False,
     "showTips": False,
 }
-MAX_POINTS = 1000  # per trace; more would slow zooming and add nothing that can be seen
+MAX_POINTS = 100  # per trace; more would slow panning and add nothing that can be seen
 MAX_LEGEND_CHARACTERS = 28
 
 

@@ -38,9 +38,9 @@ EXPORTS = {
     "groups": "Groups, with confidence (CSV)",
     "weights": "Feature weights (CSV)",
 }
-# For the pages that have their own.
-PAGE_SHORTCUTS = {"galaxy": galaxy.SHORTCUTS}
-PAGE_EXPORTS = {"galaxy": galaxy.EXPORTS}
+# By slug. A page that is not named has no such menu.
+PAGE_SHORTCUTS = {"": SHORTCUTS, "galaxy": galaxy.SHORTCUTS}
+PAGE_EXPORTS = {"": EXPORTS, "galaxy": galaxy.EXPORTS}
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,10 @@ def header(
         tools.append(
             button("Share", "Links for the team and for guests", "share", className="quiet", **share)
         )
-    if current and pages:
-        tools += [_export(frame, current, page), _shortcuts(page)]
+    if current and pages and page in PAGE_EXPORTS:
+        tools.append(_export(frame, current, page))
+    if pages and page in PAGE_SHORTCUTS:
+        tools.append(_shortcuts(page))
     tools.append(
         icon_button("circle-half", "Switch between light and dark", **attributes(data_theme_switch=""))
     )
@@ -159,7 +161,8 @@ def _switcher(root: str, entries: Sequence[Entry], current: Entry) -> Component:
     return dbc.DropdownMenu(items, label=html.Span(current.name), color="link", class_name="switcher")
 
 
-def _menu(label: list[Component | str], *content: Component, name: str) -> Component:
+def _menu(icon_name: str, title: str, *content: Component, name: str) -> Component:
+    label = [icon(icon_name), html.Span(title)]
     return dbc.DropdownMenu(
         list(content), label=label, color="link", caret=False, align_end=True, class_name=name
     )
@@ -169,7 +172,8 @@ def _notes(notes: Sequence[str]) -> Component:
     more = [f"And {len(notes) - MAX_NOTES:,} more."] if len(notes) > MAX_NOTES else []
     title = dbc.DropdownMenuItem("What was left out, filled in or assumed", header=True)
     return _menu(
-        [icon("info-circle"), counted(len(notes), "note")],
+        "info-circle",
+        counted(len(notes), "note"),
         title,
         bullets([*notes[:MAX_NOTES], *more]),
         name="notes",
@@ -185,7 +189,7 @@ def _export(frame: Frame, entry: Entry, page: str) -> Component:
         marks = attributes(data_export=name, data_name=entry.name)
         return html.Button(title, className="dropdown-item", title=hint, **marks)
 
-    tables = PAGE_EXPORTS.get(page, EXPORTS)
+    tables = PAGE_EXPORTS[page]
     items = [link(title, export_link(frame.root, entry.key, table)) for table, title in tables.items()]
     if not page:
         items += [
@@ -198,10 +202,10 @@ def _export(frame: Frame, entry: Entry, page: str) -> Component:
         command = html.Pre(f"steermap apply {entry.key} FILES --out new.csv")
         recipe = html.Div(["Place and label new files with no browser:", command], className="note recipe")
         items += [dbc.DropdownMenuItem(divider=True), recipe]
-    return _menu([icon("download"), "Export"], *items, name="export")
+    return _menu("download", "Export", *items, name="export")
 
 
 def _shortcuts(page: str) -> Component:
-    shortcuts = PAGE_SHORTCUTS.get(page, SHORTCUTS)
+    shortcuts = PAGE_SHORTCUTS[page]
     rows = [html.Tr([html.Td(html.Kbd(keys)), html.Td(action)]) for keys, action in shortcuts.items()]
-    return _menu([icon("keyboard"), "Keys"], html.Table(html.Tbody(rows)), name="shortcuts")
+    return _menu("keyboard", "Keys", html.Table(html.Tbody(rows)), name="shortcuts")

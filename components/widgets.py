@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
@@ -60,10 +59,8 @@ def bullets(lines: Sequence[str], class_name: str = "") -> Component:
 
 def progress(job: Job) -> Component:
     count = f"{job.done:,} of {job.total:,}" if job.total else ""
-    known = job.total > 0
-    bar = dbc.Progress(
-        value=100 * job.done / job.total if known else 100, striped=not known, animated=not known
-    )
+    amount: dict[str, Any] = {"value": str(job.done), "max": job.total} if job.total else {}
+    bar = html.Progress(**amount, **attributes(aria_label=job.stage))
     return html.Div(
         [html.Div([html.Span(f"{job.stage}…"), html.Span(count, className="note")]), bar], className="job"
     )

@@ -9,6 +9,7 @@ from contextlib import suppress
 from threading import Thread
 
 from ...core import Collection, InputError, Workspace
+from ...core.libraries import load_sklearn
 from ...core.wording import counted
 from ...core.workspace import Entry
 from ..factory import Server, create_server
@@ -80,8 +81,7 @@ def _announce(listener: socket.socket, server: Server, arguments: Namespace) -> 
 def _warm_up(collection: Collection) -> None:
     """Load what the first click would otherwise wait for. A model that cannot be had is reported then."""
     with suppress(Exception):  # it only saves time, and must never take the server down
-        import sklearn.metrics  # noqa: F401
-
+        load_sklearn()
         if collection.image_encoder:
             _ = collection.image_encoder.network
         if collection.text_encoder:

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
+from ...core import InputError
 from ...core.evaluation.simulation import simulate
 from ...core.evaluation.summary import summary
 from ...core.learners import learners_for
@@ -12,8 +13,10 @@ from .terminal import check_writable, open_source, progress_bar, tell, write_csv
 
 def run(arguments: Namespace) -> None:
     check_writable(arguments)
-    backbones = [arguments.backbone, *(arguments.compare_backbone or [])]
+    backbones = dict.fromkeys([arguments.backbone, *(arguments.compare_backbone or [])])
     collections = [open_source(Namespace(**vars(arguments) | {"backbone": each})) for each in backbones]
+    if len(collections) > 1 and collections[0].kind not in ("images", "documents"):
+        raise InputError(f"{collections[0].name} is mapped without a network. Leave out --compare-backbone.")
     tables = []
     for collection in collections:
         with progress_bar() as progress:

@@ -78,6 +78,7 @@ def check_writable(arguments: Namespace) -> None:
     }
     destinations = [value for name, value in given.items() if name == "out" or name.endswith("_out")]
     taken = {Path(value).resolve() for name, value in given.items() if name in INPUTS}
+    taken |= {Path(value).resolve() for value in getattr(arguments, "compare_backbone", None) or []}
     for path in map(Path, destinations):
         if path.resolve() in taken:
             raise InputError(f"{path} is also read or written by this command. Give the result another name.")

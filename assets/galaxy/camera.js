@@ -1,5 +1,14 @@
 // How the galaxy frames its pictures. Its zoom is counted in pixels between neighbouring pictures.
-import { destination, isSameView, measure, stage, toPixels, travel, view } from "../stage/camera.js";
+import {
+  destination,
+  isSameView,
+  measure,
+  stage,
+  toPixels,
+  travel,
+  view,
+  zoomedAt,
+} from "../stage/camera.js";
 import { GLIDE_MS } from "../stage/motion.js";
 import { boundsOf, pointOf } from "../stage/packed.js";
 import { sky } from "./state.js";
@@ -36,12 +45,10 @@ export function approach([x, y], pixels) {
 }
 
 /** The point under the given pixel stays there. */
-export function zoom(factor, [left, top] = [stage.width / 2, stage.height / 2], milliseconds = 220) {
+export function zoom(factor, pixel = [stage.width / 2, stage.height / 2], milliseconds = 220) {
   const from = milliseconds ? destination : view;
   const scale = Math.min(Math.max(from.scale * factor, whole.scale / 2), WIDEST_SPACING / sky.scene.spacing);
-  const shift = 1 / from.scale - 1 / scale;
-  const [x, y] = [from.x + (left - stage.width / 2) * shift, from.y - (top - stage.height / 2) * shift];
-  travel({ x, y, scale }, milliseconds);
+  travel(zoomedAt(pixel, scale, from), milliseconds);
 }
 
 function viewOf(positions) {

@@ -24,10 +24,10 @@ const KEYS = { f: () => byId("find").focus(), "/": () => queryBox().focus() };
 function hint() {
   if (sky.busy || !sky.frame) return sky.frame ? "Working…" : "";
   if (news) return news;
-  if (sky.chosen) return "Choose what it belongs to in the side panel, and the layout follows";
-  if (sky.lit) return `${counted(sky.lit.length, "picture")} lit. Open them in the Map to steer them`;
-  if (shown.thumbnails.length) return "Point at a word for its pictures, or click a picture for its caption";
-  return "Point at a word for its pictures. Scroll to zoom in for more words, then pictures";
+  if (sky.chosen) return "Choose what it belongs to in the side panel, and the layout follows.";
+  if (sky.lit) return `${counted(sky.lit.length, "picture")} lit. Open them in the Map to steer them.`;
+  if (shown.thumbnails.length) return "Point at a word for its pictures, or click a picture for its caption.";
+  return "Point at a word for its pictures. Scroll to zoom in for more words, then pictures.";
 }
 
 function refresh() {

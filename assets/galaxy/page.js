@@ -29,7 +29,7 @@ export function start() {
 export function hear(reply, latest, scene, frame) {
   if (latest && (latest.frame !== versions?.frame || latest.scene !== versions?.scene)) {
     const news =
-      frame.number < sky.frame?.number ? `Undone: ${sky.frame.summary}` : `${frame.summary}. Saved`;
+      frame.number < sky.frame?.number ? `Undone: ${sky.frame.summary}.` : `${frame.summary}. Saved.`;
     sky.scene = scene;
     if (latest.scene !== versions?.scene) emit("scene");
     show(frame, versions ? GLIDE_MS : 0);

@@ -1,7 +1,7 @@
 // The pointer on the sky: hover, click, pan, pinch, wheel and lasso.
 import { byId } from "../dom.js";
 import { pan, pixelOf } from "../stage/camera.js";
-import { tool } from "../stage/controls.js";
+import { onWheel, tool } from "../stage/controls.js";
 import { emit, on } from "../stage/events.js";
 import { contains, distance } from "../stage/geometry.js";
 import { NONE } from "../stage/packed.js";
@@ -76,19 +76,15 @@ function clicked(thing) {
   if (starOf(thing) !== NONE) ring.open(starOf(thing));
 }
 
-function wheeled(event) {
-  if (!sky.frame) return;
-  event.preventDefault();
-  const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-  zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), pixelOf(event), 0); // a pinch on a trackpad has ctrlKey
-}
-
 export function listen() {
   const [stage, canvas] = [byId("stage"), byId("stage").querySelector("canvas")];
   canvas.addEventListener("pointerdown", pressed);
   canvas.addEventListener("dblclick", (event) => sky.frame && zoom(2.2, pixelOf(event), 350));
   stage.addEventListener("pointermove", moved);
-  stage.addEventListener("wheel", wheeled, { passive: false });
+  onWheel(
+    (factor, pixel) => zoom(factor, pixel, 0),
+    () => !sky.frame,
+  );
   for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, released);
   stage.addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && emit("travel"));
 }

@@ -1,5 +1,16 @@
-// How the map frames its items. Plotly's own pan and zoom arrive through `follow`.
-import { destination, isOnStage, jump, reveal, stage, toPixels, toUnits, travel } from "../stage/camera.js";
+// How the map frames its items. Plotly's own pan arrives through `follow`.
+import {
+  destination,
+  isOnStage,
+  jump,
+  reveal,
+  stage,
+  toPixels,
+  toUnits,
+  travel,
+  view,
+  zoomedAt,
+} from "../stage/camera.js";
 import { panTowards } from "../stage/controls.js";
 import { emit } from "../stage/events.js";
 import { GLIDE_MS } from "../stage/motion.js";
@@ -8,6 +19,7 @@ import { map } from "./state.js";
 
 const LEGEND_WIDTH = 100;
 const TOOLS_WIDTH = 40;
+const SCALES = { least: 10, most: 1e6 };
 
 let isUsers = false; // once the user has panned or zoomed, the view is theirs to keep
 
@@ -29,9 +41,12 @@ export function follow([left, right], [bottom, top]) {
   jump({ x: (left + right) / 2, y: (bottom + top) / 2, scale: stage.width / (right - left) });
 }
 
-export function zoom(factor) {
+/** About a pixel and at once; without one, smoothly about the centre. */
+export function zoom(factor, pixel = null) {
   isUsers = true;
-  travel({ scale: destination.scale * factor }, 200);
+  const scale = Math.min(Math.max((pixel ? view : destination).scale * factor, SCALES.least), SCALES.most);
+  if (pixel) travel(zoomedAt(pixel, scale), 0);
+  else travel({ scale }, 200);
 }
 
 export function pan(way) {

@@ -2,13 +2,13 @@
 import { destination, isOnStage, toPixels } from "../stage/camera.js";
 import { boxAround, Space } from "../stage/geometry.js";
 import { font, ink, shortened, write } from "../stage/ink.js";
-import { pointOf } from "../stage/packed.js";
-import { inView, isRaised, markOf } from "./marks.js";
-import { map, titleOf } from "./state.js";
+import { NONE, pointOf } from "../stage/packed.js";
+import { inView, isRaised, markOf, raised } from "./marks.js";
+import { isVisible, map, titleOf } from "./state.js";
 
 const HEIGHT = 14;
 const GAP = 10; // between a dot and its name
-const MAX_TRIED = 1500;
+const MAX_TRIED = 500;
 const MAX_LETTERS = 900; // of all names together: many short ones, or a few long titles
 
 export let labels = new Map(); // row -> { text, box, and the offset of its centre from the dot }
@@ -19,7 +19,12 @@ export function placeLabels(context, taken) {
   if (map.show !== "labels") return;
   const goalOf = (row) => toPixels(pointOf(map.goal, row), destination);
   const urgency = (row) => 2 * (row === map.chosen) + 2 * isRaised(row) + map.frame.taught.includes(row);
-  const rows = inView.slice(0, MAX_TRIED).sort((a, b) => urgency(b) - urgency(a));
+  const urgent = [map.chosen, ...raised.slice(0, MAX_TRIED), ...map.frame.taught.slice(0, MAX_TRIED)].filter(
+    (row) => row !== NONE && isVisible(row) && isOnStage(goalOf(row)),
+  );
+  const rows = [...new Set([...urgent, ...inView.slice(0, MAX_TRIED)])].sort(
+    (a, b) => urgency(b) - urgency(a),
+  );
   const [names, dots] = [new Space(), new Space()];
   taken.forEach((box) => names.take(box));
   rows.forEach((row) => dots.take(boxAround(goalOf(row), 11)));

@@ -125,6 +125,7 @@ function adopt(scene) {
   emit("scene");
 }
 
+const isOnScreen = () => Boolean(map.frame) && isPainted() && !isLoading();
 const ifKnown = (describe) => (id) => (map.rowOf.has(id) ? describe(map.rowOf.get(id)) : null);
 
 // For browser tests and scripts. `positionOf` is part of the public interface.
@@ -133,9 +134,6 @@ window.steermap = {
   sizeOf: ifKnown((row) => Math.max(markOf(row).width, markOf(row).height)),
   lines: () => distanceLines().map(({ to, stretch }) => ({ to: map.scene.ids[to], stretch })),
   labels: () => [...labels.values()].map(({ text, box }) => ({ text, ...box })),
-  isSettled: () =>
-    Boolean(map.frame) &&
-    plot.isReady() &&
-    isPainted() &&
-    !(map.busy || isGliding() || isTravelling() || isLoading()),
+  isOnScreen,
+  isSettled: () => isOnScreen() && plot.isReady() && !(map.busy || isGliding() || isTravelling()),
 };

@@ -1,16 +1,17 @@
-// The Plotly graph: its pan, zoom, lasso and legend, kept in step with the canvases beneath it.
+// The Plotly graph: its pan, lasso and legend, kept in step with the canvases beneath it.
 import { byId, setProps } from "../dom.js";
 import { tool, useTool } from "../stage/controls.js";
 import { emit, on } from "../stage/events.js";
 import { contains } from "../stage/geometry.js";
 import { afterPaint } from "../stage/motion.js";
-import { pointOf } from "../stage/packed.js";
+import { NONE, pointOf } from "../stage/packed.js";
 import { follow, ranges } from "./camera.js";
 import { isPainted } from "./painter.js";
 import { lasso } from "./selection.js";
 import { isLoading } from "./sprites.js";
 import { count, isVisible, map } from "./state.js";
 
+const REST_MS = 900;
 const PATIENCE_MS = 1200; // with the first pictures
 
 let graph = null;
@@ -60,7 +61,13 @@ function connect() {
     emit("look");
   });
   graph.on("plotly_react", () => map.show === "labels" && emit("look")); // names keep clear of the legend
-  on("travel", () => afterPaint().then(steer));
+  // Plotly takes several frames to change its axes, so it catches up when the camera rests, or is needed.
+  let rest = null;
+  on("travel", () => {
+    clearTimeout(rest);
+    rest = setTimeout(() => map.dragged === NONE && steer(), REST_MS);
+  });
+  graph.addEventListener("pointerdown", steer, true);
   on("tool", handOver);
   steer();
   handOver();

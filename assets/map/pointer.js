@@ -1,11 +1,12 @@
 // Mouse, pen and touch. A press on an item is ours; any other falls through to Plotly's pan or lasso.
 import { byId } from "../dom.js";
 import { pixelOf, stage, view } from "../stage/camera.js";
-import { tool } from "../stage/controls.js";
+import { onWheel, tool } from "../stage/controls.js";
 import { emit } from "../stage/events.js";
 import { distance } from "../stage/geometry.js";
 import { settle } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
+import { zoom } from "./camera.js";
 import { begin, commit, exclude, include, move } from "./foreground.js";
 import { itemAt } from "./marks.js";
 import { showItemTab } from "./panel.js";
@@ -24,16 +25,18 @@ export function listen() {
   for (const type of ["mousedown", "touchstart"]) {
     node.addEventListener(type, (event) => press && press.row !== NONE && event.stopPropagation(), true);
   }
-  node.addEventListener("wheel", (event) => map.dragged !== NONE && event.stopPropagation(), {
-    capture: true,
-    passive: true,
-  });
+  onWheel(wheeled, (event) => press !== null || !isOnMap(event));
   addEventListener("pointermove", moved);
   addEventListener("pointerup", released);
   addEventListener("pointercancel", released);
 }
 
 const isOnMap = ({ target }) => target.closest?.("#plot") && !target.closest(".legend");
+
+function wheeled(factor, pixel) {
+  hover(NONE);
+  zoom(factor, pixel);
+}
 
 function pressed(event) {
   if (event.button !== 0 || !event.isPrimary || !isOnMap(event)) return;

@@ -78,6 +78,16 @@ export function jump(to) {
   emit("look");
 }
 
+/** The view that is `scale` pixels a unit, with the same point as in `from` under the given pixel. */
+export function zoomedAt([left, top], scale, from = view) {
+  const shift = 1 / from.scale - 1 / scale;
+  return {
+    x: from.x + (left - stage.width / 2) * shift,
+    y: from.y - (top - stage.height / 2) * shift,
+    scale,
+  };
+}
+
 export const pan = (right, down) =>
   travel({ ...view, x: view.x - right / view.scale, y: view.y + down / view.scale }, 0);
 

@@ -1,6 +1,6 @@
 // The tools that float over a stage, and the keyboard.
 import { byId, delegate } from "../dom.js";
-import { pan } from "./camera.js";
+import { pan, pixelOf } from "./camera.js";
 import { emit } from "./events.js";
 
 const ZOOM_STEP = 1.6;
@@ -17,6 +17,17 @@ export function useTool(name = tool() === "pan" ? "lasso" : "pan") {
     byId("stage").querySelector(`[data-tool=${each}]`).ariaPressed = each === name;
   }
   emit("tool");
+}
+
+/** Calls `zoom` with a factor and a pixel whenever the wheel turns over the stage, unless it `isIgnored`. */
+export function onWheel(zoom, isIgnored) {
+  const wheeled = (event) => {
+    if (isIgnored(event)) return;
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+    zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), pixelOf(event)); // a trackpad's pinch has ctrlKey
+  };
+  byId("stage").addEventListener("wheel", wheeled, { passive: false });
 }
 
 /** What an arrow key does when the page has no other use for it. */

@@ -16,6 +16,7 @@ from ..figure import CONFIG
 from ..widgets import bullets, icon
 
 DASHES = ("solid", "dash", "dot", "dashdot")
+COLOURS = [CATEGORIES[index] for index in (0, 5, 6, 3, 7)]  # these hold up as thin lines in both themes
 GRID = "rgba(128, 128, 128, 0.18)"
 SCORE = "0 is mixed and 1 is ideal; well above 1, classes have collapsed."
 ACCURACY = "How often the nearest dragged item on the map has the right class."
@@ -43,7 +44,7 @@ def results(runs: pd.DataFrame, download: str) -> list[Component]:
         if measure in runs
     ]
     return [
-        html.Div([html.Div([title, method]), link], className="results-heading"),
+        html.Div([html.Div([title, method]), link], className="evaluate-heading"),
         _standings(table, most),
         bullets([note for note in runs["note"].unique() if note], "note"),
         html.Div(charts, className="charts"),
@@ -56,7 +57,7 @@ def _contenders(table: pd.DataFrame) -> list[tuple[str, dict[str, str], pd.DataF
     for (backbone, learner), rows in table.groupby(["backbone", "learner"], sort=False):
         name = LEARNERS[learner].title + (f" · {backbone}" if len(backbones) > 1 else "")
         line = {
-            "color": CATEGORIES[list(LEARNERS).index(learner)],
+            "color": COLOURS[list(LEARNERS).index(learner) % len(COLOURS)],
             "dash": DASHES[backbones.index(backbone) % len(DASHES)],
         }
         contenders.append((name, line, rows.droplevel(["backbone", "learner"])))
@@ -114,6 +115,4 @@ def _curves(table: pd.DataFrame, measure: str) -> go.Figure:
 
 
 def _graph(figure: go.Figure) -> Component:
-    return dcc.Graph(
-        figure=figure, config=CONFIG | {"scrollZoom": False}, responsive=True, style={"height": 250}
-    )
+    return dcc.Graph(figure=figure, config=CONFIG, responsive=True, style={"height": 250})

@@ -10,7 +10,7 @@ def test_a_simulation_is_run_drawn_kept_over_a_reload_and_downloaded(open_map, b
     page.get_by_role("link", name="Evaluate").click()
     page.get_by_label("Remember my groups").uncheck()
     page.get_by_role("button", name="Run").click()
-    expect(page.locator(".results-heading")).to_contain_text("Organising by habitat")
+    expect(page.locator(".evaluate-heading")).to_contain_text("Organising by habitat")
     page.reload()
     expect(page.locator(".charts .js-plotly-plot .point")).to_have_count(2 * 4 + 2 * 3)
 
