@@ -15,6 +15,7 @@ def run(arguments: Namespace) -> None:
     exploration = Exploration(open_source(arguments), arguments.seed)
     learner = learner_for(exploration.collection.kind, arguments.learner)
     if placements:
+        tell(placements.notes)
         with progress_bar() as progress:
             step = exploration.teach(
                 placements.moves, learner.name, groups=placements.groups, progress=progress

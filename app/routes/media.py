@@ -13,7 +13,7 @@ from ...components.heatmaps import patch_picture, saliency_picture, shift_pictur
 from ...components.links import THUMBNAILS_AT_ONCE
 from ...core import Collection, Exploration
 from ...core.encoders.cache import FeatureCache
-from ...core.encoders.thumbnails import thumbnails
+from ...core.encoders.thumbnails import thumbnail_jpegs, thumbnails
 from ...core.explain.saliency import Method, attention_shift, saliency_maps
 from ...core.pictures import as_jpeg, subject
 from ...core.snapshot import Snapshot
@@ -22,6 +22,7 @@ from ..services import Services
 PANEL_SIDE = 360
 FULL_SIDE = 2400
 METHOD = "<any(backprop, gradcam):method>"
+JPEG = {"Content-Type": "image/jpeg"}
 FOR_EVER = {"Cache-Control": "private, max-age=31536000, immutable"}
 
 Answer = tuple[bytes, dict[str, str]]  # a body and its headers
@@ -56,7 +57,7 @@ def blueprint(services: Services) -> Blueprint:
 
     @route("/thumbnail/<int:row>", keep=None)
     def thumbnail(_: Exploration, now: Snapshot, row: int) -> Answer:
-        return _jpeg(thumbnails([now.collection.pictures[_pictured(now.collection, row)]], stored)[0])
+        return thumbnail_jpegs([now.collection.pictures[_pictured(now.collection, row)]], stored)[0], JPEG
 
     @route("/picture/<int:row>", keep=None)
     def picture(_: Exploration, now: Snapshot, row: int) -> Answer:
@@ -89,15 +90,15 @@ def blueprint(services: Services) -> Blueprint:
     @route("/thumbnails", keep=None)
     def many_thumbnails(_: Exploration, now: Snapshot) -> Answer:
         items, pictures = _asked_for(now.collection), now.collection.pictures
-        small = iter(thumbnails([pictures[item] for item in items if item in pictures], stored))
-        return _jpegs([next(small) if item in pictures else None for item in items])
+        small = iter(thumbnail_jpegs([pictures[item] for item in items if item in pictures], stored))
+        return _jpegs([next(small) if item in pictures else b"" for item in items])
 
     @route(f"/thumbnails/{METHOD}", services.explained)
     def saliency_thumbnails(_: Exploration, now: Snapshot, method: Method) -> Answer:
         items = _asked_for(now.collection)
         heats = saliency_maps(now, items, method) if items else []
         small = thumbnails([now.collection.pictures[item] for item in items], stored)
-        return _jpegs(list(map(saliency_picture, small, heats)))
+        return _jpegs([as_jpeg(saliency_picture(*pair)) for pair in zip(small, heats, strict=True)])
 
     @route("/values", keep=None)
     def values(_: Exploration, now: Snapshot) -> Answer:
@@ -131,11 +132,10 @@ def _subject(collection: Collection, row: int) -> Image.Image:
 
 
 def _jpeg(image: Image.Image) -> Answer:
-    return as_jpeg(image), {"Content-Type": "image/jpeg"}
+    return as_jpeg(image), JPEG
 
 
-def _jpegs(images: list[Image.Image | None]) -> Answer:
+def _jpegs(parts: list[bytes]) -> Answer:
     """One after another. A header gives their lengths: 0 for an item that has no picture."""
-    parts = [as_jpeg(image) if image else b"" for image in images]
     lengths = json.dumps([len(part) for part in parts])
     return b"".join(parts), {"Content-Type": "application/octet-stream", "Picture-Lengths": lengths}

@@ -12,6 +12,10 @@ SHELF = "thumbnail-2"
 
 
 def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.Image]:
+    return [Image.open(io.BytesIO(jpeg)) for jpeg in thumbnail_jpegs(pictures, cache)]
+
+
+def thumbnail_jpegs(pictures: Sequence[Picture], cache: FeatureCache) -> list[bytes]:
     """One per picture; plain grey for a file that has since become unreadable."""
     found = cache.get(SHELF, (picture.digest for picture in pictures))
     made = {}
@@ -23,4 +27,4 @@ def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.I
                 found[picture.digest] = as_jpeg(Image.new("RGB", (THUMBNAIL_SIDE,) * 2, "grey"))
     cache.put({SHELF: made})
     found |= made
-    return [Image.open(io.BytesIO(found[picture.digest])) for picture in pictures]
+    return [found[picture.digest] for picture in pictures]

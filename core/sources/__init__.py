@@ -30,6 +30,7 @@ __all__ = [
     "Grid",
     "Options",
     "Source",
+    "absolute_path",
     "as_csv",
     "enough_to_map",
     "open_collection",
@@ -133,6 +134,20 @@ def read_source(
     return replace(collection, notes=[*collection.notes, *notes], origin=origin)
 
 
+def absolute_path(source: str | os.PathLike[str]) -> Path:
+    """With `~` and `..` worked out. A link is not followed, so that it keeps its own name."""
+    try:
+        path = Path(os.path.normpath(Path(source).expanduser().absolute()))
+        path.exists()
+    except PermissionError as error:
+        raise InputError(f"{os.fspath(source)} is not open to you. Check its permissions.") from error
+    except (OSError, RuntimeError) as error:  # a name that is too long, or the `~` of no user
+        raise InputError(
+            f"{os.fspath(source)[:200]!r} cannot be a file or folder. Check the path."
+        ) from error
+    return path
+
+
 def _read(source: Source, workspace: Path, reading: Reading) -> Collection:
     if isinstance(source, pd.DataFrame):
         return read_rows("table", read_grid(source, reading.options.decimal), Path.cwd(), reading)
@@ -141,7 +156,7 @@ def _read(source: Source, workspace: Path, reading: Reading) -> Collection:
         return read_vectors("vectors", np.atleast_2d(source), columns, Path.cwd(), reading)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A {type(source).__name__} cannot be opened. Give a path, a DataFrame or an array.")
-    path = Path(os.path.normpath(Path(source).expanduser().absolute()))
+    path = absolute_path(source)
     try:
         if not source or not path.exists():
             raise InputError(f"{os.fspath(source)!r}: there is no such file or folder. Check the path.")

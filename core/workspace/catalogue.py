@@ -5,7 +5,7 @@ import secrets
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from sqlite3 import Connection
 from threading import Lock
 from weakref import WeakValueDictionary
 
@@ -16,9 +16,11 @@ from ..errors import InputError
 from ..exploration import Exploration
 from ..history import History
 from ..home import workspace_folder
+from ..names import unique
 from ..progress import Progress, silent
-from ..sources import Options, enough_to_map, read_source
+from ..sources import Options, absolute_path, enough_to_map, read_source
 from ..sources.samples import sample_named, sample_source
+from ..wording import listed
 from . import entries, sweeping
 from .blobs import Blobs
 from .covers import cover_text
@@ -32,7 +34,7 @@ OPEN_COLLECTIONS = 8
 COLUMN_OPTIONS = ("id_column", "picture_column", "feature_columns")
 AUTOMATIC = Options()
 
-Origin = tuple[str, Options, str | None]  # source, options and subset
+Recipe = tuple[str, Options, str | None]  # source, options and subset: all that decides the items
 
 
 class Workspace:
@@ -43,10 +45,10 @@ class Workspace:
         self.database = Database(self.folder / "workspace.sqlite")
         self.blobs = Blobs(self.folder / "blobs")
         self.uploads = Uploads(self.folder / "uploads", self.database)
-        self._open: LRUCache[Origin, Collection] = LRUCache(OPEN_COLLECTIONS)
+        self._open: LRUCache[Recipe, Collection] = LRUCache(OPEN_COLLECTIONS)
         self.shows_samples = False  # whether a big new folder can be mapped in part while it is being read
-        self._samples: dict[Origin, Collection] = {}
-        self._reading: WeakValueDictionary[Origin, Lock] = WeakValueDictionary()
+        self._samples: dict[Recipe, Collection] = {}
+        self._reading: WeakValueDictionary[Recipe, Lock] = WeakValueDictionary()
         self._lock = Lock()
 
     def explore(self, source: str | os.PathLike[str], progress: Progress = silent) -> Exploration:
@@ -62,8 +64,8 @@ class Workspace:
             " ORDER BY used DESC"
         )
         guest = current_guest()
-        listed = [row for row in rows if (row["key"] in guest.keys if guest else row["guest"] is None)]
-        return [entries.entry_from(row) for row in listed]
+        own = [row for row in rows if (row["key"] in guest.keys if guest else row["guest"] is None)]
+        return [entries.entry_from(row) for row in own]
 
     def entry(self, key: str) -> Entry:
         for row in self.database.read("SELECT * FROM explorations WHERE key = ?", key):
@@ -74,7 +76,7 @@ class Workspace:
     def entry_for(self, source: str | os.PathLike[str], options: Options = AUTOMATIC) -> Entry:
         """The latest exploration of `source` read in this way, or a new one, with any remembered columns."""
         team_only()
-        path = Path(os.path.abspath(Path(source).expanduser()))  # noqa: PTH100 - a link keeps its own name
+        path = absolute_path(source)
         if path.suffix.lower() == EXPLORATION_SUFFIX and path.is_file():
             return self.entry_for_upload(self.uploads.copy_in(path))
         for (text,) in self.database.read("SELECT options FROM column_choices WHERE source = ?", str(path)):
@@ -108,9 +110,7 @@ class Workspace:
         team_only()
         with self.database.transaction() as connection:
             subset = like.subset if only is None else self.blobs.put_json(list(only))
-            entry = replace(like, key=secrets.token_hex(5), name=self._free(name), subset=subset, kind=None)
-            entries.insert(connection, entry)
-        return entry
+            return self._inserted(connection, replace(like, name=name, subset=subset))
 
     def duplicate(self, key: str) -> Entry:
         """A copy with every step."""
@@ -131,7 +131,7 @@ class Workspace:
         entry = self.entry(key)
         sweeping.delete(entry.key, self.database, self.blobs, self.uploads)
         with self._lock:
-            self._open.pop(_origin(entry), None)
+            self._open.pop(_recipe(entry), None)
 
     def drop_unused_uploads(self, also: str | None = None) -> None:
         team_only()
@@ -157,31 +157,31 @@ class Workspace:
     def is_open(self, entry: Entry) -> bool:
         """Whether its collection is in memory, so that `exploration` returns at once."""
         with self._lock:
-            return self.is_partial(entry) or (entry.kind is not None and _origin(entry) in self._open)
+            return self.is_partial(entry) or (entry.kind is not None and _recipe(entry) in self._open)
 
     def is_partial(self, entry: Entry) -> bool:
         """Whether its collection is, for now, a sample of pictures that are still being read."""
-        return _origin(entry) in self._samples
+        return _recipe(entry) in self._samples
 
     def collection(self, entry: Entry, progress: Progress = silent) -> Collection:
-        origin = _origin(entry)
+        recipe = _recipe(entry)
         with self._lock:
-            if origin in self._open:
-                return self._open[origin]
-            if sample := self._samples.get(origin):
+            if recipe in self._open:
+                return self._open[recipe]
+            if sample := self._samples.get(recipe):
                 return sample
-            turn = self._reading.setdefault(origin, Lock())
+            turn = self._reading.setdefault(recipe, Lock())
         while not turn.acquire(timeout=0.2):  # ten people who arrive together wait for one reading
             progress("Reading", 0, 0)
         try:
             with self._lock:
-                collection = self._open.get(origin)
+                collection = self._open.get(recipe)
             collection = collection or enough_to_map(self._items(entry, progress))
             with self._lock:
-                self._open[origin] = collection
+                self._open[recipe] = collection
             return collection
         finally:
-            self._samples.pop(origin, None)
+            self._samples.pop(recipe, None)
             turn.release()
 
     def _items(self, entry: Entry, progress: Progress) -> Collection:
@@ -191,12 +191,19 @@ class Workspace:
             progress("Reading", 0, 0)
             time.sleep(0.2)
         whole = self.collection(parent, progress)
-        return whole.subset(item for item in self.blobs.json(entry.subset) if item in whole.row_of)
+        wanted = self.blobs.json(entry.subset)
+        part = whole.subset(item for item in wanted if item in whole.row_of)
+        if missing := [item for item in wanted if item not in whole.row_of]:
+            note = (
+                f"Left out {listed(missing, 3)}: not in {whole.name} itself. Add puts such files on this map."
+            )
+            return replace(part, notes=[note, *part.notes])
+        return part
 
     def _read(self, entry: Entry, progress: Progress) -> Collection:
         def keep(sample: Collection) -> None:
             note = f"These are the first {len(sample):,} pictures. The others are still being read."
-            self._samples[_origin(entry)] = replace(sample, notes=[note, *sample.notes])
+            self._samples[_recipe(entry)] = replace(sample, notes=[note, *sample.notes])
 
         early = keep if self.shows_samples and entry.kind is None else None
         if entry.upload is None:
@@ -225,17 +232,23 @@ class Workspace:
 
     def _found_or_made(self, wanted: Entry) -> Entry:
         team_only()
-        for entry in self.entries():
-            if _origin(entry) == _origin(wanted):
-                self.database.write("UPDATE explorations SET used = ? WHERE key = ?", time.time(), entry.key)
-                return entry
-        return self.create(wanted, wanted.name)
+        with self.database.transaction() as connection:  # two who ask at once get the same map
+            for entry in self.entries():
+                if _recipe(entry) == _recipe(wanted):
+                    connection.execute(
+                        "UPDATE explorations SET used = ? WHERE key = ?", (time.time(), entry.key)
+                    )
+                    return entry
+            return self._inserted(connection, wanted)
+
+    def _inserted(self, connection: Connection, like: Entry) -> Entry:
+        entry = replace(like, key=secrets.token_hex(5), name=self._free(like.name), kind=None)
+        entries.insert(connection, entry)
+        return entry
 
     def _free(self, name: str) -> str:
-        taken = {entry.name for entry in self.entries()}
-        spellings = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
-        return next(spelling for spelling in spellings if spelling not in taken)
+        return unique([name], taken=(entry.name for entry in self.entries()))[0]
 
 
-def _origin(entry: Entry) -> Origin:
+def _recipe(entry: Entry) -> Recipe:
     return entry.source, entry.options, entry.subset

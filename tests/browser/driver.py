@@ -1,5 +1,6 @@
 """Drives Steermap in Chromium with the real mouse. The benchmarks use it too."""
 
+import io
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ from threading import Thread
 
 import numpy as np
 import waitress
+from PIL import Image
 from playwright.sync_api import expect
 
 from steermap.app.factory import create_server
@@ -55,6 +57,12 @@ def running(*arguments, port=0, env=None):
             yield process, re.search(r"http\S+", process.stdout.readline())[0]
         finally:
             process.kill()
+
+
+def examples(labels, count):
+    """For each class, `count` of its items from all over its list."""
+    classes = [members.index for _, members in labels.groupby(labels)]
+    return [list(items[:: len(items) // count][:count]) for items in classes]
 
 
 class MapDriver:
@@ -127,6 +135,27 @@ class MapDriver:
         points = self.positions(items)
         self.lasso(points.min(axis=0) - 10, points.max(axis=0) + 10)
 
+    def name_group(self, items, name):
+        self.lasso_round(items)
+        self.page.get_by_placeholder("Name these as a group").fill(name)
+        self.page.keyboard.press("Enter")
+        expect(self.page.get_by_title(f"Dissolve {name}")).to_be_visible()
+        self.settle()
+
+    def find(self, name):
+        self.page.fill("#find", name)
+        self.page.keyboard.press("Enter")
+        self.settle()
+
+    def picture(self, name):
+        """The pixels of a picture in the side panel, once it has come."""
+        image = self.page.locator("#panel:not([data-dash-is-loading])").get_by_role(
+            "img", name=name, exact=True
+        )
+        expect(image).to_have_js_property("complete", True)
+        content = self.page.request.get(image.evaluate("(image) => image.src")).body()
+        return np.asarray(Image.open(io.BytesIO(content)).convert("RGB"), float)
+
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
         self.settle()
@@ -168,7 +197,7 @@ class GalaxyDriver(MapDriver):
         expect(self.page.locator(".portrait")).to_have_attribute("alt", box["id"])
         return box["id"]
 
-    def find(self, word):
+    def find_word(self, word):
         self.page.get_by_role("searchbox", name="Find or add a word").fill(word)
         self.page.keyboard.press("Enter")
         self.settle()
@@ -177,7 +206,9 @@ class GalaxyDriver(MapDriver):
         self.page.get_by_role("searchbox", name="Search the pictures").fill(query)
         self.press("Search")
 
-    def results(self, count):
+    def results(self, count=None):
         pictures = self.page.locator("#galaxy-browser .thumb img")
-        expect(pictures).to_have_count(count)
+        expect(pictures.first).to_be_visible()
+        if count:
+            expect(pictures).to_have_count(count)
         return [picture.get_attribute("alt") for picture in pictures.all()]

@@ -67,7 +67,7 @@ def test_a_refinement_moves_a_picture_and_is_saved_and_undoable(sky):
 
 
 def test_a_word_is_found_moved_hidden_and_brought_back(sky):
-    sky.find("gold")
+    sky.find_word("gold")
     expect(sky.page.locator("#galaxy-item h2")).to_have_text("golden")
     before = np.linalg.norm(sky.star("golden") - sky.star("2 seeds"))
     sky.page.locator(".chip[data-star='2 seeds']").click()
@@ -76,9 +76,9 @@ def test_a_word_is_found_moved_hidden_and_brought_back(sky):
 
     sky.press("Hide")
     assert sky.page.evaluate("steermap.positionOfWord('golden')") is None
-    sky.find("golden")
+    sky.find_word("golden")
     expect(sky.page.locator("#galaxy-item h2")).to_have_text("golden")
-    sky.find("carburettor")
+    sky.find_word("carburettor")
     expect(sky.page.locator(".notice.failed")).to_contain_text("close enough to “carburettor”")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from scipy.spatial.distance import pdist
 
 from steermap.core.learners import tuning
 from steermap.core.sources import images
@@ -17,11 +18,29 @@ def test_any_of_thousands_can_be_found_and_dragged(open_map, tmp_path):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(6000, 4)), columns=list("abcd"))
     table.assign(name=[f"row {number}" for number in range(6000)]).to_parquet(tmp_path / "many.parquet")
     driver = open_map(tmp_path / "many.parquet")
-    driver.page.fill("#find", "row 5432")
-    driver.page.keyboard.press("Enter")
-    driver.settle()
+    driver.find("row 5432")
     driver.drag("row 5432", driver.spot(0.9, 0.5))
     assert driver.position("row 5432") == pytest.approx(driver.spot(0.9, 0.5), abs=1)
+
+
+def test_a_crowd_of_pictures_fetches_only_a_sample_until_one_zooms_in(open_map, tmp_path):
+    random = np.random.default_rng(0)
+    for number in range(700):
+        Image.new("RGB", (8, 8), tuple(random.integers(0, 256, 3))).save(tmp_path / f"{number}.png")
+    table = pd.DataFrame(random.normal(size=(700, 2)), columns=["u", "v"])
+    table.assign(photo=[f"{number}.png" for number in range(700)]).to_csv(tmp_path / "crowd.csv", index=False)
+    driver = open_map(tmp_path / "crowd.csv")
+    ids = np.array(driver.exploration().collection.ids)
+
+    def fetched():
+        addresses = driver.page.evaluate("performance.getEntriesByType('resource').map(({ name }) => name)")
+        return [int(row) for each in addresses if "&rows=" in each for row in each.split("=")[-1].split(",")]
+
+    first = fetched()
+    assert 20 < len(first) < 150
+    assert pdist(driver.positions(ids[first]), "chebyshev").min() >= 44
+    driver.wheel(driver.spot(0.5, 0.5), -900)
+    assert len(set(fetched())) == len(fetched()) and len(first) + 20 < len(fetched()) < 500
 
 
 def test_a_big_folder_can_be_taught_while_the_rest_is_read(open_map, workspace, pods, tmp_path, monkeypatch):

@@ -10,27 +10,15 @@ from playwright.sync_api import expect
 
 from steermap.core.evaluation.scores import separation
 
-
-def examples(collection, column, count=4):
-    return [
-        list(members.index[:: len(members) // count][:count])
-        for _, members in collection.metadata.groupby(column)
-    ]
+from .driver import examples
 
 
 def teach_spots(driver, pods):
-    clean, spotted = examples(pods, "spots")
+    clean, spotted = examples(pods.metadata["spots"], 4)
     driver.pile(clean, 0.1, 0.5)
     driver.pile(spotted, 0.88, 0.5)
     driver.update()
     return clean, spotted
-
-
-def picture(page, name):
-    image = page.get_by_role("img", name=name, exact=True)
-    expect(image).to_have_js_property("complete", True)
-    assert image.evaluate("(image) => image.naturalWidth") > 100
-    return np.asarray(Image.open(io.BytesIO(image.screenshot())).convert("RGB").resize((160, 120)), float)
 
 
 def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
@@ -48,9 +36,9 @@ def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
     assert points[unmoved == "clean", 0].mean() + 200 < points[unmoved == "spotted", 0].mean()
 
     expect(page.locator(".item-heading h2")).to_have_text(spotted[-1])
-    before, after = picture(page, "Saliency before"), picture(page, "Saliency after")
+    before, after = driver.picture("Saliency before"), driver.picture("Saliency after")
     assert np.abs(before - after).max() > 60
-    change = picture(page, "Change in attention")
+    change = driver.picture("Change in attention")
     assert (change[..., 0] - change[..., 2] > 80).any() and (change[..., 2] - change[..., 0] > 40).any()
     neighbours = page.locator("section:has-text('Most like it') .thumb").evaluate_all(
         "(all) => all.map((b) => b.title)"
@@ -71,17 +59,6 @@ def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
     driver.settle()
     sizes = page.evaluate("(ids) => ids.map(steermap.sizeOf)", pods.ids)
     assert np.corrcoef(sizes, pods.features[:, weights.argmax()])[0, 1] > 0.999
-
-
-def test_real_photos_regroup_by_ripeness(open_map, shared_data):
-    driver = open_map(shared_data / "edamame")
-    collection = driver.exploration().collection
-    folders, piles = collection.metadata["folder"], examples(collection, "folder", 5)
-    before = separation(driver.positions(collection.ids), folders)
-    for items, spot in zip(piles, [(0.1, 0.2), (0.85, 0.3), (0.45, 0.88)], strict=True):
-        driver.pile(items, *spot)
-    driver.update()
-    assert separation(driver.positions(collection.ids), folders) > before + 0.1
 
 
 def test_history_survives_a_reload_and_any_step_can_be_returned_to(open_map, pods):
@@ -129,8 +106,8 @@ def test_saliency_can_stand_in_for_the_pictures_on_the_map(open_map, pods):
 
     before = brightness()
     driver.page.click("#options summary")
-    driver.page.select_option("#show", "saliency")
-    driver.page.wait_for_timeout(300)
+    with driver.page.expect_request("**/thumbnails/backprop?*"):
+        driver.page.select_option("#show", "saliency")
     driver.settle()
     assert brightness() < before - 30
 
@@ -155,7 +132,7 @@ def test_fine_tuning_can_be_cancelled_and_leaves_the_page_usable(open_map, pods,
 
     monkeypatch.setattr(finetune, "learn", endless)
     driver = open_map("pods")
-    page, (clean, spotted) = driver.page, examples(pods, "spots", 3)
+    page, (clean, spotted) = driver.page, examples(pods.metadata["spots"], 3)
     driver.learn_by("Fine-tune: distances")
     driver.pile(clean, 0.1, 0.5)
     driver.pile(spotted, 0.88, 0.5)
@@ -173,7 +150,7 @@ def test_fine_tuning_can_be_cancelled_and_leaves_the_page_usable(open_map, pods,
     expect(driver.hint).to_contain_text("Learned from 6 items")
     assert driver.exploration().snapshot().model.tail is not None
     driver.tab("Item")
-    assert np.abs(picture(page, "Saliency before") - picture(page, "Saliency after")).max() > 20
+    assert np.abs(driver.picture("Saliency before") - driver.picture("Saliency after")).max() > 20
 
 
 def test_awkward_file_names_display(open_map, tmp_path, pods):
@@ -187,6 +164,6 @@ def test_awkward_file_names_display(open_map, tmp_path, pods):
         driver.click(name)
         expect(driver.page.locator("#tooltip")).to_have_text(name)
         expect(driver.page.locator(".item-heading h2")).to_have_text(name)
-        assert picture(driver.page, "Original").std() > 10
+        assert driver.picture("Original").std() > 10
     driver.press("1 note")
     expect(driver.page.locator(".notes li")).to_contain_text("Skipped empty.jpg")

@@ -150,12 +150,3 @@ def test_the_legend_hides_a_class(driver):
     driver.page.locator(".legend .traces", has_text="sea").locator(".legendtoggle").click()
     driver.page.wait_for_function("!steermap.labels().some(({ text }) => text === 'beast B')")
     assert any(label["text"] == A for label in driver.page.evaluate("steermap.labels()"))
-
-
-@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (820, 1100)])
-def test_the_page_does_not_scroll(open_map, size):
-    driver = open_map("wine", browser={"viewport": {"width": size[0], "height": size[1]}})
-    extent = driver.page.evaluate(
-        "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
-    )
-    assert tuple(extent) == size

@@ -84,15 +84,6 @@ def test_an_update_is_put_into_words(driver):
     expect(driver.page.locator(".slider .name").first).to_have_text("swims")
 
 
-def test_items_dragged_together_end_up_together_and_the_background_sample_is_explained(driver):
-    items = ["beast A", "beast B", "beast K"]
-    before = np.ptp(driver.positions(items), axis=0).sum()
-    driver.pile(items, 0.85, 0.5)
-    driver.update()
-    assert np.ptp(driver.positions(items), axis=0).sum() < 0.5 * before
-    expect(driver.hint).to_contain_text("Dashed rings")
-
-
 def test_labels_do_not_collide(open_map):
     labels = open_map("wine").page.evaluate("steermap.labels()")
     assert len(labels) > 20

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from ...libraries import load_sklearn
+
 # The rest need only their underscores taken out.
 READABLE_NAMES = {
     "alcalinity_of_ash": "alkalinity_of_ash",
@@ -14,6 +16,7 @@ READABLE_NAMES = {
 
 def write_wine(file: Path) -> None:
     """A CSV file with a name, 13 measurements and the cultivar."""
+    load_sklearn()
     from sklearn.datasets import load_wine
 
     measures, cultivars = load_wine(return_X_y=True, as_frame=True)

@@ -162,6 +162,7 @@ def test_a_source_that_cannot_be_mapped_is_explained(write, tmp_path):
         (write("t.csv", "name,colour\nx,red\ny,red\n"), "no column of numbers.*--text-column"),
         (write("t.xls", "x"), "not in a format that Steermap reads"),
         (tmp_path / "absent", "no such file or folder"),
+        (tmp_path / ("long" * 100), "cannot be a file or folder"),
         (42, "Give a path"),
     ]:
         with pytest.raises(InputError, match=message):
