@@ -1,7 +1,8 @@
 // The toolbar, the sky's tools, the keyboard and the status line.
 import { byId, counted, delegate, element, setProps } from "../dom.js";
+import { pan } from "../stage/camera.js";
 import * as stageControls from "../stage/controls.js";
-import { panTowards } from "../stage/controls.js";
+import { strideOf } from "../stage/controls.js";
 import { on } from "../stage/events.js";
 import { shown } from "./arrangement.js";
 import { fit, zoom } from "./camera.js";
@@ -17,7 +18,7 @@ let news = ""; // what the last change did, until something else is chosen
 
 const escape = () => (ring.isOpen() ? ring.close() : clear());
 
-const arrow = ([right, up]) => (ring.isOpen() && right ? ring.turn(right) : panTowards([right, up]));
+const arrow = ([right, up]) => (ring.isOpen() && right ? ring.turn(right) : pan(...strideOf([right, up])));
 
 const KEYS = { f: () => byId("find").focus(), "/": () => queryBox().focus() };
 

@@ -3,6 +3,7 @@ import { byId } from "../dom.js";
 import { pan, pixelOf } from "../stage/camera.js";
 import { onWheel, tool } from "../stage/controls.js";
 import { emit, on } from "../stage/events.js";
+import { Fingers } from "../stage/fingers.js";
 import { contains, distance } from "../stage/geometry.js";
 import { NONE } from "../stage/packed.js";
 import { shown, thingAt } from "./arrangement.js";
@@ -14,7 +15,7 @@ import { isSame, rowsWhere, sky, starOf } from "./state.js";
 const DWELL_MS = 200; // on a star before its ring opens, so that passing over one opens none
 const SLOP = 4; // pixels that a click may move
 
-const fingers = new Map(); // the latest pixel of each pointer that is down
+const fingers = new Fingers();
 let press = null; // { start, isDrag, isLasso }
 let dwell = null;
 
@@ -23,28 +24,25 @@ on("travel", () => {
   hover(null);
 });
 
+const zoomAtOnce = (factor, pixel) => zoom(factor, pixel, 0);
+
 function pressed(event) {
   if (!sky.frame || event.button !== 0) return;
   event.target.setPointerCapture(event.pointerId);
-  fingers.set(event.pointerId, pixelOf(event));
-  const isLasso = fingers.size === 1 && (event.shiftKey || tool() === "lasso");
-  press = { start: pixelOf(event), isDrag: fingers.size > 1, isLasso };
+  fingers.press(event);
+  const isLasso = fingers.count === 1 && (event.shiftKey || tool() === "lasso");
+  press = { start: pixelOf(event), isDrag: fingers.count > 1, isLasso };
 }
 
 function moved(event) {
-  const [pixel, before] = [pixelOf(event), fingers.get(event.pointerId)];
-  if (!before) return pointAt(pixel, event.target);
+  const pixel = pixelOf(event);
+  if (!fingers.has(event)) return pointAt(pixel, event.target);
   press.isDrag ||= distance(pixel, press.start) > SLOP;
   if (!press.isDrag) return;
-  fingers.set(event.pointerId, pixel);
-  const other = [...fingers].find(([id]) => id !== event.pointerId)?.[1];
-  if (other) zoom(distance(pixel, other) / Math.max(distance(before, other), 1), other, 0);
-  else if (!press.isLasso) pan(pixel[0] - before[0], pixel[1] - before[1]);
-  else {
-    (sky.lasso ??= [press.start]).push(pixel);
-    emit("travel");
-    emit("lasso");
-  }
+  if (!press.isLasso) return fingers.move(event, pan, zoomAtOnce);
+  (sky.lasso ??= [press.start]).push(pixel);
+  emit("travel");
+  emit("lasso");
 }
 
 function pointAt(pixel, target) {
@@ -59,7 +57,7 @@ function pointAt(pixel, target) {
 }
 
 function released(event) {
-  if (!fingers.delete(event.pointerId) || fingers.size) return;
+  if (!fingers.lift(event) || fingers.count) return;
   const [outline, isClick] = [sky.lasso, !press.isDrag && event.type === "pointerup"];
   [sky.lasso, press] = [null, null];
   emit("lasso");
@@ -81,10 +79,7 @@ export function listen() {
   canvas.addEventListener("pointerdown", pressed);
   canvas.addEventListener("dblclick", (event) => sky.frame && zoom(2.2, pixelOf(event), 350));
   stage.addEventListener("pointermove", moved);
-  onWheel(
-    (factor, pixel) => zoom(factor, pixel, 0),
-    () => !sky.frame,
-  );
+  onWheel(zoomAtOnce, () => !sky.frame);
   for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, released);
   stage.addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && emit("travel"));
 }

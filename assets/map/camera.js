@@ -3,6 +3,7 @@ import {
   destination,
   isOnStage,
   jump,
+  pan as panStage,
   reveal,
   stage,
   toPixels,
@@ -11,7 +12,6 @@ import {
   view,
   zoomedAt,
 } from "../stage/camera.js";
-import { panTowards } from "../stage/controls.js";
 import { emit } from "../stage/events.js";
 import { GLIDE_MS } from "../stage/motion.js";
 import { boundsOf, pointOf } from "../stage/packed.js";
@@ -49,9 +49,9 @@ export function zoom(factor, pixel = null) {
   else travel({ scale }, 200);
 }
 
-export function pan(way) {
+export function pan(right, down) {
   isUsers = true;
-  panTowards(way);
+  panStage(right, down);
 }
 
 /** Pixels per unit at which `positions` fill the stage, between the tools and the legend. */

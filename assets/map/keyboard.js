@@ -1,6 +1,7 @@
 // Choosing and moving items without a pointer.
 import { byId } from "../dom.js";
 import { toPixels, view } from "../stage/camera.js";
+import { strideOf } from "../stage/controls.js";
 import { NONE, pointOf } from "../stage/packed.js";
 import { pan, revealItem } from "./camera.js";
 import * as foreground from "./foreground.js";
@@ -28,7 +29,7 @@ export function stepThrough(stride) {
 /** Moves the chosen item, or the lassoed ones. With neither, it pans. */
 export function arrow([right, up], { shiftKey }) {
   const rows = map.chosen === NONE || map.lassoed.has(map.chosen) ? [...map.lassoed] : [map.chosen];
-  if (!rows.length) return pan([right, up]);
+  if (!rows.length) return pan(...strideOf([right, up]));
   const stride = (NUDGE * (shiftKey ? 5 : 1)) / view.scale;
   const shifted = (row) => pointOf(map.goal, row).map((value, axis) => value + [right, up][axis] * stride);
   const group = groupAt(toPixels(shifted(rows[0])), new Set(rows));

@@ -1,12 +1,14 @@
 // Mouse, pen and touch. A press on an item is ours; any other falls through to Plotly's pan or lasso.
+// Plotly cannot pinch, so fingers on the background are ours too.
 import { byId } from "../dom.js";
 import { pixelOf, stage, view } from "../stage/camera.js";
 import { onWheel, tool } from "../stage/controls.js";
 import { emit } from "../stage/events.js";
+import { Fingers } from "../stage/fingers.js";
 import { distance } from "../stage/geometry.js";
 import { settle } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
-import { zoom } from "./camera.js";
+import { pan, zoom } from "./camera.js";
 import { begin, commit, exclude, include, move } from "./foreground.js";
 import { itemAt } from "./marks.js";
 import { showItemTab } from "./panel.js";
@@ -16,6 +18,7 @@ import { map } from "./state.js";
 
 const SLOP = 4; // pixels that a click may wander
 
+const fingers = new Fingers();
 let press = null;
 
 export function listen() {
@@ -23,7 +26,7 @@ export function listen() {
   node.addEventListener("pointerdown", pressed, true);
   node.addEventListener("pointerleave", () => hover(NONE));
   for (const type of ["mousedown", "touchstart"]) {
-    node.addEventListener(type, (event) => press && press.row !== NONE && event.stopPropagation(), true);
+    node.addEventListener(type, (event) => isOurs() && event.stopPropagation(), true);
   }
   onWheel(wheeled, (event) => press !== null || !isOnMap(event));
   addEventListener("pointermove", moved);
@@ -31,6 +34,7 @@ export function listen() {
   addEventListener("pointercancel", released);
 }
 
+const isOurs = () => fingers.count > 0 || (press !== null && press.row !== NONE);
 const isOnMap = ({ target }) => target.closest?.("#plot") && !target.closest(".legend");
 
 function wheeled(factor, pixel) {
@@ -39,16 +43,29 @@ function wheeled(factor, pixel) {
 }
 
 function pressed(event) {
-  if (event.button !== 0 || !event.isPrimary || !isOnMap(event)) return;
+  if (event.button !== 0 || !isOnMap(event)) return;
+  if (!event.isPrimary) return addFinger(event);
   document.activeElement?.blur(); // so that Enter and the other keys now speak to the map
   const start = pixelOf(event);
-  press = { row: tool() === "lasso" ? NONE : itemAt(start), start, id: event.pointerId };
-  if (press.row === NONE) return;
+  press = { row: tool() === "lasso" ? NONE : itemAt(start), start, id: event.pointerId, event };
+  if (press.row === NONE) return addFinger(event);
   event.preventDefault();
   byId("stage").setPointerCapture(event.pointerId);
 }
 
+/** A second finger turns a press into a pinch, unless an item is already on its way. */
+function addFinger(event) {
+  if (event.pointerType !== "touch" || tool() !== "pan" || map.dragged !== NONE) return;
+  if (press && press.row !== NONE) {
+    fingers.press(press.event);
+    press.row = NONE;
+  }
+  fingers.press(event);
+  if (press && fingers.count > 1) press.hasMoved = true;
+}
+
 function moved(event) {
+  if (fingers.has(event)) fingers.move(event, pan, zoom);
   if (!press) {
     if (event.target.closest?.("#stage"))
       hover(isOnMap(event) && tool() === "pan" ? itemAt(pixelOf(event)) : NONE);
@@ -83,6 +100,7 @@ function carry(spot) {
 }
 
 function released(event) {
+  fingers.lift(event);
   if (event.pointerId !== press?.id) return;
   const { row, hasMoved } = press;
   press = null;

@@ -1,10 +1,10 @@
 // The tools that float over a stage, and the keyboard.
 import { byId, delegate } from "../dom.js";
-import { pan, pixelOf } from "./camera.js";
+import { pixelOf } from "./camera.js";
 import { emit } from "./events.js";
 
 const ZOOM_STEP = 1.6;
-const STRIDE = 80; // pixels that an arrow key pans
+const STRIDE = 80;
 const ARROWS = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, 1], arrowdown: [0, -1] };
 const MENUS = "details[open]:has(> .popup)";
 
@@ -30,8 +30,8 @@ export function onWheel(zoom, isIgnored) {
   byId("stage").addEventListener("wheel", wheeled, { passive: false });
 }
 
-/** What an arrow key does when the page has no other use for it. */
-export const panTowards = ([right, up]) => pan(-right * STRIDE, up * STRIDE);
+/** The pixels by which an arrow key pans, when the page has no other use for it. */
+export const strideOf = ([right, up]) => [-right * STRIDE, up * STRIDE];
 
 /**
  * Wires what every stage has to the page's own `zoom(factor)`, `fit()`, `escape()` and `arrow([right, up], event)`.

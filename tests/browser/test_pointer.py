@@ -93,7 +93,7 @@ def test_items_glide_rather_than_jump(open_map, beasts):
     assert driver.page.evaluate("seen.size") > 2
 
 
-def test_a_finger_drags_too(open_map, beasts):
+def test_a_finger_drags_too_and_two_pinch(open_map, beasts):
     driver = open_map(beasts, browser={"has_touch": True})
     start, other = driver.position(A), driver.position(B)
     touch = driver.page.context.new_cdp_session(driver.page)
@@ -104,6 +104,21 @@ def test_a_finger_drags_too(open_map, beasts):
     driver.settle()
     assert driver.position(A) == pytest.approx(start + np.array([60, 0]), abs=1)
     assert driver.position(B) == pytest.approx(other)
+
+    span, (x, y) = driver.position(A) - driver.position(B), driver.spot(0.5, 0.5)
+    for kind, offset in [("touchStart", 40), ("touchMove", 60), ("touchMove", 80)]:
+        points = [{"x": x, "y": y, "id": 0}, {"x": x + offset, "y": y, "id": 1}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    driver.settle()
+    assert driver.position(A) - driver.position(B) == pytest.approx(2 * span, abs=1)
+
+
+def test_with_nothing_chosen_the_arrow_keys_pan(driver):
+    start = driver.position(A)
+    driver.page.keyboard.press("ArrowLeft")
+    driver.settle()
+    assert driver.position(A) - start == pytest.approx([80, 0], abs=1)
 
 
 def test_the_keyboard_alone_finds_moves_and_teaches(driver):
