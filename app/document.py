@@ -25,7 +25,7 @@ DOCUMENT = """<!DOCTYPE html>
 </html>"""
 
 
-class Dashboard(Dash):
+class SelfContainedDash(Dash):
     """Dash, under the path `root`, with no file from any other host."""
 
     def __init__(self, flask: Flask, root: str) -> None:

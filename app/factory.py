@@ -14,7 +14,7 @@ from .access import doors, guard
 from .access.identity import Identity
 from .cache import make_cache
 from .compression import compress_scripts
-from .document import Dashboard
+from .document import SelfContainedDash
 from .jobs import JobRunner
 from .mounting import mounted
 from .pages import channel, home, shell
@@ -46,7 +46,7 @@ def create_server(
     flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     flask.wsgi_app = mounted(flask.wsgi_app, settings)  # type: ignore[method-assign, assignment]
     flask.after_request(compress_scripts)
-    app = Dashboard(flask, settings.prefix)
+    app = SelfContainedDash(flask, settings.prefix)
 
     jobs, galaxies = JobRunner(JobBoard(workspace.database)), Galaxies(workspace, captioner)
     services = Services(

@@ -106,4 +106,5 @@ class JobRunner:
             self.board.finish(key, "failed", str(error))
         except Exception as error:  # a thread has nobody to raise to, and the page must not wait for ever
             logger.exception("A job failed")
-            self.board.finish(key, "failed", f"That did not work ({error}). Every finished step is kept.")
+            cause = "" if guest else f" ({error})"  # it may name the host's files
+            self.board.finish(key, "failed", f"That did not work{cause}. Every finished step is kept.")

@@ -1,10 +1,5 @@
 // A modal dialog, on the browser's own element: that brings focus, Escape and the backdrop.
-import { byId, element } from "./dom.js";
-
-export const icon = (name) => element("i", { className: `bi bi-${name}`, ariaHidden: "true" });
-
-export const button = (text, onclick, className = "") =>
-  element("button", { type: "button", className, onclick }, text);
+import { button, byId, element } from "./dom.js";
 
 /** Returns the dialog, with `attempt`: that runs an action, and shows why if it fails. */
 export function openDialog(title, content, buttons) {

@@ -4,12 +4,20 @@ export const byId = (id) => document.getElementById(id);
 
 export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 
+/** Whether a callback that draws part of the page has yet to be answered. */
+export const isDashWaiting = () => document.querySelector("[data-dash-is-loading]") !== null;
+
 /** Strings among `children` become text nodes, so a user's text is never read as markup. */
 export function element(tag, props = {}, ...children) {
   const made = Object.assign(document.createElement(tag), props);
   made.append(...children);
   return made;
 }
+
+export const icon = (name) => element("i", { className: `bi bi-${name}`, ariaHidden: "true" });
+
+export const button = (text, onclick, className = "") =>
+  element("button", { type: "button", className, onclick }, text);
 
 /** Listen on whatever matches `selector`, now or after Dash has redrawn it. */
 export function delegate(type, selector, listener) {
@@ -30,11 +38,3 @@ export function pointing(selector, listener) {
   document.addEventListener("focusin", ({ target }) => target.matches(":focus-visible") && point(target));
   document.documentElement.addEventListener("pointerleave", () => point(null));
 }
-
-export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-
-export const figure = (value) =>
-  value.toLocaleString(
-    "en",
-    Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 },
-  );

@@ -1,7 +1,8 @@
 // Files to the server, in slices that the browser reads from disk as it sends them (app/routes/uploads.py).
 import { ask } from "./api.js";
 import { closer, openDialog } from "./dialog.js";
-import { counted, element } from "./dom.js";
+import { element } from "./dom.js";
+import { counted } from "./wording.js";
 
 const PIECE = 8 * 2 ** 20;
 const LANES = 3;
@@ -9,7 +10,7 @@ const LANES = 3;
 const isHidden = (path) => path.split("/").some((part) => part.startsWith("."));
 
 /** Lets the user choose files, or a folder. `receive` gets a list of { path, file }. */
-export function choose(receive, { folder = false } = {}) {
+export function pickFiles(receive, { folder = false } = {}) {
   const onchange = ({ target }) =>
     receive([...target.files].map((file) => ({ path: file.webkitRelativePath || file.name, file })));
   element("input", { type: "file", multiple: true, webkitdirectory: folder, onchange }).click();

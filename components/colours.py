@@ -38,6 +38,13 @@ class Colouring:
     is_dates: bool = False  # whether those numbers are days since 1970
     labels: pd.Series | None = None  # known classes, against which the map can be scored
 
+    @property
+    def ends(self) -> list[str] | None:
+        """The `extent`, as a legend writes it."""
+        if self.extent is None:
+            return None
+        return [str(np.datetime64(int(end), "D")) if self.is_dates else f"{end:,.6g}" for end in self.extent]
+
 
 def colour_options(snapshot: Snapshot) -> tuple[list[dict[str, str]], str]:
     """The choices, and the one to start with."""

@@ -10,7 +10,7 @@ from ..core.snapshot import Snapshot
 from . import ids
 from .items import item_button, item_strip, strip
 from .links import Links
-from .scene import packed
+from .packing import packed
 from .widgets import attributes, bullets, section
 
 

@@ -92,7 +92,7 @@ def _colour_bar(colouring: Colouring, extent: tuple[float, float]) -> dict[str, 
         "title": {"text": _text(colouring.title), "side": "top"},
     }
     if colouring.is_dates:
-        bar |= {"tickvals": list(extent), "ticktext": [str(np.datetime64(int(day), "D")) for day in extent]}
+        bar |= {"tickvals": list(extent), "ticktext": colouring.ends}
     return {"color": list(extent), "colorscale": scale, "showscale": True, "colorbar": bar}
 
 

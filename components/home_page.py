@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from ..core.sources.samples import SAMPLES
@@ -14,7 +14,7 @@ from ..core.workspace import Entry, Job
 from ..core.workspace.covers import Card
 from . import ids
 from .links import exploration_file_link, page_link, preview_link
-from .widgets import attributes, button, icon, progress
+from .widgets import attributes, button, icon, poll, progress
 
 KINDS = {
     "images": ("images", "picture"),
@@ -27,7 +27,7 @@ AGES = (("day", 24 * 3600), ("hour", 3600), ("minute", 60))
 
 
 def home_page(root: str, cards: Sequence[Card], jobs: Mapping[str, Job], has_roots: bool) -> Component:
-    """`jobs` holds, by key, the last reading of each map that has never opened."""
+    """`jobs` holds, by key, the reading of each map that is being read or has never opened."""
     opened = {card.entry.source for card in cards if card.entry.is_sample}
     samples = [
         html.A(sample.title, href=f"{root}sample/{sample.name}", className="button")
@@ -38,7 +38,7 @@ def home_page(root: str, cards: Sequence[Card], jobs: Mapping[str, Job], has_roo
         _drop_zone(has_roots),
         html.Div(library(root, cards, jobs), id=ids.LIBRARY),
         html.Div([html.Span("Try a sample"), *samples], className="samples", hidden=not samples),
-        dcc.Interval(ids.LIBRARY_POLL, 700, disabled=not is_busy(jobs)),
+        *poll(ids.LIBRARY_POLL, 700, disabled=not is_busy(jobs)),
     ]
     return html.Main(html.Div(parts), className="home" if cards else "home bare")
 

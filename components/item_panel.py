@@ -10,24 +10,22 @@ from ..core.snapshot import Snapshot
 from .items import fitted, item_strip
 from .links import Links
 from .scene import excerpt
-from .widgets import attributes, icon, section
+from .widgets import attributes, guide, icon, section
 
 MAX_FACTS = 40
 MAX_FACT_CHARACTERS = 240
 NOUNS = {"images": "photos", "table": "rows", "vectors": "items", "documents": "documents"}
 
 
-def guide(kind: str) -> Component:
-    steps = [
-        (
-            f"Drag a few {NOUNS[kind]} into groups",
-            "Alike ones together, different ones apart. Three to five a group is plenty.",
+def first_steps(kind: str) -> Component:
+    steps = {
+        f"Drag a few {NOUNS[kind]} into groups": (
+            "Alike ones together, different ones apart. Three to five a group is plenty."
         ),
-        ("Press Update layout", "The map learns what you meant and rearranges the rest."),
-        ("Click any item to see why", "This panel then shows what the map goes by."),
-    ]
-    items = [html.Li([html.B(title), html.Span(text)]) for title, text in steps]
-    return section("Tell the map what “similar” means", html.Ol(items, className="guide"))
+        "Press Update layout": "The map learns what you meant and rearranges the rest.",
+        "Click any item to see why": "This panel then shows what the map goes by.",
+    }
+    return guide("Tell the map what “similar” means", steps)
 
 
 def heading(snapshot: Snapshot, item: str) -> Component:

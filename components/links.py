@@ -42,21 +42,21 @@ class Links:
     def patch(self, patch: Patch) -> str:
         return self._media(self.items_step, f"patch/{self._row(patch.item)}/{patch.x:.3f}/{patch.y:.3f}")
 
-    def many_thumbnails(self, method: str | None = None) -> dict[str, object]:
+    def thumbnail_source(self, method: str | None = None) -> dict[str, object]:
         """A source for `assets/stage/thumbnails.js`: of the pictures, or of their saliency by `method`."""
         if method:
             return {"url": self._media(self.step, f"thumbnails/{method}"), "most": SALIENCY_AT_ONCE}
         return {"url": self._media(self.items_step, "thumbnails"), "most": THUMBNAILS_AT_ONCE}
 
-    def thumbnails(self) -> str:
+    def thumbnail_template(self) -> str:
         """With `{row}` where a picture's row goes."""
         return self._media(self.items_step, "thumbnail/{row}")
 
     def values(self) -> str:
         return self._media(self.items_step, "values")
 
-    def subjects(self) -> str:
-        """Like `thumbnails`, but larger."""
+    def subject_template(self) -> str:
+        """Like `thumbnail_template`, but larger."""
         return self._media(self.items_step, "subject/{row}")
 
     def _row(self, item: str) -> int:

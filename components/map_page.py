@@ -13,7 +13,7 @@ from . import ids
 from .data_view import columns_dialog
 from .stage import side_panel, stage, status_line
 from .toolbar import toolbar
-from .widgets import progress, unlabelled
+from .widgets import poll, progress, unlabelled
 
 TABS = {"item": "Item", "features": "Features", "groups": "Groups", "history": "History"}
 SLIDER_ORDERS = {"weight": "By weight", "change": "By change", "name": "By name", "column": "As in the table"}
@@ -32,18 +32,22 @@ STORES = (
 
 
 def map_page(
-    snapshot: Snapshot, key: str, step: int, learner: str | None, credit: str | None, reading: Job | None
+    snapshot: Snapshot, key: str, step: int, learner: str | None, credit: str | None, is_partial: bool
 ) -> Component:
     """`learner` is the one used last. Only a sample has a `credit`, and with it a "Show me" button.
 
-    `reading` is the job that is still embedding the rest, where the map shows only a sample so far.
+    `is_partial`: the map shows a sample so far, and the rest is still being read.
     """
     collection = snapshot.collection
     return html.Main(
         [
             toolbar(snapshot, key, learner, is_sample=credit is not None),
             html.Div(
-                [_stage(credit, reading), _status(), html.Div(id=ids.DATA_VIEW, hidden=True)],
+                [
+                    _stage(credit, _still_reading(key) if is_partial else None),
+                    _status(),
+                    html.Div(id=ids.DATA_VIEW, hidden=True),
+                ],
                 className="map-column",
             ),
             _side_panel(collection),
@@ -59,22 +63,31 @@ def has_sliders(collection: Collection) -> bool:
     return collection.kind in ("table", "vectors")
 
 
-def _stage(credit: str | None, reading: Job | None) -> Component:
+def _stage(credit: str | None, reading: Component | None) -> Component:
     return stage(
         "The map. N and P choose an item, the arrow keys move it, and Enter updates the layout.",
         *(html.Canvas(className=layer) for layer in ("ground", "back", "front")),
         html.Div(id=ids.PLOT),
         html.Div(credit, className="credit"),
-        _still_reading(reading) if reading else None,
+        reading,
         html.Div(id=ids.SIZE_LEGEND, hidden=True),
         html.Div(id=ids.NOTICE, role="status"),
     )
 
 
-def _still_reading(job: Job) -> Component:
+def _still_reading(key: str) -> Component:
+    wiring = dcc.Store(ids.READING_KEY, data=key), dcc.Store(ids.READ), *poll(ids.READING_POLL, 1000)
+    return html.Div([html.Div(reading_progress(None), id=ids.READING_PROGRESS), *wiring], className="reading")
+
+
+def reading_progress(job: Job | None) -> list[Component]:
+    """There is no `job` to show where someone else began the reading."""
     note = html.P("You can start now. The rest will join the map.", className="note")
-    wiring = dcc.Store(ids.READING, data=job.key), dcc.Store(ids.READ), dcc.Interval(ids.READING_POLL, 1000)
-    return html.Div([html.Div(progress(job), id=ids.READING_PROGRESS), note, *wiring], className="reading")
+    return [progress(job) if job else html.B("Some pictures are still being read"), note]
+
+
+def reading_stopped() -> Component:
+    return html.P(["The reading stopped before the end. ", html.A("Carry on", href="")], className="note")
 
 
 def _status() -> Component:

@@ -1,18 +1,16 @@
 """What the scripts in `assets/map` are told. Items are named by row, and numbers travel as packed arrays."""
 
-import base64
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..core import Collection, Exploration
 from .colours import Colouring, group_colours
 from .figure import graph, map_figure
 from .links import Links
 from .map_page import has_sliders
+from .packing import packed
 from .toolbar import METHODS
 
 MAX_EXCERPT = 280
@@ -31,7 +29,7 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
         "titles": [collection.title(item) for item in ids] if collection.titles else None,
         "excerpts": [excerpt(collection, item, MAX_EXCERPT) for item in ids] if collection.texts else None,
         "keywords": _keywords(collection.metadata),
-        "thumbnails": links.many_thumbnails() if collection.pictures else None,
+        "thumbnails": links.thumbnail_source() if collection.pictures else None,
         "pictureUrls": [collection.picture_urls.get(item) for item in ids]
         if collection.picture_urls
         else None,
@@ -40,7 +38,7 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
         if has_sliders(collection) and collection.values.size <= MAX_VALUES
         else None,
         "graph": graph(),
-        "subjectUrl": links.subjects(),
+        "subjectUrl": links.subject_template(),
     }
 
 
@@ -78,19 +76,14 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
             "palette": colouring.palette,
             "index": packed(colouring.index),
             "names": colouring.names,
-            "extent": colouring.extent,
+            "ends": colouring.ends,
         },
         "weights": {"now": packed(now.weights), "before": packed(exploration.before.weights)}
         if has_sliders(collection)
         else None,
-        "saliency": {method: links.many_thumbnails(method) for method in METHODS},
+        "saliency": {method: links.thumbnail_source(method) for method in METHODS},
         "figure": map_figure(now.layout, colouring),
     }
-
-
-def packed(numbers: ArrayLike) -> str:
-    """Little-endian float32 in base 64, which `unpack` in `assets/stage/packed.js` reads."""
-    return base64.b64encode(np.asarray(numbers, "<f4").tobytes()).decode()
 
 
 def excerpt(collection: Collection, item: str, length: int) -> str:

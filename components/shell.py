@@ -15,7 +15,7 @@ from . import ids
 from .galaxy import page as galaxy
 from .home_page import acts_on
 from .links import exploration_file_link, export_link, page_link
-from .widgets import attributes, bullets, button, empty, icon, icon_button, progress
+from .widgets import attributes, bullets, button, empty, icon, icon_button, poll, progress
 
 Role = Literal["alone", "team", "guest", "notebook"]  # "alone" has not had to sign in
 
@@ -44,7 +44,7 @@ PAGE_EXPORTS = {"": EXPORTS, "galaxy": galaxy.EXPORTS}
 
 
 @dataclass(frozen=True)
-class Frame:
+class Visit:
     """Who is looking, and at what."""
 
     root: str
@@ -65,12 +65,12 @@ def document() -> Component:
 
 
 def header(
-    frame: Frame, pages: Mapping[str, str] | None = None, page: str = "", notes: Sequence[str] = ()
+    visit: Visit, pages: Mapping[str, str] | None = None, page: str = "", notes: Sequence[str] = ()
 ) -> Component:
     """`pages` maps each page's slug to its title; it is empty until the collection is open."""
-    root, current = frame.root, frame.current
+    root, current = visit.root, visit.current
     logo = html.Img(src=f"{root}assets/logo.svg", alt="")
-    brand = html.A([logo, "Steermap"], href=f"{root}home" if frame.keeps_maps else root, className="brand")
+    brand = html.A([logo, "Steermap"], href=f"{root}home" if visit.keeps_maps else root, className="brand")
     tabs = [
         html.A(
             title,
@@ -78,54 +78,54 @@ def header(
             **attributes(aria_current="page" if slug == page else None),
         )
         for slug, title in (pages or {}).items()
-        if current and frame.role != "guest"
+        if current and visit.role != "guest"
     ]
     tools = [_notes(notes)] if notes else []
-    if current and pages and frame.keeps_maps:
+    if current and pages and visit.keeps_maps:
         share = acts_on(current, "share")
         tools.append(
             button("Share", "Links for the team and for guests", "share", className="quiet", **share)
         )
     if current and pages and page in PAGE_EXPORTS:
-        tools.append(_export(frame, current, page))
+        tools.append(_export(visit, current, page))
     if pages and page in PAGE_SHORTCUTS:
         tools.append(_shortcuts(page))
     tools.append(
         icon_button("circle-half", "Switch between light and dark", **attributes(data_theme_switch=""))
     )
-    if frame.role == "team":
+    if visit.role == "team":
         tools.append(
             html.Form(icon_button("box-arrow-right", "Sign out"), action=f"{root}logout", method="post")
         )
     place = [current.name, (pages or {}).get(page)] if current else ["Your maps"]
     heading = html.H1(" · ".join(filter(None, [*place, "Steermap"])), className="visually-hidden")
     return html.Header(
-        [heading, brand, *_place(frame), html.Nav(tabs), html.Div(tools, className="tools")],
-        className=frame.role,
+        [heading, brand, *_place(visit), html.Nav(tabs), html.Div(tools, className="tools")],
+        className=visit.role,
     )
 
 
-def opening(frame: Frame, entry: Entry, job: Job) -> Component:
+def opening(visit: Visit, entry: Entry, job: Job) -> Component:
     text = "Each file is looked at once. You can leave this page: the reading goes on."
     parts = [html.Div(progress(job), id=ids.OPENING_PROGRESS), dcc.Store(ids.OPENING, data=job.key)]
-    if frame.keeps_maps:
+    if visit.keeps_maps:
         parts.append(html.Div(html.Button("Cancel", **acts_on(entry, "stop")), className="choices"))
     return html.Main(
-        empty("images", f"Opening {entry.name}", text, *parts, dcc.Interval(ids.OPENING_POLL, 300)),
+        empty("images", f"Opening {entry.name}", text, *parts, *poll(ids.OPENING_POLL, 300)),
         className="centred",
     )
 
 
-def failed(frame: Frame, message: str, was_cancelled: bool = False) -> Component:
-    root, entry = frame.root, frame.current
+def failed(visit: Visit, message: str, was_cancelled: bool = False) -> Component:
+    root, entry = visit.root, visit.current
     again = "Carry on" if was_cancelled else "Try again"
     ways: list[Component] = (
         [html.A(again, href=page_link(root, entry.key), className="button")] if entry else []
     )
     ways.append(
-        html.A("All maps" if frame.keeps_maps else "Your map", href=f"{root}home", className="button")
+        html.A("All maps" if visit.keeps_maps else "Your map", href=f"{root}home", className="button")
     )
-    if entry and frame.keeps_maps:
+    if entry and visit.keeps_maps:
         ways.append(html.Button("Delete…", **acts_on(entry, "delete")))
     words = ("exclamation-triangle", "This could not be opened", message)
     if was_cancelled:
@@ -137,13 +137,13 @@ def failed(frame: Frame, message: str, was_cancelled: bool = False) -> Component
     return html.Main(empty(*words, html.Div(ways, className="choices")), className="centred")
 
 
-def _place(frame: Frame) -> list[Component]:
-    if frame.current is None:
+def _place(visit: Visit) -> list[Component]:
+    if visit.current is None:
         return []
-    if frame.keeps_maps:
-        return [_switcher(frame.root, frame.entries, frame.current)]
+    if visit.keeps_maps:
+        return [_switcher(visit.root, visit.entries, visit.current)]
     badge = html.Span([icon("person"), "Your own copy"], className="badge-guest", title=GUEST_MEANS)
-    return [html.Span(frame.current.name, className="title"), *([badge] if frame.role == "guest" else [])]
+    return [html.Span(visit.current.name, className="title"), *([badge] if visit.role == "guest" else [])]
 
 
 def _switcher(root: str, entries: Sequence[Entry], current: Entry) -> Component:
@@ -180,7 +180,7 @@ def _notes(notes: Sequence[str]) -> Component:
     )
 
 
-def _export(frame: Frame, entry: Entry, page: str) -> Component:
+def _export(visit: Visit, entry: Entry, page: str) -> Component:
     def link(title: str, href: str) -> Component:
         return dbc.DropdownMenuItem(title, href=href, external_link=True)
 
@@ -190,15 +190,15 @@ def _export(frame: Frame, entry: Entry, page: str) -> Component:
         return html.Button(title, className="dropdown-item", title=hint, **marks)
 
     tables = PAGE_EXPORTS[page]
-    items = [link(title, export_link(frame.root, entry.key, table)) for table, title in tables.items()]
+    items = [link(title, export_link(visit.root, entry.key, table)) for table, title in tables.items()]
     if not page:
         items += [
             drawn("Lassoed items (CSV)", "lassoed", "Lasso some items first"),
             drawn("Picture of the map (PNG)", "picture", "What is in view, on white, at print resolution"),
         ]
-    if frame.role != "guest":
-        items.append(link("Everything, for another Steermap", exploration_file_link(frame.root, entry.key)))
-    if tables is EXPORTS and frame.keeps_maps:
+    if visit.role != "guest":
+        items.append(link("Everything, for another Steermap", exploration_file_link(visit.root, entry.key)))
+    if not page and visit.keeps_maps:
         command = html.Pre(f"steermap apply {entry.key} FILES --out new.csv")
         recipe = html.Div(["Place and label new files with no browser:", command], className="note recipe")
         items += [dbc.DropdownMenuItem(divider=True), recipe]

@@ -1,10 +1,10 @@
 """The small pieces that every page is made of."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from ..core.workspace import Job
@@ -55,6 +55,21 @@ def empty(icon_name: str, title: str, text: str, *extra: Component) -> Component
 
 def bullets(lines: Sequence[str], class_name: str = "") -> Component:
     return html.Ul([html.Li(line) for line in lines], className=class_name)
+
+
+def guide(title: str, steps: Mapping[str, str]) -> Component:
+    """Numbered steps: what to do, and what follows."""
+    items = [html.Li([html.B(action), html.Span(result)]) for action, result in steps.items()]
+    return section(title, html.Ol(items, className="guide"))
+
+
+def poll(name: str, milliseconds: int, disabled: bool = False) -> list[Component]:
+    """What `polled` in `app/browser.py` listens to."""
+    return [dcc.Interval(clock_of(name), milliseconds, disabled=disabled), dcc.Store(name)]
+
+
+def clock_of(poll_name: str) -> str:
+    return f"{poll_name}-clock"
 
 
 def progress(job: Job) -> Component:

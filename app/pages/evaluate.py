@@ -13,11 +13,13 @@ from ...components.evaluate import ids
 from ...components.evaluate.page import evaluate_page, invitation, unfinished
 from ...components.evaluate.results import results
 from ...components.links import export_link
+from ...components.widgets import clock_of
 from ...core import Collection, Exploration, InputError
 from ...core.encoders.backbones import DEFAULT_BACKBONE
 from ...core.evaluation.simulation import simulate
 from ...core.progress import Progress
 from ...core.workspace import Entry
+from ..browser import polled
 from ..services import Services
 
 HUB_BACKBONES = ("resnet18", "resnet50", "mobilenet_v3_large")
@@ -74,10 +76,10 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(
         Output(ids.RESULTS, "children"),
-        Output(ids.POLL, "disabled"),
+        Output(clock_of(ids.POLL), "disabled"),
         Output(ids.RUN, "disabled"),
         Output(ids.CANCEL, "hidden"),
-        Input(ids.POLL, "n_intervals"),
+        polled(app, ids.POLL),
         Input(ids.JOBS, "modified_timestamp"),
         *key_and_jobs,
     )

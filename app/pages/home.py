@@ -1,11 +1,13 @@
 """The home page. Its buttons go to `app/routes`; here it is drawn, and kept up while data is being read."""
 
-from dash import Dash, Input, Output
+from dash import Dash, Output
 from dash.development.base_component import Component
 
 from ...components import ids
 from ...components.home_page import home_page, is_busy, library
+from ...components.widgets import clock_of
 from ...core.workspace import Job, covers
+from ..browser import polled
 from ..services import Services
 
 
@@ -16,8 +18,8 @@ def layout(services: Services) -> Component:
 def register(app: Dash, services: Services) -> None:
     @app.callback(
         Output(ids.LIBRARY, "children"),
-        Output(ids.LIBRARY_POLL, "disabled"),
-        Input(ids.LIBRARY_POLL, "n_intervals"),
+        Output(clock_of(ids.LIBRARY_POLL), "disabled"),
+        polled(app, ids.LIBRARY_POLL),
         prevent_initial_call=True,
     )
     def refresh(_: int) -> tuple[list[Component], bool]:

@@ -12,7 +12,7 @@ from ...core import InputError
 from ...core.workspace import Entry
 from ...core.workspace.guests import current_guest
 from ..access.policy import GUEST_PAGES
-from ..browser import in_browser
+from ..browser import in_browser, polled
 from ..services import Services
 from . import PAGES, home
 
@@ -35,28 +35,28 @@ def register(app: Dash, services: Services, front: str | None) -> None:
 
     @app.callback(Output(ids.PAGE, "children"), Input(ids.LOCATION, "data"), Input(ids.OPENED, "data"))
     def show_page(address: str, opened: str | None) -> list[Component]:
-        frame = shell.Frame(services.root, _role(services), workspace.entries())
-        wanted = _wanted(address, frame, front)
+        visit = shell.Visit(services.root, _role(services), workspace.entries())
+        wanted = _wanted(address, visit, front)
         if wanted.key is None:
-            return [shell.header(frame), home.layout(services)]
+            return [shell.header(visit), home.layout(services)]
         try:
             entry = workspace.entry(wanted.key)
-            frame = replace(frame, current=entry)
+            visit = replace(visit, current=entry)
             if not workspace.is_open(entry):
                 job = services.jobs.wait(opened or services.open(entry), PATIENCE)
                 if job.status == "running":
-                    return [shell.header(frame), shell.opening(frame, entry, job)]
+                    return [shell.header(visit), shell.opening(visit, entry, job)]
                 if job.status != "done":
-                    return [shell.header(frame), shell.failed(frame, job.message, job.status == "cancelled")]
-            return _page(services, frame, entry, wanted)
+                    return [shell.header(visit), shell.failed(visit, job.message, job.status == "cancelled")]
+            return _page(services, visit, entry, wanted)
         except InputError as error:
-            return [shell.header(frame), shell.failed(frame, str(error))]
+            return [shell.header(visit), shell.failed(visit, str(error))]
 
     @app.callback(
         Output(ids.OPENING_PROGRESS, "children"),
         Output(ids.OPENED, "data"),
         Output(ids.READY, "data"),
-        Input(ids.OPENING_POLL, "n_intervals"),
+        polled(app, ids.OPENING_POLL),
         State(ids.OPENING, "data"),
         prevent_initial_call=True,
     )
@@ -79,28 +79,28 @@ def _role(services: Services) -> shell.Role:
     return "notebook" if services.settings.in_notebook else "team" if services.settings.is_locked else "alone"
 
 
-def _wanted(address: str, frame: shell.Frame, front: str | None) -> Wanted:
+def _wanted(address: str, visit: shell.Visit, front: str | None) -> Wanted:
     """From `e/KEY/PAGE?step=N`, `home`, or the root."""
     parts = urlsplit(address or "")
-    first, key, slug = [*parts.path.removeprefix(frame.root).split("/"), "", ""][:3]
+    first, key, slug = [*parts.path.removeprefix(visit.root).split("/"), "", ""][:3]
     if first == "e" and key:
         step = parse_qs(parts.query).get("step", [""])[0]
         return Wanted(key, slug, int(step) if step.isdecimal() and len(step) < 10 else None)
-    if frame.role == "guest":
-        return Wanted(frame.entries[0].key)
-    return Wanted(front if first != "home" and front in [entry.key for entry in frame.entries] else None)
+    if visit.role == "guest":
+        return Wanted(visit.entries[0].key)
+    return Wanted(front if first != "home" and front in [entry.key for entry in visit.entries] else None)
 
 
-def _page(services: Services, frame: shell.Frame, entry: Entry, wanted: Wanted) -> list[Component]:
+def _page(services: Services, visit: shell.Visit, entry: Entry, wanted: Wanted) -> list[Component]:
     exploration = services.workspace.exploration(entry.key, step=wanted.step)
     collection = exploration.collection
     titles = {
         slug: page.title
         for slug, page in PAGES.items()
-        if collection.kind in page.kinds and (frame.role != "guest" or slug in GUEST_PAGES)
+        if collection.kind in page.kinds and (visit.role != "guest" or slug in GUEST_PAGES)
     }
     slug = wanted.slug if wanted.slug in titles else ""
     return [
-        shell.header(frame, titles, slug, collection.notes),
+        shell.header(visit, titles, slug, collection.notes),
         PAGES[slug].layout(services, entry, exploration),
     ]

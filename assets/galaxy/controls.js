@@ -1,13 +1,14 @@
 // The toolbar, the sky's tools, the keyboard and the status line.
-import { byId, counted, delegate, element, setProps } from "../dom.js";
+import { byId, delegate, element, setProps } from "../dom.js";
 import { pan } from "../stage/camera.js";
 import * as stageControls from "../stage/controls.js";
 import { strideOf } from "../stage/controls.js";
 import { on } from "../stage/events.js";
+import { counted } from "../wording.js";
 import { shown } from "./arrangement.js";
 import { fit, zoom } from "./camera.js";
 import { send } from "./commands.js";
-import { ask } from "./panel.js";
+import { runSearch } from "./panel.js";
 import * as ring from "./ring.js";
 import { clear, queryBox } from "./selection.js";
 import { sky } from "./state.js";
@@ -69,10 +70,10 @@ export function listen() {
     autocomplete: "off",
   });
   byId("galaxy-query").lastElementChild.before(box);
-  box.addEventListener("input", () => box.value || ask(""));
+  box.addEventListener("input", () => box.value || runSearch(""));
   delegate("submit", "#galaxy-query", (_, event) => {
     event.preventDefault();
-    if (sky.frame) ask(box.value || sky.frame.example);
+    if (sky.frame) runSearch(box.value || sky.frame.example);
   });
   for (const name of ["undo", "redo", "reset"]) byId(name).addEventListener("click", () => send(name));
   byId("clear").addEventListener("click", clear);

@@ -25,7 +25,7 @@ function suggest() {
   const add = (word) => () => send("add_word", { word });
   byId("found").replaceChildren(
     ...stars.map((name) =>
-      entry(name, sky.frame.mentions[sky.starOf.get(name)].toLocaleString("en"), () =>
+      entry(name, sky.frame.mentions[sky.starByName.get(name)].toLocaleString("en"), () =>
         goTo({ kind: "word", value: name }),
       ),
     ),

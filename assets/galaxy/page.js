@@ -31,7 +31,6 @@ export function hear(reply, latest, scene, frame) {
     const news =
       frame.number < sky.frame?.number ? `Undone: ${sky.frame.summary}.` : `${frame.summary}. Saved.`;
     sky.scene = scene;
-    if (latest.scene !== versions?.scene) emit("scene");
     show(frame, versions ? GLIDE_MS : 0);
     if (versions) controls.tell(news);
     versions = latest;
@@ -49,7 +48,7 @@ function show(frame, milliseconds) {
   if (sky.pictures?.at.length === pictures.at.length) pictures.at.set(sky.pictures.at);
   frame.names.forEach(
     (name, star) =>
-      sky.starOf.has(name) && words.at.set(pointOf(sky.words.at, sky.starOf.get(name)), 2 * star),
+      sky.starByName.has(name) && words.at.set(pointOf(sky.words.at, sky.starByName.get(name)), 2 * star),
   );
 
   // A word is as important as the number of pictures in its tree.
@@ -67,7 +66,7 @@ function show(frame, milliseconds) {
     frame: { ...frame, regions },
     pictures,
     words: { ...words, names: frame.names, sizes, order },
-    starOf: new Map(frame.names.map((name, star) => [name, star])),
+    starByName: new Map(frame.names.map((name, star) => [name, star])),
   });
 
   byId("stage").classList.remove("unmade");
@@ -81,7 +80,7 @@ function show(frame, milliseconds) {
 // For browser tests and scripts. `positionOf` is part of the public interface.
 window.steermap = {
   positionOf: (id) => (sky.scene?.ids.includes(id) ? onPage(pictureAt(sky.scene.ids.indexOf(id))) : null),
-  positionOfWord: (word) => (sky.starOf.has(word) ? onPage(starAt(sky.starOf.get(word))) : null),
+  positionOfWord: (word) => (sky.starByName.has(word) ? onPage(starAt(sky.starByName.get(word))) : null),
   labels: () =>
     [...shown.titles, ...shown.labels].map(({ thing, text, box }) => ({ kind: thing.kind, text, ...box })),
   thumbnails: () => shown.thumbnails.map(({ row, box }) => ({ id: sky.scene.ids[row], ...box })),

@@ -9,7 +9,7 @@ import { arrange, shown } from "./arrangement.js";
 import { spacing, starAt, zoomLevel } from "./camera.js";
 import { isSame, rowsWhere, sky, starOf } from "./state.js";
 
-const MOST_RAYS = 400;
+const MAX_RAYS = 400;
 const TURN = 2 * Math.PI;
 
 let [isDue, isArranged] = [false, false];
@@ -107,7 +107,7 @@ function ties(context) {
       );
     if (star === NONE || thing !== sky.chosen) continue;
     const ends = rowsWhere((row) => sky.pictures.constructors[row] === star).map((row) => shown.places[row]);
-    const stride = Math.ceil(ends.length / MOST_RAYS);
+    const stride = Math.ceil(ends.length / MAX_RAYS);
     line(
       context,
       starAt(star),

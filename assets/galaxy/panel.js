@@ -14,7 +14,7 @@ function showMore({ dataset }) {
   setProps(store, { data: { ...(store === "galaxy-chosen" ? sky.chosen : sky.browsed), shown } });
 }
 
-export function ask(query) {
+export function runSearch(query) {
   search(query);
   if (query.trim()) fit();
 }
@@ -27,9 +27,9 @@ export function listen() {
     (button.closest("aside") ? goTo : choose)(thingOf(button)),
   );
   delegate("click", "[data-region]", (button) => browseGalaxy(thingOf(button).value));
-  delegate("click", "[data-query]", ({ dataset }) => ask(dataset.query));
+  delegate("click", "[data-query]", ({ dataset }) => runSearch(dataset.query));
   delegate("click", "[data-term]", ({ dataset }) =>
-    ask(`${queryBox().value.trim()} ${dataset.term}`.replace(/^ (\+ )?/, "")),
+    runSearch(`${queryBox().value.trim()} ${dataset.term}`.replace(/^ (\+ )?/, "")),
   );
   delegate("click", "[data-more]", showMore);
 }

@@ -19,10 +19,13 @@ const fingers = new Fingers();
 let press = null; // { start, isDrag, isLasso }
 let dwell = null;
 
-on("travel", () => {
+function stopPointing() {
   clearTimeout(dwell);
   hover(null);
-});
+  ring.close();
+}
+
+on("travel", stopPointing);
 
 const zoomAtOnce = (factor, pixel) => zoom(factor, pixel, 0);
 
@@ -41,7 +44,7 @@ function moved(event) {
   if (!press.isDrag) return;
   if (!press.isLasso) return fingers.move(event, pan, zoomAtOnce);
   (sky.lasso ??= [press.start]).push(pixel);
-  emit("travel");
+  stopPointing();
   emit("lasso");
 }
 
@@ -81,5 +84,5 @@ export function listen() {
   stage.addEventListener("pointermove", moved);
   onWheel(zoomAtOnce, () => !sky.frame);
   for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, released);
-  stage.addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && emit("travel"));
+  stage.addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && stopPointing());
 }

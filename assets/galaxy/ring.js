@@ -12,7 +12,7 @@ const RADIUS = 142; // of the whole ring, as in galaxy.css
 
 const ring = { star: NONE, page: 0, centre: [0, 0] };
 
-on("travel frame", close);
+on("frame", close);
 
 export const isOpen = () => ring.star !== NONE;
 

@@ -1,4 +1,6 @@
-// All that the Galaxy page knows. Parts change it, and say so with the event of the same name.
+// All that the Galaxy page knows.
+//
+// Events: `frame` when a new one comes; `chosen`, `hover`, `browsed`, `lit` and `lasso` when those change.
 import { NONE } from "../stage/packed.js";
 
 export const sky = {
@@ -6,7 +8,7 @@ export const sky = {
   frame: null,
   pictures: null, // { at, goal, constructors, galaxies }; `at` glides towards `goal`
   words: null, // likewise, and { names, sizes, order }
-  starOf: new Map(), // by name
+  starByName: new Map(),
   chosen: null, // { kind: "word", value: name } or { kind: "picture", value: row }
   hovered: null, // likewise, or { kind: "galaxy", value: number }
   browsed: null, // { kind: "query" | "galaxy" | "lasso", value }
@@ -22,4 +24,4 @@ export const thumbnailUrl = (row) => sky.scene.thumbnailUrl.replace("{row}", row
 export const rowsWhere = (test) => [...sky.scene.ids.keys()].filter(test);
 
 /** The star of a chosen or hovered thing, if it is a word. */
-export const starOf = (thing) => (thing?.kind === "word" ? (sky.starOf.get(thing.value) ?? NONE) : NONE);
+export const starOf = (thing) => (thing?.kind === "word" ? (sky.starByName.get(thing.value) ?? NONE) : NONE);

@@ -1,8 +1,8 @@
 // New data: dropped, chosen, or already on the server.
 import { ask } from "../api.js";
-import { button, closer, icon, openDialog } from "../dialog.js";
-import { delegate, element } from "../dom.js";
-import { acceptDrops, choose, sendFiles } from "../sending.js";
+import { closer, openDialog } from "../dialog.js";
+import { button, delegate, element, icon } from "../dom.js";
+import { acceptDrops, pickFiles, sendFiles } from "../sending.js";
 
 const go = ({ address }) => location.assign(address);
 const open = (chosen) => sendFiles(chosen, async (upload) => go(await ask("POST", `uploads/${upload}/map`)));
@@ -34,7 +34,11 @@ function browse() {
   show("");
 }
 
-const WAYS = { files: () => choose(open), folder: () => choose(open, { folder: true }), server: browse };
+const WAYS = {
+  files: () => pickFiles(open),
+  folder: () => pickFiles(open, { folder: true }),
+  server: browse,
+};
 
 delegate("click", "[data-choose]", ({ dataset }) => WAYS[dataset.choose]());
 acceptDrops(".home", open);

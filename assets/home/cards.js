@@ -1,7 +1,7 @@
 // Rename, duplicate, share, delete and stop. A button names its action and its map (components/home_page.py).
 import { ask, ROOT } from "../api.js";
-import { button, closeMenuOf, closer, openDialog } from "../dialog.js";
-import { byId, delegate, element, setProps } from "../dom.js";
+import { closeMenuOf, closer, openDialog } from "../dialog.js";
+import { button, byId, delegate, element, setProps } from "../dom.js";
 import { share } from "./share.js";
 
 const refresh = () => byId("library") && setProps("library-poll", { n_intervals: Date.now() });

@@ -1,7 +1,8 @@
 // The Share dialog: the team's address for this step, and the guest links.
 import { ask, ROOT } from "../api.js";
-import { button, closer, openDialog } from "../dialog.js";
-import { byId, counted, element } from "../dom.js";
+import { closer, openDialog } from "../dialog.js";
+import { button, byId, element } from "../dom.js";
+import { counted } from "../wording.js";
 
 const ALONE =
   "This Steermap listens only on this computer, so nobody else can open these yet. Start it with --host 0.0.0.0 to let others in.";

@@ -1,9 +1,10 @@
 // Dimension assist (Wang et al. 2021, section 3.2): size every item by one feature, and show which way it grows.
-import { byId, element, figure, pointing } from "../dom.js";
+import { byId, element, pointing } from "../dom.js";
 import { stage, toPixels } from "../stage/camera.js";
 import { emit, on } from "../stage/events.js";
 import { arrowhead, ink, shortened, tag } from "../stage/ink.js";
 import { extent, pointOf, unpack } from "../stage/packed.js";
+import { figure } from "../wording.js";
 import { dotRadius } from "./marks.js";
 import { count, map } from "./state.js";
 

@@ -2,7 +2,7 @@
 import { byId, delegate, setProps } from "../dom.js";
 import { send } from "./commands.js";
 
-export async function choose(_clicks, names, pictures, features) {
+export async function apply(_clicks, names, pictures, features) {
   byId("columns-dialog").close();
   const { answer } = await send("choose_columns", { names, pictures, features });
   if (answer) location.assign(answer.address);

@@ -1,4 +1,4 @@
-// Pictures that would hide each other are eased apart, for the eye only: scores and exports use the true places.
+// Pictures that would hide each other are eased apart, for the eye only: scores and CSV files use the true places.
 import { stage } from "../stage/camera.js";
 import { unpack } from "../stage/packed.js";
 import { fittingScale } from "./camera.js";

@@ -1,11 +1,9 @@
 // Find by name or metadata as one types; for documents, also by meaning.
-import { byId, counted, element } from "../dom.js";
+import { byId, element } from "../dom.js";
 import { emit, on } from "../stage/events.js";
 import { addFindBox, leaveFindBox } from "../stage/findbox.js";
-import { revealItem } from "./camera.js";
+import { counted } from "../wording.js";
 import { send } from "./commands.js";
-import { showItemTab } from "./panel.js";
-import { choose } from "./selection.js";
 import { map, titleOf } from "./state.js";
 
 const LISTED = 8;
@@ -64,7 +62,7 @@ function present(rows, heading, extra = []) {
   map.found = rows && new Set(rows);
   byId("found").hidden = !rows;
   const entry = (row) => {
-    const button = element("button", { onclick: () => pick(row) }, titleOf(row));
+    const button = element("button", { onclick: close }, titleOf(row)); // `panel.js` chooses the item
     button.dataset.item = map.scene.ids[row];
     return button;
   };
@@ -75,13 +73,6 @@ function present(rows, heading, extra = []) {
       ...extra,
     );
   emit("look");
-}
-
-function pick(row) {
-  choose(row);
-  revealItem(row);
-  showItemTab();
-  close();
 }
 
 function close() {

@@ -1,13 +1,15 @@
 // The items that the next update will learn from, and where they were dropped. They outlast a reload.
 import { emit } from "../stage/events.js";
 import { glide } from "../stage/motion.js";
-import { pointOf } from "../stage/packed.js";
+import { pointOf, unpack } from "../stage/packed.js";
 import { map } from "./state.js";
 
 const RETURN_MS = 300;
+const MAX_STORED = 5000; // a browser stores a few megabytes, and no round takes so many
 
 let undone = []; // earlier foregrounds, each with the step that was on show, for Undo
 let redone = [];
+const setAside = new Map(); // by lesson, the foreground that it had when the page left it
 let sent = null; // the foreground that is being learned from
 
 const present = () => ({ step: map.frame.step, foreground: new Map(map.foreground) });
@@ -67,7 +69,8 @@ export function commit(milliseconds = RETURN_MS) {
   map.goal = map.home.slice();
   for (const [row, { x, y }] of map.foreground) if (x !== undefined) map.goal.set([x, y], 2 * row);
   const entries = [...map.foreground].map(([row, drop]) => [map.scene.ids[row], drop]);
-  sessionStorage.setItem(storageKey(), JSON.stringify({ lesson: map.frame.lesson.number, entries }));
+  if (entries.length > MAX_STORED) sessionStorage.removeItem(storageKey());
+  else sessionStorage.setItem(storageKey(), JSON.stringify({ lesson: map.frame.lesson.number, entries }));
   glide([map], milliseconds);
   emit("foreground");
 }
@@ -75,9 +78,11 @@ export function commit(milliseconds = RETURN_MS) {
 /** The arguments of `Exploration.teach`. */
 export function feedback() {
   sent = new Map(map.foreground);
+  // With no drag, a fanned-out place must not pass for one.
+  const places = [...sent.values()].some(({ x }) => x !== undefined) ? map.goal : unpack(map.frame.positions);
   const named = [...sent].map(([row, { group }]) => ({
     id: map.scene.ids[row],
-    point: pointOf(map.goal, row),
+    point: pointOf(places, row),
     group,
   }));
   const stillExists = (group) => map.frame.groups.some(({ name }) => name === group);
@@ -93,12 +98,18 @@ export function forgetSent() {
   sent = null;
 }
 
-/** A new model uses up the drags that it learned from. Those made while it was learning are kept. */
-export function afterLesson() {
-  if (map.frame.lesson.action === "weigh") return; // a slider learns nothing from them
-  const isNewer = ([row, drop]) => sent !== null && sent.get(row) !== drop;
-  map.foreground = new Map([...map.foreground].filter(isNewer));
-  [undone, redone] = [[], []];
+/** The page has left the lesson of that number. Drags that nothing has learned from come back with it. */
+export function afterLesson(left) {
+  const { number, action } = map.frame.lesson;
+  if (sent) {
+    // A new model uses up the drags that it learned from. Those made while it was learning are kept.
+    map.foreground = new Map([...map.foreground].filter(([row, drop]) => sent.get(row) !== drop));
+    [undone, redone] = [[], []];
+    setAside.clear();
+    return;
+  }
+  setAside.set(left, map.foreground);
+  map.foreground = new Map(setAside.get(number) ?? (action === "weigh" ? map.foreground : []));
 }
 
 export function restore() {
@@ -106,6 +117,7 @@ export function restore() {
   const known = entries.filter(([id]) => lesson === map.frame.lesson.number && map.rowOf.has(id));
   map.foreground = new Map(known.map(([id, drop]) => [map.rowOf.get(id), drop]));
   [undone, redone] = [[], []];
+  setAside.clear();
 }
 
 const storageKey = () => `steermap-foreground-${map.scene.key}`;

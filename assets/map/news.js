@@ -1,8 +1,8 @@
 // Tells of steps that someone else has added. The map never moves under the user: they choose to look.
 import { ask } from "../api.js";
-import { button, icon } from "../dialog.js";
-import { byId, counted, element } from "../dom.js";
+import { button, byId, element, icon } from "../dom.js";
 import { on } from "../stage/events.js";
+import { counted } from "../wording.js";
 import { send } from "./commands.js";
 import { map } from "./state.js";
 

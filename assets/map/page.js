@@ -63,7 +63,7 @@ export function show(frame, scene) {
     setProps("colour", { value: "group" });
   if (frame.colours?.title !== previous?.colours?.title) map.hiddenColours = new Set();
   if (isNewScene) adopt(scene);
-  if (isNewLesson) afterLesson();
+  if (isNewLesson) afterLesson(previous.lesson.number);
   commit(previous ? GLIDE_MS : 0);
   if (previous) refit({ steady: frame.steady || !isNewLesson });
   else fit(0);
@@ -79,7 +79,10 @@ export function configure(learnerName, show, method, fansOut) {
 
 /** The rest of a big folder has been read. Steps and drags outlast the reload that brings it in. */
 export function reloadWhenIdle() {
-  if (!map.busy && map.dragged === NONE) location.reload();
+  const isOccupied = document.querySelector(
+    "dialog[open], input:is([type=text], [type=search], :not([type])):focus",
+  );
+  if (!map.busy && map.dragged === NONE && !isOccupied) location.reload();
 }
 
 function rearrange() {

@@ -119,12 +119,12 @@ function paintItem(context, { x, y, width, height, row, image, tile }) {
 }
 
 function legendOf(context) {
-  const { title, palette, names, extent } = map.frame.colours ?? {};
+  const { title, palette, names, ends } = map.frame.colours ?? {};
   if (!palette) return { width: 0, height: 0, paint() {} };
   const used = new Set(inView.map((row) => map.colours[row]));
-  const rows = extent
-    ? extent.toReversed().map((value, end) => ({
-        text: value.toLocaleString("en", { maximumSignificantDigits: 4 }),
+  const rows = ends
+    ? ends.toReversed().map((value, end) => ({
+        text: value,
         y: ROW + 6 + end * (RAMP - 12),
       }))
     : [...names.entries()]
@@ -146,7 +146,7 @@ function legendOf(context) {
       textBaseline: "middle",
       fillStyle: ink.text,
     }).fillText(shortened(title), 0, 6);
-    if (extent) {
+    if (ends) {
       const [ramp, shades] = [context.createLinearGradient(0, ROW + RAMP, 0, ROW), palette.slice(0, -1)];
       shades.forEach((shade, index) => ramp.addColorStop(index / (shades.length - 1), shade));
       Object.assign(context, { fillStyle: ramp }).fillRect(0, ROW, 10, RAMP);

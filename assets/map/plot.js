@@ -67,7 +67,11 @@ function connect() {
     clearTimeout(rest);
     rest = setTimeout(() => map.dragged === NONE && steer(), REST_MS);
   });
-  graph.addEventListener("pointerdown", steer, true);
+  const catchUp = () => {
+    clearTimeout(rest); // in the middle of Plotly's own pan, it would count the distance twice
+    steer();
+  };
+  graph.addEventListener("pointerdown", catchUp, true);
   on("tool", handOver);
   steer();
   handOver();

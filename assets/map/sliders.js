@@ -1,8 +1,9 @@
 // The parameter view (Wang et al. 2021): a slider per feature, which is also its weight bar.
 // Built here rather than by Dash, so that 500 of them can follow the pointer.
-import { byId, element, figure, pointing } from "../dom.js";
+import { byId, element, pointing } from "../dom.js";
 import { on } from "../stage/events.js";
 import { extent, NONE, unpack } from "../stage/packed.js";
+import { figure } from "../wording.js";
 import { sizeBy } from "./assist.js";
 import { send } from "./commands.js";
 import { count, map } from "./state.js";
@@ -14,7 +15,8 @@ const lengthOf = Math.sqrt;
 const percent = (share) => `${(100 * share).toFixed(share < 0.0995 ? 1 : 0)}%`;
 
 let sliders = [];
-let unsent = null;
+let waiting = {}; // shares that have yet to be sent, by feature
+let unsettled = null; // the features whose sliders are ahead of the server
 
 const ORDERS = {
   weight: (a, b) => b.now - a.now,
@@ -54,13 +56,18 @@ function display({ node, share }, weight) {
   share.textContent = percent(weight);
 }
 
-/** A held arrow key changes a slider many times a second; only its latest value waits for its turn. */
+/** A held arrow key changes a slider many times a second; only each one's latest value waits for its turn. */
 async function submit(name, share) {
-  const isSending = unsent !== null;
-  unsent = { [name]: share };
+  const isSending = unsettled !== null;
+  waiting[name] = share;
+  (unsettled ??= new Set()).add(name);
   if (isSending) return;
-  for (let shares = null; shares !== unsent;) await send("set_weights", { shares: (shares = unsent) });
-  unsent = null;
+  while (Object.keys(waiting).length) {
+    const shares = waiting;
+    waiting = {};
+    await send("set_weights", { shares });
+  }
+  unsettled = null;
   showWeights();
 }
 
@@ -83,7 +90,7 @@ function showWeights() {
   for (const each of sliders) {
     Object.assign(each, { now: now[each.index], before: before[each.index] });
     each.node.style.setProperty("--before", lengthOf(each.before));
-    if (unsent && each.name in unsent) continue;
+    if (unsettled?.has(each.name)) continue;
     each.input.value = lengthOf(each.now);
     display(each, each.now);
   }
@@ -124,7 +131,7 @@ export function listen() {
   on("frame", () => {
     if (!map.frame.weights) return;
     showWeights();
-    if (!unsent) arrange(); // a slider in the hand stays where it is
+    if (!unsettled) arrange(); // a slider in the hand stays where it is
   });
   on("foreground", markForeground);
   on("hover selection", markNoticed);

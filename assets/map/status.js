@@ -1,8 +1,9 @@
 // The line under the map: what just happened, and what to do next.
-import { byId, counted } from "../dom.js";
+import { byId } from "../dom.js";
 import { tool } from "../stage/controls.js";
 import { on } from "../stage/events.js";
 import { NONE } from "../stage/packed.js";
+import { counted } from "../wording.js";
 import { map, titleOf } from "./state.js";
 
 let narration = null;

@@ -1,7 +1,8 @@
 // "What next?": lights the items that the model is most torn about.
-import { byId, counted } from "../dom.js";
+import { byId } from "../dom.js";
 import { announce } from "../stage/channel.js";
 import { emit, on } from "../stage/events.js";
+import { counted } from "../wording.js";
 import { send } from "./commands.js";
 import { map } from "./state.js";
 

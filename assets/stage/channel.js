@@ -1,10 +1,9 @@
 // A page asks the server for one thing at a time, through a Dash store, and follows the job that does it.
-import { ROOT } from "../api.js";
-import { byId, delegate, element, setProps } from "../dom.js";
+import { byId, delegate, element, isDashWaiting, setProps } from "../dom.js";
 import { emit } from "./events.js";
 
-const PULSE_MS = 2500;
-const HEALTH = new URL("healthz", ROOT);
+const PULSE_MS = 1000;
+const SILENT_PULSES = 3; // with no request under way and no reply, after which a command has failed
 const OFFLINE = "The server does not answer. Nothing is lost; try again when it is back.";
 
 /** A message of the browser's own over the stage, in the place of the server's. Null takes it away. */
@@ -32,7 +31,7 @@ export function onCommand(perform) {
 /** `store` takes the commands, and `notice` shows how they go. `state.busy` says whether any is unanswered. */
 export function openChannel(store, notice, state) {
   let [serial, waiting, queue] = [0, 0, Promise.resolve()];
-  let current = null; // { resolve, meanwhile }
+  let current = null; // { resolve, meanwhile, silence }
 
   delegate("click", "[data-cancel]", ({ dataset }) => setProps("cancel", { data: dataset.cancel }));
   delegate("click", "[data-dismiss]", () => setProps(notice, { children: null }));
@@ -42,14 +41,18 @@ export function openChannel(store, notice, state) {
     emit("busy");
   }
 
-  const ask = (message) => setProps(store, { data: { serial: ++serial, ...message } });
+  function post(message) {
+    current.silence = 0;
+    setProps(store, { data: { serial: ++serial, ...message } });
+  }
 
   // Dash tells nobody when a request fails, and the page must not stay busy for ever.
-  const checkPulse = () =>
-    fetch(HEALTH).catch(() => {
-      announce(OFFLINE);
-      current.resolve({ status: "failed" });
-    });
+  function checkPulse() {
+    current.silence = isDashWaiting() ? 0 : current.silence + 1;
+    if (current.silence < SILENT_PULSES) return;
+    announce(OFFLINE);
+    current.resolve({ status: "failed" });
+  }
 
   /** Resolves to the final reply, with its `status` and the command's `answer`.
    * `meanwhile` hears, once, any answer that the command gives while it is still running. */
@@ -60,7 +63,7 @@ export function openChannel(store, notice, state) {
       announce(null);
       const reply = await new Promise((resolve) => {
         current = { resolve, meanwhile };
-        ask({ name, arguments: args });
+        post({ name, arguments: args });
       });
       clearInterval(pulse);
       count(-1);
@@ -77,7 +80,7 @@ export function openChannel(store, notice, state) {
       current.meanwhile?.(reply.answer);
       current.meanwhile = null;
     }
-    ask({ job: reply.job });
+    post({ job: reply.job });
   }
 
   return { send, hear };

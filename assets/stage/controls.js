@@ -70,7 +70,7 @@ export function listen({ zoom, fit, escape, arrow, keys, isReady = () => true })
     action(event);
   });
   addEventListener("pointerdown", closeOtherMenus, true);
-  addEventListener("focusin", closeOtherMenus);
+  addEventListener("focusin", (event) => event.target.matches(":focus-visible") && closeOtherMenus(event));
   useTool("pan");
 }
 

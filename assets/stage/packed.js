@@ -2,7 +2,7 @@
 
 export const NONE = -1; // in place of a row
 
-/** The numbers that `packed` in components/scene.py wrote. */
+/** The numbers that `packed` in components/packing.py wrote. */
 export function unpack(text) {
   const binary = atob(text);
   const bytes = new Uint8Array(binary.length);

@@ -3,6 +3,7 @@
 import { emit } from "./events.js";
 
 const AT_ONCE = 3; // requests; the browser's other connections are left for the side panel
+const RETRY_MS = 4000;
 const KEPT = 1500;
 
 const loaded = new Map(); // by `keyOf`; null for one that there is not, undefined while it is on its way
@@ -30,8 +31,12 @@ function fetchWanted() {
 async function fetchSome(source, rows) {
   underWay++;
   for (const row of rows) loaded.set(keyOf(source, row), undefined);
-  const bitmaps = await bitmapsAt(`${source.url}&rows=${rows}`).catch(() => []); // such items stay dots
-  rows.forEach((row, index) => loaded.set(keyOf(source, row), bitmaps[index] ?? null));
+  try {
+    const bitmaps = await bitmapsAt(`${source.url}&rows=${rows}`);
+    rows.forEach((row, index) => loaded.set(keyOf(source, row), bitmaps[index]));
+  } catch {
+    setTimeout(() => rows.forEach((row) => loaded.delete(keyOf(source, row))), RETRY_MS); // dots until then
+  }
   for (const key of loaded.keys()) {
     if (loaded.size <= KEPT) break;
     loaded.delete(key);

@@ -10,7 +10,7 @@ from ...core import Collection
 from ...core.evaluation.simulation import MAX_CLASSES
 from ...core.learners import learners_for
 from ...core.workspace import Job
-from ..widgets import empty, progress
+from ..widgets import empty, poll, progress
 from . import ids
 
 MOVES = (2, 3, 5, 10, 20)
@@ -35,7 +35,7 @@ def evaluate_page(collection: Collection, key: str, backbones: Sequence[str]) ->
     stores = dcc.Store(ids.KEY, data=key), dcc.Store(ids.JOBS, storage_type="session")
     form = _form(collection, labels, offered, moves, backbones)
     return html.Main(
-        [form, html.Div(id=ids.RESULTS), *stores, dcc.Interval(ids.POLL, 600, disabled=True)],
+        [form, html.Div(id=ids.RESULTS), *stores, *poll(ids.POLL, 600, disabled=True)],
         className="evaluate-page",
     )
 

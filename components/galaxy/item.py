@@ -13,37 +13,33 @@ from ...core.galaxy.forest import NONE
 from ...core.galaxy.queries import Term
 from ...core.wording import counted
 from ..links import Links
-from ..widgets import attributes, command, icon, section
+from ..widgets import attributes, command, guide, icon, section, unlabelled
 from . import ids
 from .parts import browser, chip, chips, word_chips
 
-MOST_CANDIDATES = 8
-MOST_CHILDREN = 16
+MAX_CANDIDATES = 8
+MAX_CHILDREN = 16
 
 
-def guide() -> list[Component]:
-    steps = [
-        (
-            "Point at a word",
-            "Its pictures gather round it. Zoom in for more words, and then for the pictures.",
+def first_steps() -> list[Component]:
+    steps = {
+        "Point at a word": (
+            "Its pictures gather round it. Zoom in for more words, and then for the pictures."
         ),
-        (
-            "Click a word or a picture",
-            "See it here, and choose which word it belongs to. The layout follows.",
+        "Click a word or a picture": (
+            "See it here, and choose which word it belongs to. The layout follows."
         ),
-        (
-            "Search with + and −",
-            "Add and subtract words and example pictures, then open the result in the Map.",
+        "Search with + and −": (
+            "Add and subtract words and example pictures, then open the result in the Map."
         ),
-    ]
-    items = [html.Li([html.B(title), html.Span(text)]) for title, text in steps]
-    return [section("Find your way by words", html.Ol(items, className="guide"))]
+    }
+    return [guide("Find your way by words", steps)]
 
 
 def picture_panel(galaxy: Galaxy, links: Links, row: int) -> list[Component]:
     item, constructor = galaxy.collection.ids[row], galaxy.chart.pictures.constructors[row]
     large = html.Img(src=links.picture(item, whole=True), alt=item, className="portrait")
-    candidates = dict.fromkeys(galaxy.chart.words_of(row)[:MOST_CANDIDATES], "")
+    candidates = dict.fromkeys(galaxy.chart.words_of(row)[:MAX_CANDIDATES], "")
     return [
         html.A(large, href=links.picture(item, whole=True), target="_blank", title="Open it larger"),
         html.Div(
@@ -59,7 +55,7 @@ def word_panel(galaxy: Galaxy, links: Links, word: str, shown: int) -> list[Comp
     rows, shares = chart.related(star), chart.companions(star)
     planets = np.bincount(chart.pictures.constructors + 1, minlength=len(galaxy.words) + 1)[1:]
     likely = [other for other in np.argsort(-shares, kind="stable") if shares[other] > 0]
-    candidates = {int(other): f"{shares[other]:.0%}" for other in likely[: MOST_CANDIDATES - 2]}
+    candidates = {int(other): f"{shares[other]:.0%}" for other in likely[: MAX_CANDIDATES - 2]}
     children = sorted(np.flatnonzero(chart.words.constructors == star), key=lambda child: -planets[child])
     facts = f"Related to {counted(len(rows), 'picture')}; {planets[star]:,} placed with it"
     hide = html.Button(
@@ -72,11 +68,7 @@ def word_panel(galaxy: Galaxy, links: Links, word: str, shown: int) -> list[Comp
         html.Div([*_searching(word, "With", "Without", is_picture=False), hide], className="actions"),
         _belonging(galaxy, chart.words.constructors[star], candidates, "move_word", word=word),
         *(
-            [
-                section(
-                    "Words that belong to it", word_chips(galaxy.words[c] for c in children[:MOST_CHILDREN])
-                )
-            ]
+            [section("Words that belong to it", word_chips(galaxy.words[c] for c in children[:MAX_CHILDREN]))]
             if children
             else []
         ),
@@ -132,9 +124,9 @@ def _belonging(
 
     offered = {**({} if now in (NONE, *candidates) else {now: ""}), **candidates, NONE: ""}
     box = dbc.Input(
-        name="constructor", placeholder="Another word", list=ids.STAR_NAMES, required=True, autocomplete="off"
+        name="constructor", placeholder="Another word", list=ids.STAR_NAMES, required=True, autoComplete="off"
     )
-    label = html.Label([html.Span("Another word", className="visually-hidden"), box])
+    label = unlabelled("Another word", box)
     other = html.Form(
         [label, html.Button("Move")], className="inline", key=f"{subject} {now}", **command(name, **subject)
     )

@@ -13,10 +13,10 @@ from ...core.galaxy.systems import spacing
 from ...core.workspace.galaxies import Revision
 from ..colours import CATEGORIES, NEUTRAL
 from ..links import Links
-from ..scene import packed
+from ..packing import packed
 
-MOST_IN_RINGS = 100  # of a star's pictures; the side panel has the rest
-MOST_CAPTION = 140
+MAX_IN_RINGS = 100  # of a star's pictures; the side panel has the rest
+MAX_CAPTION = 140
 PALETTE = (*CATEGORIES, "#5588aa", "#cc6699")
 
 
@@ -25,15 +25,15 @@ def colour_of(galaxy_number: int) -> str:
 
 
 def scene(galaxy: Galaxy, links: Links) -> dict[str, Any]:
-    """All that no refinement changes."""
+    """All that stays the same until the pictures, or the source of their words, change."""
     return {
         "ids": galaxy.collection.ids,
         "captions": [_gist(description) for description in galaxy.survey.descriptions],
         "generated": [
             row for row, each in enumerate(galaxy.survey.descriptions) if not (each.caption or each.tags)
         ],
-        "thumbnails": links.many_thumbnails(),
-        "thumbnailUrl": links.thumbnails(),
+        "thumbnails": links.thumbnail_source(),
+        "thumbnailUrl": links.thumbnail_template(),
         "spacing": spacing(len(galaxy.collection)),
     }
 
@@ -52,7 +52,7 @@ def frame(galaxy: Galaxy, revision: Revision) -> dict[str, Any]:
         "names": galaxy.words,
         "hidden": galaxy.choices.hidden,
         "mentions": [len(rows) for rows in related],
-        "rings": [packed(rows[:MOST_IN_RINGS]) for rows in related],
+        "rings": [packed(rows[:MAX_IN_RINGS]) for rows in related],
         "words": _placed(chart.words),
         "pictures": _placed(chart.pictures),
         "regions": [
@@ -83,4 +83,4 @@ def _placed(placed: Placed) -> dict[str, str]:
 def _gist(description: Description) -> str:
     text = description.caption.partition("\n")[0] or ", ".join(description.tags)
     text = text or description.generated or ", ".join(description.labels)
-    return text if len(text) <= MOST_CAPTION else text[:MOST_CAPTION] + "…"
+    return text if len(text) <= MAX_CAPTION else text[:MAX_CAPTION] + "…"

@@ -165,3 +165,29 @@ def test_the_legend_hides_a_class(driver):
     driver.page.locator(".legend .traces", has_text="sea").locator(".legendtoggle").click()
     driver.page.wait_for_function("!steermap.labels().some(({ text }) => text === 'beast B')")
     assert any(label["text"] == A for label in driver.page.evaluate("steermap.labels()"))
+
+
+def test_drags_that_a_reset_or_a_slider_passed_over_come_back_with_undo(driver):
+    driver.pile([C, "beast D"], 0.2, 0.3)
+    driver.update()
+    driver.pile([A, B], 0.8, 0.5)
+    for interruption in (lambda: driver.press("Reset"), driver.page.get_by_label("Weight of fur").click):
+        interruption()
+        driver.settle()
+        driver.press("Undo")
+        expect(driver.hint).to_contain_text("2 items in the foreground")
+        assert driver.exploration().step.number == 1
+
+
+def test_a_slow_pan_straight_after_a_zoom_follows_the_pointer(driver):
+    mouse, corner = driver.page.mouse, driver.spot(0.97, 0.9)
+    driver.wheel(driver.spot(0.5, 0.5), 200)
+    start = driver.position(A)
+    mouse.move(*corner)
+    mouse.down()
+    mouse.move(*(corner - (100, 0)), steps=3)
+    driver.page.wait_for_timeout(1200)  # longer than Plotly's axes wait to catch up
+    mouse.move(*(corner - (200, 0)), steps=3)
+    mouse.up()
+    driver.settle()
+    assert driver.position(A) - start == pytest.approx([-200, 0], abs=1.5)

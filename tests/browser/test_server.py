@@ -1,11 +1,14 @@
 """The page before there is a map, and across a restart of the real command."""
 
+import gzip
 from threading import Event
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from steermap.app.factory import create_server
+from steermap.app.settings import Settings
 from steermap.core.workspace import catalogue
 
 from .driver import MapDriver, running
@@ -60,3 +63,35 @@ def test_an_empty_workspace_offers_the_samples(new_page, serve):
     page.goto(serve())
     page.get_by_role("link", name="Italian wines").click()
     expect(page.locator(".slider")).to_have_count(13)
+
+
+def test_one_failed_request_is_reported_and_can_be_tried_again(open_map, beasts):
+    driver = open_map(beasts, browser={"tolerate": ["502", "Callback error"]})
+    driver.pile(["beast A", "beast B"], 0.8, 0.5)
+    expect(driver.page.locator("[data-dash-is-loading]")).to_have_count(0)
+    driver.page.route("**/_dash-update-component*", lambda route: route.fulfill(status=502), times=1)
+    driver.update()
+    expect(driver.page.locator(".notice")).to_contain_text("The server does not answer")
+    driver.update()
+    expect(driver.hint).to_contain_text("Learned from 2 items")
+
+
+def test_progress_arrives_over_a_line_that_is_slower_than_the_poll(open_map, beasts):
+    page = open_map(beasts).page
+    page.get_by_role("link", name="Evaluate").click()
+    page.get_by_label("Remember my groups").uncheck()
+    line = {"offline": False, "latency": 900, "downloadThroughput": -1, "uploadThroughput": -1}
+    session = page.context.new_cdp_session(page)
+    session.send("Network.enable")
+    session.send("Network.emulateNetworkConditions", line)
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator(".evaluate-heading")).to_be_visible()
+
+
+def test_scripts_are_compressed_for_other_machines(workspace):
+    client = create_server(workspace, settings=Settings(password="a long password")).wsgi.test_client()
+    client.post("/login", data={"password": "a long password"})
+    script, accept = "/_dash-component-suites/dash/dcc/dash_core_components.js", {"Accept-Encoding": "gzip"}
+    near = client.get(script, headers=accept)
+    far = client.get(script, headers=accept, environ_base={"REMOTE_ADDR": "192.0.2.7"})
+    assert gzip.decompress(far.data) == near.data and len(far.data) < len(near.data) / 2

@@ -161,3 +161,13 @@ def test_a_picture_column_gives_thumbnails(open_map, tmp_path, pods):
     )
     table.to_csv(tmp_path / "plots.csv", index=False)
     assert open_map(tmp_path / "plots.csv").page.evaluate("steermap.sizeOf('a')") > 40
+
+
+def test_sliders_moved_while_the_server_is_busy_all_count(driver):
+    driver.page.evaluate("""() => ["fur", "size", "teeth"].forEach((name) => {
+      const input = document.querySelector(`[aria-label="Weight of ${name}"]`);
+      input.value = 0;
+      input.dispatchEvent(new Event("change"));
+    })""")
+    driver.settle()
+    assert driver.exploration().weights[["fur", "size", "teeth"]].max() < 0.01

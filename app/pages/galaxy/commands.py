@@ -10,7 +10,7 @@ from ....core.progress import Progress
 from ....core.sources import as_csv
 from ...services import Services
 
-MOST_NAME = 60
+MAX_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,13 @@ def open_in_map(asked: Asked, kind: str, value: object) -> str:
     galaxy, workspace = asked.galaxy, asked.services.workspace
     selection, entry = select(galaxy, kind, value), workspace.entry(asked.key)
     only = [galaxy.collection.ids[row] for row in sorted(selection.rows)]
-    made = workspace.create(entry, f"{entry.name}: {selection.title[:MOST_NAME]}", only=only)
+    made = workspace.create(entry, f"{entry.name}: {selection.title[:MAX_NAME]}", only=only)
     return page_link(asked.services.root, made.key)
 
 
 def export(asked: Asked, kind: str, value: object) -> dict[str, str]:
     selection = select(asked.galaxy, kind, value)
-    return {"name": f"{selection.title[:MOST_NAME]}.csv", "text": as_csv(members(asked.galaxy, selection))}
+    return {"name": f"{selection.title[:MAX_NAME]}.csv", "text": as_csv(members(asked.galaxy, selection))}
 
 
 COMMANDS: dict[str, Callable[..., object]] = {

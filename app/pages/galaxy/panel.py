@@ -27,18 +27,18 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(Output(ids.OVERVIEW, "children"), *present)
     def show_overview(shown: Message | None, key: str) -> list[Component]:
-        return item.guide() if shown is None else overview(*opened(shown, key))
+        return item.first_steps() if shown is None else overview(*opened(shown, key))
 
     @app.callback(Output(ids.ITEM, "children"), Input(ids.CHOSEN, "data"), *present)
     def show_item(chosen: Message | None, shown: Message | None, key: str) -> list[Component]:
         if chosen is None:
-            return item.guide()
+            return item.first_steps()
         galaxy, links = opened(shown, key)
         if chosen["kind"] == "picture":
             return item.picture_panel(galaxy, links, chosen["value"])
         if chosen["value"] in galaxy.words:
             return item.word_panel(galaxy, links, chosen["value"], chosen.get("shown", PAGE))
-        return item.guide()
+        return item.first_steps()
 
     @app.callback(
         Output(ids.BROWSER, "children"), Output(ids.LIT, "data"), Input(ids.BROWSED, "data"), *present

@@ -13,9 +13,9 @@ from . import dispatch, panel, views
 
 def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
     credit = SAMPLES[entry.source].credit if entry.is_sample else None
-    reading = services.opening(entry) if services.workspace.is_partial(entry) else None
+    is_partial = services.workspace.is_partial(entry)
     step, learner = exploration.step.number, exploration.last_lesson.learner
-    return map_page(exploration.snapshot(), entry.key, step, learner, credit, reading)
+    return map_page(exploration.snapshot(), entry.key, step, learner, credit, is_partial)
 
 
 def register(app: Dash, services: Services) -> None:

@@ -78,7 +78,7 @@ def _item(view: View) -> Parts:
         return (
             _features(view)
             if view.before_step is not None and collection.kind == "images"
-            else [item_panel.guide(collection.kind)]
+            else [item_panel.first_steps(collection.kind)]
         )
     parts: Parts = [item_panel.heading(now, item)]
     if collection.kind == "images":

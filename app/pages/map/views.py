@@ -9,11 +9,10 @@ from dash import Dash, Input, Output, State, no_update
 from ....components import ids
 from ....components.colours import colouring
 from ....components.data_view import data_view
-from ....components.map_page import measures
+from ....components.map_page import measures, reading_progress, reading_stopped
 from ....components.scene import frame, scene
-from ....components.widgets import progress
 from ....core.evaluation.scores import separation
-from ...browser import in_browser
+from ...browser import in_browser, polled
 from ...services import Services
 
 Place = dict[str, Any]
@@ -52,13 +51,18 @@ def register(app: Dash, services: Services) -> None:
     @app.callback(
         Output(ids.READING_PROGRESS, "children"),
         Output(ids.READ, "data"),
-        Input(ids.READING_POLL, "n_intervals"),
-        State(ids.READING, "data"),
+        polled(app, ids.READING_POLL),
+        State(ids.READING_KEY, "data"),
         prevent_initial_call=True,
     )
     def follow_reading(_: int, key: str) -> tuple[object, object]:
-        job = services.jobs.board.job(key)
-        return (progress(job), no_update) if job.status == "running" else (no_update, time.time())
+        entry = services.workspace.entry(key)
+        if services.workspace.is_partial(entry):
+            job = services.opening(entry)
+            return reading_progress(job if job and job.status == "running" else None), no_update
+        return (
+            (no_update, time.time()) if services.workspace.is_open(entry) else (reading_stopped(), no_update)
+        )
 
     in_browser(app, "map/page.js", "reloadWhenIdle", Input(ids.READ, "data"), on_load=False)
     in_browser(
@@ -80,7 +84,7 @@ def register(app: Dash, services: Services) -> None:
     in_browser(
         app,
         "map/columns.js",
-        "choose",
+        "apply",
         Input(ids.COLUMNS_APPLY, "n_clicks"),
         *(State(control, "value") for control in (ids.NAME_COLUMN, ids.PICTURE_COLUMN, ids.FEATURE_COLUMNS)),
         on_load=False,
