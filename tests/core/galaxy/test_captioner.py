@@ -101,7 +101,8 @@ def test_a_blip_model_in_a_folder_writes_the_captions(photos, tmp_path):
     )
     model.text_decoder.cls.predictions.bias.data[5] = 100
     model.save_pretrained(tmp_path)
-    tokenizer = BertTokenizer(vocab={word: number for number, word in enumerate(words)})
+    (tmp_path / "vocab.txt").write_text("\n".join(words))
+    tokenizer = BertTokenizer.from_pretrained(tmp_path)
     BlipProcessor(BlipImageProcessor(size={"height": 32, "width": 32}), tokenizer).save_pretrained(tmp_path)
 
     galaxy = Galaxy(photos[0].subset(photos[0].ids[:3]), captioner=str(tmp_path))
