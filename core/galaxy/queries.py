@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import EPSILON, Floats, Rows
 from ..errors import InputError
 from ..wording import listed
+from .negation import clauses
 from .survey import Survey
 from .tokens import content_words
 
@@ -79,15 +80,15 @@ def parsed(survey: Survey, query: str) -> list[Term]:
     terms = []
     for part in PART.finditer(query):
         text, is_wanted = (part["quoted"] or part["bare"] or "").strip(), part["sign"] in ("", "+")
-        if item := _picture_called(survey, text):
-            terms.append(Term(item, True, is_wanted))
-        elif survey.lexicon.find(text) is not None:
-            terms.append(Term(text, False, is_wanted))
-        else:
-            # With no space anywhere, as in dog+beach-ball, a hyphen can only be a minus.
-            first, *rest = text.split("-") if "+" in query and " " not in query.strip() else [text]
-            terms += [Term(word, False, is_wanted) for word in content_words(first)]
-            terms += [Term(word, False, False) for word in content_words(" ".join(rest))]
+        if whole := _named(survey, text, is_wanted):
+            terms.append(whole)
+            continue
+        # With no space anywhere, as in dog+beach-ball, a hyphen can only be a minus.
+        first, *rest = text.split("-") if "+" in query and " " not in query.strip() else [text]
+        for clause, is_affirmed in [*clauses(first), *((each, False) for each in rest)]:
+            sign = is_wanted and is_affirmed
+            named = _named(survey, clause, sign)
+            terms += [named] if named else [Term(word, False, sign) for word in content_words(clause)]
     return list(dict.fromkeys(terms))
 
 
@@ -103,6 +104,13 @@ def word_evidence(survey: Survey, word: str) -> Floats:
     is_own = np.array([bool(description.caption) for description in survey.descriptions])
     said[is_own] = np.where(said[is_own] > 0, MENTIONED + (1 - MENTIONED) * said[is_own], 0)
     return (np.maximum(said, lexicon.hinted[:, near].toarray()) * kinship).max(axis=1)
+
+
+def _named(survey: Survey, text: str, is_wanted: bool) -> Term | None:
+    """The picture or the keyword that all of `text` names. A tag may well be "no spots"."""
+    if item := _picture_called(survey, text):
+        return Term(item, True, is_wanted)
+    return None if survey.lexicon.find(text) is None else Term(text, False, is_wanted)
 
 
 def _picture_called(survey: Survey, text: str) -> str | None:

@@ -15,6 +15,24 @@ def test_words_are_added_and_subtracted(galaxy, query):
     assert matches(galaxy, query) == {f"beach-dog-{n}.jpg" for n in range(0, 24, 2)}
 
 
+@pytest.mark.parametrize(
+    ("query", "meant"),
+    [
+        ("dog without water", "dog - water"),
+        ("dog not in water", "dog - water"),
+        ("dog, NO water", "dog - water"),
+        ("dog - no water", "dog - water"),
+        ("dog with no ball, stick or water", "dog - ball - stick - water"),
+        ("dog without a ball on the beach", "dog - ball + beach"),
+        ("dog that isn't playing with a ball", "dog - playing - ball"),
+        ("not a cat but a dog + beach", "- cat + dog + beach"),
+        ("dog except beach-dog-0.jpg", "dog - beach-dog-0.jpg"),
+    ],
+)
+def test_a_negation_subtracts(galaxy, query, meant):
+    assert parsed(galaxy.survey, query) == parsed(galaxy.survey, meant)
+
+
 def test_a_word_that_no_caption_has_finds_those_with_a_similar_one(galaxy):
     assert all(item.startswith("cat") for item in galaxy.query("kitten", 24).index)
 
