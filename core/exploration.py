@@ -20,6 +20,7 @@ from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
+from .sources.repeats import without_repeats
 from .timeline import Timeline
 from .viewer import Loan, view
 from .wording import counted, listed
@@ -84,7 +85,7 @@ class Exploration(Timeline):
         return self.snapshot().groups
 
     def export(self) -> pd.DataFrame:
-        """The layout, with each item's group beside it once there are groups."""
+        """The layout; beside it each item's group once there are groups, and its title if it has one."""
         return self.snapshot().export()
 
     def saliency(self, item: str, method: Method = "backprop") -> Heatmap:
@@ -213,13 +214,12 @@ class Exploration(Timeline):
     def add(self, source: Source | Collection, *, progress: Progress = silent) -> list[str]:
         """Place more items by what has been taught, without moving any other. Returns their ids.
 
-        `source` is read as the collection was. An id that is taken gets a number.
+        `source` is read as the collection was. Pictures and documents that are on the map already are left
+        out. An id that is taken gets a number.
         """
-        more = read_more(source, self._base, progress)
-        grown = self._grown(more)
-        self._append(
-            Step("add", f"Added {counted(len(more), 'item')}", remark=" ".join(more.notes[:3])), grown.state
-        )
+        more, repeats = without_repeats(read_more(source, self._base, progress), self.collection)
+        grown, remark = self._grown(more), " ".join([*repeats, *more.notes[:3]])
+        self._append(Step("add", f"Added {counted(len(more), 'item')}", remark=remark), grown.state)
         return grown.added
 
     def apply(self, source: Source | Collection, *, progress: Progress = silent) -> pd.DataFrame:

@@ -17,6 +17,8 @@ from .learners.inference import features_of, place
 from .learners.unmoved.prediction import predict_groups
 from .projection import normalised, project, stress_of
 
+SURE = 0.5  # the confidence below which a predicted group counts as "not sure"
+
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -105,8 +107,13 @@ class Snapshot:
         return pd.DataFrame(self.layout, pd.Index(self.collection.ids, name="id"), ["x", "y"], copy=True)
 
     def export(self) -> pd.DataFrame:
-        """`positions`, with `groups` beside them once there are any."""
-        return self.positions().join(self.groups) if self.state.groups else self.positions()
+        """`positions`; then any `groups`, with whether each is `sure`; then any titles."""
+        table = self.positions()
+        if self.state.groups:
+            table = table.join(self.groups).assign(sure=self.groups["confidence"] >= SURE)
+        if self.collection.titles:
+            table["title"] = [self.collection.title(item) for item in self.collection.ids]
+        return table
 
     def under(self, other: "Snapshot") -> "Snapshot":
         """These items as the model of another step sees them, though some may have been added since."""

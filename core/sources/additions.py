@@ -16,6 +16,7 @@ from .wild_values import drawn_in_beside, wild_notes
 
 # How those notes of `read_table` begin that do not hold for rows that join a map.
 SUPERSEDED_NOTES = ("Filled", "The column", "Not used", "Far beyond")
+CONTENTS = {"images": "pictures", "table": "table rows", "vectors": "vectors", "documents": "documents"}
 
 
 def read_more(source: Source | Collection, like: Collection, progress: Progress) -> Collection:
@@ -49,14 +50,19 @@ def _readings(options: Options, like: Collection) -> list[Options]:
 
 def _fitted(more: Collection, like: Collection) -> Collection:
     """`more` as it joins `like`, or an `InputError` if their numbers do not mean the same."""
-    if (more.kind, len(more.feature_names)) != (like.kind, len(like.feature_names)):
+    if more.kind != like.kind:
         raise InputError(
-            f"{more.name} was read as {more.kind} with {counted(len(more.feature_names), 'feature')}, but "
-            f"this map holds {like.kind} with {len(like.feature_names):,}. Add items of the same kind."
+            f"This is a map of {CONTENTS[like.kind]}, so it cannot take the {CONTENTS[more.kind]} in "
+            f"“{more.name}”. Add items of the same kind, or open these as a map of their own."
         )
     if _measure(more) != _measure(like):
         raise InputError(
-            f"{more.name} was opened with other columns or another backbone. Add it by its path instead."
+            f"“{more.name}” was opened with other columns or another backbone. Add it by its path instead."
+        )
+    if len(more.feature_names) != len(like.feature_names):
+        raise InputError(
+            f"Each item in “{more.name}” has {counted(len(more.feature_names), 'number')}, but those on this "
+            f"map have {len(like.feature_names):,}. Add items of the same kind."
         )
     return _rows_beside(more, like) if like.kind == "table" else more
 

@@ -125,7 +125,9 @@ def test_groups_are_steps_that_move_nothing(exploration):
     exploration.dissolve_group("sea")
     assert list(exploration.export().columns) == ["x", "y"]
     exploration.undo()
-    assert exploration.export()["given"].sum() == 3
+    exported = exploration.export()
+    assert list(exported.columns) == ["x", "y", "group", "given", "confidence", "sure"]
+    assert exported["given"].sum() == 3 and exported["sure"].equals(exported["confidence"] >= 0.5)
     assert_frame_equal(exploration.layout, layout)
 
 
@@ -159,12 +161,14 @@ def test_one_added_row_keeps_its_name_apart_and_its_blanks_take_the_maps_medians
 
 
 @pytest.mark.parametrize("learner", ["weights", "finetune"])
-def test_a_copy_of_a_picture_lands_beside_it(pods, learner, monkeypatch):
+def test_a_copy_of_a_picture_lands_beside_it(pods, learner, monkeypatch, tmp_path):
     monkeypatch.setattr("steermap.core.learners.tuning.training.STEPS", 5)
     exploration = Exploration(pods.subset(pods.ids[:30]))
     spots = exploration.collection.metadata["spots"]
     exploration.teach({item: (-1 if spots[item] == "clean" else 1, 0) for item in spots.index[:10]}, learner)
-    (copy,) = exploration.add(pods.pictures[pods.ids[20]].path)
+    original = pods.pictures[pods.ids[20]].path
+    (tmp_path / original.name).write_bytes(original.read_bytes() + b"\0")  # another file of the same pixels
+    (copy,) = exploration.add(tmp_path / original.name)
     assert exploration.layout.loc[copy].to_numpy() == pytest.approx(
         exploration.layout.iloc[20].to_numpy(), abs=0.08
     )
