@@ -27,8 +27,9 @@ browser: .venv/.test
 	$(BIN)/pip install --editable ".[offline]"
 	touch $@
 
+# The tests import a small part of what is installed, and compiling all of it takes longer.
 .venv/.test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --editable ".[offline,dev]"
+	$(BIN)/pip install --no-compile --editable ".[offline,dev]"
 	touch $@ .venv/.run
 
 $(BIN)/pip:

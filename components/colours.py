@@ -23,6 +23,7 @@ CATEGORIES = (
     "#bb88bb",
 )
 RAMP = tuple(sample_colorscale("Viridis", 32))
+SAMPLED = 2000  # cells from which a column is judged
 NEUTRAL = "#98a1ab"
 NO_COLOUR, BY_GROUP, BY_COLUMN = "none", "group", "column:"
 SURE = 0.5  # a prediction below this confidence is drawn as "not sure"
@@ -50,7 +51,11 @@ def colour_options(snapshot: Snapshot) -> tuple[list[dict[str, str]], str]:
     """The choices, and the one to start with."""
     collection = snapshot.collection
     options = {NO_COLOUR: "Nothing", BY_GROUP: "My groups"}
-    options |= {f"{BY_COLUMN}{column}": str(column) for column in collection.metadata.columns}
+    options |= {
+        f"{BY_COLUMN}{column}": str(column)
+        for column, cells in collection.metadata.items()
+        if _can_colour(cells)
+    }
     folder = f"{BY_COLUMN}folder"
     start = folder if folder in options and collection.metadata["folder"].nunique() > 1 else NO_COLOUR
     start = BY_GROUP if snapshot.state.groups else start
@@ -90,6 +95,14 @@ def class_labels(cells: pd.Series) -> pd.Series:
 def group_colours(snapshot: Snapshot) -> dict[str, str]:
     """In the order in which the groups were made, so that a new one recolours no other."""
     return {name: CATEGORIES[index % len(CATEGORIES)] for index, name in enumerate(snapshot.members)}
+
+
+def _can_colour(cells: pd.Series) -> bool:
+    """Not names, addresses and the like, where nearly every item would be "other"."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return True
+    some = class_labels(cells.head(SAMPLED)).dropna()
+    return some.nunique() <= max(len(CATEGORIES), 0.7 * len(some)) or _days(some) is not None
 
 
 def _days(cells: pd.Series) -> pd.Series | None:

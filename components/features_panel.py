@@ -22,6 +22,7 @@ def feature_bars(links: Links, snapshot: Snapshot, features: Sequence[TopFeature
         [html.Span("before", className="was"), html.Span("after", className="now")], className="bar-key"
     )
     note = "Each feature is shown by the items that have most of it. Point at one to size the map by it."
+    note += " ×3 counts three times the average." if taught else ""
     return section(
         "What counts most" if taught else "All features count equally so far",
         key if taught else None,

@@ -19,10 +19,13 @@ REVIEWED = 6
 
 
 def no_groups() -> Component:
-    text = "Lasso some items to see what they share, and name them. The rest then get a predicted group."
+    text = (
+        "Your piles teach the map without names. To keep one, lasso it and name it: you then see what "
+        "its items share, and the rest get a predicted group."
+    )
     return empty(
         "lasso",
-        "No groups yet",
+        "No named groups yet",
         text,
         html.Button("Start a lasso", **attributes(data_tool="lasso")),
     )
@@ -93,10 +96,10 @@ def review(links: Links, snapshot: Snapshot) -> Component | None:
     for item, (predicted, _, confidence) in doubtful.iterrows():
         choices = [
             html.Button(
-                f"{name}? {max(confidence, 0.01):.0%}" if name == predicted else name,
+                f"{name}?" if name == predicted else name,
                 className="chip predicted" if name == predicted else "chip",
                 style={"--colour": colours[name]},
-                title=f"Accept {name}" if name == predicted else f"Correct to {name}",
+                title=f"Accept {name} ({confidence:.0%} sure)" if name == predicted else f"Correct to {name}",
                 **command("set_groups", groups={item: name}),
             )
             for name in sorted(colours, key=lambda name: name != predicted)
@@ -104,7 +107,11 @@ def review(links: Links, snapshot: Snapshot) -> Component | None:
         rows.append(
             html.Div([item_button(links, item), html.Div(choices, className="chips")], className="review")
         )
-    return section("Least sure", *rows, note="Click the right group for each, then press Update layout.")
+    return section(
+        "Least sure",
+        *rows,
+        note="Click the right group, or leave one that fits none. The list follows each answer.",
+    )
 
 
 def _menu(label: str, choices: Sequence[tuple[str, dict[str, Any]]]) -> Component:

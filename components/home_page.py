@@ -93,7 +93,8 @@ def _heading(shelf: Sequence[Card]) -> Component:
 
 def _card(root: str, card: Card, job: Job | None) -> Component:
     entry = card.entry
-    facts = [counted(card.steps, "step") if card.steps else "Not taught yet", _age(card.used)]
+    untaught = "Not opened" if card.head is None else "Not taught yet"
+    facts = [counted(card.steps, "step") if card.steps else untaught, _age(card.used)]
     name = html.A(entry.name, href=page_link(root, entry.key), title=entry.name)
     guest = card.guest and html.Span(
         [icon("person"), card.guest], className="badge-guest", title="A guest's copy"

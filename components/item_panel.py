@@ -19,8 +19,8 @@ NOUNS = {"images": "photos", "table": "rows", "vectors": "items", "documents": "
 
 def first_steps(kind: str) -> Component:
     steps = {
-        f"Drag a few {NOUNS[kind]} into groups": (
-            "Alike ones together, different ones apart. Three to five a group is plenty."
+        f"Drag a few {NOUNS[kind]} into piles": (
+            "Alike ones together, different ones apart. Three to five a pile is plenty."
         ),
         "Press Update layout": "The map learns what you meant and rearranges the rest.",
         "Click any item to see why": "This panel then shows what the map goes by.",
@@ -57,7 +57,10 @@ def attention(links: Links, item: str, method: str, lesson_step: int, before_ste
         tile(heat(links.shift(item, method, before_step), "Change in attention"), "Attention ", *key)
         tile(heat(links.saliency(item, method, before_step), "Saliency before"), "Looked at before")
         tile(heat(links.saliency(item, method, lesson_step), "Saliency after"), "Looks at now")
-    return html.Div(tiles, className="saliency", **attributes(data_original=links.picture(item, whole=True)))
+    figures = html.Div(
+        tiles, className="saliency", **attributes(data_original=links.picture(item, whole=True))
+    )
+    return html.Div([figures, html.P("The brighter a part, the more the map goes by it.", className="note")])
 
 
 def picture(links: Links, item: str) -> Component | None:

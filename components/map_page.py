@@ -93,11 +93,8 @@ def reading_stopped() -> Component:
 def _status() -> Component:
     legend: list[Component | str] = ["closer", html.Span(className="ramp"), "farther"]
     meaning = "Lines show how each distance changed, compared with the others in the foreground"
-    suggest = "Point out the few items whose placement would teach the most"
-    build_on = "Bring the items of the last round back to the foreground, so that the next round refines it"
     return status_line(
-        html.Button("Build on this", id=ids.BUILD_ON, className="link", title=build_on, hidden=True),
-        html.Button("What next?", id=ids.SUGGEST, className="link", title=suggest, hidden=True),
+        html.Button(id=ids.OFFER, className="link", hidden=True),
         html.Span(legend, id=ids.LINE_LEGEND, title=meaning, hidden=True),
         html.Span(id=ids.MEASURES),
     )
@@ -105,8 +102,8 @@ def _status() -> Component:
 
 def measures(stress: float, label: str, score: float) -> list[Component]:
     """The two figures at the end of the status line. The `score` is NaN unless the colours show classes."""
-    stress_means = "How much had to be distorted to fit a flat map: 0 is nothing (Kruskal's stress-1)"
-    score_means = f"How well the map separates {label}: 0 is mixed, 1 is ideal (twice the silhouette)"
+    stress_means = "How much the distances had to be bent to fit a flat map: 0 is not at all"
+    score_means = f"How well the map separates {label}: 0 is mixed, 1 is clearly apart, 2 is a point each"
     shown: list[Component] = [html.Span(["Stress ", html.B(f"{stress:.2f}")], title=stress_means)]
     return (
         shown
@@ -125,9 +122,10 @@ def _parameters() -> Component:
     search = dbc.Input(id=ids.SLIDER_SEARCH, type="search", placeholder="Find a feature", autoComplete="off")
     order = unlabelled("Order", dbc.Select(SLIDER_ORDERS, "weight", id=ids.SLIDER_ORDER))
     key: list[Component | str] = [
-        "Values, low to high:",
+        html.Span("Slider: how much it counts", className="meaning"),
+        "Values:",
         html.Span("this item", className="noticed"),
-        html.Span("foreground", className="now"),
+        html.Span("dragged", className="now"),
     ]
     parts = [html.Div([search, order], className="slider-tools"), html.Div(key, className="slider-key")]
     return html.Div([*parts, html.Div(id=ids.SLIDERS)], id=ids.PARAMETERS, hidden=True)

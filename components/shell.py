@@ -32,6 +32,7 @@ SHORTCUTS = {
     "N P": "Choose the next item, or the one before",
     "← ↑ → ↓": "Move what is chosen, else pan; with Shift, further",
     "F": "Chosen item to or from the foreground",
+    "G": "Lasso the foreground, to name it as a group",
 }
 EXPORTS = {
     "layout": "Positions and groups (CSV)",
@@ -125,7 +126,12 @@ def failed(visit: Visit, message: str, was_cancelled: bool = False) -> Component
     ways.append(
         html.A("All maps" if visit.keeps_maps else "Your map", href=f"{root}home", className="button")
     )
-    if entry and visit.keeps_maps:
+    if entry and visit.keeps_maps and entry.upload and entry.kind is None and not was_cancelled:
+        ways = [
+            html.Button("Discard it and choose another", className="primary", **acts_on(entry, "discard")),
+            ways[0],
+        ]
+    elif entry and visit.keeps_maps:
         ways.append(html.Button("Delete…", **acts_on(entry, "delete")))
     words = ("exclamation-triangle", "This could not be opened", message)
     if was_cancelled:

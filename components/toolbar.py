@@ -70,7 +70,7 @@ def _options(collection: Collection) -> Component:
         labelled("Show", dbc.Select(shows, next(iter(shows)), id=ids.SHOW)),
         html.Div([labelled("Size", size), html.Div(fan_out, title=FAN_OUT_MEANS)], hidden=not has_pictures),
         html.Div(
-            labelled("Saliency", dbc.Select(METHODS, "backprop", id=ids.METHOD)), hidden=not has_saliency
+            labelled("Attention", dbc.Select(METHODS, "backprop", id=ids.METHOD)), hidden=not has_saliency
         ),
     ]
     return options_menu(*controls)

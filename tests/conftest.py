@@ -8,12 +8,18 @@ from steermap.core import Workspace, open_collection
 from steermap.core.sources.samples import sample_source
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+COMPUTED = ("cache", "samples")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def home(tmp_path_factory):
+def home(tmp_path_factory, worker_id):
     """Keeps every test, and every process that a test starts, out of the user's own workspace."""
     folder = tmp_path_factory.mktemp("home")
+    base = tmp_path_factory.getbasetemp()
+    for name in COMPUTED:  # once for all the processes of a run
+        common = (base if worker_id == "master" else base.parent) / name
+        common.mkdir(exist_ok=True)
+        (folder / name).symlink_to(common)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STEERMAP_HOME", str(folder))
         patch.setenv("HF_HUB_OFFLINE", "1")
@@ -32,9 +38,8 @@ def workspace(tmp_path, home):
     """An empty workspace that shares the session's samples and computed features."""
     folder = tmp_path / "workspace"
     folder.mkdir()
-    for shared in ("cache", "samples"):
-        (home / shared).mkdir(exist_ok=True)
-        (folder / shared).symlink_to(home / shared)
+    for name in COMPUTED:
+        (folder / name).symlink_to(home / name)
     return Workspace(folder)
 
 

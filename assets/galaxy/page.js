@@ -13,7 +13,7 @@ import * as find from "./find.js";
 import { isPainted } from "./painter.js";
 import * as panel from "./panel.js";
 import * as pointer from "./pointer.js";
-import { choose, chosenPoint } from "./selection.js";
+import { choose, chosenPoint, search } from "./selection.js";
 import { rowsWhere, sky } from "./state.js";
 import "./tooltip.js";
 
@@ -22,7 +22,8 @@ let versions = null; // of the scene and the frame on show
 export function start() {
   for (const part of [controls, find, panel, pointer]) part.listen();
   new ResizeObserver(() => sky.frame && refit(0)).observe(byId("stage"));
-  send("show");
+  const query = new URLSearchParams(location.search).get("q"); // so that Back and a link keep the search
+  send("show").then(() => query && sky.frame && search(query));
   return true;
 }
 

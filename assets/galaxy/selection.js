@@ -45,6 +45,11 @@ export function browse(selection) {
   if (selection && sky.chosen) choose(null);
   sky.browsed = selection;
   if (selection?.kind !== "query") queryBox().value = "";
+  history.replaceState(
+    null,
+    "",
+    selection?.kind === "query" ? `?${new URLSearchParams({ q: selection.value })}` : location.pathname,
+  );
   setProps("galaxy-browsed", { data: selection });
   showTab(selection ? "browser" : sky.chosen ? "item" : "overview");
   light(null);

@@ -4,7 +4,7 @@ import { closeMenuOf, closer, openDialog } from "../dialog.js";
 import { button, byId, delegate, element, setProps } from "../dom.js";
 import { share } from "./share.js";
 
-const refresh = () => byId("library") && setProps("library-poll", { n_intervals: Date.now() });
+const refresh = () => byId("library") && setProps("library-poll", { data: Date.now() });
 
 function rename({ key, name }) {
   const input = element("input", {
@@ -51,6 +51,10 @@ function remove({ key, name, uploaded }) {
   );
 }
 
+/** For an upload that could never be read, so there is nothing to ask about. */
+const discard = ({ key }) =>
+  ask("DELETE", `maps/${key}`).finally(() => location.assign(new URL("home", ROOT)));
+
 function done(dialog) {
   dialog.close();
   refresh();
@@ -68,6 +72,7 @@ const ACTIONS = {
   rename,
   share,
   delete: remove,
+  discard,
   duplicate: atOnce("POST", "copies"),
   stop: atOnce("DELETE", "opening"),
 };

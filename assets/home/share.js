@@ -5,7 +5,8 @@ import { button, byId, element } from "../dom.js";
 import { counted } from "../wording.js";
 
 const ALONE =
-  "This Steermap listens only on this computer, so nobody else can open these yet. Start it with --host 0.0.0.0 to let others in.";
+  "Only this computer can open these links yet, and whoever uses it can reach every map. " +
+  "To let others in, start Steermap with --host 0.0.0.0.";
 
 export function share({ key, name }) {
   const route = `maps/${key}/links`;

@@ -1,5 +1,6 @@
 // The Map page's commands (app/pages/map/commands.py). One ends when the step that it leads to is on show.
-import { onCommand, openChannel } from "../stage/channel.js";
+import { byId } from "../dom.js";
+import { announce, onCommand, openChannel } from "../stage/channel.js";
 import { on } from "../stage/events.js";
 import { lasso, lassoedIds } from "./selection.js";
 import { map } from "./state.js";
@@ -8,6 +9,12 @@ const channel = openChannel("command", "notice", map);
 let held = null; // a reply whose step's frame has yet to come, in a request of its own
 
 export const send = channel.send;
+
+/** What went wrong is out of date once the user is putting it right. */
+export function dismissFailure() {
+  announce(null);
+  byId("notice").querySelector("[data-dismiss]")?.click();
+}
 
 export function hear(reply) {
   held = reply.step === map.frame.step ? null : reply;

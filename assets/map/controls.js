@@ -2,6 +2,7 @@
 import { byId } from "../dom.js";
 import { announce } from "../stage/channel.js";
 import * as stageControls from "../stage/controls.js";
+import { tool, useTool } from "../stage/controls.js";
 import { emit, on } from "../stage/events.js";
 import { glide } from "../stage/motion.js";
 import { NONE } from "../stage/packed.js";
@@ -17,6 +18,10 @@ const MAX_WATCHED = 300;
 
 export async function update() {
   if (map.busy) return null;
+  if (!foreground.hasDrags() && !map.frame.groups.length) {
+    announce("Nothing has been moved yet. Drag a few items that belong together into a pile.", "passing");
+    return null;
+  }
   const watched = [...(pictured ?? inView.slice(0, MAX_WATCHED))].map((row) => map.scene.ids[row]);
   const reply = await send(
     "teach",
@@ -49,7 +54,8 @@ function reset() {
 }
 
 function escape() {
-  if (map.lassoed.size) lasso([]);
+  if (tool() === "lasso") useTool("pan");
+  else if (map.lassoed.size) lasso([]);
   else if (map.foreground.size) foreground.clear();
   else {
     map.found = null;
@@ -64,12 +70,12 @@ const BUTTONS = {
   redo,
   reset,
   clear: foreground.clear,
-  "build-on": foreground.repeatDrops,
 };
 
 const KEYS = {
   enter: update,
   f: () => map.chosen !== NONE && foreground.toggle(map.chosen),
+  g: () => lasso([...map.foreground.keys()]),
   n: () => stepThrough(1),
   p: () => stepThrough(-1),
   "/": () => byId("find").focus(),

@@ -1,7 +1,7 @@
 // The items that the next update will learn from, and where they were dropped. They outlast a reload.
 import { emit } from "../stage/events.js";
 import { glide } from "../stage/motion.js";
-import { pointOf, unpack } from "../stage/packed.js";
+import { pointOf } from "../stage/packed.js";
 import { map } from "./state.js";
 
 const RETURN_MS = 300;
@@ -10,6 +10,7 @@ const MAX_STORED = 5000; // a browser stores a few megabytes, and no round takes
 let undone = []; // earlier foregrounds, each with the step that was on show, for Undo
 let redone = [];
 const setAside = new Map(); // by lesson, the foreground that it had when the page left it
+const usedUp = new Map(); // by lesson, the foreground from which the next one was learned
 let sent = null; // the foreground that is being learned from
 
 const present = () => ({ step: map.frame.step, foreground: new Map(map.foreground) });
@@ -17,6 +18,8 @@ const present = () => ({ step: map.frame.step, foreground: new Map(map.foregroun
 // A drag from before the step on show waits until that step has been undone.
 export const canUndoDrag = () => undone.at(-1)?.step === map.frame.step;
 export const canRedoDrag = () => redone.at(-1)?.step === map.frame.step;
+
+export const hasDrags = () => [...map.foreground.values()].some(({ x }) => x !== undefined);
 
 /** Mark the start of one change that Undo can take back. */
 export function begin() {
@@ -34,6 +37,15 @@ export function include(rows) {
 export function repeatDrops() {
   begin();
   map.frame.drops.forEach(([x, y], index) => map.foreground.set(map.frame.taught[index], { x, y }));
+  commit();
+}
+
+export const canBringBack = () => usedUp.has(map.frame.lesson.number);
+
+/** Put back the drags of a round that has been undone. */
+export function bringBack() {
+  begin();
+  map.foreground = new Map(usedUp.get(map.frame.lesson.number));
   commit();
 }
 
@@ -75,14 +87,12 @@ export function commit(milliseconds = RETURN_MS) {
   emit("foreground");
 }
 
-/** The arguments of `Exploration.teach`. */
+/** The arguments of `Exploration.teach`. Items that were only clicked count beside drags, but teach nothing alone. */
 export function feedback() {
   sent = new Map(map.foreground);
-  // With no drag, a fanned-out place must not pass for one.
-  const places = [...sent.values()].some(({ x }) => x !== undefined) ? map.goal : unpack(map.frame.positions);
-  const named = [...sent].map(([row, { group }]) => ({
+  const named = (hasDrags() ? [...sent] : []).map(([row, { group }]) => ({
     id: map.scene.ids[row],
-    point: pointOf(places, row),
+    point: pointOf(map.goal, row),
     group,
   }));
   const stillExists = (group) => map.frame.groups.some(({ name }) => name === group);
@@ -106,6 +116,7 @@ export function afterLesson(left) {
     map.foreground = new Map([...map.foreground].filter(([row, drop]) => sent.get(row) !== drop));
     [undone, redone] = [[], []];
     setAside.clear();
+    usedUp.set(left, sent);
     return;
   }
   setAside.set(left, map.foreground);
@@ -118,6 +129,7 @@ export function restore() {
   map.foreground = new Map(known.map(([id, drop]) => [map.rowOf.get(id), drop]));
   [undone, redone] = [[], []];
   setAside.clear();
+  usedUp.clear();
 }
 
 const storageKey = () => `steermap-foreground-${map.scene.key}`;

@@ -33,6 +33,7 @@ export function arrow([right, up], { shiftKey }) {
   const stride = (NUDGE * (shiftKey ? 5 : 1)) / view.scale;
   const shifted = (row) => pointOf(map.goal, row).map((value, axis) => value + [right, up][axis] * stride);
   const group = groupAt(toPixels(shifted(rows[0])), new Set(rows));
+  map.beneath = NONE;
   foreground.begin();
   for (const row of rows) foreground.move(row, ...shifted(row), group);
   foreground.commit();

@@ -1,5 +1,5 @@
 // Names beside dots. A name that would collide with another, or cover a dot, is left out until one zooms in.
-import { destination, isOnStage, toPixels } from "../stage/camera.js";
+import { destination, isOnStage, stage, toPixels } from "../stage/camera.js";
 import { boxAround, Space } from "../stage/geometry.js";
 import { font, ink, shortened, write } from "../stage/ink.js";
 import { NONE, pointOf } from "../stage/packed.js";
@@ -9,7 +9,7 @@ import { isVisible, map, titleOf } from "./state.js";
 const HEIGHT = 14;
 const GAP = 10; // between a dot and its name
 const MAX_TRIED = 500;
-const MAX_LETTERS = 900; // of all names together: many short ones, or a few long titles
+const AREA_PER_LETTER = 550; // square pixels of stage: room for many short names, or a few long titles
 
 export let labels = new Map(); // row -> { text, box, and the offset of its centre from the dot }
 
@@ -45,7 +45,7 @@ export function placeLabels(context, taken) {
     if (!spot) continue;
     names.take(spot.box);
     labels.set(row, spot);
-    if ((letters += text.length) >= MAX_LETTERS) break;
+    if ((letters += text.length) >= (stage.width * stage.height) / AREA_PER_LETTER) break;
   }
 }
 

@@ -11,6 +11,7 @@ import { isVisible, map } from "./state.js";
 export const CROWD = 450; // with more items than this in view, only a sample that does not overlap gets thumbnails
 const DUST = 2000;
 const CANDIDATES = 1200; // tried for that sample
+export const MAX_TAGGED = 20; // new items; more get a dotted ring, as so many tags would bury the map
 const REACH = 11; // pixels within which a dot can be grabbed
 
 export let inView = [];
@@ -99,6 +100,17 @@ export function itemAt(point) {
   return best.row;
 }
 
+/** The background item that a dropped one covers. In a crowd one always does, and it means nothing. */
+export function itemBeneath(dropped) {
+  if (inView.length > CROWD) return NONE;
+  const [reach, away] = [
+    Math.max(markOf(dropped).width / 3, REACH),
+    (row) => distance(pixelsOf(row), pixelsOf(dropped)),
+  ];
+  const near = inView.filter((row) => !map.foreground.has(row) && away(row) <= reach);
+  return near.sort((a, b) => away(a) - away(b))[0] ?? NONE;
+}
+
 export function paintMark(context, row) {
   const mark = markOf(row);
   const { x, y, width, height, tile } = mark;
@@ -126,8 +138,9 @@ export function paintMark(context, row) {
   else if (!map.foreground.size && marked.sampled.has(row)) ring(ink.accent, 1.75, [3, 2.5]);
   if (map.lassoed.has(row) || map.found?.has(row)) ring(ink.selected, 2);
   if (row === map.chosen || row === map.hovered) ring(row === map.chosen ? ink.text : ink.muted, 1.5);
-  if (marked.added.has(row) && width > 6)
-    tag(context, "new", x, y - height / 2 - (tile ? 1 : 10), ink.selected, 9);
+  if (!marked.added.has(row) || width <= 6) return;
+  if (marked.added.size > MAX_TAGGED) ring(ink.text, 1, [2, 2]);
+  else tag(context, "new", x, y - height / 2 - (tile ? 1 : 10), ink.selected, 9);
 }
 
 /** The sign of a picture that the last round learned from. */

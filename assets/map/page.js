@@ -28,7 +28,6 @@ import * as sliders from "./sliders.js";
 import { isLoading } from "./sprites.js";
 import { map } from "./state.js";
 import * as status from "./status.js";
-import * as suggestions from "./suggestions.js";
 import "./tooltip.js";
 import * as upload from "./upload.js";
 
@@ -43,7 +42,6 @@ const PARTS = [
   columns,
   upload,
   showMe,
-  suggestions,
   closerLook,
   address,
   news,
@@ -119,6 +117,7 @@ function adopt(scene) {
     at: map.home.slice(),
     goal: map.home.slice(),
     hovered: NONE,
+    beneath: NONE,
     assist: null,
   });
   for (const [id, row] of old.rowOf) if (rowOf.has(id)) map.at.set(pointOf(old.at, row), 2 * rowOf.get(id));

@@ -9,8 +9,9 @@ import { distance } from "../stage/geometry.js";
 import { settle } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
 import { pan, zoom } from "./camera.js";
-import { begin, commit, exclude, include, move } from "./foreground.js";
-import { itemAt } from "./marks.js";
+import { dismissFailure } from "./commands.js";
+import { begin, clear, commit, exclude, hasDrags, include, move } from "./foreground.js";
+import { itemAt, itemBeneath } from "./marks.js";
 import { showItemTab } from "./panel.js";
 import { groupAt } from "./regions.js";
 import { choose, hover, lasso } from "./selection.js";
@@ -80,6 +81,7 @@ function moved(event) {
 
 function pickUp() {
   settle();
+  dismissFailure();
   begin();
   const rows = map.lassoed.has(press.row) ? [...map.lassoed] : [press.row];
   press.origins = new Map(rows.map((row) => [row, pointOf(map.at, row)]));
@@ -107,7 +109,7 @@ function released(event) {
   if (row === NONE) {
     if (!hasMoved) deselect();
   } else if (hasMoved) {
-    Object.assign(map, { dragged: NONE, joining: null });
+    Object.assign(map, { dragged: NONE, joining: null, beneath: itemBeneath(row) });
     commit();
     choose(row);
   } else if (event.type === "pointerup") {
@@ -124,6 +126,7 @@ function clicked(row) {
 }
 
 function deselect() {
+  if (!hasDrags()) clear();
   lasso([]);
   choose(NONE);
 }

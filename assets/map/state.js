@@ -19,6 +19,7 @@ export const map = {
   hovered: NONE,
   chosen: NONE,
   dragged: NONE,
+  beneath: NONE, // the item that the last drop landed on
   joining: null, // the group that a drop here would join
   assist: null, // the feature that sizes the items
   learner: null,

@@ -4,6 +4,9 @@ import { tool } from "../stage/controls.js";
 import { on } from "../stage/events.js";
 import { NONE } from "../stage/packed.js";
 import { counted } from "../wording.js";
+import { hasDrags } from "./foreground.js";
+import { MAX_TAGGED } from "./marks.js";
+import { showOffer } from "./offers.js";
 import { map, titleOf } from "./state.js";
 
 let narration = null;
@@ -23,6 +26,8 @@ function hint() {
   if (tool() === "lasso") return "Draw a loop round some items.";
   if (isKeyboarding() && isChoiceNew && !foreground.has(map.chosen))
     return `${titleOf(map.chosen)}. The arrow keys move it; N and P choose another.`;
+  if (foreground.size && !hasDrags())
+    return `${counted(foreground.size, "item")} in the foreground. To teach the map, drag some.`;
   if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
   if (foreground.size)
     return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
@@ -33,8 +38,10 @@ function hint() {
   if (frame.action === "start") return "Drag two or more items, then Update layout.";
   if (frame.action === "group") return `${frame.summary}. “Remember my groups” can now sort the rest.`;
   if (frame.action === "teach" && frame.sampled.length)
-    return `${frame.summary}. Dashed rings: picked at random, for scale.`;
+    return `${frame.summary}. Dashed rings: others that it compared them with.`;
   if (frame.action === "teach" && frame.taught.length) return `${frame.summary}. They are marked in orange.`;
+  if (frame.action === "add" && frame.added.length > MAX_TAGGED)
+    return `${frame.summary}. They have dotted rings.`;
   return `${frame.summary}.`;
 }
 
@@ -42,9 +49,7 @@ function refresh() {
   const text = narration ?? hint();
   if (byId("hint").textContent !== text) byId("hint").textContent = byId("hint").title = text;
   byId("clear").hidden = !map.foreground.size || narration !== null;
-  const isFresh = map.frame.action === "teach" && !map.foreground.size && narration === null;
-  byId("build-on").hidden = !isFresh || !map.frame.taught.length || map.frame.steady;
-  byId("suggest").hidden = !isFresh || !map.frame.steady; // only there do suggestions beat random picks
+  showOffer(narration !== null);
   byId("line-legend").hidden = map.foreground.size < 2;
 }
 

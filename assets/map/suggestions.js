@@ -1,5 +1,4 @@
 // "What next?": lights the items that the model is most torn about.
-import { byId } from "../dom.js";
 import { announce } from "../stage/channel.js";
 import { emit, on } from "../stage/events.js";
 import { counted } from "../wording.js";
@@ -8,7 +7,7 @@ import { map } from "./state.js";
 
 let suggested = null;
 
-async function suggest() {
+export async function suggest() {
   const { answer } = await send("suggest");
   if (!answer) return;
   if (!answer.length)
@@ -24,9 +23,6 @@ async function suggest() {
   );
 }
 
-export function listen() {
-  byId("suggest").addEventListener("click", suggest);
-  on("frame", () => {
-    if (map.found === suggested) map.found = null;
-  });
-}
+on("frame", () => {
+  if (map.found === suggested) map.found = null;
+});

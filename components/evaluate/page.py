@@ -15,6 +15,10 @@ from . import ids
 
 MOVES = (2, 3, 5, 10, 20)
 USUAL_MOVES = (3, 5, 10)
+REMEDIES = {
+    "images": "Put the pictures in one folder a class, or a spreadsheet of labels beside them.",
+    "vectors": "Open the vectors with a table of labels: --metadata FILE.",
+}
 
 
 def evaluate_page(collection: Collection, key: str, backbones: Sequence[str]) -> Component:
@@ -25,11 +29,13 @@ def evaluate_page(collection: Collection, key: str, backbones: Sequence[str]) ->
         (name for name in room if room[name] >= MOVES[0]), key=lambda name: name in collection.feature_names
     )
     if not labels:
-        text = (
-            "Evaluating needs a column that sorts the items into a few known classes of four or more. "
-            "Put pictures in one folder a class, or add a table of labels with --metadata."
+        remedy = REMEDIES.get(collection.kind, "Add such a column to the file, and open it again.")
+        need = "Evaluating needs a column that sorts the items into a few known classes of four or more."
+        back = html.A("Back to the map", href=f"../{key}", className="button")
+        return html.Main(
+            empty("clipboard-data", "No labels to test against", f"{need} {remedy}", back),
+            className="centred",
         )
-        return html.Main(empty("clipboard-data", "No labels to test against", text), className="centred")
     offered = [count for count in MOVES if count <= max(room[label] for label in labels)]
     moves = [count for count in USUAL_MOVES if count <= room[labels[0]]] or [MOVES[0]]
     stores = dcc.Store(ids.KEY, data=key), dcc.Store(ids.JOBS, storage_type="session")
@@ -72,7 +78,7 @@ def _form(
     others = dbc.Checklist(list(backbones), [], id=ids.BACKBONES)
     fields = [
         _field("Organise by", dbc.Select(labels, labels[0], id=ids.LABEL)),
-        _field("After organising by", first, hidden=len(labels) < 2),
+        _field("First organise by (optional)", first, hidden=len(labels) < 2),
         _group("Learners", dbc.Checklist(titles, usual, id=ids.LEARNERS)),
         _group("Drags per class", dbc.Checklist(offered, moves, id=ids.MOVES, inline=True)),
         _field("Repeats", dbc.Select(["3", "5", "10", "20"], "3", id=ids.REPEATS)),

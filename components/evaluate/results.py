@@ -18,7 +18,7 @@ from ..widgets import bullets, icon
 DASHES = ("solid", "dash", "dot", "dashdot")
 COLOURS = [CATEGORIES[index] for index in (0, 5, 6, 3, 7)]  # these hold up as thin lines in both themes
 GRID = "rgba(128, 128, 128, 0.18)"
-SCORE = "0 is mixed and 1 is ideal; well above 1, classes have collapsed."
+SCORE = "0 is mixed, 1 is clearly apart, and at 2 each class has shrunk to a point."
 ACCURACY = "How often the nearest dragged item on the map has the right class."
 CHARTS = {
     "score_unmoved": ("Score of the items left alone", SCORE),

@@ -131,5 +131,5 @@ def _belonging(
         [label, html.Button("Move")], className="inline", key=f"{subject} {now}", **command(name, **subject)
     )
     shares = " Each shows how often it comes with this one." if any(candidates.values()) else ""
-    note = f"The word that it is placed with (its constructor).{shares}"
+    note = f"The word that it is placed with.{shares}"
     return section("Belongs to", chips([choice(*each) for each in offered.items()]), other, note=note)

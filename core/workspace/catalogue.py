@@ -105,12 +105,15 @@ class Workspace:
         )
         return self._found_or_made(changed)
 
-    def create(self, like: Entry, name: str, *, only: Sequence[str] | None = None) -> Entry:
-        """A new, untaught exploration of the same source; of `only` some of its items, if given."""
+    def create(self, like: Entry, name: str) -> Entry:
+        """A new, untaught exploration of the same items."""
         team_only()
         with self.database.transaction() as connection:
-            subset = like.subset if only is None else self.blobs.put_json(list(only))
-            return self._inserted(connection, replace(like, name=name, subset=subset))
+            return self._inserted(connection, replace(like, name=name))
+
+    def part_of(self, whole: Entry, name: str, items: Sequence[str]) -> Entry:
+        """The exploration of just these of its items, made under `name` if there is none."""
+        return self._found_or_made(replace(whole, name=name), list(items))
 
     def duplicate(self, key: str) -> Entry:
         """A copy with every step."""
@@ -230,9 +233,11 @@ class Workspace:
         self.database.write(statement, collection.kind, cover_text(collection, name, self.blobs), entry.key)
         return self.entry(entry.key)
 
-    def _found_or_made(self, wanted: Entry) -> Entry:
+    def _found_or_made(self, wanted: Entry, only: list[str] | None = None) -> Entry:
         team_only()
         with self.database.transaction() as connection:  # two who ask at once get the same map
+            if only is not None:
+                wanted = replace(wanted, subset=self.blobs.put_json(only))
             for entry in self.entries():
                 if _recipe(entry) == _recipe(wanted):
                     connection.execute(

@@ -97,6 +97,8 @@ def test_a_query_is_browsed_exported_and_opened_in_the_map(sky):
     sky.settle()
     on_map = sky.page.evaluate("(ids) => ids.filter(steermap.positionOf)", list(sky.traits.index))
     assert set(on_map) == set(chosen)
+    sky.page.go_back()
+    assert sky.results(6) == chosen
 
 
 def test_an_example_picture_joins_the_query(sky):

@@ -152,6 +152,19 @@ def test_sending_and_reading_can_be_refused_cancelled_and_taken_up(
     expect(page.locator("article img")).to_be_visible()
 
 
+def test_an_upload_that_cannot_be_read_is_discarded_in_a_click(serve, workspace, new_page, tmp_path):
+    (tmp_path / "empty.csv").touch()
+    page = new_page()
+    page.goto(serve())
+    with page.expect_file_chooser() as chooser:
+        press(page, "Choose files")
+    chooser.value.set_files(tmp_path / "empty.csv")
+    expect(page.locator(".empty")).to_contain_text("empty.csv")
+    press(page, "Discard it and choose another")
+    page.wait_for_selector(".drop-zone")
+    assert workspace.entries() == []
+
+
 def test_back_forward_reload_and_a_link_lead_to_their_step(open_map, new_page, beasts):
     driver = open_map(beasts)
     page, first = driver.page, driver.position("beast C")

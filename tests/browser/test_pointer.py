@@ -27,6 +27,8 @@ def test_one_item_alone_gets_advice_and_stays_where_it_was_put(driver):
     driver.update()
     expect(driver.page.locator(".notice")).to_contain_text("Move two or more")
     assert driver.position(A) == pytest.approx(driver.spot(0.9, 0.9), abs=1)
+    driver.drag(B, driver.spot(0.8, 0.9))
+    expect(driver.page.locator(".notice")).to_have_count(0)
 
 
 def test_distance_lines_tell_closer_from_farther(driver):
@@ -191,3 +193,27 @@ def test_a_slow_pan_straight_after_a_zoom_follows_the_pointer(driver):
     mouse.up()
     driver.settle()
     assert driver.position(A) - start == pytest.approx([-200, 0], abs=1.5)
+
+
+def test_clicks_alone_teach_nothing_and_a_click_beside_them_lets_go(driver):
+    driver.click(A)
+    driver.click(B)
+    driver.update()
+    expect(driver.page.locator(".notice")).to_contain_text("Nothing has been moved yet")
+    assert len(driver.exploration().steps) == 1
+    driver.page.mouse.click(*driver.spot(0.98, 0.95))
+    expect(driver.hint).to_contain_text("Drag two or more")
+
+
+def test_the_item_that_was_piled_onto_is_offered_and_undone_drags_come_back(driver):
+    driver.drag(A, driver.position(C) + 2)
+    driver.press(f"Count {C} too")
+    dropped = driver.position(A)
+    driver.update()
+    assert set(driver.exploration().step.moves) == {A, C}
+    driver.press("Undo")
+    driver.press("Bring back my drags")
+    assert driver.position(A) == pytest.approx(dropped, abs=1)
+    driver.page.mouse.click(*driver.spot(0.98, 0.95))
+    driver.page.keyboard.press("g")
+    expect(driver.page.locator("#panel")).to_contain_text("2 items lassoed")

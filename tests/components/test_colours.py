@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from steermap.components.colours import NEUTRAL, colouring
+from steermap.components.colours import NEUTRAL, colour_options, colouring
 from steermap.components.figure import map_figure
 from steermap.core import Exploration, open_collection
 
@@ -14,6 +14,7 @@ def snapshot():
     table.loc[7, "wild"] = 1e7
     table["when"] = pd.date_range("2024-01-01", periods=60).strftime("%Y-%m-%d")
     table["kind"] = [None, *random.choice(list("abcdefghijkl"), 59)]
+    table["address"] = [f"https://example.org/{number % 55}" for number in range(60)]
     return Exploration(open_collection(table)).snapshot()
 
 
@@ -33,3 +34,8 @@ def test_rare_and_blank_classes_share_a_neutral_colour(snapshot):
     colours = colouring(snapshot, "column:kind")
     assert len(colours.names) == 11 and colours.names[-1] == "other"
     assert colours.palette[colours.index[0]] == NEUTRAL
+
+
+def test_a_column_in_which_every_item_differs_is_not_offered_unless_it_has_an_order(snapshot):
+    offered = {option["label"] for option in colour_options(snapshot)[0]}
+    assert offered == {"Nothing", "My groups", "wild", "calm", "when", "kind"}

@@ -84,7 +84,7 @@ def open_in_map(asked: Asked, kind: str, value: object) -> str:
     galaxy, workspace = asked.galaxy, asked.services.workspace
     selection, entry = select(galaxy, kind, value), workspace.entry(asked.key)
     only = [galaxy.collection.ids[row] for row in sorted(selection.rows)]
-    made = workspace.create(entry, f"{entry.name}: {selection.title[:MAX_NAME]}", only=only)
+    made = workspace.part_of(entry, f"{entry.name}: {selection.title[:MAX_NAME]}", only)
     return page_link(asked.services.root, made.key)
 
 

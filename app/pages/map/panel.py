@@ -16,6 +16,7 @@ from ....core.explain import features, texts, words
 from ....core.explain.patches import telling_patches
 from ....core.explain.saliency import most_changed
 from ....core.snapshot import Snapshot
+from ....core.workspace.guests import current_guest
 from ...browser import in_browser
 from ...services import Services
 
@@ -75,11 +76,12 @@ def register(app: Dash, services: Services) -> None:
 def _item(view: View) -> Parts:
     now, item, collection = view.now, view.request.get("chosen"), view.now.collection
     if item not in collection.row_of:
-        return (
-            _features(view)
-            if view.before_step is not None and collection.kind == "images"
-            else [item_panel.first_steps(collection.kind)]
-        )
+        is_taught = view.before_step is not None and collection.kind == "images"
+        is_new_here = not is_taught or current_guest() is not None
+        return [
+            item_panel.first_steps(collection.kind) if is_new_here else None,
+            *(_features(view) if is_taught else []),
+        ]
     parts: Parts = [item_panel.heading(now, item)]
     if collection.kind == "images":
         lesson_step = view.exploration.last_lesson.number

@@ -99,7 +99,8 @@ def test_documents_travel_through_the_page(member, workspace):
 def test_part_of_a_collection_takes_no_other_item_along(member, workspace, photos):
     key = member.upload(photos)
     member.opened(key)
-    part = workspace.create(workspace.entry(key), "part", only=sorted(photos)[:3])
+    part = workspace.part_of(workspace.entry(key), "part", sorted(photos)[:3])
+    assert workspace.part_of(workspace.entry(key), "again", sorted(photos)[:3]).key == part.key
     with zipfile.ZipFile(io.BytesIO(b"".join(exported(workspace, part.key)))) as archive:
         assert sum(name.startswith("pictures/") for name in archive.namelist()) == 3
 
