@@ -72,11 +72,11 @@ export function paintTrend(context) {
   const [x, y] = toPixels(centre);
   const along = (pixels) => [x + pixels * Math.cos(angle), y + pixels * Math.sin(angle)];
   const reach = 0.3 * Math.min(stage.width, stage.height);
-  Object.assign(context, { strokeStyle: ink.selected, fillStyle: ink.selected, lineWidth: 3 });
   context.beginPath();
   context.moveTo(...along(-reach));
   context.lineTo(...along(reach - 14));
-  context.stroke();
+  Object.assign(context, { strokeStyle: ink.paper, lineWidth: 7 }).stroke(); // sets it off from the dots
+  Object.assign(context, { strokeStyle: ink.text, fillStyle: ink.text, lineWidth: 2.5 }).stroke();
   arrowhead(context, ...along(reach), angle, 20);
   const [tipX, tipY] = along(reach);
   tag(

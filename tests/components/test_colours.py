@@ -15,7 +15,7 @@ def snapshot():
     table["when"] = pd.date_range("2024-01-01", periods=60).strftime("%Y-%m-%d")
     table["kind"] = [None, *random.choice(list("abcdefghijkl"), 59)]
     table["address"] = [f"https://example.org/{number % 55}" for number in range(60)]
-    return Exploration(open_collection(table)).snapshot()
+    return Exploration(open_collection(table, id_column="")).snapshot()
 
 
 def test_an_outlier_is_noted_and_does_not_take_the_whole_ramp(snapshot):
