@@ -1,5 +1,7 @@
 """What a table's map has learned, in sentences."""
 
+import math
+
 import numpy as np
 
 from ..history import Step
@@ -19,9 +21,10 @@ def lesson_in_words(snapshot: Snapshot, lesson: Step) -> list[str]:
     if not leading:
         return ["Every column counts about equally."]
     sentences = [f"What counts most now: {listed([f'{names[i]} ({weights[i]:.0%})' for i in leading])}."]
-    for label, items in list(_piles_made(snapshot, lesson).items())[:MAX_PILES]:
+    made = _piles_made(snapshot, lesson)
+    for label, items in list(made.items())[:MAX_PILES]:
         sentences.append(f"{label}: {_standing(snapshot, items, leading)}.")
-    return sentences
+    return sentences + _caveats(snapshot, list(made.values()), leading)
 
 
 def traits(snapshot: Snapshot, items: list[str]) -> str:
@@ -47,6 +50,19 @@ def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
         items = [item for item, own in zip(moved, pile_of, strict=True) if own == pile]
         made[listed([collection.title(item) for item in items], 3)] = items
     return made
+
+
+def _caveats(snapshot: Snapshot, made: list[list[str]], leading: list[int]) -> list[str]:
+    """What a reader might otherwise take for more than it is."""
+    sentences, count = [], sum(map(len, made))
+    if len(made) == 1:
+        offsets = snapshot.features[snapshot.collection.rows(made[0])][:, leading].mean(axis=0)
+        if (offsets < -NOTABLE).mean() > 0.5:
+            sentences.append("They are alike mostly in what they have little of.")
+    # Each pair of rows gives one distance, and each column has a weight to be found.
+    if 0 < math.comb(count, 2) < len(snapshot.weights):
+        sentences.append(f"With only {count} rows to go on, other columns may fit too. Drag more to be sure.")
+    return sentences
 
 
 def _standing(snapshot: Snapshot, items: list[str], features: list[int]) -> str:

@@ -9,7 +9,7 @@ tuning/                                             the round that the three fin
 grouping/                                           the stages of `contrastive`
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import get_args
 
@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..libraries import load_scipy
 from ..threads import one_blas_thread
 from ..wording import listed
+from .drags.merged import merged_piles
 from .protocol import Feedback, Lesson, Model, Onlooker, Outcome
 
 __all__ = [
@@ -43,13 +44,29 @@ class Learner:
     term: str  # what the literature calls it
     kinds: tuple[Kind, ...] = get_args(Kind)
     uses_groups: bool = False  # whether named groups alone, with no drag, are enough to learn from
+    stronger: tuple[str, ...] = ()  # the learners to recommend when it fails to part two piles
 
     def learn(self, lesson: Lesson) -> Outcome:
         load_scipy()
         # Imported late, because most learners need torch and it takes seconds to load.
         module = import_module(f".{self.name}", __name__)
         with one_blas_thread():
-            return module.learn(lesson)
+            outcome: Outcome = module.learn(lesson)
+        return replace(outcome, remark=f"{self._shortfall(lesson, outcome)} {outcome.remark}".strip())
+
+    def _shortfall(self, lesson: Lesson, outcome: Outcome) -> str:
+        """Says which piles the new map does not tell apart, if any, and what to try."""
+        merged, collection = merged_piles(lesson, outcome), lesson.collection
+        if not merged:
+            return ""
+        first, second = (collection.title(collection.ids[rows[0]]) for rows in merged[0])
+        usable = [name for name in self.stronger if collection.kind in LEARNERS[name].kinds]
+        return (
+            f"{'Two' if len(merged) == 1 else 'Several'} of your piles were not told apart"
+            f"{':' if len(merged) == 1 else ', such as'} those with “{first}” and “{second}”. "
+            "Drag more examples of each"
+            + (f", or undo and try “{LEARNERS[usable[0]].title}”." if usable else ".")
+        )
 
 
 LEARNERS = {
@@ -60,6 +77,7 @@ LEARNERS = {
             "Feature weights",
             "Instant, and the easiest to explain.",
             "Inverse WMDS (Han et al. 2023, Wang et al. 2021)",
+            stronger=("finetune", "contrastive"),
         ),
         Learner(
             "finetune",
@@ -67,6 +85,7 @@ LEARNERS = {
             "Finds what the network overlooked, and heeds how far apart you put things. Takes a few seconds.",
             "ImageSI with the inverse MDS loss (Lin et al. 2024)",
             kinds=("images",),
+            stronger=("contrastive",),
         ),
         Learner(
             "triplet",
@@ -74,6 +93,7 @@ LEARNERS = {
             "Finds what the network overlooked, from piles of two or more. Only who is with whom counts.",
             "ImageSI with the coordinate triplet margin loss (Lin et al. 2024)",
             kinds=("images",),
+            stronger=("finetune",),
         ),
         Learner(
             "combined",
@@ -81,6 +101,7 @@ LEARNERS = {
             "Fine-tunes for piles and for the distances between them, such as stages in an order.",
             "ImageSI with the inverse MDS and triplet losses added together",
             kinds=("images",),
+            stronger=("contrastive",),
         ),
         Learner(
             "contrastive",

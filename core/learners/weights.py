@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist
 
-from ..arrays import EPSILON, Distances, Points, Rows, Weights
-from ..projection import project
+from ..arrays import EPSILON, Points, Weights
 from ..projection.inverse import fit_weights
-from .drags.intent import needs_background, sample_background, with_background
+from .drags.intent import background_examples, needs_background, with_background
 from .drags.piles import centres_of, piles
 from .protocol import Lesson, Outcome
 from .redraw import GROUPS_RELEASED, redraw
@@ -16,23 +15,24 @@ from .unmoved.followers import followers
 
 RIDGE = 0.003  # see `fit_weights`
 CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
+BACKGROUND_RIDGE = 0.001  # less gathers items more tightly, but lets a few pixels choose the features
 FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
 WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
-DRAWS = (3, 3, 3, 3, 6, 6, 10, 10)  # background items in each; a larger sample is harder to fool
-SHAPE_SAY = 0.3  # in judging a draw, the moved items' shape counts this much beside their overall spread
-TRIAL_ITEMS = 60  # the size of the small map on which a draw is tried
+EXAGGERATIONS = (1, 2, 4, 8)
+NOTICEABLE = 1.1  # the factor by which items must spread for a pull to have had an effect
 
 
 def learn(lesson: Lesson) -> Outcome:
     """Fit weights under which the moved items lie as they were dropped, and redraw the map with them."""
-    sampled = np.empty(0, np.intp)
-    if needs_background(lesson):
-        weights, sampled = _against_background(lesson)
-    else:
-        weights = _from_placement(lesson)
+    if not needs_background(lesson):
+        return _outcome(lesson, _from_placement(lesson))
+    return replace(_against_background(lesson), sampled=background_examples(lesson))
+
+
+def _outcome(lesson: Lesson, weights: Weights) -> Outcome:
     projection = redraw(lesson.features, weights, lesson.arranged, lesson.feedback.rows)
     model = replace(lesson.model, weights=weights, head=None)
-    return Outcome(model, projection.points, projection.stress, _remark(lesson), sampled)
+    return Outcome(model, projection.points, projection.stress, _remark(lesson))
 
 
 def _from_placement(lesson: Lesson) -> Weights:
@@ -57,32 +57,29 @@ def _from_placement(lesson: Lesson) -> Weights:
     return fit_weights(examples, cdist(spots, spots), importance, ridge=RIDGE, start=weights)
 
 
-def _against_background(lesson: Lesson) -> tuple[Weights, Rows]:
-    """The weights, and the unmoved rows that the drags were compared with.
+def _against_background(lesson: Lesson) -> Outcome:
+    """Inverse WMDS on the moved items and a typical pair of the others.
 
-    One random background is a lottery, so try several and keep the one that best does what was asked.
+    Neighbours on a flat map may already differ by more than they were pulled apart, and would then be drawn
+    closer still. So where a pull has no effect, it is exaggerated.
     """
-    moved = lesson.feedback.rows
-    others = np.delete(np.arange(len(lesson.layout)), moved)
-    trial = np.concatenate([moved, lesson.random.permutation(others)[:TRIAL_ITEMS]])
-    asked = pdist(lesson.feedback.positions) / max(pdist(lesson.layout[trial]).mean(), EPSILON)
-
-    def miss(draw: tuple[Weights, Rows]) -> float:
-        points = project(lesson.features[trial], draw[0], start=lesson.arranged[trial]).points
-        errors = _relative_spans(points, len(moved)) - asked
-        return float(abs(errors.mean()) + SHAPE_SAY * np.abs(errors).mean())
-
-    draws: list[tuple[Weights, Rows]] = []
-    for count in DRAWS:
-        sampled = sample_background(lesson, count)
-        rows, wanted, importance = with_background(lesson, sampled)
-        draws.append((fit_weights(lesson.features[rows], wanted, importance, ridge=RIDGE), sampled))
-    return min(draws, key=miss)
+    rows = lesson.feedback.rows
+    before = _span(lesson.layout[rows], lesson.layout)
+    is_pull = _span(lesson.feedback.positions, lesson.layout) > NOTICEABLE**2 * before
+    tries: list[tuple[float, Outcome]] = []
+    for exaggeration in EXAGGERATIONS:
+        weights = fit_weights(*with_background(lesson, exaggeration), ridge=BACKGROUND_RIDGE)
+        outcome = _outcome(lesson, weights)
+        after = _span(outcome.layout[rows], outcome.layout)
+        if not is_pull or after > NOTICEABLE * before:
+            return outcome
+        tries.append((after, outcome))
+    return max(tries, key=lambda each: each[0])[1]
 
 
-def _relative_spans(points: Points, first: int) -> Distances:
-    """The distances among the `first` so many points, as shares of the mean distance among all."""
-    return pdist(points[:first]) / max(pdist(points).mean(), EPSILON)
+def _span(some: Points, layout: Points) -> float:
+    """How widely `some` points are spread, as a share of the whole map's spread."""
+    return float(np.sqrt(some.var(axis=0).sum() / max(layout.var(axis=0).sum(), EPSILON)))
 
 
 def _remark(lesson: Lesson) -> str:

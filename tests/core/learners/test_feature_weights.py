@@ -113,3 +113,16 @@ def test_items_pulled_apart_end_up_apart(table):
     changes = span_changes(table, neighbours, 10)
     assert (changes > 1).all()
     assert np.median(changes) > (1 / 0.3 if len(table.feature_names) > 30 else 2.5)
+
+
+def test_a_pile_is_explained_alike_whatever_the_seed_and_the_jitter(table):
+    shared = []
+    for start in range(0, 15, 3):
+        leading = []
+        for seed in range(3):
+            exploration = Exploration(table, seed)
+            drops = np.random.default_rng(seed).normal([(0, 0), (0.08, 0), (0, 0.08)], 0.012)
+            exploration.teach(dict(zip(table.ids[start : start + 3], drops, strict=True)))
+            leading.append(set(exploration.weights.nlargest(3).index))
+        shared.append(len(set.intersection(*leading)) / 3)
+    assert np.mean(shared) >= 0.8
