@@ -30,3 +30,16 @@ def test_terms_tell_groups_apart(notes):
 
 def test_search_needs_no_shared_word(notes):
     assert set(search_by_meaning(notes, "astronomy", 4)) == set(notes.ids[4:8])
+
+
+def test_inflections_are_one_term_and_a_subject_comes_before_filler():
+    texts = [
+        "We examined a glacier. The glacier is one of the glaciers that shrink.",
+        "Examining glaciers shows that old glaciers feed young glaciers.",
+        "This examination of glaciers dates the glaciers and maps each glacier.",
+        *BAKING,
+        *SPACE,
+    ]
+    theses = open_collection(pd.DataFrame({"text": texts}), text_column="text", id_column="")
+    first, *others = distinguishing_terms(theses, {"ice": theses.ids[:3]}, 6)["ice"]
+    assert first == "glaciers" and [word[:6] for word in others] == ["examin"]
