@@ -94,7 +94,7 @@ class Collection:
             return np.array([self.row_of[item] for item in ids], dtype=np.intp)
         except KeyError as error:
             raise InputError(
-                f"{self.name} has no item {error.args[0]!r}. Its ids look like {self.ids[0]!r}."
+                f"“{self.name}” has no item {error.args[0]!r}. Its ids look like {self.ids[0]!r}."
             ) from None
 
     def title(self, item: str) -> str:

@@ -150,13 +150,13 @@ def _labels(collection: Collection, column: str, most_moves: int) -> pd.Series:
     columns = [str(name) for name in collection.metadata.columns]
     if column not in collection.metadata:
         remedy = f"Choose from {listed(columns, 12)}." if columns else "Add labels with --metadata."
-        raise InputError(f"{collection.name} has no column {column!r}. {remedy}")
+        raise InputError(f"“{collection.name}” has no column {column!r}. {remedy}")
     labels = collection.metadata[column].astype(object).map(str, na_action="ignore")
     labels = labels.where(labels.fillna("").astype(str).str.strip() != "")
     sizes = labels.value_counts()
     if not 2 <= len(sizes) <= MAX_CLASSES:
         raise InputError(
-            f"The column {column!r} of {collection.name} has {counted(len(sizes), 'different value')}. "
+            f"The column {column!r} of “{collection.name}” has {counted(len(sizes), 'different value')}. "
             f"Choose one that sorts the items into 2 to {MAX_CLASSES} classes."
         )
     spare = sizes.iloc[1] - 2  # two classes need two unmoved items each to be scored

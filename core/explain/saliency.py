@@ -132,5 +132,5 @@ def _peak_one(heat: Heatmap) -> Heatmap:
 def _encoder(snapshot: Snapshot) -> ImageEncoder:
     collection = snapshot.collection
     if collection.image_encoder is None:
-        raise InputError(f"Saliency needs a map of images, and {collection.name} holds {collection.kind}.")
+        raise InputError(f"Saliency needs a map of images, and “{collection.name}” holds {collection.kind}.")
     return collection.image_encoder

@@ -30,7 +30,9 @@ def captioned_examples(
     cache, unwanted = cache_of(collection), set(held_out)
     names = {item: {item, PurePosixPath(item).name} for item in collection.ids}
     if strangers := sorted(unwanted.difference(*names.values())):
-        raise InputError(f"{collection.name} has no picture called {listed(strangers, 3)}. Check --hold-out.")
+        raise InputError(
+            f"“{collection.name}” has no picture called {listed(strangers, 3)}. Check --hold-out."
+        )
     captions = {
         item: description.caption.split("\n")
         for item, description in zip(collection.ids, own_words(collection, columns).descriptions, strict=True)
@@ -38,6 +40,6 @@ def captioned_examples(
     }
     if not captions:
         raise InputError(
-            f"{collection.name} has no captions to learn from. Give a table of them with --metadata."
+            f"“{collection.name}” has no captions to learn from. Give a table of them with --metadata."
         )
     return default_features(collection.subset(captions), cache, progress), list(captions.values())

@@ -49,7 +49,7 @@ class Galaxy:
         self.collection = collection
         self.survey = survey(collection, chosen, captioner, seed, progress)
         self._settled = lru_cache(maxsize=4)(partial(settled_stars, self.survey))
-        progress("Binding words to pictures", 0, 0)
+        progress("Arranging the galaxy", 0, 0)
         self._follow(Choices(chosen, thresholds or Thresholds()))
 
     def _follow(self, choices: Choices) -> None:

@@ -1,7 +1,7 @@
 """Words for pictures that came with none. Each model speaks only where it is confident."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,8 @@ LEAST_HINT = 0.03  # of use to a query,
 LEAST_IN_CAPTION = 0.25  # a keyword, if the caption has it,
 LEAST_ALONE = 0.6  # a keyword, if not.
 CAPTION_BONUS = 0.15  # the share of the remaining doubt that a word sheds by being in the caption
+SELDOM = 0.25  # a classifier that names a smaller share of the pictures does not know their subject
+BEYOND_DOUBT = 0.9  # the chance that a label then needs
 
 
 def generated_words(
@@ -38,7 +40,23 @@ def generated_words(
         return _by_hub_model(collection, str(path) if path.is_dir() else captioner, cache, progress)
     if not path.is_file():
         raise InputError(f"{path}: there is no such weights file. Check the path given as the captioner.")
-    return _by_own_model(collection, path, cache, progress)
+    return without_flukes(_by_own_model(collection, path, cache, progress))
+
+
+def without_flukes(made: list[Description]) -> list[Description]:
+    """Among many pictures of a subject that neither model knows, a few get a label by chance.
+
+    Sharks are strange to the captioner too, but the classifier names most of them.
+    """
+    strange = [each for each in made if not each.generated]
+    if len(strange) <= len(made) / 2 or np.mean([bool(each.labels) for each in strange]) >= SELDOM:
+        return made
+
+    def doubted(each: Description) -> Description:
+        sure = {label: each.words[label] for label in each.labels if each.words[label] >= BEYOND_DOUBT}
+        return replace(each, labels=tuple(sure), words=sure)
+
+    return [each if each.generated else doubted(each) for each in made]
 
 
 def default_features(collection: Collection, cache: FeatureCache, progress: Progress) -> Features:
@@ -84,7 +102,7 @@ def _by_own_model(
 
 
 def _described(values: Features, weights: Path, progress: Progress) -> list[Description]:
-    progress("Loading the captioner", 0, 0)
+    progress("Getting ready to describe the pictures", 0, 0)
     import torch
 
     from .captioner import Captioner

@@ -21,7 +21,7 @@ def hub_captions(
     distinct = {picture.digest: picture for picture in pictures}
     stored = cache.get(shelf, distinct)
     if missing := [picture for digest, picture in distinct.items() if digest not in stored]:
-        progress("Loading the captioner", 0, 0)
+        progress("Getting ready to describe the pictures", 0, 0)
         captioner = _HubCaptioner(model)
         for start in range(0, len(missing), BATCH):
             progress("Describing the pictures", start, len(missing))

@@ -40,7 +40,7 @@ def own_words(collection: Collection, columns: Sequence[str] | None) -> OwnWords
     offered = wordy_columns(collection)
     if strangers := [header for header in columns or () if header not in offered]:
         remedy = f"Choose from {listed(offered, 10)}." if offered else "Give a table of them with --metadata."
-        raise InputError(f"{collection.name} has no column of words called {strangers[0]!r}. {remedy}")
+        raise InputError(f"“{collection.name}” has no column of words called {strangers[0]!r}. {remedy}")
     chosen = list(_likely_columns(collection, offered) if columns is None else columns)
     captions: dict[str, list[str]] = {item: [] for item in collection.ids}
     tags: dict[str, list[str]] = {item: [] for item in collection.ids}

@@ -83,7 +83,7 @@ def cache_of(collection: Collection) -> FeatureCache:
     """The feature cache of a collection of pictures. Any other kind is refused."""
     if collection.image_encoder is None:
         raise InputError(
-            f"{collection.name} was read as {collection.kind}, and a galaxy is made of pictures. "
+            f"“{collection.name}” was read as {collection.kind}, and a galaxy is made of pictures. "
             "Give a folder or a zip of them."
         )
     return collection.image_encoder.cache
@@ -96,7 +96,9 @@ def _origins(own: OwnWords, made: list[Description]) -> list[str]:
         notes.append(f"Captions for {counted(captioned, 'picture')} were generated, and may be wrong.")
     if withheld := len(made) - captioned:
         notes.append(
-            f"No caption was generated for {counted(withheld, 'picture')} unlike any that the captioner "
-            "learned from. Objects that the image network is sure of are still named."
+            f"No caption was generated for {counted(withheld, 'picture')}, because the captioner does not "
+            "know such scenes."
         )
+    if guessed := sum(bool(description.labels) and not description.generated for description in made):
+        notes.append(f"The objects named in {guessed:,} of them are the image network's guesses.")
     return notes

@@ -103,7 +103,7 @@ def enough_to_map(collection: Collection) -> Collection:
     if len(collection) < 2:
         skipped = [note for note in collection.notes if note.startswith("Skipped")]
         usable = counted(len(collection), "usable item")
-        message = f"{collection.name} holds only {usable}, and a map needs at least 2. Add more."
+        message = f"“{collection.name}” holds only {usable}, and a map needs at least 2. Add more."
         raise InputError(" ".join([message, *skipped[:3]]))
     return collection
 
@@ -127,7 +127,7 @@ def read_source(
     collection = _read(source, workspace, reading)
     check_count(collection.name, len(collection))
     notes = [
-        f"--{option.replace('_', '-')} was not used, because {collection.name} was read as {collection.kind}."
+        f"--{option.replace('_', '-')} was not used, as “{collection.name}” was read as {collection.kind}."
         for option in IDLE_OPTIONS[collection.kind]
         if getattr(options, option)
     ]

@@ -74,7 +74,9 @@ def _rows_beside(more: Collection, like: Collection) -> Collection:
     values, is_wild = drawn_in_beside(np.where(blank, np.median(like.values, axis=0), typed), like.values)
     notes = [note for note in more.notes if not note.startswith(SUPERSEDED_NOTES)]
     if blank.any():
-        notes.append(f"Filled {counted(blank.sum(), 'missing value')} in {more.name} with the map's medians.")
+        notes.append(
+            f"Filled {counted(blank.sum(), 'missing value')} in “{more.name}” with the map's medians."
+        )
     notes += wild_notes(values, is_wild, more.ids, like.feature_names)
     return replace(more, values=values, feature_names=like.feature_names, notes=notes)
 

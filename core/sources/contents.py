@@ -64,10 +64,12 @@ def _read_main_file(name: str, files: Files, reading: Reading) -> Collection:
     tables = [item for item in readable if _suffix(item) in TABLE_SUFFIXES]
     if not readable:
         found = f"only {listed(list(files), 3)}" if files else "no files"
-        raise InputError(f"{name} holds {found}. Choose a folder with pictures, or .txt, .md or .pdf files.")
+        raise InputError(
+            f"“{name}” holds {found}. Choose a folder with pictures, or .txt, .md or .pdf files."
+        )
     main, *rivals = arrays or readable
     if rivals:
-        raise InputError(f"{name} holds several data files: {listed([main, *rivals])}. Open one of them.")
+        raise InputError(f"“{name}” holds several data files: {listed([main, *rivals])}. Open one of them.")
     used = [main]
     if arrays and len(tables) == 1 and reading.options.metadata is None:
         reading = replace(reading, options=replace(reading.options, metadata=str(files[tables[0]])))

@@ -69,7 +69,7 @@ def read_documents(name: str, files: Mapping[str, Path], reading: Reading) -> Co
             skipped[item] = error.reason
     if not documents:
         reasons = listed([f"{item}: {reason}" for item, reason in skipped.items()], 3)
-        raise InputError(f"{name} holds no text that can be read ({reasons}). Add documents with text.")
+        raise InputError(f"“{name}” holds no text that can be read ({reasons}). Add documents with text.")
     return _embedded(
         name,
         texts={item: document.text for item, document in documents.items()},

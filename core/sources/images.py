@@ -71,7 +71,7 @@ def _collection(
     ids = [item for item in pictures if item not in skipped]
     if not ids:
         reasons = listed([f"{item}: {reason}" for item, reason in skipped.items()], 3)
-        raise InputError(f"{name} holds no picture that can be read ({reasons}). Copy the originals again.")
+        raise InputError(f"“{name}” holds no picture that can be read ({reasons}). Copy the originals again.")
 
     values = np.stack([embedded.vectors[pictures[item].digest] for item in ids])
     return Collection(

@@ -59,7 +59,7 @@ def joined(collection: Collection, grid: Grid, key: str | None = None) -> Collec
     items = finder.items(list(grid.cells[key])) if key else []
     if not any(items):
         raise InputError(
-            f"{grid.name} names none of the items in {collection.name}. "
+            f"{grid.name} names none of the items in “{collection.name}”. "
             f"It needs a column of names such as {collection.ids[0]!r}."
         )
     rows_of = defaultdict(list)

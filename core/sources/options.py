@@ -17,7 +17,7 @@ MAX_ITEMS = 500_000
 def check_count(name: str, items: int) -> None:
     """Called before the long work of embedding, so that the refusal is quick."""
     if items > MAX_ITEMS:
-        raise InputError(f"{name} holds {items:,} items, and a map takes {MAX_ITEMS:,}. Open a part of it.")
+        raise InputError(f"“{name}” holds {items:,} items, and a map takes {MAX_ITEMS:,}. Open a part of it.")
 
 
 @dataclass(frozen=True)

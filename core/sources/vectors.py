@@ -124,7 +124,7 @@ def _shares_names(own: Grid, header: str, given: Grid) -> bool:
 def _row_by_row(own: Grid, given: Grid) -> Grid:
     if len(given) != len(own):
         raise InputError(
-            f"{own.name} holds {counted(len(own), 'vector')}, but {given.name} has "
+            f"“{own.name}” holds {counted(len(own), 'vector')}, but {given.name} has "
             f"{counted(len(given), 'row')} under its header. "
             "Give one row for each vector, in the same order, below a row of column names."
         )
@@ -137,7 +137,7 @@ def _only_finite(collection: Collection) -> Collection:
     if finite.all():
         return collection
     if not finite.any():
-        raise InputError(f"Every vector in {collection.name} holds NaN or infinity. Replace those values.")
+        raise InputError(f"Every vector in “{collection.name}” holds NaN or infinity. Replace those values.")
     ids = np.array(collection.ids, dtype=object)
     note = f"Skipped {counted(int((~finite).sum()), 'vector')} with missing or infinite values"
     kept = collection.subset(ids[finite])

@@ -29,7 +29,7 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
     """The file's bytes, piece by piece. It holds the items too, so it opens without their source."""
     entry = workspace.entry(key)
     if workspace.is_partial(entry):
-        raise InputError(f"{entry.name} is still being read. Export it when all of its pictures are there.")
+        raise InputError(f"“{entry.name}” is still being read. Export it when all of its pictures are there.")
     workspace.exploration(key)  # draws the first map, if nobody has yet
     collection, history = workspace.collection(entry), workspace.history(entry)
     with naming_a_full_disk(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as scratch:

@@ -44,6 +44,11 @@ def test_a_picture_is_known_by_its_content(pods, tmp_path):
     assert "1 picture that is on the map" in exploration.step.remark
 
 
+def test_a_name_that_could_be_read_as_a_word_is_quoted(write):
+    with pytest.raises(InputError, match="“one” holds only 1 usable item"):
+        open_collection(write("one.csv", "title,abstract\nBees,How bees find flowers.\n"))
+
+
 def test_another_kind_is_refused_in_plain_words(library, pods):
     with pytest.raises(InputError, match=r"map of documents, so it cannot take the pictures in .*same kind"):
         library.add(pods)
