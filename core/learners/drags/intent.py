@@ -31,7 +31,7 @@ def needs_background(lesson: Lesson) -> bool:
     return bool(scattered or after.max() < TIGHT * np.ptp(lesson.layout))
 
 
-def with_background(lesson: Lesson, exaggeration: float) -> tuple[Features, Distances, Features, Floats]:
+def with_background(lesson: Lesson, exaggeration: float) -> tuple[Features, Distances, Floats]:
     """The m moved items' features and two more rows; their wanted distances and each pair's importance.
 
     The two rows are a typical pair of unmoved items: in each feature and on the map, they differ by the root
