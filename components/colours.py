@@ -7,7 +7,7 @@ import pandas as pd
 from plotly.colors import sample_colorscale
 
 from ..core.arrays import Rows
-from ..core.snapshot import Snapshot
+from ..core.snapshot import SURE, Snapshot
 
 # Paul Tol's colour-blind-safe schemes, without orange: that is the foreground's.
 CATEGORIES = (
@@ -26,7 +26,6 @@ RAMP = tuple(sample_colorscale("Viridis", 32))
 SAMPLED = 2000  # cells from which a column is judged
 NEUTRAL = "#98a1ab"
 NO_COLOUR, BY_GROUP, BY_COLUMN = "none", "group", "column:"
-SURE = 0.5  # a prediction below this confidence is drawn as "not sure"
 
 
 @dataclass(frozen=True, eq=False)

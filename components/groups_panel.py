@@ -8,9 +8,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..core.explain.patches import Patch
-from ..core.snapshot import Snapshot
+from ..core.snapshot import SURE, Snapshot
 from ..core.wording import counted
-from .colours import SURE, group_colours
+from .colours import group_colours
 from .items import fitted, item_button, item_strip, strip
 from .links import Links
 from .widgets import attributes, command, empty, icon_button, section, unlabelled

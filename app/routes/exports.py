@@ -36,7 +36,10 @@ def blueprint(services: Services) -> Blueprint:
         exploration = at_step(key)
         collection = exploration.collection
         rows = collection.rows(map(str, field("ids", list)))
-        frame = pd.concat([exploration.export().iloc[rows], collection.metadata.iloc[rows]], axis="columns")
+        placed, known = exploration.export().iloc[rows], collection.metadata.iloc[rows]
+        if "title" in known:
+            placed = placed.drop(columns="title", errors="ignore")
+        frame = pd.concat([placed, known], axis="columns")
         return csv_file(frame.rename_axis("id"), f"{workspace.entry(key).name}-lassoed")
 
     @exports.get("/runs.csv")

@@ -38,7 +38,7 @@ function hint() {
   if (frame.action === "start") return "Drag two or more items, then Update layout.";
   if (frame.action === "group") return `${frame.summary}. “Remember my groups” can now sort the rest.`;
   if (frame.action === "teach" && frame.sampled.length)
-    return `${frame.summary}. Dashed rings: others that it compared them with.`;
+    return `${frame.summary}. Dashed rings: some that it compared them with.`;
   if (frame.action === "teach" && frame.taught.length) return `${frame.summary}. They are marked in orange.`;
   if (frame.action === "add" && frame.added.length > MAX_TAGGED)
     return `${frame.summary}. They have dotted rings.`;

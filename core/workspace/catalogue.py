@@ -197,9 +197,7 @@ class Workspace:
         wanted = self.blobs.json(entry.subset)
         part = whole.subset(item for item in wanted if item in whole.row_of)
         if missing := [item for item in wanted if item not in whole.row_of]:
-            note = (
-                f"Left out {listed(missing, 3)}: not in {whole.name} itself. Add puts such files on this map."
-            )
+            note = f"Left out {listed(missing, 3)}: not in “{whole.name}” itself. Use Add for them."
             return replace(part, notes=[note, *part.notes])
         return part
 
@@ -219,7 +217,7 @@ class Workspace:
             collection = read_source(content, entry.options, self.folder, progress, early=early)
             return replace(collection, name=self.uploads.title(entry.upload))
         if entry.options != AUTOMATIC:
-            raise InputError(f"{entry.name} was imported without its table. Add the table to choose columns.")
+            raise InputError(f"“{entry.name}” came without its table. Add the table to choose columns.")
         return importing.read_collection(content, self.folder, progress)
 
     def _first_opened(self, entry: Entry, collection: Collection) -> Entry:

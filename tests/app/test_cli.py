@@ -40,7 +40,7 @@ def test_project_teaches_from_moves_as_a_spreadsheet_saves_them(steermap, beasts
     options = "--moves", "moves.csv", "--learner", learner, "--weights-out", "w.csv"
     assert steermap("project", beasts, "--out", "layout.csv", *options)[:2] == (0, "")
     layout, truth = pd.read_csv("layout.csv"), pd.read_csv(beasts)["habitat"]
-    assert list(layout.columns) == ["id", "x", "y", "group", "given", "confidence"]
+    assert list(layout.columns) == ["id", "x", "y", "group", "given", "confidence", "sure"]
     assert (layout["group"] == truth).mean() >= 0.9
     assert pd.read_csv("w.csv", index_col="feature")["weight"].idxmax() == "swims"
 

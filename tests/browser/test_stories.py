@@ -200,11 +200,13 @@ def test_pictures_are_found_in_the_galaxy_and_then_steered(open_galaxy, data, po
     on_map = page.evaluate("(ids) => ids.filter(steermap.positionOf)", list(texts.index))
     assert set(best.index) <= set(on_map) and len(on_map) < 0.3 * len(texts)
 
+    sides = pd.Series([0, 0, 0, 1, 1, 1], best.index[:6])
+    untaught = score(galaxy, sides)
     galaxy.pile(best.index[:3], *CORNERS[0])
     galaxy.pile(best.index[3:6], *CORNERS[1])
     galaxy.update()
     expect(galaxy.hint).to_contain_text("Learned from 6 items")
-    assert separation(galaxy.positions(best.index[:6]), pd.Series([0, 0, 0, 1, 1, 1])) > 0.8
+    assert score(galaxy, sides) > max(untaught, 0) + 0.3
 
 
 def test_a_guest_is_sent_a_link_and_teaches_a_copy(serve, entry_of, workspace, new_page, data):
