@@ -36,7 +36,7 @@ def change(table: Collection, seed: int, factor: float, are_neighbours: bool) ->
 
 
 def overlap(table: Collection, seed: int) -> float:
-    """The share of leading features that two tries at one pile have in common, with other seeds and jitter."""
+    """The share of leading features common to two tries at one pile, with other seeds and jitter."""
     random = np.random.default_rng(seed)
     items = random.permutation(table.ids)[: 2 + seed % 4]
     pile, leading = random.uniform(-0.05, 0.05, (len(items), 2)), []
