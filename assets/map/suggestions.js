@@ -6,6 +6,7 @@ import { send } from "./commands.js";
 import { map } from "./state.js";
 
 let suggested = null;
+let askedAt = null; // the step; a new colouring of it keeps the suggestions
 
 export async function suggest() {
   const { answer } = await send("suggest");
@@ -16,6 +17,7 @@ export async function suggest() {
       "passing",
     );
   map.found = suggested = new Set(answer.map((id) => map.rowOf.get(id)));
+  askedAt = map.frame.step;
   emit("look");
   announce(
     `The map is least sure of the ${counted(answer.length, "item")} ringed in blue. Drag each to its group, then update.`,
@@ -24,5 +26,5 @@ export async function suggest() {
 }
 
 on("frame", () => {
-  if (map.found === suggested) map.found = null;
+  if (map.found === suggested && map.frame.step !== askedAt) map.found = null;
 });

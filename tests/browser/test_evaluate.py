@@ -39,4 +39,7 @@ def test_the_map_points_out_what_to_drag_next(open_map, beasts):
     driver.update()
     driver.press("What next?")
     expect(driver.page.locator(".notice")).to_contain_text("least sure of the 5 items")
+    driver.page.select_option("#colour", label="habitat")
+    expect(driver.page.locator("#measures")).to_contain_text("Score")
+    driver.settle()
     expect(driver.page.locator("#stage")).to_contain_class("dimmed")
