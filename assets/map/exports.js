@@ -27,6 +27,7 @@ export function listen() {
     EXPORTS[item.dataset.export](item.dataset.name).catch(({ message }) => announce(message));
   });
   on("frame selection", () => {
+    document.querySelector(".export [href*='groups.csv']").hidden = !map.frame.groups.length;
     const lassoed = document.querySelector("[data-export=lassoed]");
     if (lassoed) lassoed.disabled = !map.lassoed.size;
   });
