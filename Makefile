@@ -1,9 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# A browser on a busy machine can time out by chance. Nothing else is tried twice.
-RETRY := --reruns 1 --only-rerun TimeoutError --only-rerun "Locator expected"
-
 .PHONY: run test lint browser
 
 run: .venv/.run
@@ -11,7 +8,7 @@ run: .venv/.run
 
 # Two processes of one thread each finish sooner than one of two.
 test: lint browser
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(RETRY) $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy finds the four folders under their installed name through a link.
 lint: .venv/.test

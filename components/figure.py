@@ -1,4 +1,4 @@
-"""The Plotly scatter under the pointer. It owns axes, pan, lasso and legend.
+"""The Plotly scatter under the pointer. It has the axes, the lasso and the legend.
 
 Plotly cannot drag a point, so the items that one sees are painted on canvases beneath it (`assets/map`).
 """
@@ -23,7 +23,7 @@ CONFIG: Any = {
     "doubleClick": False,
     "showTips": False,
 }
-MAX_POINTS = 100  # per trace; more would slow panning and add nothing that can be seen
+MAX_POINTS = 100  # per trace; more would slow its redrawing and add nothing that can be seen
 MAX_LEGEND_CHARACTERS = 28
 
 

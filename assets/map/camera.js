@@ -1,8 +1,7 @@
-// How the map frames its items. Plotly's own pan arrives through `follow`.
+// How the map frames its items.
 import {
   destination,
   isOnStage,
-  jump,
   pan as panStage,
   reveal,
   stage,
@@ -34,11 +33,6 @@ export function ranges() {
   const [left, top] = toUnits([0, 0], destination);
   const [right, bottom] = toUnits([stage.width, stage.height], destination);
   return { x: [left, right], y: [bottom, top] };
-}
-
-export function follow([left, right], [bottom, top]) {
-  isUsers = true;
-  jump({ x: (left + right) / 2, y: (bottom + top) / 2, scale: stage.width / (right - left) });
 }
 
 /** About a pixel and at once; without one, smoothly about the centre. */

@@ -1,11 +1,11 @@
-// The Plotly graph: its pan, lasso and legend, kept in step with the canvases beneath it.
+// The Plotly graph: its axes, lasso and legend, kept in step with the canvases beneath it.
 import { byId, setProps } from "../dom.js";
 import { tool, useTool } from "../stage/controls.js";
 import { emit, on } from "../stage/events.js";
 import { contains } from "../stage/geometry.js";
 import { afterPaint } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
-import { follow, ranges } from "./camera.js";
+import { ranges } from "./camera.js";
 import { isPainted } from "./painter.js";
 import { lasso } from "./selection.js";
 import { isLoading } from "./sprites.js";
@@ -53,8 +53,6 @@ function connect() {
   const found = byId("plot").querySelector(".js-plotly-plot");
   if (!found?.on) return void setTimeout(connect, 30);
   graph = found;
-  graph.on("plotly_relayouting", moved);
-  graph.on("plotly_relayout", (change) => (change.autosize ? steer() : moved(change)));
   graph.on("plotly_selected", selected);
   graph.on("plotly_restyle", () => {
     map.hiddenColours = new Set(graph.data.filter((t) => t.visible === "legendonly").map((t) => t.meta));
@@ -65,19 +63,15 @@ function connect() {
   let rest = null;
   on("travel", () => {
     clearTimeout(rest);
-    rest = setTimeout(() => map.dragged === NONE && steer(), REST_MS);
+    rest = setTimeout(() => map.dragged === NONE && tool() === "pan" && steer(), REST_MS);
   });
-  const catchUp = () => {
-    clearTimeout(rest); // in the middle of Plotly's own pan, it would count the distance twice
-    steer();
-  };
-  graph.addEventListener("pointerdown", catchUp, true);
+  graph.addEventListener("pointerdown", () => tool() === "lasso" && steer(), true);
   on("tool", handOver);
-  steer();
   handOver();
 }
 
 function handOver() {
+  steer();
   if (graph.layout.dragmode !== tool()) Plotly.relayout(graph, { dragmode: tool() });
 }
 
@@ -86,12 +80,6 @@ function steer() {
   const { xaxis, yaxis } = graph.layout;
   const differs = (wanted, { range }) => wanted.some((end, index) => Math.abs(end - range[index]) > 1e-9);
   if (differs(x, xaxis) || differs(y, yaxis)) Plotly.relayout(graph, { "xaxis.range": x, "yaxis.range": y });
-}
-
-function moved(change) {
-  const range = (axis) => [0, 1].map((end) => change[`${axis}.range[${end}]`]);
-  const [x, y] = [range("xaxis"), range("yaxis")];
-  if ([...x, ...y].every(Number.isFinite)) follow(x, y);
 }
 
 function selected(event) {

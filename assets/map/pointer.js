@@ -1,5 +1,4 @@
-// Mouse, pen and touch. A press on an item is ours; any other falls through to Plotly's pan or lasso.
-// Plotly cannot pinch, so fingers on the background are ours too.
+// Mouse, pen and touch: a press drags an item or pans. Only with the lasso does it fall through to Plotly.
 import { byId } from "../dom.js";
 import { pixelOf, stage, view } from "../stage/camera.js";
 import { onWheel, tool } from "../stage/controls.js";
@@ -49,14 +48,15 @@ function pressed(event) {
   document.activeElement?.blur(); // so that Enter and the other keys now speak to the map
   const start = pixelOf(event);
   press = { row: tool() === "lasso" ? NONE : itemAt(start), start, id: event.pointerId, event };
-  if (press.row === NONE) return addFinger(event);
+  if (tool() === "lasso") return;
+  if (press.row === NONE) addFinger(event);
   event.preventDefault();
   byId("stage").setPointerCapture(event.pointerId);
 }
 
-/** A second finger turns a press into a pinch, unless an item is already on its way. */
+/** One pointer on the background pans. A second makes it a pinch, unless an item is on its way. */
 function addFinger(event) {
-  if (event.pointerType !== "touch" || tool() !== "pan" || map.dragged !== NONE) return;
+  if (tool() !== "pan" || map.dragged !== NONE) return;
   if (press && press.row !== NONE) {
     fingers.press(press.event);
     press.row = NONE;
@@ -66,14 +66,14 @@ function addFinger(event) {
 }
 
 function moved(event) {
+  const spot = pixelOf(event);
+  if (press && !press.hasMoved && distance(spot, press.start) < SLOP) return;
   if (fingers.has(event)) fingers.move(event, pan, zoom);
   if (!press) {
-    if (event.target.closest?.("#stage"))
-      hover(isOnMap(event) && tool() === "pan" ? itemAt(pixelOf(event)) : NONE);
+    if (event.target.closest?.("#stage")) hover(isOnMap(event) && tool() === "pan" ? itemAt(spot) : NONE);
     return;
   }
-  const spot = pixelOf(event);
-  if (event.pointerId !== press.id || (!press.hasMoved && distance(spot, press.start) < SLOP)) return;
+  if (event.pointerId !== press.id) return;
   if (!press.hasMoved && press.row !== NONE) pickUp();
   press.hasMoved = true;
   if (press.row !== NONE) carry(spot);

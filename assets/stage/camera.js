@@ -71,13 +71,6 @@ export function travel(to, milliseconds) {
   });
 }
 
-/** Take up a view that something else has already moved to. */
-export function jump(to) {
-  Object.assign(view, Object.assign(destination, to));
-  journey = null;
-  emit("look");
-}
-
 /** The view that is `scale` pixels a unit, with the same point as in `from` under the given pixel. */
 export function zoomedAt([left, top], scale, from = view) {
   const shift = 1 / from.scale - 1 / scale;

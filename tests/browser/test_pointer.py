@@ -51,6 +51,7 @@ def test_distance_lines_tell_closer_from_farther(driver):
 
 
 def test_a_lassoed_set_is_dragged_as_one(driver):
+    driver.wheel(driver.spot(0.3, 0.3), 100)  # the lasso must keep up with the camera
     ids = driver.exploration().collection.ids
     before = driver.positions(ids)
     corner, opposite = driver.spot(0.08, 0.03), driver.spot(0.5, 0.5)
