@@ -21,7 +21,7 @@ browser: .venv/.test
 	sh tests/browser/install-chromium.sh $(BIN)
 
 .venv/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --editable ".[offline]"
+	$(BIN)/pip install --editable .
 	touch $@
 
 # The tests import a small part of what is installed, and compiling all of it takes longer.

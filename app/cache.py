@@ -47,9 +47,7 @@ def make_cache(flask: Flask, redis: str | None) -> Cache:
     if redis is None:
         return Cache(flask, config={"CACHE_TYPE": f"{__name__}.BoundedCache"})
     if util.find_spec("redis") is None:
-        raise InputError(
-            'STEERMAP_REDIS_URL is set, but its client is missing: pip install "steermap[redis]"'
-        )
+        raise InputError("STEERMAP_REDIS_URL is set, but its client is missing: pip install redis")
     config = {
         "CACHE_TYPE": "RedisCache",
         "CACHE_REDIS_URL": redis,

@@ -10,6 +10,7 @@ from importlib import import_module, metadata
 
 SOURCE_HELP = "a folder or zip of pictures or documents, a table, a bibliography, or a file of vectors"
 CAPTIONER_HELP = "for the galaxy: a file from train-captioner, or a hub model's name or folder"
+BACKBONE_HELP = "dinov2, a hub's owner/name, a folder, a weights file or NAME=FILE; add @336 for more detail"
 LEARNER_HELP = "weights, finetune, triplet, combined or contrastive"
 
 
@@ -91,6 +92,10 @@ def _parser() -> argparse.ArgumentParser:
     _simulation(command("simulate", "measure how well each learner recovers a known label from a few drags"))
     _galaxy(command("galaxy", "write a map of pictures and their words as CSV, or search the pictures"))
     _training(command("train-captioner", "train a captioner for the galaxy on your own captions"))
+    fetch = command("fetch", "download models now, so that no network is needed later")
+    fetch.add_argument(
+        "models", nargs="*", metavar="MODEL", help="names on the hub; default: all built-in ones"
+    )
     for each in (demo, serve):
         each.add_argument("--captioner", metavar="MODEL", help=CAPTIONER_HELP)
     return parser
@@ -158,5 +163,5 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--text-column", metavar="COLUMN", help="the column of text to map by meaning")
     group.add_argument("--picture-column", metavar="COLUMN", help="the column of picture paths or URLs")
     group.add_argument("--feature-columns", metavar="A,B,C", help="the columns of numbers to map by")
-    group.add_argument("--backbone", metavar="MODEL", help="a network's name, a weights file, or NAME=FILE")
+    group.add_argument("--backbone", metavar="MODEL", help=BACKBONE_HELP)
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in 1,234")

@@ -40,8 +40,11 @@ class Services:
         """The path under which the browser sees the app, ending in "/"."""
         return self.settings.prefix
 
-    def open(self, entry: Entry, also_tell: Progress = silent) -> str:
-        """Start reading an exploration's collection and drawing its first map. Returns the job's key."""
+    def open(self, entry: Entry, also_tell: Progress = silent, *, may_download: bool = False) -> str:
+        """Start reading an exploration's collection and drawing its first map. Returns the job's key.
+
+        `may_download`: the user has agreed to fetch the model that an imported file names.
+        """
 
         def work(progress: Progress) -> None:
             def both(stage: str, done: int, total: int) -> None:
@@ -50,6 +53,8 @@ class Services:
                 if self.workspace.is_partial(entry):
                     self.jobs.publish("partly open")
 
+            if may_download and (model := self.workspace.awaited_model(entry)):
+                model.fetch(both)
             self.workspace.exploration(entry.key, both)
 
         return self.jobs.start("Reading", work, subject=f"open {entry.key}")

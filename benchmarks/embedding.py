@@ -1,4 +1,4 @@
-"""Embedding a folder of photos, beside a plain torchvision loop: python benchmarks/embedding.py FOLDER
+"""Embedding a folder of photos, beside a plain transformers loop: python benchmarks/embedding.py FOLDER
 
 Every run has a process of its own, all the cores, and a cache that holds no picture. The clock covers
 everything from the list of files to the features, and for Steermap also digests, thumbnails and the cache.
@@ -13,27 +13,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 from memory import in_new_process, peak_gigabytes
+from PIL import Image
 
 from steermap.core import open_collection
-from steermap.core.arrays import Floats
 from steermap.core.encoders import hardware
-from steermap.core.encoders.backbones import Backbone
+from steermap.core.encoders.backbones import DINOV2, DINOV2_MODEL, Backbone
 from steermap.core.encoders.cache import FeatureCache
 from steermap.core.encoders.looking import shelf
 from steermap.core.encoders.runners import runner_for
-from steermap.core.pictures import SUFFIXES, Picture, subject
+from steermap.core.pictures import SUFFIXES
 from steermap.core.threads import cores
 
 BATCH = 32
+BACKBONE = Backbone.named(DINOV2)
 
-Work = Callable[[], Floats]
+Work = Callable[[], object]
 
 
 @dataclass(frozen=True)
 class Run:
-    features: Floats
     start_up: float
     seconds: float
     cpu_seconds: float
@@ -41,48 +40,38 @@ class Run:
 
 
 def plain_loop(photos: Path, workspace: Path) -> Work:
-    """The same decoding, crop, network and pooling, so that the features can be compared."""
+    """What the model's page suggests, in batches and at the same size."""
     import torch
-    from torchvision import transforms
-
-    from steermap.core.encoders.network import pooled
-    from steermap.core.encoders.pretrained import load_pretrained
+    from transformers import AutoImageProcessor, AutoModel
 
     torch.set_num_threads(cores())
-    network = load_pretrained(Backbone.named(None)).eval()
-    prepare = transforms.Compose(
-        [
-            lambda path: subject(Picture(path, "").load(224)),
-            transforms.Resize((224, 224), transforms.InterpolationMode.BICUBIC),
-            transforms.ToTensor(),
-            transforms.Normalize(network.pretrained_cfg["mean"], network.pretrained_cfg["std"]),
-        ]
-    )
+    folder, size = DINOV2_MODEL.fetch(), {"height": BACKBONE.side, "width": BACKBONE.side}
+    network = AutoModel.from_pretrained(folder).eval()
+    prepare = AutoImageProcessor.from_pretrained(folder, size=size, do_center_crop=False)
 
     @torch.inference_mode()
-    def work() -> Floats:
-        paths, features = sorted(photos.iterdir()), []
+    def work() -> None:
+        paths = sorted(photos.iterdir())
         for start in range(0, len(paths), BATCH):
-            batch = torch.stack([prepare(path) for path in paths[start : start + BATCH]])
-            features.append(pooled(network.forward_features(batch)))
-        return torch.cat(features).numpy()
+            images = [Image.open(path).convert("RGB") for path in paths[start : start + BATCH]]
+            network(**prepare(images, return_tensors="pt"))
 
     return work
 
 
 def steermap(photos: Path, workspace: Path) -> Work:
     hardware.use_device("cpu")
-    runner_for(Backbone.named(None), FeatureCache(workspace / "cache"), len(list(photos.iterdir())))
-    return lambda: open_collection(photos, workspace=workspace).values
+    runner_for(BACKBONE, FeatureCache(workspace / "cache"), len(list(photos.iterdir())))
+    return lambda: open_collection(photos, backbone=DINOV2, workspace=workspace)
 
 
 def measured(start_up: Callable[[Path, Path], Work], photos: Path, workspace: Path) -> Run:
     started = time.perf_counter()
     work = start_up(photos, workspace)
     ready, cpu = time.perf_counter(), time.process_time()
-    features = work()
+    work()
     seconds, cpu_seconds = time.perf_counter() - ready, time.process_time() - cpu
-    return Run(features, ready - started, seconds, cpu_seconds, 1000 * peak_gigabytes())
+    return Run(ready - started, seconds, cpu_seconds, 1000 * peak_gigabytes())
 
 
 def main() -> None:
@@ -106,7 +95,7 @@ def main() -> None:
             "Steermap, first ever": in_new_process(measured, steermap, photos, first),
         }
         # Of the first run's cache, only the exported network is carried over.
-        models = shelf("onnx", Backbone.named(None).key)
+        models = shelf("onnx", BACKBONE.key)
         FeatureCache(later / "cache").put({models: FeatureCache(first / "cache").get(models, ["model"])})
         runs["Steermap, later"] = in_new_process(measured, steermap, photos, later)
         reopened = in_new_process(measured, steermap, photos, later)
@@ -121,9 +110,7 @@ def main() -> None:
             f"| {1000 * run.cpu_seconds / len(paths):.1f} | {run.start_up:.1f} | {overall:.1f} "
             f"| {run.megabytes:.0f} |"
         )
-    difference = max(np.abs(run.features - plain.features).max() for run in runs.values())
-    print(f"\nLargest feature difference: {difference:.1e}, of values up to {plain.features.max():.1f}")
-    print(f"Reopening the cached folder: {reopened.seconds:.2f} s")
+    print(f"\nReopening the cached folder: {reopened.seconds:.2f} s")
 
 
 if __name__ == "__main__":

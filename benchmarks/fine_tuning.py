@@ -11,7 +11,6 @@ from labelled import drags_by_likeness
 from memory import peak_gigabytes
 
 from steermap.core import Collection, Exploration, open_collection
-from steermap.core.encoders.network import pooled
 from steermap.core.learners import Onlooker
 from steermap.core.learners.tuning.training import BATCH, STEPS
 from steermap.core.projection import project
@@ -26,12 +25,12 @@ def whole_network_round(photos: Collection) -> float:
     optimiser, wanted = torch.optim.Adam(whole.parameters(), 1e-4), torch.pdist(torch.randn(BATCH, 2))
     started = time.perf_counter()
     for _ in range(STEPS):
-        distances = torch.pdist(pooled(whole(inputs[torch.randperm(len(inputs))[:BATCH]])))
+        distances = torch.pdist(network.pool(whole(inputs[torch.randperm(len(inputs))[:BATCH]])))
         optimiser.zero_grad()
         (distances / distances.mean() - wanted).square().mean().backward()
         optimiser.step()
     with torch.inference_mode():
-        values = torch.cat([pooled(whole(batch)) for batch in inputs.split(4)]).numpy()
+        values = torch.cat([network.pool(whole(batch)) for batch in inputs.split(4)]).numpy()
     project(photos.scaled(values), np.full(values.shape[1], 1 / values.shape[1]))
     return time.perf_counter() - started
 
@@ -43,7 +42,7 @@ def peak() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photos", type=Path, help="a folder of a few thousand photos")
-    photos = open_collection(parser.parse_args().photos)
+    photos = open_collection(parser.parse_args().photos, backbone="dinov2")
     few = photos.subset(photos.ids[:300])
     rounds = [
         Exploration(few, seed).teach(drags_by_likeness(few, seed), "finetune").seconds for seed in range(4)

@@ -18,7 +18,7 @@ from steermap.core import open_collection
 from steermap.core.encoders.cache import FeatureCache
 from steermap.core.galaxy import Galaxy
 from steermap.core.galaxy.captioner import Captioner
-from steermap.core.galaxy.generated import SHIPPED_WEIGHTS
+from steermap.core.galaxy.generated import SHIPPED
 from steermap.core.galaxy.lexicon import unit
 from steermap.core.galaxy.tokens import content_words, term, tokens
 from steermap.core.galaxy.tsne import tsne
@@ -41,7 +41,7 @@ def terms_of(collection):
 
 def captions(_, test):
     """Corpus BLEU-4 against the five human captions, lower-cased and without punctuation."""
-    written = Captioner.load(SHIPPED_WEIGHTS).captions(torch.tensor(test.values))
+    written = Captioner.load(SHIPPED["dinov2"]).captions(torch.tensor(test.values))
     human = [[" ".join(tokens(line)) for line in cell.split("\n")] for cell in test.metadata["caption"]]
     references = [[lines[n] if n < len(lines) else None for lines in human] for n in range(5)]
     described = Galaxy(test, columns=[]).survey.descriptions
@@ -140,7 +140,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")
-    photos = open_collection(arguments.folder)
+    photos = open_collection(arguments.folder, backbone="dinov2")
     held_out = set((arguments.folder / "test-files.txt").read_text().split())
     test = photos.subset(item for item in photos.ids if Path(item).name in held_out)
     for name in arguments.parts or parts:

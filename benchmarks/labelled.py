@@ -20,8 +20,9 @@ class Task:
     label: str
     moves_per_class: int  # for the tables
 
-    def open(self, data: Path) -> Collection:
-        return open_collection(data / self.source)
+    def open(self, data: Path, backbone: str = "dinov2") -> Collection:
+        is_pictures = (data / self.source).is_dir()
+        return open_collection(data / self.source, backbone=backbone if is_pictures else None)
 
 
 EDAMAME = Task("edamame: stage", "edamame", "folder", 5)

@@ -40,6 +40,7 @@ OPTIONS = "options"
 SIZE = "size"
 FAN_OUT = "fan-out"
 SHOW = "show"
+MODEL = "model"
 METHOD = "method"
 ADD = "add"
 

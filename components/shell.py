@@ -117,6 +117,21 @@ def opening(visit: Visit, entry: Entry, job: Job) -> Component:
     )
 
 
+def asking(visit: Visit, entry: Entry, model: str, fault: str) -> Component:
+    """Before the download of a `model` that someone else's file names."""
+    text = (
+        f"This map was made with {model}, which is not on this machine. Steermap would fetch its weights "
+        "and settings from huggingface.co, and runs no code from there."
+    )
+    agree = html.Button("Download and open", className="primary")
+    ways = [
+        html.Form(agree, action=f"{visit.root}maps/{entry.key}/model", method="post"),
+        html.A("Not now", href=f"{visit.root}home", className="button"),
+    ]
+    parts = html.P(fault, className="note"), html.Div(ways, className="choices")
+    return html.Main(empty("cloud-download", "Download this map’s model?", text, *parts), className="centred")
+
+
 def failed(visit: Visit, message: str, was_cancelled: bool = False) -> Component:
     root, entry = visit.root, visit.current
     again = "Carry on" if was_cancelled else "Try again"

@@ -5,13 +5,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..core import Collection
-from ..core.collection import Kind
+from ..core.encoders.backbones import DINOV2
 from ..core.learners import learners_for
 from ..core.snapshot import Snapshot
 from . import ids
 from .colours import colour_options
 from .stage import find_box, history_buttons, options_menu
-from .widgets import attributes, button, labelled
+from .widgets import attributes, button, command, labelled
 
 METHODS = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
 FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it off to see their exact places."
@@ -19,7 +19,7 @@ FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it of
 
 def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) -> Component:
     teaching = [
-        _learners(snapshot.collection.kind, learner),
+        _learners(snapshot.collection, learner),
         button("Update layout", "Learn from the foreground (Enter)", id=ids.UPDATE, className="primary"),
         *history_buttons("Back to the first map."),
     ]
@@ -36,8 +36,10 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
     return html.Div([html.Div(teaching), html.Div(looking)], className="toolbar")
 
 
-def _learners(kind: Kind, last_used: str | None) -> Component:
-    learners = learners_for(kind)
+def _learners(collection: Collection, last_used: str | None) -> Component:
+    learners = [
+        each for each in learners_for(collection.kind) if collection.has_layers or not each.needs_layers
+    ]
     chosen = next((each for each in learners if each.name == last_used), learners[0])
     options = [
         {
@@ -60,7 +62,7 @@ def _learners(kind: Kind, last_used: str | None) -> Component:
 
 def _options(collection: Collection) -> Component:
     has_pictures = bool(collection.pictures or collection.picture_urls)
-    has_saliency = collection.kind == "images"
+    has_saliency = collection.has_layers
     shows = {"pictures": "Pictures"} if has_pictures else {}
     shows |= {"saliency": "Where the model looks"} if has_saliency else {}
     shows |= {"labels": "Dots with names", "dots": "Dots"}
@@ -73,4 +75,22 @@ def _options(collection: Collection) -> Component:
             labelled("Attention", dbc.Select(METHODS, "backprop", id=ids.METHOD)), hidden=not has_saliency
         ),
     ]
-    return options_menu(*controls)
+    return options_menu(*controls, html.Div(id=ids.MODEL))
+
+
+def model_choice(collection: Collection, may_change: bool) -> list[Component]:
+    """Which network looks at the pictures, and the one change that is worth offering."""
+    if collection.image_encoder is None:
+        return []
+    backbone = collection.image_encoder.backbone
+    is_detailed = backbone.is_dinov2 and backbone.name != DINOV2
+    label, effect = "Use the better model", "DINOv2 tells finer differences apart."
+    if is_detailed:
+        label, effect = "Look in less detail", "New pictures are then quicker to add."
+    elif backbone.is_dinov2:
+        label, effect = "Look in more detail", "For small lesions. It takes about five times as long."
+    offer = [
+        html.Button(label, **command("change_backbone", detailed=backbone.is_dinov2 and not is_detailed)),
+        html.P(f"{effect} Your groups and history are kept.", className="note"),
+    ]
+    return [html.P(["Model: ", html.B(backbone.name)]), *(offer if may_change else [])]

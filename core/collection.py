@@ -64,6 +64,18 @@ class Collection:
     def __repr__(self) -> str:
         return f"<Collection {self.name!r}: {self.kind}, {len(self)} items, {len(self.scale)} features>"
 
+    @property
+    def model(self) -> str | None:
+        """The network or sentence model that gave the values, as `backbone=` takes it."""
+        if self.image_encoder:
+            return self.image_encoder.backbone.description
+        return self.text_encoder.model if self.text_encoder else None
+
+    @property
+    def has_layers(self) -> bool:
+        """Whether it is of pictures, seen by a network that can show where it looks and be fine-tuned."""
+        return self.image_encoder is not None and not self.image_encoder.is_opaque
+
     @cached_property
     def features(self) -> Features:
         """The values, centred and scaled: what distances are measured on."""

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
-from .history import History, MemoryHistory, Step
+from .history import History, MemoryHistory, State, Step
 from .instructions import checked_moves, group_names, reweighed
 from .learners import Feedback, Lesson, Onlooker, learner_for
 from .learners.redraw import GROUPS_RELEASED, redraw
@@ -130,6 +131,16 @@ class Exploration(Timeline):
             progress: Hears how the work is going, and can cancel it.
             onlooker: Is shown the items in view early, when fine-tuning a large collection.
         """
+        return self._append(*self._learned(moves, learner, groups, progress, onlooker))
+
+    def _learned(
+        self,
+        moves: Mapping[str, Sequence[float]] | pd.DataFrame,
+        learner: str | None,
+        groups: Mapping[str, str] | None,
+        progress: Progress,
+        onlooker: Onlooker | None,
+    ) -> tuple[Step, State]:
         started, now = time.perf_counter(), self.snapshot()
         collection = now.collection
         chosen = learner_for(collection.kind, learner)
@@ -170,7 +181,7 @@ class Exploration(Timeline):
         state = replace(
             now.state, layout=outcome.layout, stress=outcome.stress, model=outcome.model, groups=named
         )
-        return self._append(step, state)
+        return step, state
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
         """Give features, by name, their share of the whole, from 0 to 1, and redraw the map.
@@ -236,6 +247,17 @@ class Exploration(Timeline):
         """Forget all that was taught. It is a step like any other, so it can be undone."""
         state = Snapshot.untaught(self._base, self.snapshot().state.additions).state
         self._append(Step("reset", "Reset to the first map"), state)
+
+    def learn_again(self, summary: str, remark: str) -> Step:
+        """Draw the map anew from the last drags, as after the features have changed. Groups are kept."""
+        now, lesson = self.snapshot(), self.last_lesson
+        moves = {item: point for item, point in lesson.moves.items() if item in now.collection.row_of}
+        if lesson.learner:
+            with suppress(InputError):  # the drags may no longer be enough
+                step, state = self._learned(moves, lesson.learner, None, silent, None)
+                return self._append(replace(step, summary=summary, remark=remark), state)
+        state = replace(Snapshot.untaught(self._base, now.state.additions).state, groups=now.state.groups)
+        return self._append(Step("reset", summary, remark=remark), state)
 
     # Its steps in full
 

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -5,15 +8,35 @@ import pandas as pd
 import pytest
 
 from steermap.core import Workspace, open_collection
+from steermap.core.encoders.backbones import DINOV2_MODEL
+from steermap.core.encoders.hub import HubModel
+from steermap.core.galaxy.labels import CLASSIFIER
 from steermap.core.sources.samples import sample_source
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 COMPUTED = ("cache", "samples")
 
 
+@pytest.fixture(scope="session")
+def fetch():
+    """Downloads a model once. It is the only way to the hub: the tests themselves run offline."""
+    online = dict(os.environ)
+
+    def fetch(name):
+        if not HubModel.named(name).cached():
+            subprocess.run(
+                [Path(sys.executable).with_name("steermap"), "fetch", name], env=online, check=True
+            )
+        return name
+
+    return fetch
+
+
 @pytest.fixture(scope="session", autouse=True)
-def home(tmp_path_factory, worker_id):
+def home(tmp_path_factory, worker_id, fetch):
     """Keeps every test, and every process that a test starts, out of the user's own workspace."""
+    fetch(str(DINOV2_MODEL))
+    fetch(CLASSIFIER)
     folder = tmp_path_factory.mktemp("home")
     base = tmp_path_factory.getbasetemp()
     for name in COMPUTED:  # once for all the processes of a run
@@ -23,6 +46,7 @@ def home(tmp_path_factory, worker_id):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STEERMAP_HOME", str(folder))
         patch.setenv("HF_HUB_OFFLINE", "1")
+        patch.setattr("huggingface_hub.constants.HF_HUB_OFFLINE", True)
         yield folder
 
 
@@ -46,6 +70,11 @@ def workspace(tmp_path, home):
 @pytest.fixture(scope="session")
 def pods(home):
     return open_collection(sample_source("pods", home))
+
+
+@pytest.fixture(scope="session")
+def pods_by_dinov2(home):
+    return open_collection(sample_source("pods", home), backbone="dinov2")
 
 
 @pytest.fixture(scope="session")

@@ -44,6 +44,7 @@ def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> Non
             _announce(listener, server, arguments)
             if entry and opening:
                 _wait_for(server.services, entry, opening, None)
+        entry = entry and next((each for each in workspace.entries() if each.key == entry.key), None)
         if entry and workspace.is_open(entry):  # unless it was cancelled in the page
             collection = workspace.collection(entry)
             tell([*collection.notes, f"{entry.name} is ready: {counted(len(collection), 'item')}."])
@@ -57,7 +58,9 @@ def host(workspace: Workspace, entry: Entry | None, arguments: Namespace) -> Non
 
 def _wait_for(services: Services, entry: Entry, job_key: str, seconds: float | None) -> None:
     job = services.jobs.wait(job_key, seconds)
-    if job.status == "failed":
+    if job.status == "failed" and services.workspace.awaited_model(entry):
+        tell([] if seconds else [f"{job.message}, or agree in the page."])
+    elif job.status == "failed":
         services.workspace.discard_if_empty(entry)
         raise InputError(job.message)
 

@@ -1,6 +1,7 @@
 """What the commands share: reading flags, progress and notes on standard error, and writing results."""
 
 import csv
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -22,8 +23,9 @@ def reading_options(arguments: Namespace) -> Options:
     """Paths are made absolute, because the workspace keeps them."""
     features, backbone = arguments.feature_columns, arguments.backbone
     if backbone:
-        name, equals, file = backbone.rpartition("=")
-        backbone = f"{name}{equals}{Path(file).resolve()}" if Path(file).exists() else backbone
+        name, file, size = re.findall(r"^(.*=|)(.*?)(@\d+|)$", backbone, re.DOTALL)[0]
+        is_path = Path(file).exists() and (Path(file).is_file() or any(Path(file).glob("*.json")))
+        backbone = f"{name}{Path(file).resolve()}{size}" if is_path else backbone
     return Options(
         metadata=arguments.metadata and str(Path(arguments.metadata).expanduser().absolute()),
         id_column=arguments.id_column,
@@ -76,7 +78,7 @@ def check_writable(arguments: Namespace) -> None:
     given = {
         name: value for name, value in vars(arguments).items() if isinstance(value, str) and value != "-"
     }
-    destinations = [value for name, value in given.items() if name == "out" or name.endswith("_out")]
+    destinations = [value for name, value in given.items() if name.endswith("out") and name not in INPUTS]
     taken = {Path(value).resolve() for name, value in given.items() if name in INPUTS}
     taken |= {Path(value).resolve() for value in getattr(arguments, "compare_backbone", None) or []}
     for path in map(Path, destinations):

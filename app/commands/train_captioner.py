@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...core import InputError
 from ...core.galaxy.examples import captioned_examples, names_in
+from ...core.galaxy.generated import reader_of
 from ...core.galaxy.training import train_captioner
 from ...core.wording import counted
 from .terminal import check_writable, open_source, progress_bar, tell
@@ -22,7 +23,12 @@ def run(arguments: Namespace) -> None:
         values, captions = captioned_examples(collection, arguments.words, held_out, progress)
         tell([f"Learning from {len(values):,} of {counted(len(collection), 'picture')}."])
         captioner = train_captioner(
-            values, captions, epochs=arguments.epochs, seed=arguments.seed, progress=progress
+            values,
+            captions,
+            epochs=arguments.epochs,
+            seed=arguments.seed,
+            progress=progress,
+            backbone=reader_of(collection),
         )
     captioner.save(Path(arguments.out))
     tell([f"Use it with: --captioner {arguments.out}"])

@@ -15,14 +15,14 @@ from ...components.evaluate.results import results
 from ...components.links import export_link
 from ...components.widgets import clock_of
 from ...core import Collection, Exploration, InputError
-from ...core.encoders.backbones import DEFAULT_BACKBONE
+from ...core.encoders.backbones import DINOV2, LITE0, packaged_lite0
 from ...core.evaluation.simulation import simulate
 from ...core.progress import Progress
 from ...core.workspace import Entry
 from ..browser import polled
 from ..services import Services
 
-HUB_BACKBONES = ("resnet18", "resnet50", "mobilenet_v3_large")
+HUB_BACKBONES = ("timm/resnet18.a1_in1k", "microsoft/resnet-50", "google/vit-base-patch16-224")
 MAX_REPEATS = 50
 
 Jobs = dict[str, str]  # by exploration
@@ -98,14 +98,14 @@ def register(app: Dash, services: Services) -> None:
         services.jobs.board.cancel(jobs[key])
 
 
-def _other_backbones(services: Services, entry: Entry, collection: Collection) -> dict[str, str | None]:
+def _other_backbones(services: Services, entry: Entry, collection: Collection) -> dict[str, str]:
     """By the name to show. A weights file is offered only if the host has opened this source with it."""
     if collection.kind != "images":
         return {}
-    used = [other.options.backbone for other in services.workspace.entries() if other.source == entry.source]
-    offered = {Path(each).name if each else DEFAULT_BACKBONE: each for each in [None, *used]}
-    offered |= {f"{name} (downloads once)": name for name in HUB_BACKBONES if name not in used}
-    return {name: each for name, each in offered.items() if each != entry.options.backbone}
+    used = [other.backbone for other in services.workspace.entries() if other.source == entry.source]
+    offered = {Path(each).name: each for each in [DINOV2, packaged_lite0() and LITE0, *used] if each}
+    offered |= {f"{name} (downloads once)": name for name in HUB_BACKBONES if name not in str(used)}
+    return {name: each for name, each in offered.items() if each != collection.model}
 
 
 def _collections(services: Services, key: str, backbones: list[str], progress: Progress) -> list[Collection]:
@@ -116,5 +116,5 @@ def _collections(services: Services, key: str, backbones: list[str], progress: P
     offered = _other_backbones(services, entry, own)
     if unknown := set(backbones) - set(offered):
         raise InputError(f"{unknown.pop()!r} is not on offer. Reload the page and choose again.")
-    others = (replace(entry, options=replace(entry.options, backbone=offered[name])) for name in backbones)
+    others = (replace(entry, model=offered[name]) for name in backbones)
     return [own, *(workspace.collection(other, progress) for other in others)]

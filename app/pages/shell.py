@@ -46,6 +46,9 @@ def register(app: Dash, services: Services, front: str | None) -> None:
                 job = services.jobs.wait(opened or services.open(entry), PATIENCE)
                 if job.status == "running":
                     return [shell.header(visit), shell.opening(visit, entry, job)]
+                if job.status == "failed" and visit.keeps_maps and (model := workspace.awaited_model(entry)):
+                    fault = job.message if opened else ""  # of a download that this page has followed
+                    return [shell.header(visit), shell.asking(visit, entry, model.repository, fault)]
                 if job.status != "done":
                     return [shell.header(visit), shell.failed(visit, job.message, job.status == "cancelled")]
             return _page(services, visit, entry, wanted)

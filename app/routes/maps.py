@@ -3,7 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort, redirect, request
+from werkzeug import Response as BaseResponse
 
 from ...components.links import guest_link, page_link
 from ...components.preview import preview_picture
@@ -27,6 +28,11 @@ def blueprint(services: Services) -> Blueprint:
     @maps.post("/copies")
     def duplicate(key: str) -> dict[str, str]:
         return {"address": page_link(services.root, workspace.duplicate(key).key)}
+
+    @maps.post("/model")
+    def download_model(key: str) -> BaseResponse:
+        services.open(workspace.entry(key), may_download=True)
+        return redirect(page_link(services.root, key), 303)
 
     @maps.delete("/opening")
     def stop_opening(key: str) -> Response:

@@ -13,8 +13,10 @@ from typing import Any
 import distributed
 
 from ..errors import InputError
+from ..home import write_atomically
 from ..pictures import Picture
-from .backbones import Backbone
+from ..progress import Progress, silent
+from .backbones import Backbone, model_files
 from .cache import FeatureCache
 from .looking import PATIENCE, Look, Output, Runner, completed, look, shelf
 from .runners import WORTH_EXPORTING, exported_model, runner_for
@@ -35,7 +37,8 @@ class Equipment(distributed.WorkerPlugin):
     def __init__(self, backbone: Backbone, model: bytes | None) -> None:
         self.name = shelf("steermap", backbone.key)
         self.backbone, self.model = replace(backbone, weights=None), model
-        self.weights = backbone.weights and (backbone.weights.name, backbone.weights.read_bytes())
+        self.weights = backbone.weights and backbone.weights.name
+        self.files = _files_of(backbone.weights) if backbone.weights else {}
 
     def setup(self, worker: distributed.Worker) -> None:
         self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
@@ -47,10 +50,10 @@ class Equipment(distributed.WorkerPlugin):
         with self._turn:
             if self._runner is None:
                 backbone, cache = self.backbone, FeatureCache(self._folder)
+                for name, content in self.files.items():
+                    write_atomically(self._folder / name, content)
                 if self.weights:
-                    name, content = self.weights
-                    (self._folder / name).write_bytes(content)
-                    backbone = replace(backbone, weights=self._folder / name)
+                    backbone = replace(backbone, weights=self._folder / self.weights)
                 if self.model:
                     cache.put({shelf("onnx", backbone.key): {"model": self.model}})
                 self._runner = runner_for(backbone, cache, pictures=0)
@@ -63,13 +66,14 @@ def look_on_cluster(
     backbone: Backbone,
     cache: FeatureCache,
     wanted: Sequence[Output],
+    progress: Progress = silent,
 ) -> Generator[list[Look], None, None]:
     """As `look_here`, through the scheduler at `address`. Any failure of the cluster is an `InputError`.
 
     The scheduler gives the tasks of a worker that dies to the others.
     """
     with _connected(address) as client:
-        equipment = Equipment(backbone, exported_model(backbone, cache, WORTH_EXPORTING))
+        equipment = Equipment(backbone, exported_model(backbone, cache, WORTH_EXPORTING, progress))
         executor, unopened = client.get_executor(pure=False), list[Look]()
         tasks = _tasks(pictures, unopened)
         futures = (executor.submit(_look_there, equipment.name, task, wanted) for task in tasks)
@@ -98,6 +102,12 @@ def look_on_cluster(
                 "have this version of Steermap."
             ) from error
         yield unopened
+
+
+def _files_of(weights: Path) -> dict[str, bytes]:
+    """A weights file or a model's folder, by path from its parent."""
+    files = model_files(weights) if weights.is_dir() else [weights]
+    return {file.relative_to(weights.parent).as_posix(): file.read_bytes() for file in files}
 
 
 def _connected(address: str) -> distributed.Client:

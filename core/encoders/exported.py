@@ -2,10 +2,7 @@
 
 import os
 
-import numpy as np
-
-from ..arrays import Floats
-from .looking import Pixels
+from .looking import Pixels, Precision, Seen
 
 INPUT = "pixels"
 
@@ -25,8 +22,11 @@ class ExportedRunner:
         options.intra_op_num_threads = 1
         options.log_severity_level = 3  # errors only
         self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        self._names = [output.name for output in self._session.get_outputs()]
+        self.side: int = self._session.get_inputs()[0].shape[1]
+        self.precision: Precision = "int8" if b"DynamicQuantizeMatMul" in model else "float"
 
-    def __call__(self, pixels: Pixels) -> tuple[Floats, Floats]:
+    def __call__(self, pixels: Pixels) -> Seen:
         # One at a time, so that the activations stay in the core's cache.
-        trunks, features = zip(*(self._session.run(None, {INPUT: one[None]}) for one in pixels), strict=True)
-        return np.concatenate(trunks), np.concatenate(features)
+        outputs = (self._session.run(None, {INPUT: one[None]}) for one in pixels)
+        return Seen.joined([dict(zip(self._names, each, strict=True)) for each in outputs])

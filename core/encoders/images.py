@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Generator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
@@ -18,8 +18,9 @@ from ..progress import Progress, silent
 from . import hardware, thumbnails
 from .backbones import Backbone
 from .cache import FeatureCache
-from .looking import Look, Output, look_here, shelf
-from .runners import loading, runner_for
+from .looking import Look, Output, Precision, look_here, shelf
+from .records import from_npy, unpacked_trunks
+from .runners import network_for, runner_for
 
 if TYPE_CHECKING:
     from .network import Network
@@ -49,14 +50,24 @@ class ImageEncoder:
     @property
     def network(self) -> Network:
         """Loaded on first use: a collection that is fully cached opens without importing torch."""
-        with loading:
-            from .network import load_network
+        return network_for(self.backbone, self.cache)
 
-            return load_network(self.backbone)
+    @property
+    def is_opaque(self) -> bool:
+        """Whether the network has turned out to be one that can be neither explained nor fine-tuned."""
+        return bool(self.cache.held(shelf("opaque", self.backbone.key), ["network"]))
+
+    def require_layers(self, purpose: str) -> None:
+        """Raises `InputError` if the network is opaque."""
+        if self.network.is_opaque:
+            raise InputError(
+                f"{self.backbone.name} can map pictures, but its layers do not allow {purpose}. For that, "
+                "choose a backbone such as dinov2."
+            )
 
     def embed(self, pictures: Sequence[Picture], progress: Progress = silent) -> Embedded:
         """Each picture's features, or why it has none. Results are cached as they arrive."""
-        wanted: list[Output] = ["features", "thumbnail"]
+        wanted: list[Output] = ["features", "views", "thumbnail"]
         if len(pictures) <= MOST_TRUNKS:
             wanted.append("trunk")
         return self._cached(pictures, wanted, progress, hardware.scheduler())
@@ -64,60 +75,62 @@ class ImageEncoder:
     def missing(self, pictures: Sequence[Picture]) -> list[Picture]:
         """Those that `embed` would have to look at, each content once."""
         distinct = {picture.digest: picture for picture in pictures}
-        stored = self.cache.held(self._shelf("features"), distinct)
+        stored = set().union(*(self.cache.held(each, distinct) for each in self._shelves("features")))
         return [picture for digest, picture in distinct.items() if digest not in stored]
 
     def trunk_outputs(self, pictures: Sequence[Picture], progress: Progress = silent) -> Floats:
-        """What the frozen trunk hands to the tail: (pictures, channels, height, width), in half precision."""
-        return self._cached(pictures, ["trunk"], progress, scheduler=None).stacked(pictures)
+        """What the frozen trunk hands to the tail, in half precision: one entry for each picture."""
+        return unpacked_trunks(self._cached(pictures, ["trunk"], progress, scheduler=None).stacked(pictures))
 
-    def _shelf(self, output: Output) -> str:
-        return thumbnails.SHELF if output == "thumbnail" else shelf(output, self.backbone.key)
+    def views(self, pictures: Sequence[Picture], progress: Progress = silent) -> dict[str, Floats]:
+        """By name, each (pictures, numbers) in half precision. See `views.py`."""
+        records: Any = self._cached(pictures, ["views"], progress, scheduler=None).stacked(pictures)
+        return {name: records[name] for name in records.dtype.names}
+
+    def _shelf(self, output: Output, precision: Precision) -> str:
+        return thumbnails.SHELF if output == "thumbnail" else shelf(output, self.backbone.key, precision)
+
+    def _shelves(self, output: Output) -> list[str]:
+        """What one device has computed serves on another."""
+        return [self._shelf(output, precision) for precision in get_args(Precision)]
 
     def _cached(
         self, pictures: Sequence[Picture], wanted: list[Output], progress: Progress, scheduler: str | None
     ) -> Embedded:
         """The first of the `wanted` outputs. Where that has to be made, the others are stored with it."""
         distinct = {picture.digest: picture for picture in pictures}
-        stored = self.cache.get(self._shelf(wanted[0]), distinct)
+        stored: dict[str, bytes] = {}
+        for each in self._shelves(wanted[0]):
+            stored |= self.cache.get(each, distinct.keys() - stored.keys())
         missing = [picture for digest, picture in distinct.items() if digest not in stored]
         unreadable: dict[str, str] = {}
         if missing:
             done = 0
             progress(STAGE, done, len(missing))
-            with closing(self._looks(missing, wanted, scheduler)) as arrivals:
+            with closing(self._looks(missing, wanted, scheduler, progress)) as arrivals:
+                progress(STAGE, done, len(missing))  # again, after any download
                 for looks in arrivals:
-                    made = {each.digest: each.outputs for each in looks if not each.unreadable}
-                    self._store(made, wanted)
-                    stored |= {digest: outputs[wanted[0]] for digest, outputs in made.items()}
+                    self._store(looks)
+                    stored |= {each.digest: each.outputs[wanted[0]] for each in looks if not each.unreadable}
                     unreadable |= {each.digest: each.unreadable for each in looks if each.unreadable}
                     done += len(looks)
                     progress(STAGE, done, len(missing))
-        return Embedded(_arrays(stored), unreadable)
+        return Embedded(from_npy(stored), unreadable)
 
-    def _store(self, made: Mapping[str, Mapping[Output, bytes]], wanted: list[Output]) -> None:
-        """From outputs by digest to a shelf for each kind of output."""
-        self.cache.put(
-            {self._shelf(kind): {digest: made[digest][kind] for digest in made} for kind in wanted}
-        )
+    def _store(self, looks: list[Look]) -> None:
+        shelves: dict[str, dict[str, bytes]] = defaultdict(dict)
+        for each in looks:
+            for output, content in each.outputs.items():
+                shelves[self._shelf(output, each.precision)][each.digest] = content
+        self.cache.put(shelves)
 
     def _looks(
-        self, pictures: list[Picture], wanted: list[Output], scheduler: str | None
+        self, pictures: list[Picture], wanted: list[Output], scheduler: str | None, progress: Progress
     ) -> Generator[list[Look], None, None]:
         if not scheduler:
-            return look_here(pictures, runner_for(self.backbone, self.cache, len(pictures)), wanted)
+            return look_here(pictures, runner_for(self.backbone, self.cache, len(pictures), progress), wanted)
         if not find_spec("distributed"):
-            raise InputError('--scheduler needs Dask. Run: pip install "steermap[cluster]"')
+            raise InputError("--scheduler needs Dask. Run: pip install distributed")
         from .cluster import look_on_cluster
 
-        return look_on_cluster(scheduler, pictures, self.backbone, self.cache, wanted)
-
-
-def _arrays(files: Mapping[str, bytes]) -> dict[str, Floats]:
-    """The .npy files on one shelf have the same header, and parsing it takes longer than all the rest."""
-    if not files:
-        return {}
-    like = np.load(io.BytesIO(next(iter(files.values()))))
-    return {
-        key: np.ndarray(like.shape, like.dtype, file, len(file) - like.nbytes) for key, file in files.items()
-    }
+        return look_on_cluster(scheduler, pictures, self.backbone, self.cache, wanted, progress)

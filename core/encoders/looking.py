@@ -1,36 +1,54 @@
 """One look at a picture gives everything that is kept of it. Each core decodes and runs its own pictures."""
 
-import io
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import islice
 from threading import Semaphore
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from ..arrays import Floats
+from ..arrays import Floats, Rows
 from ..pictures import Picture, UnreadablePictureError, as_jpeg, subject, thumbnail
 from ..threads import cores
+from .records import as_npy, packed_trunk, packed_views
 
 Pixels: TypeAlias = NDArray[np.uint8]  # (pictures, height, width, 3)
-Output: TypeAlias = Literal["features", "trunk", "thumbnail"]
+Output: TypeAlias = Literal["features", "trunk", "views", "thumbnail"]
+Precision: TypeAlias = Literal["float", "int8"]
 
-INPUT_SIDE = 224  # pixels: every network is given squares of this size
+INPUT_SIDE = 224  # pixels: pictures are decoded at least this large
+COLOUR_LEVELS = 6  # of each of red, green and blue, in the histogram
 MAX_THREADS = 32
 PATIENCE = 0.5  # seconds between chances to cancel
 
 _decoders = Semaphore(6)  # each may hold a picture of several hundred megabytes
 
 
+class Seen(NamedTuple):
+    """What a network made of some pictures. Each array has a row for each."""
+
+    trunks: Floats  # in half precision
+    features: Floats
+    views: dict[str, Floats]
+
+    @classmethod
+    def joined(cls, batches: Sequence[Mapping[str, Floats]]) -> "Seen":
+        """From the outputs of several batches, by name."""
+        outputs = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+        return cls(outputs.pop("trunk"), outputs.pop("features"), outputs)
+
+
 class Runner(Protocol):
     chunk: int  # how many pictures it is best given at once
+    side: int  # of the squares that it takes, in pixels
+    precision: Precision
 
-    def __call__(self, pixels: Pixels) -> tuple[Floats, Floats]:
-        """The trunk's outputs, in half precision, and the features. Several threads may call at once."""
+    def __call__(self, pixels: Pixels) -> Seen:
+        """Several threads may call at once."""
 
 
 @dataclass(frozen=True)
@@ -40,11 +58,13 @@ class Look:
     digest: str
     outputs: dict[Output, bytes]  # as they are cached
     unreadable: str | None = None  # the reason why there are none
+    precision: Precision = "float"
 
 
-def shelf(content: str, backbone_key: str) -> str:
-    """Where the cache keeps a backbone's `content`. The number changes with whatever changes features."""
-    return f"{content}-3/{backbone_key}"
+def shelf(content: str, backbone_key: str, precision: Precision = "float") -> str:
+    """Where the cache keeps a backbone's `content`. The number changes with whatever changes that."""
+    version = 4 if content == "onnx" else 3
+    return f"{content}-{version}/{backbone_key}" + ("" if precision == "float" else f"/{precision}")
 
 
 def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) -> list[Look]:
@@ -54,15 +74,17 @@ def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) 
     for picture in pictures:
         try:
             with _decoders:
-                pixels, readable[picture.digest] = _decoded(picture, wanted)
+                pixels, readable[picture.digest] = _decoded(picture, runner.side, wanted)
             inputs.append(pixels)
         except UnreadablePictureError as error:
             looks.append(Look(picture.digest, {}, error.reason))
     if inputs:
-        trunks, features = runner(np.stack(inputs))
+        seen = runner(np.stack(inputs))
         for row, (digest, outputs) in enumerate(readable.items()):
-            outputs |= {"trunk": _as_npy(trunks[row]), "features": _as_npy(features[row])}
-            looks.append(Look(digest, {output: outputs[output] for output in wanted}))
+            views = {name: view[row] for name, view in seen.views.items()} | {"colour": _colours(inputs[row])}
+            outputs["features"], outputs["views"] = as_npy(seen.features[row]), as_npy(packed_views(views))
+            outputs["trunk"] = as_npy(packed_trunk(seen.trunks[row]))
+            looks.append(Look(digest, {output: outputs[output] for output in wanted}, None, runner.precision))
     return looks
 
 
@@ -90,13 +112,18 @@ def completed(futures: Iterator[Future[list[Look]]], threads: Callable[[], int])
         yield [each for future in done for each in future.result()]
 
 
-def _decoded(picture: Picture, wanted: Sequence[Output]) -> tuple[Pixels, dict[Output, bytes]]:
-    image = subject(picture.load(INPUT_SIDE))
-    pixels = np.asarray(image.resize((INPUT_SIDE,) * 2, Image.Resampling.BICUBIC))
+def colour_bins(pixels: Pixels) -> Rows:
+    """For each pixel, its bin in the view `colour`."""
+    red, green, blue = np.moveaxis(pixels.astype(np.uint16) * COLOUR_LEVELS >> 8, -1, 0)
+    return ((red * COLOUR_LEVELS + green) * COLOUR_LEVELS + blue).astype(np.intp)
+
+
+def _colours(pixels: Pixels) -> Floats:
+    counts = np.bincount(colour_bins(pixels).ravel(), minlength=COLOUR_LEVELS**3)
+    return np.sqrt(counts / counts.sum())
+
+
+def _decoded(picture: Picture, side: int, wanted: Sequence[Output]) -> tuple[Pixels, dict[Output, bytes]]:
+    image = subject(picture.load(max(side, INPUT_SIDE)))
+    pixels = np.asarray(image.resize((side, side), Image.Resampling.BICUBIC))
     return pixels, {"thumbnail": as_jpeg(thumbnail(image))} if "thumbnail" in wanted else {}
-
-
-def _as_npy(array: Floats) -> bytes:
-    buffer = io.BytesIO()
-    np.save(buffer, np.ascontiguousarray(array))
-    return buffer.getvalue()

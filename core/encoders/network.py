@@ -1,14 +1,14 @@
-"""A pretrained convolutional network, cut into a frozen trunk and the tail that fine-tuning trains."""
+"""A pretrained image network, cut into a frozen trunk and the tail that fine-tuning trains."""
 
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import takewhile
+from functools import lru_cache, partial
+from inspect import signature
 
 import torch
 from PIL import Image
-from torch import nn
+from torch import Tensor, nn
 from torchvision.transforms.v2 import functional as transforms
 
 from ..arrays import Floats, Tensors
@@ -16,49 +16,94 @@ from ..errors import InputError
 from . import hardware
 from .backbones import Backbone
 from .looking import INPUT_SIDE
-from .pretrained import load_pretrained
+from .pretrained import pretrained
+from .stages import channels_first, cut_into_stages, grids_of, pooled, through_stages
+from .tokens import TokenTail, TokenTrunk, attended, cut_into_tokens
+from .views import Grids
 
-IMAGENET = {"mean": (0.485, 0.456, 0.406), "std": (0.229, 0.224, 0.225)}
-HEAD_NAMES = ("avgpool", "global_pool", "head", "classifier", "fc")
+__all__ = ["Network", "best_device", "load_network", "pooled"]
 
 
 @dataclass(frozen=True)
 class Network:
     """Shared between threads and explorations, so it is never changed: tuning works on `tail_with`."""
 
-    trunk: nn.Sequential
-    tail: nn.Sequential  # ends in the last feature map, which `pooled` turns into features
+    trunk: nn.Module
+    tail: nn.Module  # ends in the last feature map, which `pool` turns into features
     mean: list[float]  # of each colour in its training pictures, from 0 to 1
     std: list[float]
     device: torch.device
+    side: int = INPUT_SIDE  # of the squares that it is given, in pixels
 
-    def inputs(self, images: Sequence[Image.Image]) -> torch.Tensor:
+    @property
+    def has_tokens(self) -> bool:
+        return isinstance(self.tail, TokenTail)
+
+    @property
+    def is_opaque(self) -> bool:
+        """Whether it could not be cut, and so gives features but can be neither explained nor tuned."""
+        return isinstance(self.tail, nn.Identity)
+
+    def pool(self, feature_map: Tensor) -> Tensor:
+        """The tail's output -> (pictures, features)."""
+        return attended(feature_map) if self.has_tokens else pooled(feature_map)
+
+    def see(self, inputs: Tensor, *, half: bool = False) -> tuple[Tensor, Tensor, Grids]:
+        """In one pass: the trunk's outputs, the features, and the grids of which views are made."""
+        with torch.autocast(inputs.device.type, torch.float16, enabled=half):
+            if isinstance(self.trunk, TokenTrunk):
+                trunks, shallow, attention = self.trunk.see(inputs)
+            else:
+                trunks, shallow = through_stages(self.trunk, inputs)
+        # Rounded before the tail, as the cached copy is, so that an untuned tail reproduces the features.
+        trunks = trunks.half()
+        if isinstance(self.tail, TokenTail):
+            last, summary = self.tail.see(trunks.float())
+            return trunks, attended(last), Grids(shallow, attention.float(), summary)
+        last = self.tail(trunks.float())
+        return trunks, pooled(last), grids_of(shallow or [last], last)
+
+    def inputs(self, images: Sequence[Image.Image]) -> Tensor:
         """Whole images, squeezed to the input size rather than cropped, so that no part goes unseen."""
-        squeezed = [image.resize((INPUT_SIDE, INPUT_SIDE), Image.Resampling.BICUBIC) for image in images]
+        squeezed = [image.resize((self.side, self.side), Image.Resampling.BICUBIC) for image in images]
         batch = torch.stack([transforms.pil_to_tensor(image) for image in squeezed]).to(self.device)
         batch = transforms.normalize(batch / 255, self.mean, self.std)
         return batch.contiguous(memory_format=torch.channels_last)
 
-    def tail_inputs(self, trunks: Floats) -> torch.Tensor:
-        """Cached outputs of the trunk, (pictures, channels, height, width), as the tail takes them."""
-        return torch.from_numpy(trunks).to(self.device, torch.float32, memory_format=torch.channels_last)
+    def tail_inputs(self, trunks: Floats) -> Tensor:
+        """Cached outputs of the trunk, as the tail takes them."""
+        layout = torch.channels_last if trunks.ndim == 4 else torch.contiguous_format
+        return torch.from_numpy(trunks).to(self.device, torch.float32, memory_format=layout)
 
-    def tail_with(self, tuned: Tensors | None) -> nn.Sequential:
+    def tail_with(self, tuned: Tensors | None) -> nn.Module:
         """A private copy of the tail, holding the `tuned` parameters where there are any."""
         tail = copy.deepcopy(self.tail)
-        tail.load_state_dict(
-            {name: torch.tensor(value) for name, value in (tuned or {}).items()}, strict=False
-        )
+        state = {name: torch.tensor(value) for name, value in (tuned or {}).items()}
+        if tail.load_state_dict(state, strict=False).unexpected_keys:
+            raise InputError(
+                "This step's fine-tuned layers do not fit the network as it is now installed. Go back to a "
+                "step before the fine-tuning, or Reset."
+            )
         return tail
 
 
-def pooled(feature_map: torch.Tensor) -> torch.Tensor:
-    """(pictures, channels, height, width) -> (pictures, channels): the features.
+class _Summary(nn.Module):
+    """A whole model as a trunk, whose feature map has one place."""
 
-    Each channel's mean goes under a smooth square root, so that one strong response cannot rule a distance.
-    """
-    means = feature_map.mean(dim=(2, 3))
-    return means / (means.abs() + 1e-3).sqrt()
+    def __init__(self, module: nn.Module) -> None:
+        super().__init__()
+        self.module = module
+        if callable(reset := getattr(module, "reset_classifier", None)):
+            reset(0)
+        for name in ("fc", "heads") if not reset else ():
+            setattr(module, name, nn.Identity())
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        output = self.module(inputs)
+        output = getattr(output, "last_hidden_state", output)
+        if output.ndim > 2:
+            output = channels_first(output).mean(dim=(2, 3)) if output.ndim == 4 else output.mean(dim=1)
+        return output[:, :, None, None]
 
 
 def best_device() -> torch.device:
@@ -66,47 +111,27 @@ def best_device() -> torch.device:
 
 
 def load_network(backbone: Backbone) -> Network:
-    """On the device in use, and loaded once. Raises `InputError` for one that cannot be cut in two."""
+    """On the device in use, and loaded once."""
     return _network_on(best_device(), backbone)
 
 
 @lru_cache(maxsize=3)
 def _network_on(device: torch.device, backbone: Backbone) -> Network:
-    module = load_pretrained(backbone).eval().requires_grad_(False)
-    stages = _stages(module)
-    blocks = [index for index, stage in enumerate(stages) if _convolutions(stage) > 1]
-    if not _is_whole_network(nn.Sequential(*stages), module):
-        raise InputError(
-            f"{backbone.name} is not a plain chain of convolutional stages, which saliency and fine-tuning "
-            "need. Choose a network such as resnet18, efficientnet_b0 or convnext_tiny."
-        )
-    # The tail begins at the last stage with several convolutions: one alone has too little to learn with.
-    cut = (blocks or [index for index, stage in enumerate(stages) if _convolutions(stage)])[-1]
-    module.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
-    colours = getattr(module, "pretrained_cfg", IMAGENET)
-    trunk, tail = nn.Sequential(*stages[:cut]).eval(), nn.Sequential(*stages[cut:]).eval()
-    return Network(trunk, tail, list(colours["mean"]), list(colours["std"]), device)
-
-
-def _stages(module: nn.Module) -> list[nn.Module]:
-    """The layers before the pooling head, with each top-level sequence opened."""
-    body = [
-        child for _, child in takewhile(lambda named: named[0] not in HEAD_NAMES, module.named_children())
-    ]
-    return [stage for child in body for stage in (child if type(child) is nn.Sequential else [child])]
-
-
-def _convolutions(stage: nn.Module) -> int:
-    return sum(isinstance(layer, nn.Conv2d) for layer in stage.modules())
-
-
-def _is_whole_network(chain: nn.Sequential, module: nn.Module) -> bool:
-    """Whether running the stages one after another gives a feature map, and the one that timm gives."""
-    probe = torch.linspace(-1, 1, 3 * INPUT_SIDE**2).reshape(1, 3, INPUT_SIDE, INPUT_SIDE)
+    whole = pretrained(backbone)
+    module = whole.module.eval().requires_grad_(False)
+    if backbone.side and "interpolate_pos_encoding" in signature(module.forward).parameters:
+        module.forward = partial(module.forward, interpolate_pos_encoding=True)
+    probe = torch.linspace(-1, 1, 3 * whole.side**2).reshape(1, 3, whole.side, whole.side)
+    parts = cut_into_stages(module, probe) or cut_into_tokens(module, probe)
+    trunk, tail = parts or (nn.Sequential(_Summary(module)).eval(), nn.Identity())
     try:
-        feature_map = chain(probe)
-        expected = getattr(module, "forward_features", lambda _: feature_map)(probe)
-        is_map = feature_map.ndim == 4 and feature_map.shape[2] == feature_map.shape[3]
-        return is_map and _convolutions(chain) > 0 and torch.allclose(feature_map, expected, atol=1e-4)
-    except (RuntimeError, TypeError, AttributeError):
-        return False
+        tail(trunk(probe))
+    except Exception as error:  # each model has its own way to refuse
+        cause = str(error).strip().partition("\n")[0].rstrip(".")
+        raise InputError(
+            f"{backbone.name} cannot look at pictures of {whole.side} pixels ({cause}). Choose another size "
+            "or another backbone."
+        ) from error
+    for part in (trunk, tail):
+        part.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return Network(trunk, tail, list(whole.mean), list(whole.std), device, whole.side)

@@ -173,7 +173,11 @@ def _backbone(collection: Collection) -> str:
     """A name for the network. Weights from a file or folder add part of their digest, since names recur."""
     if collection.kind == "images" and collection.image_encoder:
         backbone = collection.image_encoder.backbone
-        name, key = backbone.name, backbone.key
+        name, key = (
+            backbone.name,
+            backbone.key if backbone.weights and not backbone.is_lite0 else backbone.name,
+        )
+        key = key if key == name else key.partition("@")[0]
     elif collection.text_encoder:
         name, key = collection.text_encoder.model, collection.text_encoder.key
     else:

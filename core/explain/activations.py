@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from threading import get_ident
+from typing import Any
 
 import numpy as np
 import torch
@@ -12,6 +13,7 @@ from torch import nn
 from ..arrays import Floats, Heatmap, Tensors
 from ..encoders.images import ImageEncoder
 from ..encoders.looking import INPUT_SIDE
+from ..encoders.tokens import TokenTrunk
 from ..pictures import Picture, subject
 
 BATCH = 32
@@ -20,6 +22,7 @@ RECTIFIERS = (nn.ReLU, nn.ReLU6, nn.LeakyReLU, nn.SiLU, nn.GELU, nn.Hardswish)
 
 def last_maps(encoder: ImageEncoder, tuned: Tensors | None, pictures: Sequence[Picture]) -> Iterator[Floats]:
     """Each picture's last feature map, (channels, height, width), through the tail as it is `tuned`."""
+    encoder.require_layers("saliency")
     network = encoder.network
     tail = network.tail if tuned is None else network.tail_with(tuned)
     for start in range(0, len(pictures), BATCH):
@@ -29,15 +32,54 @@ def last_maps(encoder: ImageEncoder, tuned: Tensors | None, pictures: Sequence[P
         yield from maps.cpu().numpy()
 
 
+def token_evidence(
+    encoder: ImageEncoder,
+    tuned: Tensors | None,
+    pictures: Sequence[Picture],
+    pulls: Floats,
+    usual: Sequence[Picture],
+) -> Iterator[Heatmap]:
+    """For a transformer: how much each cell of each picture adds to its features along its row of `pulls`.
+
+    This is the gradient times the cell's difference from a cell of the `usual` pictures. It is taken before
+    the last block, which spreads what it finds over all places.
+    """
+    network = encoder.network
+    tail: Any = network.tail if tuned is None else network.tail_with(tuned)
+    cells = slice(tail.prefix, -1)  # the late ones, and then the early ones
+
+    def halves(tokens: torch.Tensor) -> torch.Tensor:
+        return tokens[:, cells].unflatten(1, (2, -1))
+
+    others = network.tail_inputs(encoder.trunk_outputs(usual))
+    average = (halves(others) * others[:, -1, None, : tail.side**2, None]).sum(2, keepdim=True).mean(0)
+    for start in range(0, len(pictures), BATCH):
+        trunks = network.tail_inputs(encoder.trunk_outputs(pictures[start : start + BATCH])).requires_grad_()
+        along = torch.tensor(pulls[start : start + BATCH], dtype=torch.float32, device=network.device)
+        with torch.enable_grad():
+            (gradient,) = torch.autograd.grad((network.pool(tail(trunks)) * along).sum(), trunks)
+        evidence = (halves(gradient) * (halves(trunks.detach()) - average)).sum(dim=(1, 3))
+        yield from evidence.unflatten(1, (tail.side, -1)).cpu().numpy()
+
+
 def shallow_maps(encoder: ImageEncoder, picture: Picture) -> list[Heatmap]:
-    """The trunk's mean activation at each resolution, coarsest first. No learner changes these."""
+    """The trunk's mean activation at each resolution, coarsest first.
+
+    For a transformer, its attention to each patch. No learner changes these.
+    """
     shelf = f"shallow-1/{encoder.backbone.key}"
     if stored := encoder.cache.get(shelf, [picture.digest]):
         with np.load(io.BytesIO(stored[picture.digest])) as arrays:
             return [array.astype(np.float32) for array in arrays.values()]
     network = encoder.network
-    with _recording(network.trunk) as by_side, torch.inference_mode():
-        network.trunk(network.inputs([subject(picture.load(INPUT_SIDE))]))
+    inputs = network.inputs([subject(picture.load(max(INPUT_SIDE, network.side)))])
+    with torch.inference_mode():
+        if isinstance(network.trunk, TokenTrunk):
+            attention = network.trunk.see(inputs)[2].reshape(network.trunk.side, -1)
+            by_side = {network.trunk.side: attention.cpu().numpy()}
+        else:
+            with _recording(network.trunk) as by_side:
+                network.trunk(inputs)
     maps = [by_side[side].astype(np.float16) for side in sorted(by_side)]
     buffer = io.BytesIO()
     np.savez(buffer, *maps)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..snapshot import Snapshot
 from .features import typical
-from .saliency import feature_maps
+from .saliency import evidence_maps
 
 MAX_SEARCHED = 48
 
@@ -23,8 +23,8 @@ def telling_patches(snapshot: Snapshot, items: list[str], count: int) -> list[Pa
     # Features are centred, so a group's mean already points away from the rest.
     contrast = snapshot.weights * snapshot.features[snapshot.collection.rows(items)].mean(axis=0)
     searched, found = typical(snapshot, items, MAX_SEARCHED), []
-    for item, last in zip(searched, feature_maps(snapshot, searched), strict=True):
-        evidence = np.tensordot(contrast / snapshot.collection.scale, last, 1)
+    pulls = np.tile(contrast / snapshot.collection.scale, (len(searched), 1))
+    for item, evidence in zip(searched, evidence_maps(snapshot, searched, pulls), strict=True):
         row, column = np.unravel_index(evidence.argmax(), evidence.shape)
         patch = Patch(item, float(column + 0.5) / evidence.shape[1], float(row + 0.5) / evidence.shape[0])
         found.append((-float(evidence.max()), patch))

@@ -1,4 +1,4 @@
-"""The CNN + LSTM captioner (Xie et al. 2018, eq. 2-4). The CNN is the default backbone, run beforehand."""
+"""The CNN + LSTM captioner (Xie et al. 2018, eq. 2-4). A backbone, run beforehand, is the CNN."""
 
 from __future__ import annotations
 
@@ -10,10 +10,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from ..encoders.backbones import LITE0
 from ..errors import InputError
 from ..home import write_atomically
 
-FEATURES = 1280
+FEATURES = 1280  # of Lite0, which a file that names no backbone was trained on
 WIDTH = 256
 SPOTTER_WIDTH = 384
 DIRECTIONS = 64
@@ -32,15 +33,17 @@ class Captioner(nn.Module):
     directions: Tensor
     most_novelty: Tensor
 
-    def __init__(self, vocabulary: list[str], keywords: list[str]) -> None:
+    def __init__(
+        self, vocabulary: list[str], keywords: list[str], backbone: str = LITE0, features: int = FEATURES
+    ) -> None:
         super().__init__()
-        self.vocabulary, self.keywords = vocabulary, keywords
-        self.register_buffer("centre", torch.zeros(FEATURES))
-        self.register_buffer("spread", torch.ones(FEATURES))
-        self.register_buffer("typical", torch.zeros(FEATURES))
-        self.register_buffer("directions", torch.zeros(DIRECTIONS, FEATURES))
+        self.vocabulary, self.keywords, self.backbone = vocabulary, keywords, backbone
+        self.register_buffer("centre", torch.zeros(features))
+        self.register_buffer("spread", torch.ones(features))
+        self.register_buffer("typical", torch.zeros(features))
+        self.register_buffer("directions", torch.zeros(DIRECTIONS, features))
         self.register_buffer("most_novelty", torch.zeros(()))
-        self.see = nn.Sequential(nn.Dropout(0.4), nn.Linear(FEATURES, WIDTH), nn.LayerNorm(WIDTH))
+        self.see = nn.Sequential(nn.Dropout(0.4), nn.Linear(features, WIDTH), nn.LayerNorm(WIDTH))
         self.blend = nn.Sequential(nn.Linear(2 * WIDTH, WIDTH), nn.GELU(), nn.LayerNorm(WIDTH))
         self.embedding = nn.Embedding(len(vocabulary), WIDTH)
         self.lstm = nn.LSTM(WIDTH, WIDTH, batch_first=True)
@@ -48,7 +51,7 @@ class Captioner(nn.Module):
         self.word_bias = nn.Parameter(torch.zeros(len(vocabulary)))
         self.spotter = nn.Sequential(
             nn.Dropout(0.4),
-            nn.Linear(FEATURES, SPOTTER_WIDTH),
+            nn.Linear(features, SPOTTER_WIDTH),
             nn.GELU(),
             nn.Dropout(0.4),
             nn.Linear(SPOTTER_WIDTH, len(keywords)),
@@ -118,7 +121,9 @@ class Captioner(nn.Module):
     def save(self, path: Path) -> None:
         """One safetensors file, in half precision, with the words in its header."""
         tensors = {name: tensor.half() for name, tensor in self.state_dict().items()}
-        words = json.dumps({"vocabulary": self.vocabulary, "keywords": self.keywords})
+        words = json.dumps(
+            {"vocabulary": self.vocabulary, "keywords": self.keywords, "backbone": self.backbone}
+        )
         write_atomically(path, safetensors.torch.save(tensors, {"words": words}))
 
     @classmethod
@@ -127,7 +132,9 @@ class Captioner(nn.Module):
             tensors = safetensors.torch.load_file(path)
             with safetensors.safe_open(path, "pt") as file:
                 words = json.loads(file.metadata()["words"])
-            captioner = cls(words["vocabulary"], words["keywords"])
+            captioner = cls(
+                words["vocabulary"], words["keywords"], words.get("backbone", LITE0), len(tensors["centre"])
+            )
             captioner.load_state_dict(tensors)
         except (OSError, KeyError, TypeError, ValueError, RuntimeError, safetensors.SafetensorError) as error:
             raise InputError(

@@ -8,7 +8,7 @@ from ..collection import Collection
 from ..errors import InputError
 from ..progress import Progress
 from ..wording import listed
-from .generated import default_features
+from .generated import features_by, reader_of
 from .own_words import own_words
 from .survey import cache_of
 
@@ -42,4 +42,6 @@ def captioned_examples(
         raise InputError(
             f"“{collection.name}” has no captions to learn from. Give a table of them with --metadata."
         )
-    return default_features(collection.subset(captions), cache, progress), list(captions.values())
+    return features_by(reader_of(collection), collection.subset(captions), cache, progress), list(
+        captions.values()
+    )

@@ -1,6 +1,7 @@
 """Words for pictures that came with none. Each model speaks only where it is confident."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -8,17 +9,19 @@ import numpy as np
 
 from ..arrays import Features
 from ..collection import Collection
-from ..encoders.backbones import DEFAULT_BACKBONE, Backbone, sha256_of
+from ..encoders.backbones import DINOV2, LITE0, Backbone, sha256_of
 from ..encoders.cache import FeatureCache
 from ..encoders.images import ImageEncoder
 from ..errors import InputError
 from ..progress import Progress
 from .description import Description
 from .hub import hub_captions
-from .labels import KINDS, class_labels
+from .labels import CLASSIFIER, KINDS, class_labels
 from .tokens import content_words, term
 
-SHIPPED_WEIGHTS = Path(__file__).parent / "weights" / "captioner.safetensors"
+WEIGHTS = Path(__file__).parent / "weights"
+SHIPPED = {DINOV2: WEIGHTS / "captioner.safetensors", LITE0: WEIGHTS / "captioner-lite0.safetensors"}
+SHIPPED_WEIGHTS = SHIPPED[LITE0]  # the name under which the first release offered it
 CHUNK = 128
 # The chance, by the captioner's own rating, that a word needs in order to be
 LEAST_HINT = 0.03  # of use to a query,
@@ -35,7 +38,7 @@ def generated_words(
     """`captioner` is a file from `train_captioner`, or a hub model's name or folder; by default, ours."""
     if not len(collection):
         return []
-    path = Path(captioner).expanduser() if captioner else SHIPPED_WEIGHTS
+    path = Path(captioner).expanduser() if captioner else SHIPPED[reader_of(collection)]
     if captioner and path.suffix != ".safetensors":
         return _by_hub_model(collection, str(path) if path.is_dir() else captioner, cache, progress)
     if not path.is_file():
@@ -59,12 +62,34 @@ def without_flukes(made: list[Description]) -> list[Description]:
     return [each if each.generated else doubted(each) for each in made]
 
 
-def default_features(collection: Collection, cache: FeatureCache, progress: Progress) -> Features:
-    """The captioner and the classifier read the default backbone, whichever one the map uses."""
-    if collection.image_encoder and collection.image_encoder.backbone.key == DEFAULT_BACKBONE:
+def reader_of(collection: Collection) -> str:
+    """The backbone whose captioner suits the collection: its own, where that is one that has a captioner."""
+    own = collection.image_encoder and collection.image_encoder.backbone.architecture
+    return own if own in SHIPPED else Backbone.named(None).name
+
+
+def features_by(backbone: str, collection: Collection, cache: FeatureCache, progress: Progress) -> Features:
+    """What `backbone` makes of the pictures, whichever one the map uses."""
+    wanted = Backbone.named(backbone).pinned(progress)
+    if collection.image_encoder and collection.image_encoder.backbone.key == wanted.key:
         return collection.values
     pictures = [collection.pictures[item] for item in collection.ids]
-    return ImageEncoder(Backbone.named(None), cache).embed(pictures, progress).stacked(pictures)
+    return ImageEncoder(wanted, cache).embed(pictures, progress).stacked(pictures)
+
+
+def _named_objects(
+    collection: Collection, backbone: str, is_known: Sequence[bool], cache: FeatureCache, progress: Progress
+) -> list[dict[str, float]]:
+    """Lite0 names classes for free. Else a classifier is run, on the pictures that the captioner left."""
+    if backbone == LITE0:
+        return class_labels(features_by(LITE0, collection, cache, progress))
+    strange = collection.subset(
+        item for item, known in zip(collection.ids, is_known, strict=True) if not known
+    )
+    if not len(strange):
+        return [{} for _ in is_known]
+    labels = iter(class_labels(features_by(CLASSIFIER, strange, cache, progress), CLASSIFIER))
+    return [{} if known else next(labels) for known in is_known]
 
 
 def _by_hub_model(
@@ -72,7 +97,7 @@ def _by_hub_model(
 ) -> list[Description]:
     """Such a model rates no word, so each word of its caption counts as sure."""
     captions = hub_captions(model, [collection.pictures[item] for item in collection.ids], cache, progress)
-    labels = class_labels(default_features(collection, cache, progress))
+    labels = _named_objects(collection, reader_of(collection), list(map(bool, captions)), cache, progress)
     return [
         Description(
             generated=caption, labels=tuple(seen), words=dict.fromkeys(content_words(caption), 1.0) | seen
@@ -90,8 +115,7 @@ def _by_own_model(
     distinct = dict(zip(digests, collection.ids, strict=True))
     stored = cache.get(shelf, distinct)
     if missing := {digest: item for digest, item in distinct.items() if digest not in stored}:
-        values = default_features(collection.subset(missing.values()), cache, progress)
-        made = _described(values, weights, progress)
+        made = _described(collection.subset(missing.values()), weights, cache, progress)
         fresh = {
             digest: json.dumps(asdict(each)).encode() for digest, each in zip(missing, made, strict=True)
         }
@@ -101,21 +125,25 @@ def _by_own_model(
     return [Description(**entry | {"tags": (), "labels": tuple(entry["labels"])}) for entry in entries]
 
 
-def _described(values: Features, weights: Path, progress: Progress) -> list[Description]:
+def _described(
+    collection: Collection, weights: Path, cache: FeatureCache, progress: Progress
+) -> list[Description]:
     progress("Getting ready to describe the pictures", 0, 0)
     import torch
 
     from .captioner import Captioner
 
     captioner = Captioner.load(weights)
-    is_known = captioner.knows(torch.tensor(values))
+    values = torch.tensor(features_by(captioner.backbone, collection, cache, progress))
+    is_known = captioner.knows(values)
+    objects = _named_objects(collection, captioner.backbone, is_known.tolist(), cache, progress)
     descriptions = []
     for start in range(0, len(values), CHUNK):
         progress("Describing the pictures", start, len(values))
-        chunk, known = values[start : start + CHUNK], is_known[start : start + CHUNK]
-        familiar = torch.tensor(chunk)[known]
+        chunk = slice(start, start + CHUNK)
+        familiar = values[chunk][is_known[chunk]]
         readings = zip(captioner.captions(familiar), captioner.keyword_chances(familiar).numpy(), strict=True)
-        for labels, is_familiar in zip(class_labels(chunk), known, strict=True):
+        for labels, is_familiar in zip(objects[chunk], is_known[chunk], strict=True):
             caption, chances = next(readings) if is_familiar else ("", np.zeros(0))
             rated = {captioner.keywords[k]: float(chances[k]) for k in np.flatnonzero(chances >= LEAST_HINT)}
             descriptions.append(_description(caption, rated, labels))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..encoders.cache import FeatureCache
+from ..encoders.hub import HubModel
 from ..errors import InputError
 from ..pictures import Picture
 from ..progress import Progress
@@ -22,7 +23,7 @@ def hub_captions(
     stored = cache.get(shelf, distinct)
     if missing := [picture for digest, picture in distinct.items() if digest not in stored]:
         progress("Getting ready to describe the pictures", 0, 0)
-        captioner = _HubCaptioner(model)
+        captioner = _HubCaptioner(model, progress)
         for start in range(0, len(missing), BATCH):
             progress("Describing the pictures", start, len(missing))
             batch = missing[start : start + BATCH]
@@ -41,14 +42,16 @@ def _version(model: str) -> str:
 
 
 class _HubCaptioner:
-    def __init__(self, model: str) -> None:
+    def __init__(self, model: str, progress: Progress) -> None:
         from transformers import AutoModelForImageTextToText, AutoProcessor
 
         from ..encoders.network import best_device
 
+        hub = None if Path(model).is_dir() else HubModel.named(model)
+        source = hub.fetch(progress) if hub else model
         try:
-            self.processor = AutoProcessor.from_pretrained(model, trust_remote_code=False)
-            network = AutoModelForImageTextToText.from_pretrained(model, trust_remote_code=False)
+            self.processor = AutoProcessor.from_pretrained(source, trust_remote_code=False)
+            network = AutoModelForImageTextToText.from_pretrained(source, trust_remote_code=False)
         except Exception as error:  # the hub client and each file parser have their own families of errors
             cause = str(error).strip().partition("\n")[0]
             raise InputError(

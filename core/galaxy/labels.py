@@ -1,11 +1,14 @@
-"""The ImageNet classes that the default backbone recognises, read from the features it already gave."""
+"""The ImageNet classes that a classifier recognises, read from its features."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Features, Floats
-from ..encoders.backbones import Backbone
+from ..encoders.backbones import LITE0, Backbone
+
+CLASSIFIER = "timm/resnet18.a1_in1k"  # for a backbone that has no classes of its own
 
 # A picture of a heron is also a picture of a bird, and the classifier is surer of that than of the species.
 KINDS = {
@@ -29,11 +32,14 @@ RENAMED = {"sorrel": "horse", "drake": "duck", "kite": "bird of prey"}  # ImageN
 LEAST_CHANCE = 0.7
 
 
-def class_labels(values: Features) -> list[dict[str, float]]:
-    """For each picture, the classes and kinds that the classifier is confident of, with their chances."""
+def class_labels(values: Features, classifier: str = LITE0) -> list[dict[str, float]]:
+    """For each picture, the classes and kinds that the `classifier` is confident of, with their chances.
+
+    `values` are that network's own features.
+    """
     from scipy.special import softmax
 
-    weight, bias, classes = _classifier()
+    weight, bias, classes = _last_layer(classifier)
     chances = softmax(_channel_means(values) @ weight.T + bias, axis=1)
     kinds = np.column_stack([chances[:, list(members)].sum(axis=1) for members in KINDS.values()])
     names = [*classes, *KINDS]
@@ -49,12 +55,13 @@ def _channel_means(values: Features) -> Floats:
 
 
 @cache
-def _classifier() -> tuple[Floats, Floats, list[str]]:
-    """The default backbone's last layer: weights (1000, 1280), biases (1000,) and the classes' names."""
+def _last_layer(classifier: str) -> tuple[Floats, Floats, list[str]]:
+    """Weights (1000, features), biases (1000,) and the classes' names."""
     from timm.data import ImageNetInfo
 
     from ..encoders.pretrained import load_pretrained
 
-    head = load_pretrained(Backbone.named(None)).get_submodule("classifier").state_dict()
+    module: Any = load_pretrained(Backbone.named(classifier))
+    head = module.get_classifier().state_dict()
     names = [synonyms.partition(",")[0].lower() for synonyms in ImageNetInfo().label_descriptions()]
     return head["weight"].numpy(), head["bias"].numpy(), [RENAMED.get(name, name) for name in names]

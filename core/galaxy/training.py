@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ..arrays import Features
+from ..encoders.backbones import LITE0
 from ..errors import InputError
 from ..progress import Progress, silent
 from .captioner import DIRECTIONS, EDGE, UNKNOWN, Captioner
@@ -31,8 +32,9 @@ def train_captioner(
     epochs: int = EPOCHS,
     seed: int = 0,
     progress: Progress = silent,
+    backbone: str = LITE0,
 ) -> Captioner:
-    """`values` are the default backbone's features; `captions` holds one or more for each row."""
+    """`values` are the features that `backbone` gives; `captions` holds one or more for each row."""
     if len(values) < FEWEST_PICTURES:
         raise InputError(
             f"Training needs at least {FEWEST_PICTURES} captioned pictures, and thousands to do well. "
@@ -48,6 +50,8 @@ def train_captioner(
         captioner = Captioner(
             vocabulary=["<edge>", "<unknown>", *_common((words for _, words in sentences), *VOCABULARY)],
             keywords=_common(mentions, *KEYWORDS),
+            backbone=backbone,
+            features=values.shape[1],
         )
         spread = pictures.std(dim=0)
         captioner.centre, captioner.spread = pictures.mean(dim=0), (spread + spread.mean()) / 2

@@ -46,6 +46,11 @@ class Learner:
     uses_groups: bool = False  # whether named groups alone, with no drag, are enough to learn from
     stronger: tuple[str, ...] = ()  # the learners to recommend when it fails to part two piles
 
+    @property
+    def needs_layers(self) -> bool:
+        """Whether it trains the image network."""
+        return self.kinds == ("images",)
+
     def learn(self, lesson: Lesson) -> Outcome:
         load_scipy()
         # Imported late, because most learners need torch and it takes seconds to load.

@@ -49,7 +49,7 @@ def encoder_of(collection: Collection) -> ImageEncoder:
 
 
 def trunk_outputs(collection: Collection, rows: Iterable[int], progress: Progress = silent) -> Floats:
-    """(rows, channels, height, width): what the frozen layers hand to the tail."""
+    """For each row, what the frozen layers hand to the tail."""
     pictures = [collection.pictures[collection.ids[row]] for row in rows]
     return encoder_of(collection).trunk_outputs(pictures, progress)
 
@@ -57,15 +57,13 @@ def trunk_outputs(collection: Collection, rows: Iterable[int], progress: Progres
 def _run(collection: Collection, tuned: Tensors, rows: list[int], progress: Progress) -> Features:
     import torch
 
-    from ..encoders.network import pooled
-
     network = encoder_of(collection).network
     tail, values = network.tail_with(tuned), []
     for start in range(0, len(rows), CHUNK):
         progress("Looking at the pictures again", start, len(rows))
         trunks = network.tail_inputs(trunk_outputs(collection, rows[start : start + CHUNK]))
         with torch.inference_mode():
-            values += [pooled(tail(batch)).cpu().numpy() for batch in trunks.split(BATCH)]
+            values += [network.pool(tail(batch)).cpu().numpy() for batch in trunks.split(BATCH)]
     return np.concatenate(values)
 
 

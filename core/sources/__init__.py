@@ -72,7 +72,7 @@ def open_collection(
         text_column: The column of text to map by meaning.
         picture_column: The column of picture paths or URLs; "" for none.
         feature_columns: The columns of numbers to map by, in this order.
-        backbone: The image network or sentence model, by name or as a file or folder.
+        backbone: The image network or sentence model, by its name on the hub or as a file or folder.
         decimal: "." or ",": the decimal mark, for numbers such as 1,234.
         device: Where networks run: auto, cpu, cuda, cuda:N or mps. It holds for the rest of the process.
         scheduler: The address of a Dask scheduler, whose workers then embed this source's pictures.
@@ -115,15 +115,17 @@ def read_source(
     progress: Progress = silent,
     *,
     early: Callable[[Collection], None] | None = None,
+    usual_backbone: str | None = None,
 ) -> Collection:
     """Like `open_collection`, but one item is enough: it may be joining a map that exists.
 
     Where many pictures have yet to be embedded, `early` is first called, once and on this thread, with a
     random sample of them. The sample has its own scale, and no metadata but the folder column.
+    Pictures go through `usual_backbone`, unless the options name another.
     """
     origin = Origin(options, workspace)
     with_origin = (lambda sample: early(replace(sample, origin=origin))) if early else None
-    reading = Reading(options, FeatureCache(workspace / "cache"), progress, with_origin)
+    reading = Reading(options, FeatureCache(workspace / "cache"), progress, with_origin, usual_backbone)
     collection = _read(source, workspace, reading)
     check_count(collection.name, len(collection))
     notes = [

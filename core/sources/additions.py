@@ -24,7 +24,7 @@ def read_more(source: Source | Collection, like: Collection, progress: Progress)
     if isinstance(source, Collection):
         return _fitted(source, like)
     origin = like.origin or Origin(Options(), workspace_folder())
-    *exact, lenient = _readings(replace(origin.options, metadata=None), like)
+    *exact, lenient = _readings(replace(origin.options, metadata=None, backbone=like.model), like)
     for options in exact:
         with suppress(InputError):
             return _fitted(read_source(source, options, origin.workspace, progress), like)

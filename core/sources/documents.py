@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ..collection import Collection
-from ..encoders.texts import TextEncoder
 from ..errors import InputError
 from ..names import numbered_features
 from ..wording import counted, listed
@@ -17,6 +16,7 @@ from .document_files import UnreadableDocumentError, read_document
 from .folders import folder_column
 from .grid import Grid
 from .items import chosen_name, ids_from, metadata_from
+from .models import text_encoder_for
 from .options import Reading
 
 TITLE_HEADERS = ("title", "article title", "document title", "headline", "subject")
@@ -92,7 +92,7 @@ def _embedded(
     notes: list[str],
     reading: Reading,
 ) -> Collection:
-    encoder = TextEncoder.named(reading.options.backbone, reading.cache)
+    encoder, of_model = text_encoder_for(list(texts.values()), reading)
     values = encoder.embed(list(texts.values()), reading.progress)
     return Collection(
         name=name,
@@ -102,7 +102,7 @@ def _embedded(
         scale=np.ones(values.shape[1], np.float32),
         feature_names=numbered_features(values.shape[1]),
         metadata=metadata,
-        notes=notes,
+        notes=[*of_model, *notes],
         titles=titles,
         texts=texts,
         text_encoder=encoder,

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
@@ -10,14 +11,15 @@ import numpy as np
 
 from ..arrays import Features, Floats
 from ..collection import Collection
-from ..encoders.backbones import Backbone
 from ..encoders.digests import identified
 from ..encoders.images import Embedded, ImageEncoder
 from ..errors import InputError
 from ..names import numbered_features
 from ..pictures import Picture
+from ..progress import Progress
 from ..wording import listed
 from .folders import folder_column
+from .models import image_encoder_for
 from .options import Reading
 
 LONG_WAIT = 600  # pictures to embed; past so many, `Reading.early` is handed a sample
@@ -29,7 +31,7 @@ Value = TypeVar("Value")
 
 def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Collection:
     """`files` maps each id to its picture file. Those that cannot be read are skipped and noted."""
-    encoder = ImageEncoder(Backbone.named(reading.options.backbone), reading.cache)
+    encoder, notes = image_encoder_for(reading)
     # Shuffled, so that the first files are a fair sample, which need not wait for the rest to be read.
     order = random.Random(0).sample(list(files), len(files)) if reading.early else list(files)
     pictures: dict[str, Picture] = {}
@@ -50,7 +52,23 @@ def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Colle
             early = None
     pictures = _in_order(files, pictures)
     embedded = encoder.embed(list(pictures.values()), reading.progress)
-    return _collection(name, pictures, _in_order(files, unopened), encoder, embedded)
+    collection = _collection(name, pictures, _in_order(files, unopened), encoder, embedded)
+    if encoder.is_opaque:
+        notes.append(
+            f"{encoder.backbone.name} can map pictures, but cannot show where it looks or be fine-tuned. "
+            "For those, choose a backbone such as dinov2."
+        )
+    return replace(collection, notes=[*notes, *collection.notes])
+
+
+def embedded_by(encoder: ImageEncoder, collection: Collection, progress: Progress) -> Collection:
+    """The same pictures with the features of another network."""
+    pictures = [collection.pictures[item] for item in collection.ids]
+    values = encoder.embed(pictures, progress).stacked(pictures)
+    names = numbered_features(values.shape[1])
+    return replace(
+        collection, values=values, scale=_channel_scale(values), feature_names=names, image_encoder=encoder
+    )
 
 
 def _in_order(files: Mapping[str, Path], some: Mapping[str, Value]) -> dict[str, Value]:

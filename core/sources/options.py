@@ -53,3 +53,4 @@ class Reading:
     cache: FeatureCache
     progress: Progress
     early: Callable[[Collection], None] | None = None  # is handed a sample, where the whole will take long
+    usual_backbone: str | None = None  # for pictures, where the options name none

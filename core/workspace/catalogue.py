@@ -4,6 +4,7 @@ import os
 import secrets
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from sqlite3 import Connection
 from threading import Lock
@@ -12,13 +13,14 @@ from weakref import WeakValueDictionary
 from cachetools import LRUCache
 
 from ..collection import Collection
+from ..encoders.hub import HubModel
 from ..errors import InputError
 from ..exploration import Exploration
 from ..history import History
 from ..home import workspace_folder
 from ..names import unique
 from ..progress import Progress, silent
-from ..sources import Options, absolute_path, enough_to_map, read_source
+from ..sources import Options, Source, absolute_path, enough_to_map, read_source
 from ..sources.samples import sample_named, sample_source
 from ..wording import listed
 from . import entries, sweeping
@@ -34,7 +36,7 @@ OPEN_COLLECTIONS = 8
 COLUMN_OPTIONS = ("id_column", "picture_column", "feature_columns")
 AUTOMATIC = Options()
 
-Recipe = tuple[str, Options, str | None]  # source, options and subset: all that decides the items
+Recipe = tuple[str, Options, str | None]  # source, options and subset: all that decides which items there are
 
 
 class Workspace:
@@ -45,7 +47,10 @@ class Workspace:
         self.database = Database(self.folder / "workspace.sqlite")
         self.blobs = Blobs(self.folder / "blobs")
         self.uploads = Uploads(self.folder / "uploads", self.database)
-        self._open: LRUCache[Recipe, Collection] = LRUCache(OPEN_COLLECTIONS)
+        self._open: LRUCache[tuple[Recipe, str | None], Collection] = LRUCache(
+            OPEN_COLLECTIONS
+        )  # by model too
+        self.usual_backbone: str | None = None  # for the pictures of new maps whose options name none
         self.shows_samples = False  # whether a big new folder can be mapped in part while it is being read
         self._samples: dict[Recipe, Collection] = {}
         self._reading: WeakValueDictionary[Recipe, Lock] = WeakValueDictionary()
@@ -134,7 +139,7 @@ class Workspace:
         entry = self.entry(key)
         sweeping.delete(entry.key, self.database, self.blobs, self.uploads)
         with self._lock:
-            self._open.pop(_recipe(entry), None)
+            self._open.pop((_recipe(entry), entry.backbone), None)
 
     def drop_unused_uploads(self, also: str | None = None) -> None:
         team_only()
@@ -152,6 +157,8 @@ class Workspace:
         collection = self.collection(entry, progress)
         if entry.kind is None:
             entry = self._first_opened(entry, collection)
+        elif entry.model is None and collection.model:  # so that the maps made from it get the same
+            self.database.write("UPDATE explorations SET model = ? WHERE key = ?", collection.model, key)
         return Exploration(collection, entry.seed, history=self.history(entry), step=step)
 
     def history(self, entry: Entry) -> History:
@@ -160,32 +167,45 @@ class Workspace:
     def is_open(self, entry: Entry) -> bool:
         """Whether its collection is in memory, so that `exploration` returns at once."""
         with self._lock:
-            return self.is_partial(entry) or (entry.kind is not None and _recipe(entry) in self._open)
+            is_held = (_recipe(entry), entry.backbone) in self._open
+            return self.is_partial(entry) or (entry.kind is not None and is_held)
 
     def is_partial(self, entry: Entry) -> bool:
         """Whether its collection is, for now, a sample of pictures that are still being read."""
-        return _recipe(entry) in self._samples
+        sample = self._samples.get(_recipe(entry))
+        return sample is not None and (entry.kind is None or entry.backbone == sample.model)
 
     def collection(self, entry: Entry, progress: Progress = silent) -> Collection:
         recipe = _recipe(entry)
         with self._lock:
-            if recipe in self._open:
-                return self._open[recipe]
-            if sample := self._samples.get(recipe):
+            if collection := self._open.get((recipe, entry.backbone)):
+                return collection
+            if (sample := self._samples.get(recipe)) and self.is_partial(entry):
                 return sample
             turn = self._reading.setdefault(recipe, Lock())
         while not turn.acquire(timeout=0.2):  # ten people who arrive together wait for one reading
             progress("Reading", 0, 0)
         try:
             with self._lock:
-                collection = self._open.get(recipe)
+                collection = self._open.get((recipe, entry.backbone))
             collection = collection or enough_to_map(self._items(entry, progress))
             with self._lock:
-                self._open[recipe] = collection
+                self._open[recipe, entry.backbone] = self._open[recipe, collection.model] = collection
             return collection
         finally:
             self._samples.pop(recipe, None)
             turn.release()
+
+    def awaited_model(self, entry: Entry) -> HubModel | None:
+        """The model that an imported file names, if it cannot open until someone agrees to download that."""
+        if entry.upload is None:
+            return None
+        from . import importing
+
+        with suppress(InputError):  # opening it says what else is wrong
+            content = self.uploads.content(entry.upload)
+            return importing.awaited_model(content) if importing.is_exploration(content) else None
+        return None
 
     def _items(self, entry: Entry, progress: Progress) -> Collection:
         if entry.subset is None:
@@ -207,18 +227,22 @@ class Workspace:
             self._samples[_recipe(entry)] = replace(sample, notes=[note, *sample.notes])
 
         early = keep if self.shows_samples and entry.kind is None else None
+        options = replace(entry.options, backbone=entry.backbone)
+
+        def read(source: Source) -> Collection:
+            usual = self.usual_backbone
+            return read_source(source, options, self.folder, progress, early=early, usual_backbone=usual)
+
         if entry.upload is None:
-            source = sample_source(entry.source, self.folder) if entry.is_sample else entry.source
-            return read_source(source, entry.options, self.folder, progress, early=early)
+            return read(sample_source(entry.source, self.folder) if entry.is_sample else entry.source)
         from . import importing  # slow to load, and seldom needed
 
         content = self.uploads.content(entry.upload, progress)
         if not importing.is_exploration(content):
-            collection = read_source(content, entry.options, self.folder, progress, early=early)
-            return replace(collection, name=self.uploads.title(entry.upload))
+            return replace(read(content), name=self.uploads.title(entry.upload))
         if entry.options != AUTOMATIC:
             raise InputError(f"“{entry.name}” came without its table. Add the table to choose columns.")
-        return importing.read_collection(content, self.folder, progress)
+        return importing.read_collection(content, self.folder, progress, entry.model)
 
     def _first_opened(self, entry: Entry, collection: Collection) -> Entry:
         if entry.upload and entry.subset is None:
@@ -227,8 +251,9 @@ class Workspace:
             if importing.is_exploration(content := self.uploads.content(entry.upload)):
                 importing.restore(content, entry.key, collection, self.database, self.blobs)
         name = sample_named(entry.source).title if entry.is_sample else collection.name
-        statement = "UPDATE explorations SET kind = ?, cover = ? WHERE key = ?"
-        self.database.write(statement, collection.kind, cover_text(collection, name, self.blobs), entry.key)
+        statement = "UPDATE explorations SET kind = ?, model = ?, cover = ? WHERE key = ?"
+        cover = cover_text(collection, name, self.blobs)
+        self.database.write(statement, collection.kind, collection.model, cover, entry.key)
         return self.entry(entry.key)
 
     def _found_or_made(self, wanted: Entry, only: list[str] | None = None) -> Entry:

@@ -53,6 +53,7 @@ MIGRATIONS = (
             summary TEXT NOT NULL, choices TEXT NOT NULL, undone INTEGER NOT NULL DEFAULT 0,
             PRIMARY KEY (exploration, number))""",
     ),
+    ("ALTER TABLE explorations ADD COLUMN model TEXT",),
 )
 SCHEMA_VERSION = len(MIGRATIONS)
 PATIENCE = 30.0  # seconds that a writer waits for its turn

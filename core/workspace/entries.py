@@ -6,6 +6,8 @@ import time
 from dataclasses import asdict, dataclass, field
 
 from ..collection import Kind
+from ..encoders.backbones import as_first_released
+from ..encoders.texts import DEFAULT_MODEL
 from ..errors import InputError
 from ..sources import Options
 
@@ -23,6 +25,16 @@ class Entry:
     subset: str | None  # the blob that lists its items, where it has only some of the source's
     seed: int
     kind: Kind | None = field(default=None, compare=False)  # None until it has been opened
+    model: str | None = field(default=None, compare=False)  # that read it, once it has been opened
+
+    @property
+    def backbone(self) -> str | None:
+        """The model to read it with: a map keeps its own, whatever becomes the default."""
+        if self.model or self.kind not in ("images", "documents"):
+            return self.model or self.options.backbone
+        if self.kind == "images":  # opened under schema 1, which kept no model
+            return as_first_released(self.options.backbone)
+        return self.options.backbone or DEFAULT_MODEL
 
     @property
     def upload(self) -> str | None:
@@ -41,6 +53,7 @@ def entry_from(row: sqlite3.Row) -> Entry:
         subset=row["subset"],
         seed=row["seed"],
         kind=row["kind"],
+        model=row["model"],
     )
 
 
@@ -48,15 +61,15 @@ def insert(connection: sqlite3.Connection, entry: Entry) -> None:
     """As an exploration with no steps yet."""
     origin = entry.source, options_text(entry.options), entry.is_sample, entry.subset
     connection.execute(
-        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, used)"
-        " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        [entry.key, entry.name, *origin, entry.seed, time.time()],
+        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, model, used)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [entry.key, entry.name, *origin, entry.seed, entry.model, time.time()],
     )
 
 
 def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> None:
     """Only records are copied. The two explorations share every file."""
-    kept = "source, options, sample, subset, seed, kind, cover, head, tip"
+    kept = "source, options, sample, subset, seed, kind, model, cover, head, tip"
     connection.execute(
         f"INSERT INTO explorations (key, name, used, {kept})"
         f" SELECT ?, ?, ?, {kept} FROM explorations WHERE key = ?",

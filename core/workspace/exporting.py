@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from ..collection import Collection
-from ..encoders.backbones import DEFAULT_BACKBONE
 from ..errors import InputError
 from ..galaxy.choices import Choices
 from ..history import State
@@ -91,8 +90,10 @@ def _galaxy_steps(workspace: Workspace, key: str) -> list[GalaxyStep]:
 def _model_name(collection: Collection) -> ModelName | None:
     if collection.image_encoder:
         backbone = collection.image_encoder.backbone
-        file = backbone.weights.name if backbone.weights and backbone.key != DEFAULT_BACKBONE else None
-        return ModelName(backbone.architecture, file)
+        file = backbone.weights.name if backbone.weights and not backbone.is_lite0 else None
+        return ModelName(
+            backbone.architecture or (str(backbone.hub) if backbone.hub else None), file, backbone.side
+        )
     if collection.text_encoder:
         model = collection.text_encoder.model
         return ModelName(None, Path(model).name) if Path(model).is_dir() else ModelName(model, None)

@@ -12,25 +12,28 @@ from pydantic import TypeAdapter
 from safetensors import SafetensorError
 
 from ..collection import Collection, Kind
-from ..encoders.backbones import DEFAULT_BACKBONE, Backbone
+from ..encoders.backbones import Backbone
 from ..encoders.cache import FeatureCache
+from ..encoders.hub import HubModel
 from ..encoders.images import ImageEncoder
-from ..encoders.texts import TextEncoder
+from ..encoders.texts import DEFAULT_MODEL, MULTILINGUAL_MODEL, TextEncoder
 from ..errors import InputError
 from ..history import State, Step, lineage
 from ..learners import LEARNERS
 from ..learners.head import locate, standardised
 from ..pictures import Picture
 from ..progress import Progress, silent
+from ..sources.images import embedded_by
 from ..sources.options import Options, Origin
 from .blobs import Blobs, MissingBlobError
 from .database import Database
-from .manifest import MANIFEST, VERSION, Manifest, ModelName
+from .manifest import MANIFEST, VERSION, Manifest
 from .states import load_items, load_state
 from .stored_history import insert_step, move_cursor
 
-# A file may name a model that is fetched from a hub, but only of these plain and well-known kinds.
-HUB_NAMES = {"images": r"[\w.]+", "documents": r"sentence-transformers/[\w.-]+"}
+# A file may name these, which are fetched when they are needed. For any other on the hub, the user is asked.
+TRUSTED = {"images": r"[\w.]+", "documents": f"{re.escape(DEFAULT_MODEL)}|{re.escape(MULTILINGUAL_MODEL)}"}
+TRUSTED_IN_VERSION_1 = r"sentence-transformers/[\w.-]+"
 
 # The types of the parts that come from blobs, in the order in which they are checked below.
 _ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
@@ -42,14 +45,34 @@ def is_exploration(folder: Path) -> bool:
     return (folder / MANIFEST).is_file()
 
 
-def read_collection(folder: Path, workspace: Path, progress: Progress) -> Collection:
-    """The file's items, with an encoder for any that are added later."""
+def awaited_model(folder: Path) -> HubModel | None:
+    """The model that the file names, if that is on the hub and the user has yet to agree to its download."""
+    with _naming_damage(folder):
+        manifest = _manifest(folder)
+        return _awaited(manifest, Blobs(folder / "blobs").json(manifest.items)["kind"])
+
+
+def read_collection(
+    folder: Path, workspace: Path, progress: Progress, model: str | None = None
+) -> Collection:
+    """The file's items, with an encoder for any that are added later.
+
+    Where the map has since been given another `model`, by name, the pictures are embedded anew.
+    """
     with _naming_damage(folder):
         manifest = _manifest(folder)
         items = _checked_items(load_items(manifest.items, Blobs(folder / "blobs")), folder, progress)
         items = replace(items, columns=manifest.columns, text_column=manifest.text_column)
         _require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
-        return _with_model(items, manifest.model, workspace)
+        items = _with_model(items, manifest, workspace)
+    if (
+        items.image_encoder
+        and model
+        and model != items.model
+        and not Path(model.rpartition("=")[2]).is_absolute()
+    ):
+        return embedded_by(replace(items.image_encoder, backbone=Backbone.named(model)), items, progress)
+    return items
 
 
 def restore(folder: Path, key: str, items: Collection, database: Database, blobs: Blobs) -> None:
@@ -148,17 +171,47 @@ def _check_state(state: State, items: Collection) -> None:
         _require(point.shape == (1, 2), "a trained model")
 
 
-def _with_model(items: Collection, model: ModelName | None, workspace: Path) -> Collection:
+def _is_trusted(name: str, kind: Kind, version: int) -> bool:
+    is_first = version == 1 and kind == "documents"
+    return bool(re.fullmatch(TRUSTED_IN_VERSION_1 if is_first else TRUSTED[kind], name))
+
+
+def _awaited(manifest: Manifest, kind: Kind) -> HubModel | None:
+    model = manifest.model
+    if (
+        kind not in TRUSTED
+        or model is None
+        or model.file
+        or _is_trusted(model.name or "", kind, manifest.version)
+    ):
+        return None
+    hub = _on_hub(model.name or "")
+    return hub if hub and not hub.cached() else None
+
+
+def _on_hub(name: str) -> HubModel | None:
+    """A name that is also a path here is a stranger's way to a folder that the host did not offer."""
+    if Path(name).exists():
+        return None
+    return HubModel(name) if re.fullmatch(r"\w[\w.-]*", name) else HubModel.named(name)
+
+
+def _with_model(items: Collection, manifest: Manifest, workspace: Path) -> Collection:
     """Weights that came from a file are looked for in the workspace's `models`."""
-    if items.kind not in HUB_NAMES:
+    if items.kind not in TRUSTED:
         return replace(items, origin=Origin(Options(), workspace))
-    if model is None:
+    if manifest.model is None:
         raise ValueError("it names no model")
-    name, file = model.name, model.file
-    if file is None and re.fullmatch(HUB_NAMES[items.kind], name or ""):
-        description = name or DEFAULT_BACKBONE
+    name, file = manifest.model.name or "", manifest.model.file
+    if awaited := _awaited(manifest, items.kind):
+        raise InputError(
+            f"This map was made with the model {awaited.repository}, which is not on this machine. To "
+            f"download it from huggingface.co, run: steermap fetch {awaited}"
+        )
+    if file is None and (_is_trusted(name, items.kind, manifest.version) or _on_hub(name)):
+        description = name
     else:
-        path = workspace / "models" / Path(file or name or "").name
+        path = workspace / "models" / Path(file or name).name
         if path.name in ("models", "..") or not path.exists():
             raise InputError(
                 f"This map was made with the model {file or name}, which is not on this machine. "
@@ -167,6 +220,8 @@ def _with_model(items: Collection, model: ModelName | None, workspace: Path) -> 
         description = f"{name}={path}" if name and items.kind == "images" else str(path)
     cache = FeatureCache(workspace / "cache")
     items = replace(items, origin=Origin(Options(backbone=description), workspace))
-    if items.kind == "images":
-        return replace(items, image_encoder=ImageEncoder(Backbone.named(description), cache))
-    return replace(items, text_encoder=TextEncoder.named(description, cache))
+    if items.kind == "documents":
+        return replace(items, text_encoder=TextEncoder.named(description, cache))
+    side = 224 if manifest.version == 1 else manifest.model.side
+    backbone = Backbone.named(f"{description}@{side}" if side else description)
+    return replace(items, image_encoder=ImageEncoder(backbone, cache))

@@ -11,7 +11,7 @@ from ..galaxy.choices import Choices
 from ..history import Cursor, Step
 
 MANIFEST = "steermap-exploration.json"
-VERSION = 1
+VERSION = 2  # in version 1, every network was given 224 pixels
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class ModelName:
 
     name: str | None  # of the architecture, or on a hub
     file: str | None  # the bare name of the file or folder that held the weights, if one did
+    side: int | None = None  # in pixels, where the pictures' size was chosen
 
 
 @dataclass(frozen=True)

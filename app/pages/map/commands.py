@@ -7,6 +7,7 @@ from typing import Any
 from ....components.colours import BY_COLUMN, class_labels
 from ....components.links import page_link
 from ....core import Exploration, InputError
+from ....core.encoders.backbones import DETAILED, DINOV2
 from ....core.errors import CancelledError
 from ....core.evaluation.demonstration import demonstration
 from ....core.explain.texts import search_by_meaning
@@ -16,6 +17,7 @@ from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
 from ....core.workspace import Entry
 from ....core.workspace.guests import team_only
+from ....core.workspace.remodelling import use_backbone
 from ...services import Services
 
 FOUND_BY_MEANING = 8
@@ -68,6 +70,12 @@ def choose_columns(asked: Asked, names: str, pictures: str, features: list[str])
     }
 
 
+def change_backbone(asked: Asked, detailed: bool) -> None:
+    backbone = DETAILED if detailed else DINOV2
+    changed = use_backbone(asked.services.workspace, asked.entry.key, backbone, asked.progress)
+    asked.exploration.go_to(changed.step.number)
+
+
 def _without_answer(action: Callable[..., object]) -> Callable[..., None]:
     """A method of `Exploration` as a command."""
 
@@ -86,7 +94,10 @@ def search(asked: Asked, query: str) -> list[str]:
 
 
 COMMANDS: dict[str, Callable[..., object]] = {
-    **{command.__name__: command for command in (teach, add, show_me, choose_columns, suggest, search)},
+    **{
+        command.__name__: command
+        for command in (teach, add, show_me, choose_columns, change_backbone, suggest, search)
+    },
     **{
         method.__name__: _without_answer(method)
         for method in (

@@ -76,14 +76,14 @@ def register(app: Dash, services: Services) -> None:
 def _item(view: View) -> Parts:
     now, item, collection = view.now, view.request.get("chosen"), view.now.collection
     if item not in collection.row_of:
-        is_taught = view.before_step is not None and collection.kind == "images"
+        is_taught = view.before_step is not None and collection.has_layers
         is_new_here = not is_taught or current_guest() is not None
         return [
             item_panel.first_steps(collection.kind) if is_new_here else None,
             *(_features(view) if is_taught else []),
         ]
     parts: Parts = [item_panel.heading(now, item)]
-    if collection.kind == "images":
+    if collection.has_layers:
         lesson_step = view.exploration.last_lesson.number
         parts.append(
             item_panel.attention(view.links, item, view.request["method"], lesson_step, view.before_step)
@@ -104,14 +104,14 @@ def _features(view: View) -> Parts:
         return [
             features_panel.in_words(words.lesson_in_words(view.now, view.exploration.last_lesson), taught)
         ]
-    ranks_change = taught and view.now.collection.kind == "images"
+    ranks_change = taught and view.now.collection.has_layers
     return [features_panel.changed_placeholder(view.request) if ranks_change else None, _bars(view, 10)]
 
 
 def _groups(view: View) -> Parts:
     now, parts = view.now, list[Component | None]()
     if items := [item for item in view.request.get("lassoed") or [] if item in now.collection.row_of]:
-        patches = telling_patches(now, items, STRIP) if now.collection.kind == "images" else []
+        patches = telling_patches(now, items, STRIP) if now.collection.has_layers else []
         typical = features.typical(now, items, STRIP if now.collection.pictures else 3)
         parts.append(
             groups_panel.lassoed(

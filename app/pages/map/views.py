@@ -11,7 +11,9 @@ from ....components.colours import colouring
 from ....components.data_view import data_view
 from ....components.map_page import measures, reading_progress, reading_stopped
 from ....components.scene import frame, scene
+from ....components.toolbar import model_choice
 from ....core.evaluation.scores import separation
+from ....core.workspace.guests import current_guest
 from ...browser import in_browser, polled
 from ...services import Services
 
@@ -24,6 +26,7 @@ def register(app: Dash, services: Services) -> None:
         Output(ids.SCENE_VERSION, "data"),
         Output(ids.FRAME, "data"),
         Output(ids.MEASURES, "children"),
+        Output(ids.MODEL, "children"),
         Input(ids.PLACE, "data"),
         Input(ids.COLOUR, "value"),
         State(ids.SCENE_VERSION, "data"),
@@ -40,6 +43,7 @@ def register(app: Dash, services: Services) -> None:
             now.collection.fingerprint,
             frame(exploration, colours, links),
             measures(now.state.stress, colours.title if colours else "", score),
+            model_choice(now.collection, not (current_guest() or services.settings.in_notebook)),
         )
 
     @app.callback(

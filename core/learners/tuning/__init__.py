@@ -26,6 +26,7 @@ IN_VIEW, ELSEWHERE = 300, 100  # pictures on that first, provisional map
 def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Loss) -> Outcome:
     """Train the tail with `loss` and redraw the map. `wanted` and `sampled` come from `arrangements`."""
     collection = lesson.collection
+    encoder_of(collection).require_layers("fine-tuning")
     taught = np.concatenate([arrangement.rows for arrangement in wanted])
     pool = np.union1d(taught, lesson.random.permutation(len(collection))[:POOL])
     trunks = trunk_outputs(collection, pool, lesson.progress)

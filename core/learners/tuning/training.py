@@ -7,7 +7,7 @@ import torch
 from scipy.spatial.distance import cdist
 
 from ...arrays import Floats, Rows, Tensors
-from ...encoders.network import Network, pooled
+from ...encoders.network import Network
 from ...progress import Progress
 from .goals import Goal, relations
 from .losses import TINY, Loss, Wanted
@@ -16,6 +16,7 @@ STEPS = 20
 WARM_UP = 3  # steps
 BATCH = 22
 LEARNING_RATE = 2e-3
+TOKEN_RATE = 3e-4  # for a transformer: a higher one learns no more, and its saliency leaves the object
 NORM_RATE = 3e-2  # for the gains and offsets of normalisation layers, which are far larger numbers
 PLACED_SHARE = 0.3  # of a batch is what the user placed; the rest is guesses
 BETAS = (0.7, 0.99)  # a short memory, for a short run
@@ -33,12 +34,13 @@ def train_tail(
 ) -> Tensors:
     """The tail's parameters after training from `start`, or with None from the pretrained ones.
 
-    `trunks` is (pool, channels, height, width), in the order of the `goals`' arrays. Features are divided by
+    `trunks` has an entry for each item of the pool, as the `goals`' arrays have. Features are divided by
     `scale`, as on the map. Each step lowers the sum of `loss` over the goals.
     """
     tail = network.tail_with(start).requires_grad_(True)  # stays in eval mode: a batch is no fair sample
     parameters = list(tail.parameters())
-    rates = [NORM_RATE if each.ndim == 1 else LEARNING_RATE for each in parameters]
+    usual_rate = TOKEN_RATE if network.has_tokens else LEARNING_RATE
+    rates = [NORM_RATE if each.ndim == 1 else usual_rate for each in parameters]
     optimiser = torch.optim.Adam([{"params": [each]} for each in parameters], betas=BETAS, fused=True)
     divisor = torch.tensor(scale, dtype=torch.float32, device=network.device)
     batches = _batches(goals, random)
@@ -48,7 +50,7 @@ def train_tail(
             for group, rate in zip(optimiser.param_groups, rates, strict=True):
                 # Up over the first steps, level until halfway, and then down to nothing.
                 group["lr"] = rate * min((step + 1) / WARM_UP, 1, 2 * (1 - step / len(batches)))
-            distances = _distances(pooled(tail(network.tail_inputs(trunks[batch]))) / divisor)
+            distances = _distances(network.pool(tail(network.tail_inputs(trunks[batch]))) / divisor)
             terms = [goal.weight * loss(distances, _wanted(goal, batch, network.device)) for goal in goals]
             optimiser.zero_grad()
             torch.stack(terms).sum().backward()

@@ -128,7 +128,7 @@ def test_a_malformed_address_is_refused_before_a_client_is_made(image_encoder, b
         image_encoder.embed(blots)
 
 
-def test_without_dask_the_extra_is_named(image_encoder, blots, monkeypatch):
+def test_without_dask_the_package_is_named(image_encoder, blots, monkeypatch):
     monkeypatch.setattr(images, "find_spec", lambda name: None)
-    with on_cluster("unused"), pytest.raises(InputError, match=r"steermap\[cluster\]"):
+    with on_cluster("unused"), pytest.raises(InputError, match="pip install distributed"):
         image_encoder.embed(blots)

@@ -41,7 +41,7 @@ def with_room_for(network, room, error):
         if sizes[-1] > room:
             raise error
 
-    network.trunk.register_forward_pre_hook(allocate)
+    network.trunk[0].register_forward_pre_hook(allocate)
     return sizes
 
 
@@ -87,7 +87,7 @@ def test_device_and_scheduler_are_not_saved_with_the_collection(beasts):
     "error", [torch.OutOfMemoryError("CUDA out of memory."), RuntimeError("MPS backend out of memory")]
 )
 def test_the_batch_is_halved_until_it_fits_and_stays_so(tiny, error):
-    _, expected = EagerRunner(tiny, on_gpu=True)(PIXELS)
+    expected = EagerRunner(tiny, on_gpu=True)(PIXELS).features
     sizes, runner = with_room_for(tiny, 5, error), EagerRunner(tiny, on_gpu=True)
     np.testing.assert_allclose(runner(PIXELS)[1], expected, atol=1e-3)
     assert sizes[-4:] == [8, 4, 4, 3]
@@ -111,7 +111,7 @@ def test_another_failure_is_not_retried(tiny):
 
 def test_a_gpu_runs_the_trunk_in_half_precision(tiny):
     types = []
-    tiny.trunk.register_forward_hook(lambda _, __, output: types.append(output.dtype))
+    tiny.trunk[0].register_forward_hook(lambda _, __, output: types.append(output.dtype))
     half, full = (EagerRunner(tiny, on_gpu=on_gpu)(PIXELS[:2])[1] for on_gpu in (True, False))
     assert types == [torch.float16, torch.float32]
     np.testing.assert_allclose(half, full, atol=0.01)

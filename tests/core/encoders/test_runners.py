@@ -15,6 +15,16 @@ from steermap.core.errors import CancelledError
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::torch.jit.TracerWarning")
 
 
+class Blind:
+    precision = "float"
+
+    def __init__(self, model):
+        pass
+
+    def __call__(self, pixels):
+        return looking.Seen(None, np.zeros((1, 1280)), {})
+
+
 def runner(encoder, pictures):
     return runners.runner_for(encoder.backbone, encoder.cache, pictures)
 
@@ -50,7 +60,7 @@ def test_torch_takes_over_from_a_failed_export(image_encoder, monkeypatch, caplo
 
     monkeypatch.setattr(export, "export", export.export.__wrapped__)
     monkeypatch.setattr(torch.onnx, "export", exporter)
-    monkeypatch.setattr(export, "ExportedRunner", lambda _: lambda _: (None, np.zeros((1, 1280))))
+    monkeypatch.setattr(export, "ExportedRunner", Blind)
     assert isinstance(runner(image_encoder, 500), EagerRunner)
     assert fault in caplog.text
 

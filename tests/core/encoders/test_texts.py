@@ -2,11 +2,13 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from steermap.core import InputError
+from steermap.core import Exploration, InputError, open_collection
 from steermap.core.encoders import texts
 from steermap.core.encoders.cache import FeatureCache
+from steermap.core.encoders.language import are_english
 from steermap.core.encoders.texts import TextEncoder
 
 needs_offline = pytest.mark.skipif(not find_spec(texts.OFFLINE_PACKAGE), reason="needs the extra `offline`")
@@ -67,13 +69,9 @@ def test_a_folder_is_a_model_with_its_own_shelf_in_the_cache(encoder):
 
 
 def test_a_model_that_cannot_be_had_names_the_remedy(encoder, monkeypatch, tmp_path):
-    def no_hub(name, device):
-        raise OSError("no connection")
-
-    monkeypatch.setattr("sentence_transformers.SentenceTransformer", no_hub)
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
     monkeypatch.setattr(texts, "OFFLINE_PACKAGE", "a_package_that_is_not_installed")
-    monkeypatch.setattr(texts, "_load", texts._load.__wrapped__)
-    with pytest.raises(InputError, match=r"no connection.*steermap\[offline\]"):
+    with pytest.raises(InputError, match=r"steermap fetch sentence-transformers/all-MiniLM-L6-v2.*FOLDER"):
         encoder.embed(["dog"])
     with pytest.raises(InputError, match="is not a folder"):
         TextEncoder.named(str(tmp_path / "absent"), encoder.cache)
@@ -84,3 +82,55 @@ def test_an_altered_offline_copy_is_refused(monkeypatch):
     monkeypatch.setattr(texts, "DEFAULT_SHA256", "0" * 64)
     with pytest.raises(InputError, match="altered"):
         texts._packaged_copy()
+
+
+GERMAN = [
+    "Die Mannschaft hat das Spiel in der letzten Minute gewonnen.",
+    "Der Stürmer schoss zwei Tore und wurde danach ausgewechselt.",
+    "Die Regierung beschließt höhere Steuern auf große Erbschaften.",
+    "Das Parlament streitet über den Haushalt des nächsten Jahres.",
+]
+
+
+@pytest.mark.parametrize(
+    ("some", "is_english"),
+    [
+        (GERMAN, False),
+        (["猫はテーブルの上で一日中寝ています", "Кошка спит на столе целый день"], False),
+        (["Phosphorylation of STAT3 in murine hepatocytes after partial hepatectomy"] * 9 + GERMAN[:1], True),
+        (["A12", "xq-7", "", "12345678901234567890"], True),
+    ],
+)
+def test_the_language_is_told(some, is_english):
+    assert are_english(some) == is_english
+
+
+def test_other_languages_get_the_multilingual_model_and_later_texts_the_same(fetch):
+    fetch(texts.MULTILINGUAL_MODEL)
+    german = open_collection(pd.DataFrame({"text": GERMAN}), text_column="text")
+    assert german.model == texts.MULTILINGUAL_MODEL and "not in English" in german.notes[0]
+    exploration = Exploration(german)
+    exploration.add(pd.DataFrame({"text": ["The team won the match in the last minute."]}))
+    *theirs, translation = exploration.collection.values
+    assert np.argmax(theirs @ translation) == 0 and theirs[0] @ translation > 0.85
+
+
+def test_without_a_network_other_languages_are_still_read_with_a_note(monkeypatch, tmp_path):
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    german = open_collection(pd.DataFrame({"text": GERMAN}), text_column="text")
+    assert german.model == texts.DEFAULT_MODEL and "steermap fetch" in german.notes[0]
+
+
+def test_e5_gets_its_prefix(fetch, encoder):
+    name = fetch("intfloat/e5-small-v2")
+    (ours,) = TextEncoder.named(f"https://huggingface.co/{name}", encoder.cache).embed(["rust on a leaf"])
+    prefixed, bare = texts._load(name, "cpu").encode(["query: rust on a leaf", "rust on a leaf"])
+    assert ours @ prefixed == pytest.approx(1, abs=1e-4) and ours @ bare < 0.995
+
+
+def test_a_text_models_own_code_is_never_run(encoder, tmp_path):
+    (tmp_path / "modules.json").write_text('[{"idx": 0, "name": "0", "path": "", "type": "theirs.Module"}]')
+    (tmp_path / "theirs.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    with pytest.raises(InputError, match="code of its own"):
+        TextEncoder.named(str(tmp_path), encoder.cache).embed(["dog"])
+    assert not (tmp_path / "ran").exists()

@@ -12,9 +12,14 @@ def taught_runs(collection, label, learner, moves, repeats=2):
     return runs[runs.moves_per_class == moves]
 
 
+@pytest.fixture(params=["efficientnet_lite0", "dinov2"])
+def photos(shared_data, request):
+    return lambda source: open_collection(shared_data / source, backbone=request.param)
+
+
 @pytest.mark.parametrize(("source", "score"), [("animals", 0.91), ("edamame", 0.58)])
-def test_weights_sort_real_photos(shared_data, source, score):
-    taught = taught_runs(open_collection(shared_data / source), "folder", "weights", 5, repeats=10)
+def test_weights_sort_real_photos(photos, source, score):
+    taught = taught_runs(photos(source), "folder", "weights", 5, repeats=10)
     assert taught.score_unmoved.mean() >= score
 
 
@@ -26,8 +31,8 @@ def test_weights_sort_real_photos(shared_data, source, score):
         ("faces", "pose", "triplet", 10, 0.65, 0.70),
     ],
 )
-def test_unmoved_pictures_follow(shared_data, source, label, learner, moves, score, accuracy):
-    taught = taught_runs(open_collection(shared_data / source), label, learner, moves)
+def test_unmoved_pictures_follow(photos, source, label, learner, moves, score, accuracy):
+    taught = taught_runs(photos(source), label, learner, moves)
     assert taught.score_unmoved.mean() >= score
     assert taught.accuracy_unmoved.mean() >= accuracy
 

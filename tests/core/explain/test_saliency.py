@@ -12,6 +12,12 @@ from steermap.core.sources.samples.pod_drawing import draw_pod
 from steermap.core.sources.samples.pods import pod_descriptions
 
 
+@pytest.fixture(scope="module", params=["pods", "pods_by_dinov2"])
+def seen(request):
+    """The pods, through a convolutional network and through a transformer."""
+    return request.getfixturevalue(request.param)
+
+
 def taught(pods, learner):
     exploration = Exploration(pods)
     exploration.teach(analyst_moves(pods.metadata["spots"], 5, np.random.default_rng(0)), learner)
@@ -19,8 +25,8 @@ def taught(pods, learner):
 
 
 @pytest.fixture(scope="module")
-def spots_taught(pods):
-    return taught(pods, "weights")
+def spots_taught(seen):
+    return taught(seen, "weights")
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +37,8 @@ def drawings():
 @pytest.mark.parametrize(
     ("learner", "method"), [("weights", "backprop"), ("weights", "gradcam"), ("finetune", "backprop")]
 )
-def test_teaching_spots_moves_saliency_onto_the_spots(pods, drawings, learner, method):
-    exploration = taught(pods, learner)
+def test_teaching_spots_moves_saliency_onto_the_spots(seen, drawings, learner, method):
+    exploration = taught(seen, learner)
 
     def share_on_spots():
         heats = {item: exploration.saliency(item, method) for item in drawings}
