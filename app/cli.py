@@ -11,7 +11,7 @@ from importlib import import_module, metadata
 SOURCE_HELP = "a folder or zip of pictures or documents, a table, a bibliography, or a file of vectors"
 CAPTIONER_HELP = "for the galaxy: a file from train-captioner, or a hub model's name or folder"
 BACKBONE_HELP = "dinov2, a hub's owner/name, a folder, a weights file or NAME=FILE; add @336 for more detail"
-LEARNER_HELP = "weights, finetune, triplet, combined or contrastive"
+LEARNER_HELP = "auto, or a paper's: weights, finetune, triplet, combined or contrastive"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -80,6 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     project.add_argument("--learner", metavar="L", help=LEARNER_HELP)
     project.add_argument("--weights-out", metavar="FILE", help="also write feature,weight")
     project.add_argument("--seed", type=int, default=0, metavar="N")
+    _drawing(project)
     _reading(project)
 
     apply = command("apply", "place and label new items with a map that was taught in the dashboard")
@@ -113,6 +114,7 @@ def _simulation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--repeats", type=int, default=10, metavar="N", help="default: 10")
     parser.add_argument("--first-label", metavar="COLUMN", help="organise by this first, then by --label")
     parser.add_argument("--compare-backbone", action="append", metavar="MODEL", help="run with this one too")
+    _drawing(parser)
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     _reading(parser)
 
@@ -142,6 +144,18 @@ def _training(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--epochs", type=int, default=12, metavar="N", help="default: 12")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     _reading(parser)
+
+
+def _drawing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--first-map",
+        choices=("distances", "neighbours"),
+        default="distances",
+        help="neighbours shows clusters",
+    )
+    parser.add_argument(
+        "--as-published", action="store_true", help="run the papers' learners without Steermap's additions"
+    )
 
 
 def _listening(parser: argparse.ArgumentParser) -> None:

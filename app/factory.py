@@ -43,7 +43,7 @@ def create_server(
     workspace: Workspace, front: str | None = None, captioner: str | None = None, settings: Settings = ALONE
 ) -> Server:
     """`front` is the key of the exploration that "/" shows; with none, it shows the home page."""
-    workspace.usual_backbone = DINOV2
+    workspace.usual_backbone, workspace.first_map = DINOV2, "neighbours"
     flask = Flask(__name__, static_folder=None)
     flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     flask.wsgi_app = mounted(flask.wsgi_app, settings)  # type: ignore[method-assign, assignment]

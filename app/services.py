@@ -55,7 +55,9 @@ class Services:
 
             if may_download and (model := self.workspace.awaited_model(entry)):
                 model.fetch(both)
-            self.workspace.exploration(entry.key, both)
+            exploration = self.workspace.exploration(entry.key, both)
+            if not self.workspace.is_partial(entry):
+                exploration.catch_up(both)
 
         return self.jobs.start("Reading", work, subject=f"open {entry.key}")
 

@@ -1,6 +1,6 @@
 """The Features tab: what counts now, and what counted before."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -14,7 +14,9 @@ from .packing import packed
 from .widgets import attributes, bullets, section
 
 
-def feature_bars(links: Links, snapshot: Snapshot, features: Sequence[TopFeature], taught: bool) -> Component:
+def feature_bars(
+    links: Links, snapshot: Snapshot, features: Sequence[TopFeature], taught: bool, is_chance: bool = False
+) -> Component:
     """A network's features have no names, so each is shown by the items that excite it most."""
     longest = max(max(feature.before, feature.after) for feature in features)
     rows = [_feature(links, snapshot, feature, longest if taught else 4 * longest) for feature in features]
@@ -23,11 +25,37 @@ def feature_bars(links: Links, snapshot: Snapshot, features: Sequence[TopFeature
     )
     note = "Each feature is shown by the items that have most of it. Point at one to size the map by it."
     note += " ×3 counts three times the average." if taught else ""
+    title = "What counts most" if taught else "All features count equally so far"
+    if is_chance:
+        title, note = "No feature tells your piles apart yet", f"These may count by chance. {note}"
     return section(
-        "What counts most" if taught else "All features count equally so far",
+        title,
         key if taught else None,
         *rows,
         note=note,
+    )
+
+
+def views(finding: str, shares: Mapping[str, float]) -> Component:
+    """What `auto` goes by in pictures. `shares` are by the words for each view."""
+    rows = [
+        html.Div(
+            [
+                html.Span(words.removeprefix("the ").capitalize()),
+                html.Div(
+                    html.Div(
+                        className="bar now", style={"width": f"{100 * share / max(shares.values()):.0f}%"}
+                    )
+                ),
+                html.Span(f"{share:.0%}"),
+            ],
+            className="view-share",
+        )
+        for words, share in shares.items()
+    ]
+    note = "Your examples decide which ways of looking count. Click a picture to see where it finds them."
+    return section(
+        "What it goes by", html.P(finding, className="finding"), *rows, html.P(note, className="note")
     )
 
 

@@ -20,12 +20,12 @@ REVIEWED = 6
 
 def no_groups() -> Component:
     text = (
-        "Your piles teach the map without names. To keep one, lasso it and name it: you then see what "
-        "its items share, and the rest get a predicted group."
+        "Drag a few items into piles and press Update layout, or lasso some and name them. "
+        "Every other item then gets a guessed group."
     )
     return empty(
         "lasso",
-        "No named groups yet",
+        "No groups yet",
         text,
         html.Button("Start a lasso", **attributes(data_tool="lasso")),
     )
@@ -80,7 +80,7 @@ def named_groups(snapshot: Snapshot, traits: Mapping[str, str]) -> Component:
             ),
             icon_button("x-lg", f"Dissolve {name}", **command("dissolve_group", group=name)),
         ]
-        counts = html.P(f"{given:,} given, {len(own) - given:,} more predicted", className="note")
+        counts = html.P(f"{given:,} given, {len(own) - given:,} more guessed", className="note")
         cards.append(
             html.Div([html.Div(top), counts, html.P(traits.get(name), className="traits")], className="group")
         )
@@ -99,7 +99,9 @@ def review(links: Links, snapshot: Snapshot) -> Component | None:
                 f"{name}?" if name == predicted else name,
                 className="chip predicted" if name == predicted else "chip",
                 style={"--colour": colours[name]},
-                title=f"Accept {name} ({confidence:.0%} sure)" if name == predicted else f"Correct to {name}",
+                title=f"Accept {name} ({min(confidence, 0.99):.0%} likely)"
+                if name == predicted
+                else f"Correct to {name}",
                 **command("set_groups", groups={item: name}),
             )
             for name in sorted(colours, key=lambda name: name != predicted)

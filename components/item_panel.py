@@ -6,11 +6,11 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from ..core.snapshot import Snapshot
-from .items import fitted, item_strip
+from ..core.snapshot import SURE, Snapshot
+from .items import fitted, item_button, item_strip
 from .links import Links
 from .scene import excerpt
-from .widgets import attributes, guide, icon, section
+from .widgets import attributes, bullets, guide, icon, section
 
 MAX_FACTS = 40
 MAX_FACT_CHARACTERS = 240
@@ -32,15 +32,26 @@ def heading(snapshot: Snapshot, item: str) -> Component:
     badges = [html.Span("new", className="badge-new")] if item in snapshot.added else []
     if snapshot.state.groups:
         group, given, confidence = snapshot.groups.loc[item]
-        badges.append(html.Span(f"In {group}" if given else f"Nearest group: {group}, {confidence:.0%} sure"))
+        guess = f"Guessed: {group}" if confidence >= SURE else f"Not sure. Perhaps {group}"
+        badges.append(html.Span(f"In {group}" if given else f"{guess}, {min(confidence, 0.99):.0%} likely"))
     return html.Div(
         [html.H2(snapshot.collection.title(item)), html.Div(badges, className="note")],
         className="item-heading",
     )
 
 
-def attention(links: Links, item: str, method: str, lesson_step: int, before_step: int | None) -> Component:
-    """The picture and its saliency; with `before_step`, also the saliency before and the change."""
+def claim(snapshot: Snapshot, item: str) -> str:
+    """What the reasons are reasons for."""
+    return "its place" if snapshot.placement else f"“{snapshot.groups.at[item, 'group']}”"
+
+
+def attention(
+    links: Links, item: str, method: str, lesson_step: int, before_step: int | None, claim: str | None = None
+) -> Component:
+    """The picture and its saliency; with `before_step`, also the saliency before and the change.
+
+    With a `claim`, the saliency is the evidence for that.
+    """
     tiles = []
 
     def tile(image: Component, *caption: Component | str) -> None:
@@ -56,11 +67,15 @@ def attention(links: Links, item: str, method: str, lesson_step: int, before_ste
         key = html.Span("gained", className="gained"), html.Span("lost", className="lost")
         tile(heat(links.shift(item, method, before_step), "Change in attention"), "Attention ", *key)
         tile(heat(links.saliency(item, method, before_step), "Saliency before"), "Looked at before")
-        tile(heat(links.saliency(item, method, lesson_step), "Saliency after"), "Looks at now")
+        tile(
+            heat(links.saliency(item, method, lesson_step), "Saliency after"),
+            f"Speaks for {claim}" if claim else "Looks at now",
+        )
     figures = html.Div(
         tiles, className="saliency", **attributes(data_original=links.picture(item, whole=True))
     )
-    return html.Div([figures, html.P("The brighter a part, the more the map goes by it.", className="note")])
+    meaning = f"it speaks for {claim}" if claim else "the map goes by it"
+    return html.Div([figures, html.P(f"The brighter a part, the more {meaning}.", className="note")])
 
 
 def picture(links: Links, item: str) -> Component | None:
@@ -70,13 +85,27 @@ def picture(links: Links, item: str) -> Component | None:
     )
 
 
-def reading(snapshot: Snapshot, item: str, sentences: Sequence[str]) -> Component:
+def reading(snapshot: Snapshot, item: str, sentences: Sequence[str], claim: str | None = None) -> Component:
     quotes = [html.Blockquote(sentence[:400]) for sentence in sentences]
     text = html.Details(
         [html.Summary("Read the text"), html.P(excerpt(snapshot.collection, item, 6000))], className="text"
     )
+    effect = f"speak most for {claim}" if claim else "most tie it to its neighbours"
+    return section("Why it sits here", *quotes, text, note=f"The sentences that {effect}.")
+
+
+def columns(claim: str, findings: Sequence[str]) -> Component | None:
+    return section(f"What speaks for {claim}", bullets(findings, "findings")) if findings else None
+
+
+def examples(links: Links, snapshot: Snapshot, items: Sequence[str]) -> Component:
+    """The user's examples that the chosen item most resembles, each with its group."""
+    figures = [
+        html.Figure([item_button(links, item), html.Figcaption(snapshot.state.groups.get(item, ""))])
+        for item in items
+    ]
     return section(
-        "Why it sits here", *quotes, text, note="The sentences that most tie it to its neighbours."
+        "Your examples most like it", html.Div(figures, className=f"examples {links.collection.kind}")
     )
 
 

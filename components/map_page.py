@@ -100,16 +100,19 @@ def _status() -> Component:
     )
 
 
-def measures(stress: float, label: str, score: float) -> list[Component]:
-    """The two figures at the end of the status line. The `score` is NaN unless the colours show classes."""
+def measures(stress: float | None, label: str, score: float) -> list[Component]:
+    """The figures at the end of the status line. The `score` is NaN unless the colours show classes."""
     stress_means = "How much the distances had to be bent to fit a flat map: 0 is not at all"
-    score_means = f"How well the map separates {label}: 0 is mixed, 1 is clearly apart, 2 is a point each"
-    shown: list[Component] = [html.Span(["Stress ", html.B(f"{stress:.2f}")], title=stress_means)]
-    return (
-        shown
-        if math.isnan(score)
-        else [html.Span(["Score ", html.B(f"{score:.2f}")], title=score_means), *shown]
+    score_means = (
+        f"How well the items that you have not placed are parted by {label}: 0 is mixed, 1 is clearly apart, "
+        "2 is a point each"
     )
+    figures = ("Score ", score, score_means), ("Stress ", stress, stress_means)
+    return [
+        html.Span([name, html.B(f"{value:.2f}")], title=meaning)
+        for name, value, meaning in figures
+        if value is not None and not math.isnan(value)
+    ]
 
 
 def _side_panel(collection: Collection) -> Component:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..core import Collection, Exploration
+from ..core.snapshot import FEWEST_NEIGHBOURS
 from .colours import Colouring, group_colours
 from .figure import graph, map_figure
 from .links import Links
@@ -60,11 +61,16 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
         "lesson": {"number": lesson.number, "action": lesson.action},
         "canUndo": step.parent is not None,
         "canRedo": exploration.can_redo,
-        "steady": now.model.head is not None,  # groups stay where they were put, so the view should too
+        "steady": now.model.head is not None or now.is_steered,  # drops stay put, so the view should too
         "positions": packed(now.layout),
         "taught": rows(lesson.moves),
         "drops": [point for item, point in lesson.moves.items() if item in collection.row_of],
-        "sampled": rows(lesson.sampled),
+        # The weights learner compares the drags with all other items, of which its `sampled` are only a few.
+        "sampled": rows(lesson.sampled if lesson.learner != "weights" or lesson.as_published else ()),
+        "againstAll": bool(lesson.sampled) and lesson.learner == "weights" and not lesson.as_published,
+        "verdict": exploration.verdict,
+        "drawnBy": now.state.drawn_by,
+        "hasClusters": len(collection) >= FEWEST_NEIGHBOURS,
         "added": rows(now.added),
         "groups": [
             {"name": name, "colour": colour, "rows": rows(now.members[name])}

@@ -40,6 +40,7 @@ def _learners(collection: Collection, last_used: str | None) -> Component:
     learners = [
         each for each in learners_for(collection.kind) if collection.has_layers or not each.needs_layers
     ]
+    learners.sort(key=lambda each: each.name != "auto")
     chosen = next((each for each in learners if each.name == last_used), learners[0])
     options = [
         {

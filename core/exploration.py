@@ -12,16 +12,19 @@ from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
+from .guessing import Guesses, guess_groups, questions
 from .history import History, MemoryHistory, State, Step
-from .instructions import checked_moves, group_names, reweighed
-from .learners import Feedback, Lesson, Onlooker, learner_for
+from .instructions import checked_count, checked_first_map, group_names, reweighed
+from .learners import Feedback, Onlooker
+from .learners.drags.piles import heaps
+from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
-from .learners.unmoved.suggestion import suggest
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
 from .sources.repeats import without_repeats
+from .teaching import Request, regrouped, taught, verdict_on
 from .timeline import Timeline
 from .viewer import Loan, view
 from .wording import counted, listed
@@ -41,8 +44,13 @@ class Exploration(Timeline):
         *,
         history: History | None = None,
         step: int | None = None,
+        first_map: FirstMap = "distances",
+        progress: Progress = silent,
     ) -> None:
-        """A saved `history` opens where it was left, or at `step`."""
+        """A saved `history` opens where it was left, or at `step`.
+
+        `first_map` is "distances" (WMDS) or "neighbours" (t-SNE, which shows clusters).
+        """
         if not isinstance(collection, Collection):
             raise InputError(
                 f"A {type(collection).__name__} is no collection. Pass it to open_collection first."
@@ -52,9 +60,10 @@ class Exploration(Timeline):
         self.seed = int(seed)
         self._base = collection
         self._snapshots: dict[int, Snapshot] = {}
-        history = history or MemoryHistory()
+        history, first_map = history or MemoryHistory(), checked_first_map(first_map)
         if not history.steps():
-            history.append(Step("start", "The first map"), Snapshot.untaught(collection).state)
+            first = Snapshot.untaught(collection, (), first_map, self.seed, progress)
+            history.append(Step("start", "The first map"), first.state)
         super().__init__(history, step)
 
     # What it shows now
@@ -82,7 +91,10 @@ class Exploration(Timeline):
 
     @property
     def groups(self) -> pd.DataFrame:
-        """By id: the `group`, whether it was `given` or is predicted, and the `confidence` from 0 to 1."""
+        """By id: the `group`, whether it was `given` or is predicted, and the `confidence`.
+
+        That is the chance that `group` is right.
+        """
         return self.snapshot().groups
 
     def export(self) -> pd.DataFrame:
@@ -96,15 +108,33 @@ class Exploration(Timeline):
         """
         return whole_picture_saliency(self.snapshot(), item, method)
 
-    def suggestions(self, count: int = 5) -> list[str]:
-        """Up to `count` ids whose placement would teach the most. Empty until two piles have been taught."""
-        if count < 0:
-            raise InputError(f"{count} suggestions were asked for. Ask for 0 or more.")
+    @property
+    def verdict(self) -> str:
+        """How good the guesses are and what to do next, in a sentence or two. Empty while there are none."""
+        return verdict_on(self.snapshot(), self.first)
+
+    @property
+    def guesses(self) -> Guesses | None:
+        """The model of the groups; with fewer than two, of the piles in the last drags, if they made any."""
         now = self.snapshot()
-        taught = [row for feedback in self._earlier_feedback() for row in feedback.rows]
-        rows = np.union1d(now.collection.rows(now.state.groups), taught).astype(np.intp)
-        found = suggest(now.features, now.layout, now.model, rows, count)
-        return [now.collection.ids[row] for row in found]
+        moves = {item: xy for item, xy in self.last_lesson.moves.items() if item in now.collection.row_of}
+        pile_of = heaps(np.reshape(list(moves.values()), (-1, 2)))
+        if len(now.members) > 1 or not pile_of.any():
+            return now.guesses
+        return guess_groups(now.views, now.collection.rows(moves), pile_of)
+
+    def suggestions(self, count: int = 5) -> list[str]:
+        """Up to `count` ids whose labels would teach the most. Empty until two piles have been taught."""
+        guesses, count = self.guesses, checked_count(count, "suggestions")
+        if guesses is None or guesses.groups < 2:
+            return []
+        dragged = np.array([row for feedback in self._earlier_feedback() for row in feedback.rows], np.intp)
+        return [self.collection.ids[row] for row in questions.suggestions(guesses, count, dragged)]
+
+    def doubts(self, count: int = 20) -> list[str]:
+        """Up to `count` ids whose given group is most likely wrong, the worst first."""
+        guesses, count = self.snapshot().guesses, checked_count(count, "doubts")
+        return [self.collection.ids[row] for row in questions.doubts(guesses, count)] if guesses else []
 
     def show(self, height: int = 720, *, port: int = 0) -> object:
         """The dashboard, which a notebook shows inline. What is taught in it is taught to this object."""
@@ -120,68 +150,22 @@ class Exploration(Timeline):
         groups: Mapping[str, str] | None = None,
         progress: Progress = silent,
         onlooker: Onlooker | None = None,
+        as_published: bool = False,
     ) -> Step:
         """Learn from items put at new places, and redraw the map. Returns the step, with any remark on it.
 
         Args:
             moves: (x, y) by id, or a table like `layout`. An item may be given its present place, to say
                 that it counts too.
-            learner: One of `LEARNERS`. By default, the one that suits the collection.
+            learner: One of `LEARNERS`. "auto" needs no choosing. The default is one of the papers'.
             groups: The names of some items' groups, by id. They are kept for later rounds.
             progress: Hears how the work is going, and can cancel it.
             onlooker: Is shown the items in view early, when fine-tuning a large collection.
+            as_published: Leaves out all that Steermap adds to the method of the learner's paper.
         """
-        return self._append(*self._learned(moves, learner, groups, progress, onlooker))
-
-    def _learned(
-        self,
-        moves: Mapping[str, Sequence[float]] | pd.DataFrame,
-        learner: str | None,
-        groups: Mapping[str, str] | None,
-        progress: Progress,
-        onlooker: Onlooker | None,
-    ) -> tuple[Step, State]:
-        started, now = time.perf_counter(), self.snapshot()
-        collection = now.collection
-        chosen = learner_for(collection.kind, learner)
-        placed = checked_moves(moves)
-        given = group_names({} if groups is None else groups)
-        named = self._regrouped(given)
-        feedback = Feedback(chosen.name, collection.rows(placed), np.reshape(list(placed.values()), (-1, 2)))
-        examples = len(placed.keys() | named.keys()) if chosen.uses_groups else len(placed)
-        if examples < 2:
-            raise InputError("One item alone says nothing about what is similar. Move two or more.")
-
-        outcome = chosen.learn(
-            Lesson(
-                collection=collection,
-                model=now.model,
-                features=now.features,
-                layout=now.layout,
-                feedback=feedback,
-                earlier=self._earlier_feedback(),
-                groups={collection.row_of[item]: name for item, name in named.items()},
-                random=np.random.default_rng([self.seed, len(self._lineage())]),
-                progress=progress,
-                onlooker=onlooker,
-                named=frozenset(collection.row_of[item] for item in given if item in named),
-            )
-        )
-        if outcome.groups is not None:
-            named = {collection.ids[row]: name for row, name in outcome.groups.items()}
-        step = Step(
-            "teach",
-            f"Learned from {counted(examples, 'item')}",
-            remark=outcome.remark,
-            learner=chosen.name,
-            moves=placed,
-            sampled=tuple(collection.ids[row] for row in outcome.sampled),
-            seconds=time.perf_counter() - started,
-        )
-        state = replace(
-            now.state, layout=outcome.layout, stress=outcome.stress, model=outcome.model, groups=named
-        )
-        return step, state
+        now, earlier = self.snapshot(), self._earlier_feedback()
+        request = Request(moves, learner, groups, as_published, progress, onlooker)
+        return self._append(*taught(now, self.first, request, earlier, [self.seed, len(self._lineage())]))
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
         """Give features, by name, their share of the whole, from 0 to 1, and redraw the map.
@@ -197,12 +181,11 @@ class Exploration(Timeline):
         step = Step(
             "weigh",
             f"Set {change}",
-            remark="" if now.model.head is None else GROUPS_RELEASED,
+            remark=GROUPS_RELEASED if now.model.head is not None or now.state.drawn_by == "piles" else "",
             seconds=time.perf_counter() - started,
         )
-        return self._append(
-            step, replace(now.state, layout=projection.points, stress=projection.stress, model=model)
-        )
+        state = replace(now.state, layout=projection.points, stress=projection.stress, model=model)
+        return self._append(step, replace(state, drawn_by="distances", placed=()))
 
     def set_groups(self, groups: Mapping[str, str | None]) -> Step:
         """Put items into named groups, or with None take them out. Nothing moves until the next `teach`."""
@@ -243,21 +226,38 @@ class Exploration(Timeline):
         placed.attrs["notes"] = more.notes
         return placed
 
-    def reset(self) -> None:
-        """Forget all that was taught. It is a step like any other, so it can be undone."""
-        state = Snapshot.untaught(self._base, self.snapshot().state.additions).state
-        self._append(Step("reset", "Reset to the first map"), state)
+    def reset(self, first_map: FirstMap | None = None, *, progress: Progress = silent) -> None:
+        """Forget all that was taught. It is a step like any other, so it can be undone.
 
-    def learn_again(self, summary: str, remark: str) -> Step:
+        The map is drawn as it was at first, unless another `first_map` is asked for.
+        """
+        summary = f"Drew the map by {first_map}" if first_map else "Reset to the first map"
+        self._append(Step("reset", summary), self._first_state(first_map, progress))
+
+    def learn_again(self, summary: str, remark: str = "", progress: Progress = silent) -> Step:
         """Draw the map anew from the last drags, as after the features have changed. Groups are kept."""
         now, lesson = self.snapshot(), self.last_lesson
         moves = {item: point for item, point in lesson.moves.items() if item in now.collection.row_of}
         if lesson.learner:
             with suppress(InputError):  # the drags may no longer be enough
-                step, state = self._learned(moves, lesson.learner, None, silent, None)
+                request = Request(moves, lesson.learner, None, lesson.as_published, progress)
+                step, state = taught(now, self.first, request, (), [self.seed, len(self._lineage())])
                 return self._append(replace(step, summary=summary, remark=remark), state)
-        state = replace(Snapshot.untaught(self._base, now.state.additions).state, groups=now.state.groups)
+        state = replace(self._first_state(None, progress), groups=now.state.groups)
         return self._append(Step("reset", summary, remark=remark), state)
+
+    def catch_up(self, progress: Progress = silent) -> None:
+        """After opening, the slow work that the first view would otherwise wait for.
+
+        A first map that was drawn for a small part of the items, and has not been touched, is drawn for all.
+        """
+        drawn = self._state(0) if len(self.steps) == 1 else None
+        if drawn and drawn.drawn_by == "neighbours" and 2 * len(drawn.ids) < len(self._base):
+            state = Snapshot.untaught(self._base, (), "neighbours", self.seed, progress).state
+            self._append(Step("reset", "The first map of all the items"), state)
+        elif self.snapshot().state.groups and (encoder := self.collection.image_encoder):
+            with suppress(InputError):  # the guesses then do without
+                encoder.views(encoder.missing(list(self.collection.pictures.values()), "views"), progress)
 
     # Its steps in full
 
@@ -265,9 +265,15 @@ class Exploration(Timeline):
         """Things as step `number` left them; by default, the current step."""
         number = self._cursor.head if number is None else number
         if number not in self._snapshots:
-            recent = dict(list(self._snapshots.items())[-2:])  # enough for a before and an after
+            recent = dict(list(self._snapshots.items())[-3:])  # enough for a first, a before and an after
             self._snapshots = recent | {number: Snapshot.of(self._base, self._state(number))}
         return self._snapshots[number]
+
+    @property
+    def first(self) -> Snapshot:
+        """The untaught map, at the start or the last reset."""
+        steps = reversed(self._lineage())
+        return self.snapshot(next(step for step in steps if step.action in ("start", "reset")).number)
 
     @property
     def before(self) -> Snapshot:
@@ -276,10 +282,14 @@ class Exploration(Timeline):
         is_fresh = lesson.parent is None or lesson.action == "reset"
         return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(lesson.parent))
 
+    def _first_state(self, first_map: FirstMap | None, progress: Progress) -> State:
+        kind = checked_first_map(first_map or self.first.state.drawn_by)
+        return Snapshot.untaught(self._base, self.snapshot().state.additions, kind, self.seed, progress).state
+
     def _group_step(self, changes: Mapping[str, str | None], summary: str) -> Step:
-        return self._append(
-            Step("group", summary), replace(self.snapshot().state, groups=self._regrouped(changes))
-        )
+        now = self.snapshot()
+        state = replace(now.state, groups=regrouped(now, changes), settled=len(now.state.additions))
+        return self._append(Step("group", summary), state)
 
     def _members(self, name: str) -> list[str]:
         if name not in self.snapshot().members:
@@ -288,7 +298,8 @@ class Exploration(Timeline):
 
     def _grown(self, more: Collection) -> Snapshot:
         state = self.snapshot().state
-        return Snapshot.of(self._base, replace(state, additions=(*state.additions, more)))
+        settled = len(state.additions) if state.settled is None else state.settled
+        return Snapshot.of(self._base, replace(state, additions=(*state.additions, more), settled=settled))
 
     def _earlier_feedback(self) -> tuple[Feedback, ...]:
         """The drags of every round since the last reset, oldest first, less items that have gone."""
@@ -302,9 +313,3 @@ class Exploration(Timeline):
                     Feedback(step.learner, self.collection.rows(moves), np.array(list(moves.values())))
                 )
         return tuple(rounds)
-
-    def _regrouped(self, changes: Mapping[str, str | None]) -> dict[str, str]:
-        """The current groups with `changes` made. No name takes an item out of its group."""
-        names = group_names(changes)
-        self.collection.rows(names)  # refuses an unknown id
-        return {item: name for item, name in (self.snapshot().state.groups | names).items() if name}

@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 from .arrays import Points
 from .collection import Collection
 from .learners import Model
+from .learners.protocol import Drawing
 
 Action = Literal["start", "reset", "teach", "weigh", "group", "add"]
 Moves = dict[str, tuple[float, float]]
@@ -26,6 +27,7 @@ class Step:
     sampled: tuple[str, ...] = ()  # the unmoved items that the moves were compared with
     seconds: float = 0.0  # that the work took
     created: float = field(default_factory=time.time)
+    as_published: bool = False  # whether the learner ran without Steermap's additions
 
     @property
     def changes_model(self) -> bool:
@@ -43,6 +45,11 @@ class State:
     model: Model
     groups: dict[str, str] = field(default_factory=dict)  # by id
     additions: tuple[Collection, ...] = ()  # the items added since the start, batch by batch
+    drawn_by: Drawing = "distances"
+    placed: tuple[str, ...] = ()  # the items that are held where the user dropped them
+    settled: int | None = (
+        None  # how many `additions` had come by the last lesson or change of groups; None: all
+    )
 
 
 @dataclass(frozen=True)

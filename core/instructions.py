@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
+from numbers import Integral, Real
+from typing import get_args
 
 import pandas as pd
 
 from .errors import InputError
 from .history import Moves
+from .learners.protocol import FirstMap
 from .wording import listed
 
 MAX_MOVED = 1000
@@ -36,6 +38,19 @@ def checked_moves(moves: Mapping[str, Sequence[float]] | pd.DataFrame) -> Moves:
             )
         checked[str(item)] = (x, y)
     return checked
+
+
+def checked_first_map(name: str) -> FirstMap:
+    for known in get_args(FirstMap):
+        if name == known:
+            return known
+    raise InputError(f"There is no first map called {name!r}. Use {listed(get_args(FirstMap))}.")
+
+
+def checked_count(count: int, plural: str) -> int:
+    if not isinstance(count, Integral) or count < 0:
+        raise InputError(f"{count} {plural} were asked for. Ask for 0 or more.")
+    return int(count)
 
 
 def group_names(groups: Mapping[str, object] | pd.Series) -> dict[str, str]:

@@ -2,22 +2,27 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from threading import Lock
 
 import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
 
-from .arrays import Features, Points, Rows, Weights
+from .arrays import EPSILON, Features, Points, Rows, Weights
 from .collection import Collection
+from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, views_of
 from .history import State
 from .learners import Model
 from .learners.inference import features_of, place
-from .learners.unmoved.prediction import predict_groups
+from .learners.protocol import FirstMap
+from .progress import Progress, silent
 from .projection import normalised, project, stress_of
+from .projection.neighbours import neighbour_map, place_by_neighbours
 
 SURE = 0.5  # the confidence below which a predicted group counts as "not sure"
+FEWEST_NEIGHBOURS = 20  # items; fewer have no clusters to show, and their distances are drawn
+LIKENESS_SAY = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +33,25 @@ class Snapshot:
     state: State  # its ids and feature names are the collection's
 
     @classmethod
-    def untaught(cls, base: Collection, additions: tuple[Collection, ...] = ()) -> "Snapshot":
+    def untaught(
+        cls,
+        base: Collection,
+        additions: tuple[Collection, ...] = (),
+        first_map: FirstMap = "distances",
+        seed: int = 0,
+        progress: Progress = silent,
+    ) -> "Snapshot":
         """The first map of `base` and its `additions`: even weights, and no groups."""
         collection = reduce(Collection.extended, additions, base)
-        model = Model.untaught(len(collection.feature_names))
-        projection = project(collection.features, model.weights)
-        layout = normalised(projection.points)
-        state = State(
-            collection.ids, collection.feature_names, layout, projection.stress, model, {}, additions
-        )
-        return cls(collection, state)
+        features, model = collection.features, Model.untaught(len(collection.feature_names))
+        if first_map == "neighbours" and len(collection) >= FEWEST_NEIGHBOURS and features.any():
+            points = neighbour_map(features, seed, partial(progress, "Finding the clusters"))
+            stress = stress_of(features, model.weights, points)
+        else:
+            projection = project(features, model.weights)
+            points, stress = projection.points, projection.stress
+        names = collection.ids, collection.feature_names
+        return cls(collection, State(*names, normalised(points), stress, model, {}, additions, first_map))
 
     @classmethod
     def of(cls, base: Collection, state: State) -> "Snapshot":
@@ -52,14 +66,19 @@ class Snapshot:
         if len(kept) < 2:
             return cls.untaught(base, state.additions)
 
-        model = _for_features(state, collection.feature_names)
-        features, known = features_of(collection, model), collection.rows(state.ids[row] for row in kept)
-        layout, stress = _completed(collection, features, model, known, state.layout[kept])
-        groups = {item: name for item, name in state.groups.items() if item in collection.row_of}
-        return cls(
-            collection,
-            State(collection.ids, collection.feature_names, layout, stress, model, groups, state.additions),
+        known, layout = collection.rows(state.ids[row] for row in kept), np.zeros((len(collection), 2))
+        layout[known] = state.layout[kept]
+        fitted = replace(
+            state,
+            ids=collection.ids,
+            feature_names=collection.feature_names,
+            layout=layout,
+            model=_for_features(state, collection.feature_names),
+            groups={item: name for item, name in state.groups.items() if item in collection.row_of},
+            placed=tuple(item for item in state.placed if item in collection.row_of),
         )
+        whole, stress = _completed(cls(collection, fitted), known)
+        return cls(collection, replace(fitted, layout=whole, stress=stress))
 
     @property
     def model(self) -> Model:
@@ -78,21 +97,54 @@ class Snapshot:
     def weights(self) -> Weights:
         return self.state.model.weights
 
+    @property
+    def is_steered(self) -> bool:
+        """Whether `auto` drew this map."""
+        return self.state.drawn_by in ("piles", "placement")
+
+    @property
+    def shows_distances(self) -> bool:
+        """Whether the map was drawn to keep the model's distances, so that its stress means something."""
+        is_small = self.state.drawn_by == "neighbours" and len(self.collection) < FEWEST_NEIGHBOURS
+        return is_small or (self.state.drawn_by == "distances" and self.model.head is None)
+
+    @property
+    def views(self) -> Views:
+        """Items that were added since the last teaching are guessed for, and change no other guess."""
+        later = () if self.state.settled is None else self.state.additions[self.state.settled :]
+        return views_of(self.collection, len(self.collection) - sum(map(len, later)))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of the groups, as `guesses` numbers them."""
+        return sorted(self.members)
+
+    @cached_property
+    def guesses(self) -> Guesses | None:
+        """The model of the groups, if there are any."""
+        if not self.state.groups:
+            return None
+        group_of = pd.Index(self.names).get_indexer(list(self.state.groups.values()))
+        return guess_groups(self.views, self.collection.rows(self.state.groups), group_of)
+
+    @cached_property
+    def placement(self) -> Placement | None:
+        """The model of an order or a free placement, if the map shows one."""
+        rows = np.sort(self.collection.rows(self.state.placed))
+        is_placement = self.state.drawn_by == "placement" and len(rows) > 2
+        return guess_positions(self.views, rows, self.layout[rows]) if is_placement else None
+
     @cached_property
     def groups(self) -> pd.DataFrame:
-        """Every item's group, given or predicted; blank while there are no groups."""
-        given = {self.collection.row_of[item]: name for item, name in self.state.groups.items()}
-        table = pd.DataFrame(
-            {"group": None, "given": False, "confidence": np.nan}, pd.Index(self.collection.ids, name="id")
-        )
-        if given:
-            prediction = predict_groups(self.features, self.layout, self.model, given)
-            table = table.assign(
-                group=prediction.names,
-                given=table.index.isin(self.state.groups),
-                confidence=prediction.confidence,
-            )
-        return table
+        """Every item's group, given or guessed; blank while there are no groups."""
+        index = pd.Index(self.collection.ids, name="id")
+        if self.guesses is None:
+            return pd.DataFrame({"group": None, "given": False, "confidence": np.nan}, index)
+        belief, examples = self.guesses.of_all, self.guesses.examples
+        best, confidence, given = belief.best.copy(), belief.confidence.copy(), np.zeros(len(index), bool)
+        best[examples], confidence[examples], given[examples] = self.guesses.group_of, 1, True
+        names = np.array(self.names, object)[best]
+        return pd.DataFrame({"group": names, "given": given, "confidence": confidence}, index)
 
     @cached_property
     def members(self) -> dict[str, list[str]]:
@@ -127,25 +179,42 @@ class Snapshot:
         return self.collection.ids[-len(self.state.additions[-1]) :] if self.state.additions else []
 
 
-def _completion_key(
-    collection: Collection, _: Features, model: Model, known: Rows, positions: Points
-) -> bytes:
-    parts = (model.weights, known, positions)
-    return hashlib.sha256(
-        b"".join([collection.fingerprint.encode(), *(part.tobytes() for part in parts)])
-    ).digest()
+def _completion_key(begun: Snapshot, known: Rows) -> bytes:
+    state = begun.state
+    named = repr((begun.collection.fingerprint, state.drawn_by, state.groups, state.placed, state.settled))
+    arrays = (state.model.weights, known, state.layout)
+    return hashlib.sha256(b"".join([named.encode(), *(each.tobytes() for each in arrays)])).digest()
 
 
 # Remembered, because a server opens the same step again for every picture that it sends.
 @cached(LRUCache(16), key=_completion_key, lock=Lock())
-def _completed(
-    collection: Collection, features: Features, model: Model, known: Rows, positions: Points
-) -> tuple[Points, float]:
-    """The whole layout and its stress, given the `positions` of the `known` rows."""
-    new = np.delete(np.arange(len(collection)), known)
-    layout = np.empty((len(collection), 2))
-    layout[known], layout[new] = positions, place(features, model, new, known, positions)
-    return layout, stress_of(features, model.weights, layout)
+def _completed(begun: Snapshot, known: Rows) -> tuple[Points, float]:
+    """The whole layout and its stress, for a snapshot in which only the `known` rows have their positions."""
+    features, layout = begun.features, begun.layout.copy()
+    new = np.delete(np.arange(len(layout)), known)
+    if begun.shows_distances or begun.model.head is not None:
+        layout[new] = place(features, begun.model, new, known, layout[known])
+    else:
+        layout[new] = place_by_neighbours(_as_drawn(begun), new, known, layout[known])
+    return layout, stress_of(features, begun.weights, layout)
+
+
+def _as_drawn(snapshot: Snapshot) -> Features:
+    """Numbers in which items are near that the map would put near each other."""
+    if snapshot.placement:
+        guessed = snapshot.placement.of_all.copy()
+        guessed[snapshot.placement.examples] = snapshot.placement.wanted
+    elif snapshot.is_steered and snapshot.guesses:
+        belief, guesses = snapshot.guesses.of_all, snapshot.guesses
+        guessed = (belief.chances + np.eye(guesses.groups)[belief.best]) * belief.familiarity[:, None]
+        guessed[guesses.examples] = 2 * np.eye(guesses.groups)[guesses.group_of]
+    else:
+        return snapshot.collection.features
+    # The features only choose among items that are guessed alike.
+    values = snapshot.collection.values / snapshot.collection.scale
+    values -= values[:2].mean(axis=0)
+    spread = np.sqrt(values[: snapshot.views.settled].var(axis=0).sum()) + EPSILON
+    return np.hstack([guessed, LIKENESS_SAY * values / spread], dtype=np.float32)
 
 
 def _for_features(state: State, names: list[str]) -> Model:

@@ -30,8 +30,15 @@ def run(arguments: Namespace) -> None:
                     first_label=arguments.first_label,
                     seed=arguments.seed,
                     progress=progress,
+                    as_published=arguments.as_published,
+                    first_map=arguments.first_map,
                 )
             )
     runs = pd.concat(tables, ignore_index=True)
     write_csv(runs, arguments.out)
-    tell([summary(runs)[["score_unmoved", "accuracy_unmoved"]].round(2).to_string(), *runs["note"].unique()])
+    tell(
+        [
+            summary(runs)[["score_unmoved", "accuracy_unmoved", "accuracy_untaught"]].round(2).to_string(),
+            *runs["note"].unique(),
+        ]
+    )

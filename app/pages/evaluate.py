@@ -42,7 +42,15 @@ def register(app: Dash, services: Services) -> None:
         *key_and_jobs,
         *(
             State(each, "value")
-            for each in (ids.LABEL, ids.FIRST_LABEL, ids.LEARNERS, ids.MOVES, ids.REPEATS, ids.BACKBONES)
+            for each in (
+                ids.LABEL,
+                ids.FIRST_LABEL,
+                ids.LEARNERS,
+                ids.MOVES,
+                ids.REPEATS,
+                ids.BACKBONES,
+                ids.AS_PUBLISHED,
+            )
         ),
         prevent_initial_call=True,
     )
@@ -56,6 +64,7 @@ def register(app: Dash, services: Services) -> None:
         moves: list[int],
         repeats: str,
         backbones: list[str],
+        as_published: bool,
     ) -> Jobs:
         def work(progress: Progress) -> Any:
             runs = pd.concat(
@@ -67,6 +76,8 @@ def register(app: Dash, services: Services) -> None:
                     repeats=min(int(repeats), MAX_REPEATS),
                     first_label=first or None,
                     progress=progress,
+                    as_published=bool(as_published),
+                    first_map=services.workspace.first_map,
                 )
                 for collection in _collections(services, key, backbones, progress)
             )

@@ -2,6 +2,7 @@
 import { byId } from "../dom.js";
 import { shortened } from "../stage/ink.js";
 import { NONE } from "../stage/packed.js";
+import { send } from "./commands.js";
 import * as foreground from "./foreground.js";
 import { map, titleOf } from "./state.js";
 import { suggest } from "./suggestions.js";
@@ -12,7 +13,7 @@ function offer() {
     if (beneath === NONE || map.foreground.has(beneath) || !map.foreground.has(map.chosen)) return null;
     return {
       text: `Count ${shortened(titleOf(beneath))} too`,
-      title: "You dropped an item on it, but only those ringed in orange are learned from",
+      title: "You dropped an item on it, but it is not one of your examples",
       action: () => foreground.include([beneath]),
     };
   }
@@ -23,15 +24,24 @@ function offer() {
       action: foreground.bringBack,
     };
   }
-  if (frame.action !== "teach" || !frame.taught.length) return null;
-  // Only where groups are remembered do suggestions beat random picks.
-  if (frame.steady) {
+  if (["start", "reset"].includes(frame.action) && frame.hasClusters && !frame.groups.length) {
+    const showsClusters = frame.drawnBy === "neighbours";
+    return {
+      text: showsClusters ? "Show distances" : "Show clusters",
+      title: showsClusters
+        ? "Keep the large distances instead of the neighbours (WMDS)"
+        : "Keep each item's neighbours instead of the large distances (t-SNE)",
+      action: () => send("reset", { first_map: showsClusters ? "distances" : "neighbours" }),
+    };
+  }
+  if (frame.steady && frame.groups.length > 1) {
     return {
       text: "What next?",
       title: "Point out the few items whose placement would teach the most",
       action: suggest,
     };
   }
+  if (frame.steady || frame.action !== "teach" || !frame.taught.length) return null;
   return {
     text: "Build on this",
     title: "Put the items of the last round back where you dropped them, so that the next round refines it",

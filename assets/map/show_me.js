@@ -31,7 +31,7 @@ async function perform(button) {
   document.body.append(hand);
   foreground.clear();
   lasso([]);
-  narrate(`Watch: a few items go into piles by ${answer.column}…`);
+  narrate(`Watch: a few items, picked by their true ${answer.column}, go into piles…`);
   await fit(
     400,
     answer.moves.map(([, point]) => point),
@@ -56,16 +56,14 @@ async function perform(button) {
   interruption.abort();
   hand.remove();
   narrate(null);
-  if (!isInterrupted && (await update())?.status === "done") conclude(answer);
+  if (!isInterrupted && (await update())?.status === "done") await conclude(answer);
 }
 
-function conclude({ column, colour, moves }) {
+async function conclude({ column, colour, moves }) {
   setProps("colour", { value: colour });
   choose(map.rowOf.get(moves.at(-1)[0]));
-  announce(
-    `It learned from the ${moves.length} items marked in orange. The colours show the true answer for ${column}.`,
-    "passing",
-  );
+  const { answer } = await send("judge_demonstration", { column });
+  if (answer) announce(answer, "passing");
 }
 
 const spotOf = (row) => Object.values(onPage(pixelsOf(row)));

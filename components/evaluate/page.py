@@ -66,7 +66,7 @@ def unfinished(job: Job) -> Component:
 def _form(
     collection: Collection, labels: list[str], offered: list[int], moves: list[int], backbones: Sequence[str]
 ) -> Component:
-    learners = learners_for(collection.kind)
+    learners = sorted(learners_for(collection.kind), key=lambda learner: learner.name != "auto")
     titles = {learner.name: learner.title for learner in learners}
     usual = [name for name in titles if name not in ("triplet", "combined")]
     first = dbc.Select(
@@ -80,6 +80,10 @@ def _form(
         _field("Organise by", dbc.Select(labels, labels[0], id=ids.LABEL)),
         _field("First organise by (optional)", first, hidden=len(labels) < 2),
         _group("Learners", dbc.Checklist(titles, usual, id=ids.LEARNERS)),
+        html.Div(
+            dbc.Checkbox(id=ids.AS_PUBLISHED, label="The papers' learners as published", value=False),
+            title="Without what Steermap adds, such as learning from the items that were left alone",
+        ),
         _group("Drags per class", dbc.Checklist(offered, moves, id=ids.MOVES, inline=True)),
         _field("Repeats", dbc.Select(["3", "5", "10", "20"], "3", id=ids.REPEATS)),
         _group("Compare with other networks", others, hidden=not backbones),

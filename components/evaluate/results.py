@@ -16,10 +16,15 @@ from ..figure import CONFIG
 from ..widgets import bullets, icon
 
 DASHES = ("solid", "dash", "dot", "dashdot")
-COLOURS = [CATEGORIES[index] for index in (0, 5, 6, 3, 7)]  # these hold up as thin lines in both themes
+COLOURS = [CATEGORIES[index] for index in (0, 5, 6, 3, 7, 1)]  # these hold up as thin lines in both themes
 GRID = "rgba(128, 128, 128, 0.18)"
 SCORE = "0 is mixed, 1 is clearly apart, and at 2 each class has shrunk to a point."
 ACCURACY = "How often the nearest dragged item on the map has the right class."
+BASELINES = {
+    "accuracy_untaught": ("Untaught, with the same examples", "dash"),
+    "accuracy_by_chance": ("Chance", "dot"),
+}
+GREY = "#8a939e"
 CHARTS = {
     "score_unmoved": ("Score of the items left alone", SCORE),
     "accuracy_unmoved": ("Accuracy of the items left alone", ACCURACY),
@@ -34,8 +39,9 @@ def results(runs: pd.DataFrame, download: str) -> list[Component]:
     table = summary(runs)
     most, repeats = runs["moves_per_class"].max(), runs["repeat"].nunique()
     title = html.H2(f"Organising by {runs['label'].iloc[0]}")
+    how = " The papers' learners ran as published." if runs["as_published"].any() else ""
     method = html.P(
-        f"Lines are means of {repeats} repeats; bands are one standard deviation.", className="note"
+        f"Lines are means of {repeats} repeats; bands are one standard deviation.{how}", className="note"
     )
     link = html.A([icon("download"), "All runs (CSV)"], href=download, className="button")
     charts = [
@@ -64,6 +70,15 @@ def _contenders(table: pd.DataFrame) -> list[tuple[str, dict[str, str], pd.DataF
     return contenders
 
 
+def _baselines(table: pd.DataFrame) -> list[tuple[str, str, pd.Series]]:
+    """Each one's name, dashes and accuracy by the number of drags, for the map's own backbone."""
+    own = table.loc[table.index[0][0]].drop(index=0, level="moves_per_class")
+    return [
+        (name, dash, own[measure, "mean"].groupby("moves_per_class").mean())
+        for measure, (name, dash) in BASELINES.items()
+    ]
+
+
 def _standings(table: pd.DataFrame, moves: int) -> Component:
     """Doubles as the charts' legend."""
 
@@ -83,6 +98,9 @@ def _standings(table: pd.DataFrame, moves: int) -> Component:
             cell(last, "seconds", ".1f"),
         ]
         rows.append(html.Tr([html.Th([key, name]), *figures]))
+    for name, dash, curve in _baselines(table):
+        key = html.I(className=f"line-key {dash}", style={"borderColor": GREY})
+        rows.append(html.Tr([html.Th([key, name]), html.Td(), html.Td(f"{curve[moves]:.0%}"), html.Td()]))
     headers = (f"Items left alone, after {moves} drags per class", "Score", "Accuracy", "Seconds")
     return html.Table(
         [html.Thead(html.Tr([html.Th(text) for text in headers])), html.Tbody(rows)], className="standings"
@@ -93,6 +111,8 @@ def _curves(table: pd.DataFrame, measure: str) -> go.Figure:
     figure, style = go.Figure(), ".0%" if "accuracy" in measure else ".2f"
     for name, line, rows in _contenders(table):
         known = rows[measure].dropna(subset="mean").fillna(0)
+        if measure == "accuracy_unmoved":  # more examples raise it even untaught, so the baseline is a line
+            known = known.drop(index=0)
         x, mean, spread = list(known.index), known["mean"], known["std"]
         shade = "rgba({}, {}, {}, 0.13)".format(*hex_to_rgb(line["color"]))
         band = [*(mean + spread).clip(upper=1 if "accuracy" in measure else None), *(mean - spread)[::-1]]
@@ -101,6 +121,11 @@ def _curves(table: pd.DataFrame, measure: str) -> go.Figure:
         )
         tip = f"{escape(name)}: %{{y:{style}}}<extra></extra>"
         figure.add_scatter(x=x, y=list(mean), mode="lines+markers", line=line, hovertemplate=tip)
+    for name, dash, curve in _baselines(table) if measure == "accuracy_unmoved" else []:
+        line, tip = {"color": GREY, "dash": dash}, f"{name}: %{{y:.0%}}<extra></extra>"
+        figure.add_scatter(
+            x=list(curve.index), y=list(curve), mode="lines+markers", line=line, hovertemplate=tip
+        )
     axis: dict[str, Any] = {"gridcolor": GRID, "zerolinecolor": GRID, "fixedrange": True}
     return figure.update_layout(
         template="none",

@@ -72,10 +72,10 @@ class ImageEncoder:
             wanted.append("trunk")
         return self._cached(pictures, wanted, progress, hardware.scheduler())
 
-    def missing(self, pictures: Sequence[Picture]) -> list[Picture]:
-        """Those that `embed` would have to look at, each content once."""
+    def missing(self, pictures: Sequence[Picture], output: Output = "features") -> list[Picture]:
+        """Those that would have to be looked at for that `output`, each content once."""
         distinct = {picture.digest: picture for picture in pictures}
-        stored = set().union(*(self.cache.held(each, distinct) for each in self._shelves("features")))
+        stored = set().union(*(self.cache.held(each, distinct) for each in self._shelves(output)))
         return [picture for digest, picture in distinct.items() if digest not in stored]
 
     def trunk_outputs(self, pictures: Sequence[Picture], progress: Progress = silent) -> Floats:
@@ -84,6 +84,8 @@ class ImageEncoder:
 
     def views(self, pictures: Sequence[Picture], progress: Progress = silent) -> dict[str, Floats]:
         """By name, each (pictures, numbers) in half precision. See `views.py`."""
+        if not pictures:
+            return {}
         records: Any = self._cached(pictures, ["views"], progress, scheduler=None).stacked(pictures)
         return {name: records[name] for name in records.dtype.names}
 

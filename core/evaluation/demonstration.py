@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Rows
+from ..exploration import Exploration
 from ..history import Moves
 from ..libraries import load_sklearn
 from ..snapshot import Snapshot
 from .analyst import ring
+from .simulation import measured
 
 DRAGS = 10  # about this many in all, and at least three a class
 REACH = np.array([1.25, 0.95])  # screens are wider than they are high
@@ -30,6 +32,17 @@ def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
         for row, (x, y) in zip(chosen, spot + HEAP * ring(len(chosen)), strict=True):
             moves[snapshot.collection.ids[row]] = (float(x), float(y))
     return moves
+
+
+def outcome(exploration: Exploration, labels: pd.Series, column: str) -> str:
+    """What the last round did, measured against the true `labels`, whether or not it helped."""
+    moves, layouts = exploration.last_lesson.moves, (exploration.before.positions(), exploration.layout)
+    before, after = (f"{measured(each, labels, moves)['accuracy_unmoved']:.0%}" for each in layouts)
+    change = "as before" if before == after else f"against {before} before"
+    return (
+        f"The {len(moves)} examples were picked by their true {column}, which the colours now show. "
+        f"Of the other items, {after} lie nearest to an example of their own kind, {change}."
+    )
 
 
 def _representatives(snapshot: Snapshot, rows: Rows, count: int) -> Rows:

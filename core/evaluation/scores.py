@@ -10,6 +10,7 @@ from ..projection.distances import distances_between
 from ..threads import one_blas_thread
 
 MAX_SCORED = 2000
+FEW_PAIRS = 10_000_000  # are compared sooner than SciPy is loaded
 CHUNK = 128  # rows of distances at a time, which fit a processor's cache
 
 
@@ -18,12 +19,21 @@ def neighbour_accuracy(points: Points, labels: ArrayLike, examples: Points, know
 
     `known` are the labels of the `examples`.
     """
+    if not len(points) or not len(examples):
+        return float("nan")
+    return float(np.mean(np.asarray(known)[nearest(points, examples)] == np.asarray(labels)))
+
+
+def nearest(points: Points, examples: Points) -> Rows:
+    """For each of the `points`, which of the `examples` is nearest."""
+    if len(points) * len(examples) <= FEW_PAIRS:
+        return np.concatenate(
+            [distances_between(chunk, examples).argmin(axis=1) for chunk in np.array_split(points, 20)]
+        )
     load_scipy()
     from scipy.spatial import KDTree
 
-    if not len(points) or not len(examples):
-        return float("nan")
-    return float(np.mean(np.asarray(known)[KDTree(examples).query(points)[1]] == np.asarray(labels)))
+    return KDTree(examples).query(points)[1]
 
 
 def mutual_accuracy(points: Points, labels: ArrayLike) -> float:

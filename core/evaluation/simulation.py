@@ -11,8 +11,9 @@ import pandas as pd
 from ..collection import Collection
 from ..errors import InputError
 from ..exploration import Exploration
-from ..history import Moves
+from ..history import MemoryHistory, Moves, State, Step
 from ..learners import Learner, learner_for
+from ..learners.protocol import FirstMap
 from ..progress import Progress, silent
 from ..wording import counted, listed
 from .analyst import analyst_moves
@@ -33,6 +34,13 @@ class _Task:
     first_labels: pd.Series | None
     sizes: list[int]
     seed: int
+    as_published: bool
+    first_map: State
+
+    def start(self) -> MemoryHistory:
+        history = MemoryHistory()
+        history.append(Step("start", "The first map"), self.first_map)
+        return history
 
 
 def simulate(
@@ -45,6 +53,8 @@ def simulate(
     first_label: str | None = None,
     seed: int = 0,
     progress: Progress = silent,
+    as_published: bool = False,
+    first_map: FirstMap = "distances",
 ) -> pd.DataFrame:
     """One row for each learner, number of moves per class and repeat. All learners get the same drags.
 
@@ -54,11 +64,13 @@ def simulate(
             examples of the smallest number, left where they lie.
         first_label: A column to organise by beforehand, with the largest number of moves. It adds
             `first_score_unmoved` and `first_accuracy_unmoved`, which say what is left of that order.
+        as_published: Runs the papers' learners without Steermap's additions. `auto` runs as it is.
 
     Returns:
         Columns `backbone`, `label`, `learner`, `moves_per_class`, `repeat`, `score_unmoved`,
         `accuracy_unmoved`, `score_moved`, `accuracy_moved`, `seconds` and `note`. Where a learner refuses
-        the drags, the measures are missing and the note says why.
+        the drags, the measures are missing and the note says why. Last come `accuracy_untaught`, of the map
+        before the drags with the same examples, `accuracy_by_chance` and `as_published`.
     """
     chosen = [learner_for(collection.kind, name) for name in dict.fromkeys(learners)]
     sizes = sorted(set(moves_per_class) - {0})
@@ -69,7 +81,9 @@ def simulate(
     if first_label == label:
         raise InputError(f"{label!r} is both the first label and the second. Choose two different columns.")
     first_labels = None if first_label is None else _labels(collection, first_label, sizes[-1])
-    task = _Task(collection, _labels(collection, label, sizes[-1]), first_labels, sizes, seed)
+    labels = _labels(collection, label, sizes[-1])
+    untaught = Exploration(collection, seed, first_map=first_map).snapshot().state
+    task = _Task(collection, labels, first_labels, sizes, seed, as_published, untaught)
 
     rows: list[Run] = []
     planned = len(chosen) * repeats * (len(sizes) + 1)
@@ -93,6 +107,9 @@ def simulate(
         *first,
         "seconds",
         "note",
+        "accuracy_untaught",
+        "accuracy_by_chance",
+        "as_published",
     ]
     return pd.DataFrame(rows, columns=columns)
 
@@ -121,9 +138,12 @@ def _runs(task: _Task, learner: Learner, repeat: int, progress: Progress) -> Ite
         progress("", 0, 0)
         # The analyst names the piles where that counts, and dissolves those of the first label.
         names = dict.fromkeys(before, "") | labels[list(moves)].to_dict() if learner.uses_groups else None
-        return exploration.teach(moves, learner.name, groups=names, progress=progress).seconds
+        return exploration.teach(
+            moves, learner.name, groups=names, progress=progress, as_published=as_published
+        ).seconds
 
-    exploration = Exploration(task.collection, task.seed + repeat)
+    as_published = task.as_published and learner.name != "auto"
+    exploration = Exploration(task.collection, task.seed + repeat, history=task.start())
     first: Moves = {}
     if task.first_labels is not None:
         first = drags(task.first_labels, task.sizes[-1], stage=1)
@@ -133,6 +153,11 @@ def _runs(task: _Task, learner: Learner, repeat: int, progress: Progress) -> Ite
         run: Run = {"moves_per_class": size, "repeat": repeat, "note": ""}
         moves = drags(task.labels, size or task.sizes[0], stage=0)
         exploration.go_to(start)
+        run |= {
+            "accuracy_untaught": measured(exploration.layout, task.labels, moves, first)["accuracy_unmoved"],
+            "accuracy_by_chance": 1 / task.labels.nunique(),
+            "as_published": as_published,
+        }
         try:
             run["seconds"] = teach(moves, task.labels, first) if size else 0.0
         except InputError as error:

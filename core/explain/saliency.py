@@ -11,9 +11,11 @@ from ..arrays import EPSILON, Floats, Heatmap
 from ..encoders.images import ImageEncoder
 from ..encoders.looking import INPUT_SIDE
 from ..errors import InputError
+from ..guessing.views import OWN
 from ..pictures import Picture, subject_box
 from ..snapshot import Snapshot
 from ..wording import listed
+from .reasons import direction_for, model_of
 
 Method = Literal["backprop", "gradcam"]
 
@@ -24,9 +26,14 @@ USUAL = 32  # pictures that tell what a usual place looks like
 
 
 def saliency_maps(snapshot: Snapshot, items: Sequence[str], method: Method = "backprop") -> list[Heatmap]:
-    """For each item, a square map from 0 to 1 over its picture's subject, squeezed as the network sees it."""
+    """For each item, a square map from 0 to 1 over its picture's subject, squeezed as the network sees it.
+
+    After `auto` it shows the evidence for the item's group or place, whatever the `method`.
+    """
     if method not in get_args(Method):
         raise InputError(f"There is no saliency method {method!r}. Use {listed(get_args(Method))}.")
+    if model_of(snapshot) and snapshot.collection.image_encoder and OWN not in snapshot.views.columns:
+        return [_evidence(snapshot, item) for item in items]
     maps = _coarse_maps(snapshot, items)
     if method == "gradcam" and not _has_tokens(snapshot):  # a transformer's coarse map is its Grad-CAM
         lasts = feature_maps(snapshot, items)
@@ -101,6 +108,14 @@ def resized(heat: Heatmap, size: tuple[int, int]) -> Heatmap:
     return np.asarray(Image.fromarray(heat.astype(np.float32)).resize(size, Image.Resampling.BILINEAR))
 
 
+def _evidence(snapshot: Snapshot, item: str) -> Heatmap:
+    from .evidence import evidence
+
+    direction = direction_for(snapshot, item)
+    heat = evidence(_encoder(snapshot), snapshot.collection.pictures[item], snapshot.views, direction)
+    return _peak_one(np.maximum(resized(heat, (SIDE, SIDE)), 0))
+
+
 def _coarse_maps(snapshot: Snapshot, items: Sequence[str]) -> list[Heatmap]:
     """The last map's channels, each counting as much as its feature (Han et al., fig. 3).
 
@@ -124,7 +139,8 @@ def _backprop(snapshot: Snapshot, item: str, coarse: Heatmap) -> Heatmap:
     if _has_tokens(snapshot):
         attention = layers[0]  # the coarse map has the attention to its cells in it already
         blurred = resized(resized(attention, (len(heat),) * 2), (len(attention),) * 2)
-        return resized(heat, (len(attention),) * 2) * np.sqrt(attention / np.maximum(blurred, EPSILON))
+        # Squared, since here no row of maps sharpens it by their product.
+        return resized(heat, (len(attention),) * 2) ** 2 * attention / np.maximum(blurred, EPSILON)
     for layer in layers:
         if len(layer) > len(coarse):
             # The outermost cells respond to the network's own padding, not to the picture.

@@ -12,8 +12,10 @@ from ..arrays import Rows
 from ..collection import Collection
 from ..encoders.texts import TextEncoder
 from ..errors import InputError
+from ..guessing.views import OWN
 from ..libraries import load_sklearn
 from ..snapshot import Snapshot
+from .reasons import direction_for, model_of
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -27,12 +29,18 @@ DWELLING = 2  # the power to which it counts how often a document repeats a word
 
 
 def tying_sentences(snapshot: Snapshot, item: str, count: int) -> list[str]:
-    """The sentences of `item` most like what sets its neighbours on the map apart from all documents."""
+    """The sentences of `item` most like what sets its neighbours on the map apart from all documents.
+
+    After `auto`, those that speak most for its group or place.
+    """
     collection = snapshot.collection
     (row,) = collection.rows([item])
     parts = [" ".join(part.split()) for part in SENTENCE_END.split(collection.texts[item])]
     sentences = list(dict.fromkeys([part for part in parts if len(part) > FRAGMENT] or parts))
     sentences = sentences[:: math.ceil(len(sentences) / MAX_SENTENCES)]
+    if model_of(snapshot):
+        seen = snapshot.views.encoded({OWN: _encoder(collection).embed(sentences)})
+        return [sentences[index] for index in np.argsort(-seen @ direction_for(snapshot, item))[:count]]
     spans = ((snapshot.layout - snapshot.layout[row]) ** 2).sum(axis=1)
     spans[row] = np.inf
     around = np.argsort(spans)[: min(NEIGHBOURHOOD, max(len(spans) // 4, 1))]

@@ -14,17 +14,28 @@ MAX_PILES = 4
 NOTABLE = 0.4  # standard deviations from the average row
 
 
-def lesson_in_words(snapshot: Snapshot, lesson: Step) -> list[str]:
-    """Which features now matter, and how the piles that the user made stand on them."""
+def lesson_in_words(snapshot: Snapshot, lesson: Step, is_chance: bool = False) -> list[str]:
+    """Which features now matter, and how the piles that the user made stand on them.
+
+    `is_chance`: held-out examples show that the piles cannot be told apart.
+    """
+    if is_chance:
+        return [
+            "No column tells your examples apart yet.",
+            "The weights below may be chance. Drag more rows.",
+        ]
     names, weights = snapshot.collection.feature_names, snapshot.weights
     leading = [int(i) for i in np.argsort(-weights)[:MAX_NAMED] if weights[i] > 1.15 / len(weights)]
     if not leading:
         return ["Every column counts about equally."]
-    sentences = [f"What counts most now: {listed([f'{names[i]} ({weights[i]:.0%})' for i in leading])}."]
+    opening = "What goes most with your arrangement" if snapshot.is_steered else "What counts most now"
+    sentences = [f"{opening}: {listed([f'{names[i]} ({weights[i]:.0%})' for i in leading])}."]
+    if snapshot.placement:
+        return sentences
     made = _piles_made(snapshot, lesson)
     for label, items in list(made.items())[:MAX_PILES]:
         sentences.append(f"{label}: {_standing(snapshot, items, leading)}.")
-    return sentences + _caveats(snapshot, list(made.values()), leading)
+    return sentences + ([] if snapshot.is_steered else _caveats(snapshot, list(made.values()), leading))
 
 
 def traits(snapshot: Snapshot, items: list[str]) -> str:
@@ -42,7 +53,7 @@ def figure(value: float) -> str:
 def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
     """The ids in each pile that `lesson` made, the largest first, under a label that names some of them."""
     collection, made = snapshot.collection, dict[str, list[str]]()
-    if snapshot.model.head is not None:
+    if snapshot.model.head is not None or snapshot.state.drawn_by == "piles":
         return snapshot.members
     moved = [item for item in lesson.moves if item in collection.row_of]
     pile_of = piles(np.array([lesson.moves[item] for item in moved]))

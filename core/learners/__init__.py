@@ -1,12 +1,12 @@
 """Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome` and a line in `LEARNERS`.
 
-weights, finetune, triplet, combined, contrastive   the learners; read `weights` first
+auto                                                the page's learner, on the model in `core/guessing`
+weights, finetune, triplet, combined, contrastive   the papers' learners; read `weights` first
 protocol                                            what a learner is given and gives back
 tail, head, inference, redraw                       a taught `Model` at work: features, places, the map
 drags/                                              what the drops meant
-unmoved/                                            what follows for the other items
 tuning/                                             the round that the three fine-tuning learners share
-grouping/                                           the stages of `contrastive`
+grouping/                                           groups from drops, and their places on the map
 """
 
 from dataclasses import dataclass, replace
@@ -57,7 +57,9 @@ class Learner:
         module = import_module(f".{self.name}", __name__)
         with one_blas_thread():
             outcome: Outcome = module.learn(lesson)
-        return replace(outcome, remark=f"{self._shortfall(lesson, outcome)} {outcome.remark}".strip())
+        # Pinned items part whatever was learned, so for them only the verdict on the groups can tell.
+        shortfall = "" if len(outcome.placed) else self._shortfall(lesson, outcome)
+        return replace(outcome, remark=f"{shortfall} {outcome.remark}".strip())
 
     def _shortfall(self, lesson: Lesson, outcome: Outcome) -> str:
         """Says which piles the new map does not tell apart, if any, and what to try."""
@@ -115,6 +117,13 @@ LEARNERS = {
             "Siamese network with contrastive, classifier and position losses (Belcaid et al. 2022)",
             uses_groups=True,
         ),
+        Learner(
+            "auto",
+            "Automatic",
+            "Understands piles, an order or any arrangement, and says how sure it is.",
+            "A Gaussian process on several views of each item, chosen by held-out examples",
+            uses_groups=True,
+        ),
     )
 }
 
@@ -123,7 +132,7 @@ def learners_for(kind: Kind) -> list[Learner]:
     """Those that work on this kind of collection, the default first."""
     usable = [learner for learner in LEARNERS.values() if kind in learner.kinds]
     # Re-weighting dense text features makes a map worse, so documents start with groups.
-    return sorted(usable, key=lambda learner: not (kind == "documents" and learner.uses_groups))
+    return sorted(usable, key=lambda learner: not (kind == "documents" and learner.name == "contrastive"))
 
 
 def learner_for(kind: Kind, name: str | None) -> Learner:

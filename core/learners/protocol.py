@@ -2,12 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from ..arrays import Features, Points, Rows, Tensors, Weights
 from ..collection import Collection
+from ..guessing import Guesses, Views, guess_groups, views_of
 from ..progress import Progress
+
+FirstMap = Literal["distances", "neighbours"]
+Drawing = Literal[FirstMap, "piles", "placement"]  # how a map was drawn; the last two are `auto`'s
+
+
+def _no_rows() -> Rows:
+    return np.empty(0, np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +68,17 @@ class Lesson:
     progress: Progress
     named: frozenset[int] = frozenset()  # the rows whose group was given in this very round
     onlooker: Onlooker | None = None
+    drawn_by: Drawing = "distances"
+    placed: Rows = field(default_factory=_no_rows)  # the rows that still lie where the user dropped them
+    as_published: bool = False  # whether to leave out all that Steermap adds to the papers' methods
+
+    @property
+    def views(self) -> Views:
+        return views_of(self.collection, progress=self.progress)
+
+    def guesses(self, examples: Rows, group_of: Rows) -> Guesses:
+        """What these `examples` say of the other items. `group_of` numbers their groups from 0."""
+        return guess_groups(self.views, examples, group_of)
 
     @property
     def arranged(self) -> Points:
@@ -76,5 +96,7 @@ class Outcome:
     layout: Points
     stress: float
     remark: str = ""  # a sentence for the user, where the learner did something that needs saying
-    sampled: Rows = field(default_factory=lambda: np.empty(0, np.intp))  # unmoved items it compared with
+    sampled: Rows = field(default_factory=_no_rows)  # unmoved items it compared with
     groups: dict[int, str] | None = None  # every row's group, where the learner inferred some
+    drawn_by: Drawing = "distances"
+    placed: Rows = field(default_factory=_no_rows)  # the rows that it left where the user dropped them

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import EPSILON, Points, Weights
+from ..arrays import EPSILON, Points, Rows, Weights
 from ..projection.inverse import fit_weights
 from .drags.intent import background_examples, needs_background, with_background
 from .drags.piles import centres_of, piles
 from .protocol import Lesson, Outcome
 from .redraw import GROUPS_RELEASED, redraw
-from .unmoved.followers import followers
 
 RIDGE = 0.003  # see `fit_weights`
-CAUTIOUS_RIDGE = 0.01  # for the first guess, from which followers are chosen
+CAUTIOUS_RIDGE = 0.01  # for the first fit, which the one with followers starts from
+BACKGROUND = 3
+MAX_FOLLOWERS = 120
+FOLLOWING = 0.9  # of the items that are guessed to be in a pile; the doubtful rest are left out
 BACKGROUND_RIDGE = 0.001  # less gathers items more tightly, but lets a few pixels choose the features
 FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
 WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
@@ -24,9 +26,23 @@ NOTICEABLE = 1.1  # the factor by which items must spread for a pull to have had
 
 def learn(lesson: Lesson) -> Outcome:
     """Fit weights under which the moved items lie as they were dropped, and redraw the map with them."""
+    if lesson.as_published:
+        return _as_published(lesson)
     if not needs_background(lesson):
         return _outcome(lesson, _from_placement(lesson))
     return replace(_against_background(lesson), sampled=background_examples(lesson))
+
+
+def _as_published(lesson: Lesson) -> Outcome:
+    """Every pair counts alike. Where all the moved items went one way, three others join (Wang, eq. 6)."""
+    moved = lesson.feedback.rows
+    unmoved = lesson.random.permutation(np.delete(np.arange(len(lesson.layout)), moved))
+    sampled = unmoved[: BACKGROUND if needs_background(lesson) else 0]
+    rows = np.concatenate([moved, sampled])
+    positions, is_moved = lesson.arranged[rows], np.isin(rows, moved)
+    importance = (is_moved[:, None] == is_moved).astype(float)
+    weights = fit_weights(lesson.features[rows], cdist(positions, positions), importance, ridge=0)
+    return replace(_outcome(lesson, weights), sampled=sampled)
 
 
 def _outcome(lesson: Lesson, weights: Weights) -> Outcome:
@@ -47,7 +63,7 @@ def _from_placement(lesson: Lesson) -> Weights:
     if not uses_followers:
         return weights
 
-    follower_rows, follower_piles = followers(features, weights, rows, pile_of, lesson.random)
+    follower_rows, follower_piles = _followers(lesson, pile_of)
     spots = np.concatenate([positions, centres_of(positions, pile_of)[follower_piles]])
     say = np.ones(len(spots))
     say[len(rows) :] = min(1, FOLLOWER_SAY * len(rows) / max(len(follower_rows), 1))
@@ -55,6 +71,17 @@ def _from_placement(lesson: Lesson) -> Weights:
     importance = np.outer(say, say) * np.where(every_pile[:, None] == every_pile, WITHIN_PILE_SAY, 1)
     examples = features[np.concatenate([rows, follower_rows])]
     return fit_weights(examples, cdist(spots, spots), importance, ridge=RIDGE, start=weights)
+
+
+def _followers(lesson: Lesson, pile_of: Rows) -> tuple[Rows, Rows]:
+    """The unmoved rows that are most surely in each pile, and their piles. A few drags settle few weights."""
+    guesses = lesson.guesses(lesson.feedback.rows, pile_of)
+    belief = guesses.of(guesses.unmoved)
+    surest = np.argsort(-belief.sureness, kind="stable")
+    by_pile = [surest[belief.best[surest] == pile] for pile in range(guesses.groups)]
+    most = MAX_FOLLOWERS // guesses.groups
+    picked = np.concatenate([each[: min(int(FOLLOWING * len(each)), most)] for each in by_pile])
+    return guesses.unmoved[picked], belief.best[picked]
 
 
 def _against_background(lesson: Lesson) -> Outcome:
@@ -83,7 +110,7 @@ def _span(some: Points, layout: Points) -> float:
 
 
 def _remark(lesson: Lesson) -> str:
-    if lesson.model.head is not None:
+    if lesson.model.head is not None or lesson.drawn_by == "piles":
         return GROUPS_RELEASED
     if lesson.model.tail is not None:
         return "The fine-tuned network was kept, and its features were re-weighted."

@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..exploration import Exploration
 from ..history import History
 from ..home import workspace_folder
+from ..learners.protocol import FirstMap
 from ..names import unique
 from ..progress import Progress, silent
 from ..sources import Options, Source, absolute_path, enough_to_map, read_source
@@ -51,6 +52,7 @@ class Workspace:
             OPEN_COLLECTIONS
         )  # by model too
         self.usual_backbone: str | None = None  # for the pictures of new maps whose options name none
+        self.first_map: FirstMap = "distances"  # of new maps
         self.shows_samples = False  # whether a big new folder can be mapped in part while it is being read
         self._samples: dict[Recipe, Collection] = {}
         self._reading: WeakValueDictionary[Recipe, Lock] = WeakValueDictionary()
@@ -159,7 +161,10 @@ class Workspace:
             entry = self._first_opened(entry, collection)
         elif entry.model is None and collection.model:  # so that the maps made from it get the same
             self.database.write("UPDATE explorations SET model = ? WHERE key = ?", collection.model, key)
-        return Exploration(collection, entry.seed, history=self.history(entry), step=step)
+        history = self.history(entry)
+        return Exploration(
+            collection, entry.seed, history=history, step=step, first_map=self.first_map, progress=progress
+        )
 
     def history(self, entry: Entry) -> History:
         return StoredHistory(self.entry(entry.key).key, self.database, self.blobs)

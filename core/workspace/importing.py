@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
-from pydantic import TypeAdapter
+from pydantic import NonNegativeInt, TypeAdapter
 from safetensors import SafetensorError
 
 from ..collection import Collection, Kind
@@ -21,6 +21,7 @@ from ..errors import InputError
 from ..history import State, Step, lineage
 from ..learners import LEARNERS
 from ..learners.head import locate, standardised
+from ..learners.protocol import Drawing
 from ..pictures import Picture
 from ..progress import Progress, silent
 from ..sources.images import embedded_by
@@ -37,7 +38,7 @@ TRUSTED_IN_VERSION_1 = r"sentence-transformers/[\w.-]+"
 
 # The types of the parts that come from blobs, in the order in which they are checked below.
 _ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
-_STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str]])
+_STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str], Drawing, NonNegativeInt | None])
 
 
 def is_exploration(folder: Path) -> bool:
@@ -160,11 +161,13 @@ def _checked_steps(manifest: Manifest) -> list[Step]:
 
 
 def _check_state(state: State, items: Collection) -> None:
-    _STATE.validate_python((state.ids, state.feature_names, state.stress, state.groups))
+    _STATE.validate_python(
+        (state.ids, state.feature_names, state.stress, state.groups, state.drawn_by, state.settled)
+    )
     model = state.model
     _require(state.layout.shape == (len(state.ids), 2) and np.isfinite(state.layout).all(), "a layout")
     _require(model.weights.shape == (len(state.feature_names),) and model.weights.min() >= 0, "the weights")
-    _require(state.groups.keys() <= set(state.ids), "a group")
+    _require({*state.groups, *state.placed} <= set(state.ids), "a group")
     _require(model.tail is None or items.kind == "images", "a tuned network")
     if model.head is not None:
         point = locate(model.head, standardised(model.head, np.zeros((1, len(state.feature_names)))))

@@ -26,6 +26,9 @@ def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
         "stress": state.stress,
         "groups": state.groups,
         "additions": [save_items(addition, blobs) for addition in state.additions],
+        "drawn_by": state.drawn_by,
+        "placed": state.placed,
+        "settled": state.settled,
     }
 
 
@@ -41,6 +44,9 @@ def load_state(record: dict[str, Any], blobs: Blobs) -> State:
         model=Model(arrays["weights"], tail, head),
         groups=record["groups"],
         additions=tuple(load_items(name, blobs) for name in record["additions"]),
+        drawn_by=record.get("drawn_by", "distances"),
+        placed=tuple(record.get("placed", ())),
+        settled=record.get("settled"),
     )
 
 

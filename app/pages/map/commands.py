@@ -9,10 +9,11 @@ from ....components.links import page_link
 from ....core import Exploration, InputError
 from ....core.encoders.backbones import DETAILED, DINOV2
 from ....core.errors import CancelledError
-from ....core.evaluation.demonstration import demonstration
+from ....core.evaluation.demonstration import demonstration, outcome
 from ....core.explain.texts import search_by_meaning
 from ....core.history import Moves
 from ....core.learners import Onlooker
+from ....core.learners.protocol import FirstMap
 from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
 from ....core.workspace import Entry
@@ -57,6 +58,16 @@ def show_me(asked: Asked, colour: str) -> dict[str, Any]:
     return {"column": column, "colour": BY_COLUMN + column, "moves": list(moves.items())}
 
 
+def judge_demonstration(asked: Asked, column: str) -> str:
+    if column not in asked.exploration.collection.metadata:
+        raise InputError(f"There is no column {column!r}. Reload the page.")
+    return outcome(asked.exploration, class_labels(asked.exploration.collection.metadata[column]), column)
+
+
+def reset(asked: Asked, first_map: FirstMap | None = None) -> None:
+    asked.exploration.reset(first_map, progress=asked.progress)
+
+
 def choose_columns(asked: Asked, names: str, pictures: str, features: list[str]) -> dict[str, str]:
     if not features:
         raise InputError("No feature column is chosen. Choose at least one.")
@@ -96,14 +107,23 @@ def search(asked: Asked, query: str) -> list[str]:
 COMMANDS: dict[str, Callable[..., object]] = {
     **{
         command.__name__: command
-        for command in (teach, add, show_me, choose_columns, change_backbone, suggest, search)
+        for command in (
+            teach,
+            add,
+            reset,
+            show_me,
+            judge_demonstration,
+            choose_columns,
+            change_backbone,
+            suggest,
+            search,
+        )
     },
     **{
         method.__name__: _without_answer(method)
         for method in (
             Exploration.undo,
             Exploration.redo,
-            Exploration.reset,
             Exploration.go_to,
             Exploration.set_weights,
             Exploration.set_groups,

@@ -42,6 +42,8 @@ def _start(services: Services, command: Message, place: Message) -> str:
             Asked(services, entry, exploration, report), **command["arguments"]
         )
         step = exploration.step
-        return {"step": step.number, "answer": answer, "remark": step.remark if step.number >= known else ""}
+        # The status line has the verdict.
+        remark = step.remark.removeprefix(exploration.verdict).strip() if step.number >= known else ""
+        return {"step": step.number, "answer": answer, "remark": remark}
 
     return services.jobs.start("Learning" if command["name"] == "teach" else "Working", work)

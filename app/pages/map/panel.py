@@ -12,9 +12,10 @@ from ....components.links import Links
 from ....components.map_page import has_sliders
 from ....components.widgets import empty
 from ....core import Exploration, InputError
-from ....core.explain import features, texts, words
+from ....core.explain import features, reasons, texts, words
 from ....core.explain.patches import telling_patches
 from ....core.explain.saliency import most_changed
+from ....core.guessing.verdict import is_chance
 from ....core.snapshot import Snapshot
 from ....core.workspace.guests import current_guest
 from ...browser import in_browser
@@ -82,30 +83,44 @@ def _item(view: View) -> Parts:
             item_panel.first_steps(collection.kind) if is_new_here else None,
             *(_features(view) if is_taught else []),
         ]
+    has_reasons = reasons.model_of(now) is not None
+    claim = item_panel.claim(now, item) if has_reasons else None
     parts: Parts = [item_panel.heading(now, item)]
     if collection.has_layers:
-        lesson_step = view.exploration.last_lesson.number
-        parts.append(
-            item_panel.attention(view.links, item, view.request["method"], lesson_step, view.before_step)
-        )
+        steps = view.exploration.last_lesson.number, view.before_step
+        parts.append(item_panel.attention(view.links, item, view.request["method"], *steps, claim))
     else:
         parts.append(item_panel.picture(view.links, item))
     if collection.kind == "documents":
-        parts.append(item_panel.reading(now, item, texts.tying_sentences(now, item, 3)))
-    parts.append(item_panel.nearest(view.links, features.neighbours(now, item, STRIP)))
-    if collection.kind == "images" and view.before_step is not None:
+        parts.append(item_panel.reading(now, item, texts.tying_sentences(now, item, 3), claim))
+    if claim and collection.kind == "table":
+        parts.append(item_panel.columns(claim, reasons.telling_columns(now, item, 4)))
+    if has_reasons:
+        parts.append(item_panel.examples(view.links, now, reasons.resembled(now, item, 3)))
+    else:
+        parts.append(item_panel.nearest(view.links, features.neighbours(now, item, STRIP)))
+    if collection.kind == "images" and view.before_step is not None and not has_reasons:
         parts.append(_bars(view, 3))
     return [*parts, item_panel.facts(collection.metadata.loc[item])]
 
 
 def _features(view: View) -> Parts:
-    taught = view.before_step is not None
-    if has_sliders(view.now.collection):
+    now, taught, model = view.now, view.before_step is not None, reasons.model_of(view.now)
+    if has_sliders(now.collection):
+        sentences = words.lesson_in_words(now, view.exploration.last_lesson, _is_chance(view))
+        return [features_panel.in_words(sentences, taught)]
+    if model and (shares := reasons.view_shares(model)):
         return [
-            features_panel.in_words(words.lesson_in_words(view.now, view.exploration.last_lesson), taught)
+            features_panel.views(reasons.views_in_words(model), shares if reasons.is_learned(model) else {})
         ]
-    ranks_change = taught and view.now.collection.has_layers
+    ranks_change = taught and now.collection.has_layers and not model
     return [features_panel.changed_placeholder(view.request) if ranks_change else None, _bars(view, 10)]
+
+
+def _is_chance(view: View) -> bool:
+    if placement := view.now.placement:
+        return not placement.is_learned
+    return view.exploration.last_lesson.action == "teach" and is_chance(view.exploration.guesses)
 
 
 def _groups(view: View) -> Parts:
@@ -132,7 +147,9 @@ def _history(view: View) -> Parts:
 
 def _bars(view: View, count: int) -> Component:
     top = features.top_features(view.exploration.before, view.now, count)
-    return features_panel.feature_bars(view.links, view.now, top, view.before_step is not None)
+    return features_panel.feature_bars(
+        view.links, view.now, top, view.before_step is not None, _is_chance(view)
+    )
 
 
 def _traits(now: Snapshot, groups: dict[str, list[str]]) -> dict[str, str]:

@@ -36,13 +36,16 @@ def register(app: Dash, services: Services) -> None:
         now, links = exploration.snapshot(), services.links(place["key"], exploration)
         colours, score = colouring(now, colour), math.nan
         if colours and colours.labels is not None:
-            known = colours.labels.notna().to_numpy()
+            taught = [*now.state.groups, *now.state.placed, *exploration.last_lesson.moves]
+            known = colours.labels.notna().to_numpy() & ~colours.labels.index.isin(taught)
             score = separation(now.layout[known], colours.labels[known])
         return (
             no_update if version == now.collection.fingerprint else scene(now.collection, links),
             now.collection.fingerprint,
             frame(exploration, colours, links),
-            measures(now.state.stress, colours.title if colours else "", score),
+            measures(
+                now.state.stress if now.shows_distances else None, colours.title if colours else "", score
+            ),
             model_choice(now.collection, not (current_guest() or services.settings.in_notebook)),
         )
 

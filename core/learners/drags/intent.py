@@ -25,6 +25,8 @@ def needs_background(lesson: Lesson) -> bool:
     before, after = pdist(lesson.layout[rows]), pdist(lesson.feedback.positions)
     if (after <= before + UNCHANGED).all() or (after >= before - UNCHANGED).all():
         return True
+    if lesson.as_published:
+        return False
     # People are not that exact: gathering or scattering a few items often sends one pair the other way.
     pile_count = piles(lesson.feedback.positions).max() + 1
     scattered = len(rows) <= FEW and pile_count == len(rows) and after.mean() > before.mean()

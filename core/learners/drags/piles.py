@@ -9,9 +9,11 @@ CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many time
 OBVIOUS_GAP = 2.5  # a jump of this size is taken even if a larger one follows
 TOUCHING = 0.12  # map units: about the width of a thumbnail, below which a gap means nothing
 HEAP_WIDTH = 0.5  # map units: the mean distance up to which scattered drops are one heap
+PILE_SPREAD = 0.3  # map units from its centre, up to which a row of touching drops is still a pile
+HANDFUL = 4
 
 
-def piles(positions: Points) -> Rows:
+def piles(positions: Points, touching: float = TOUCHING) -> Rows:
     """A pile number for each of the (items, 2) `positions`, from 0. With no clear piles, each is its own.
 
     Single-linkage clustering, cut where the gaps between neighbours suddenly widen.
@@ -23,9 +25,12 @@ def piles(positions: Points) -> Rows:
     from scipy.spatial.distance import pdist
 
     tree = linkage(pdist(positions), "single")
-    gaps = np.maximum(tree[:, 2], TOUCHING)
-    if gaps[-1] <= CLEAR_GAP * TOUCHING:
-        return np.zeros(len(positions), np.intp)
+    gaps = np.maximum(tree[:, 2], touching)
+    if gaps[-1] <= CLEAR_GAP * touching:
+        is_long = touching == TOUCHING and positions.var(axis=0).sum() > PILE_SPREAD**2
+        finer = piles(positions, TOUCHING / 3) if is_long else np.arange(len(positions))
+        # Many tight piles in a row may each touch the next.
+        return finer if 2 * finer.max() < len(positions) - 1 else np.zeros(len(positions), np.intp)
     jumps = gaps[1:] / gaps[:-1]
     if not len(jumps) or jumps.max() < CLEAR_GAP:
         return np.arange(len(positions))
@@ -51,8 +56,10 @@ def heaps(positions: Points) -> Rows:
     return fcluster(linkage(pdist(positions), "average"), HEAP_WIDTH, "distance").astype(np.intp) - 1
 
 
-def representatives(pile_of: Rows, total: int, random: np.random.Generator) -> Rows:
-    """Indices into `pile_of`: an equal share of `total` from each pile, or all of a smaller one."""
-    count = pile_of.max() + 1
-    each = (random.permutation(np.flatnonzero(pile_of == pile)) for pile in range(count))
-    return np.concatenate([indices[: max(total // count, 2)] for indices in each])
+def are_piles(positions: Points) -> bool:
+    """Whether drops sort items into groups, rather than placing each. A handful can say no more than that."""
+    if len(positions) <= HANDFUL:
+        return True
+    pile_of = piles(positions)
+    spread = np.sqrt(((positions - centres_of(positions, pile_of)[pile_of]) ** 2).sum(axis=1).mean())
+    return bool(spread <= PILE_SPREAD and (np.bincount(pile_of)[pile_of] > 1).mean() >= 0.6)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...arrays import Points
+from ...wording import listed
 from ..drags.piles import heaps
 from ..protocol import Lesson
 from .seating import MAX_RADIUS
@@ -37,6 +38,21 @@ def memberships(lesson: Lesson) -> dict[int, str]:
         claimed.add(name)
         groups |= {row: own or name for row, own in found.items()}
     return groups
+
+
+def lands_on_groups(lesson: Lesson) -> bool:
+    """Whether most drops were named, or joined a group that lies in a pile of its own."""
+    rows, arranged = lesson.feedback.rows, lesson.arranged
+    stayed = list(lesson.groups.keys() - set(rows.tolist()))
+    is_sorted = lesson.drawn_by in ("piles", "placement") or lesson.model.head is not None
+    gaps = cdist(arranged[rows], arranged[stayed if is_sorted else []]).min(axis=1, initial=np.inf)
+    return bool(np.mean((gaps < REACH) | np.isin(rows, list(lesson.named))) > 2 / 3)
+
+
+def new_groups_remark(lesson: Lesson, groups: dict[int, str]) -> str:
+    known = set(lesson.groups.values())
+    new = [name for name in dict.fromkeys(groups.values()) if name not in known]
+    return f"Your drops made {listed(new)}." if new else ""
 
 
 def _landed_on(drop: Points, members: Points, names: list[str]) -> str | None:

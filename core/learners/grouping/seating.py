@@ -1,4 +1,4 @@
-"""Where the contrastive learner wants each item.
+"""Where each group lies, and where the contrastive learner wants each item.
 
 Each group has a round place where the user put it, in which similar members sit together. Items that fit no
 group wait on the common, the widest open space, and doubtful ones on the way from there to their group.
@@ -11,10 +11,7 @@ from scipy.spatial.distance import cdist
 
 from ...arrays import EPSILON, Features, Floats, Mask, Points, Rows
 from ...projection import align
-from ...projection.distances import distances_within
-from ...projection.smacof import classical_scaling
 from ..protocol import Lesson
-from ..unmoved.guessing import Guess
 
 MAX_RADIUS = 0.4  # map units
 ROOM = 0.36  # a group's radius, as a share of the way to the next group
@@ -23,6 +20,7 @@ COVERED = 0.25  # an older group makes way for one that is dropped this close to
 ELBOW_ROOM = 0.04  # a member dropped closer than this to another could not be picked up again
 SURE = (0.05, 0.45)  # the sureness at which an item leaves the common, and at which it has arrived
 CARRYING_SAY, PLACED_SAY, NAMED_SAY = 8, 2, 0.1  # in where a group lies; any other member has 1
+SAMPLED = 500  # items from which a group's main directions are taken
 GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
@@ -60,17 +58,16 @@ def places_of(lesson: Lesson, members: Rows, group_of: Rows) -> Places:
     return Places(centres, np.clip(ROOM * gaps.min(axis=1), 2 * ELBOW_ROOM, MAX_RADIUS))
 
 
-def seats(lesson: Lesson, pool: Rows, guess: Guess, places: Places) -> Points:
-    """A position for each row of `pool`. A pile of `guess` that has no place is the common."""
-    features, now = lesson.features[pool], lesson.layout[pool]
-    arrived = np.interp(guess.sureness, SURE, (0, 1)) * (guess.pile < len(places.centres))
-    in_group = np.zeros((len(pool), 2))
+def seats(lesson: Lesson, pool: Rows, group_of: Rows, sureness: Floats, places: Places) -> Points:
+    """A position for each row of `pool`, given its group and how sure that is."""
+    arrived, in_group = np.interp(sureness, SURE, (0, 1)), np.zeros((len(pool), 2))
     for group, (centre, radius) in enumerate(zip(places.centres, places.radii, strict=True)):
-        rows = guess.pile == group
-        in_group[rows] = centre + radius * _disc(features[rows], now[rows])
-    centre, radius = _common(places)
+        in_group[group_of == group] = centre + radius * disc(
+            lesson.features, pool[group_of == group], lesson.layout
+        )
+    centre, radius = common_of(places)
     waiting, on_common = arrived < 1, np.zeros((len(pool), 2))
-    on_common[waiting] = centre + radius * _disc(features[waiting], now[waiting])
+    on_common[waiting] = centre + radius * disc(lesson.features, pool[waiting], lesson.layout)
     return on_common + arrived[:, None] * (in_group - on_common)
 
 
@@ -100,7 +97,7 @@ def _parted(centres: Points, *, free: Mask) -> Points:
     return centres
 
 
-def _common(places: Places) -> tuple[Points, float]:
+def common_of(places: Places) -> tuple[Points, float]:
     """The centre and radius of the widest circle on the map that touches no group."""
     edge = max(1.2, np.abs(places.centres).max())
     spots = np.stack(np.meshgrid(*[np.linspace(-edge, edge, 41)] * 2), axis=-1).reshape(-1, 2)
@@ -112,12 +109,29 @@ def _common(places: Places) -> tuple[Points, float]:
     return spots[best], max(0.75 * room[best], 2 * ELBOW_ROOM)
 
 
-def _disc(features: Features, now: Points) -> Points:
-    """The items' two main directions, spread evenly over the unit disc and turned to lie as they do `now`."""
-    if len(features) < 3:
-        return _sunflower(len(features)) / 2
-    points = classical_scaling(distances_within(features))
-    points = align(points / np.maximum(points.std(axis=0), EPSILON), now, np.ones(len(now)))
+def principal_plane(features: Features, rows: Rows | None = None) -> Points:
+    """The `rows`, by default all, along the two directions in which they differ most (Halko et al. 2011)."""
+    rows = np.arange(len(features)) if rows is None else rows
+    sample = features[rows[:: max(len(rows) // SAMPLED, 1)]]
+    centre = sample.mean(axis=0)
+    sample, directions = (
+        sample - centre,
+        np.random.default_rng(0).normal(size=(len(centre), 6)).astype(np.float32),
+    )
+    for _ in range(4):
+        directions = np.linalg.qr(sample.T @ (sample @ directions))[0]
+    directions = (directions @ np.linalg.svd(sample @ directions, full_matrices=False)[2].T)[:, :2]
+    chunks = np.array_split(rows, len(rows) // SAMPLED + 1)
+    points = np.concatenate([features[chunk] @ directions for chunk in chunks]) - centre @ directions
+    return np.pad(points.astype(float), [(0, 0), (0, 2 - points.shape[1])])
+
+
+def disc(features: Features, rows: Rows, now: Points) -> Points:
+    """The `rows`' two main directions, spread evenly over the unit disc and turned as they lie `now`."""
+    if len(rows) < 3:
+        return _sunflower(len(rows)) / 2
+    points = principal_plane(features, rows)
+    points = align(points / np.maximum(points.std(axis=0), EPSILON), now[rows], np.ones(len(rows)))
     lengths = np.linalg.norm(points, axis=1)
     ranks = (np.searchsorted(np.sort(lengths), lengths) + 0.5) / len(points)
     return points * (np.sqrt(ranks) / np.maximum(lengths, EPSILON))[:, None]

@@ -74,10 +74,12 @@ def train_head(
     radii: Floats,
     random: np.random.Generator,
     progress: Progress,
+    as_published: bool = False,
 ) -> Tensors:
     """`head` after Adam (Kingma and Ba 2015) on the weighted sum of the three losses.
 
-    `centres` (groups, 2) and `radii` (groups,) are the groups' places on the map.
+    `centres` (groups, 2) and `radii` (groups,) are the groups' places on the map. `as_published`, a group
+    has no width and the inputs no noise.
     """
     head = dict(head)
     moments: dict[str, tuple[Floats, Floats]] = {}
@@ -85,11 +87,11 @@ def train_head(
     origin = examples.seats.mean(axis=0)
     unit = max(float(np.abs(examples.seats - origin).max()) / REACH, 1)
     seats, centres = (examples.seats - origin) / unit, (centres - origin) / unit
-    width, margin = 2 * radii.max(), 2 * radii.min()
+    width, margin = (0.0, 1.0) if as_published else (2 * radii.max(), 2 * radii.min())
     count, columns = examples.features.shape
     # Drawn once and shuffled, because drawing it anew would take longer than the step itself.
     noise = random.standard_normal((4 * BATCH, columns), np.float32)
-    noise *= INPUT_NOISE * min(1, columns / REDUNDANT) ** 0.5
+    noise *= 0 if as_published else INPUT_NOISE * min(1, columns / REDUNDANT) ** 0.5
     for step in range(STEPS):
         progress("Learning the groups", step, STEPS)
         batch = random.choice(count, BATCH, p=examples.say / examples.say.sum())

@@ -8,12 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, Rows
+from ...arrays import Rows
 from ..inference import features_of
 from ..protocol import Lesson, Model, Onlooker, Outcome
 from ..redraw import redraw
 from ..tail import encoder_of, trunk_outputs
-from ..unmoved.resemblance import Kernel, by_cosine, kernels_of
 from .goals import Arrangement, goals_for, steadied
 from .losses import Loss
 from .training import train_tail
@@ -30,7 +29,7 @@ def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Los
     taught = np.concatenate([arrangement.rows for arrangement in wanted])
     pool = np.union1d(taught, lesson.random.permutation(len(collection))[:POOL])
     trunks = trunk_outputs(collection, pool, lesson.progress)
-    goals = goals_for(wanted, pool, _kernels(lesson, pool, trunks))
+    goals = goals_for(wanted, pool, None if lesson.as_published else lesson.guesses)
     if len(sampled):
         goals[0] = steadied(goals[0], lesson.layout[pool], np.isin(pool, lesson.feedback.rows))
     network = encoder_of(collection).network
@@ -57,17 +56,9 @@ def _preview(lesson: Lesson, onlooker: Onlooker, model: Model) -> None:
     onlooker.show({item: (x, y) for item, (x, y) in zip(few.ids, points.tolist(), strict=True)})
 
 
-def _kernels(lesson: Lesson, pool: Rows, trunks: Floats) -> list[Kernel]:
-    """The ways in which the pool's pictures can be alike, for guessing their piles."""
-    # The trunk's output still knows where in the picture things are, which the features have averaged away.
-    in_place = by_cosine(trunks.reshape(len(pool), -1).astype(np.float32))
-    kernels = [*kernels_of(lesson.collection.features[pool]), in_place]
-    return kernels if lesson.model.tail is None else [*kernels, by_cosine(lesson.features[pool])]
-
-
 def _remark(lesson: Lesson, *, overruled: bool) -> str:
     sentences = []
-    if lesson.model.head is not None:
+    if lesson.model.head is not None or lesson.drawn_by == "piles":
         sentences.append(
             "The map is drawn from the network again, so groups may move. Their members are kept."
         )

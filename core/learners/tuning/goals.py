@@ -7,18 +7,17 @@ and its amendments are a chapter.
 rounds -> chapters -> an `Arrangement` of the placed rows for each -> a `Goal` for the whole pool
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
 from ...arrays import EPSILON, Floats, Mask, Points, Rows
+from ...guessing import Guesses
 from ..drags.intent import FEW, needs_background
 from ..drags.piles import centres_of, piles
 from ..protocol import Feedback, Lesson
-from ..unmoved.guessing import guess_piles
-from ..unmoved.resemblance import Kernel
 
 SIZEABLE = 0.6  # a round with fewer items than this share of the round it follows is an amendment
 REACH = 0.4  # map units within which a drop joins an earlier pile
@@ -29,6 +28,8 @@ MAX_GOALS = 5
 FADING = 0.7  # an earlier goal's say, against the next one's
 AGREEMENT = (0.3, 0.7)  # from contradiction to agreement, as a correlation of who is with whom
 MIN_OVERLAP = 0.4  # goals that are sure of fewer of the same items than this are about different things
+
+Guesser = Callable[[Rows, Rows], Guesses]  # from some rows and their piles
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,9 @@ def arrangements(lesson: Lesson) -> tuple[list[Arrangement], Rows]:
     Rows are sampled where the drags mean nothing by themselves. A row that was placed more than once is only
     in its latest arrangement.
     """
+    if lesson.as_published:  # this round alone, and only the distances say who is with whom
+        rows = lesson.feedback.rows
+        return [Arrangement(rows, lesson.feedback.positions, np.arange(len(rows)))], rows[:0]
     chapters: list[list[Feedback]] = []
     for feedback in (*lesson.earlier, lesson.feedback):
         if not chapters or _stands_alone(_as_drawn(feedback), _as_drawn(chapters[-1][0])):
@@ -90,11 +94,11 @@ def arrangements(lesson: Lesson) -> tuple[list[Arrangement], Rows]:
     return [found[0], *telling], sampled
 
 
-def goals_for(wanted: Sequence[Arrangement], pool: Rows, kernels: Sequence[Kernel]) -> list[Goal]:
+def goals_for(wanted: Sequence[Arrangement], pool: Rows, guess: Guesser | None) -> list[Goal]:
     """One goal for each arrangement that no later one contradicts. The sorted `pool` holds all their rows."""
     goals: list[Goal] = []
     for arrangement in wanted:
-        goal = _extended(arrangement, pool, kernels)
+        goal = _extended(arrangement, pool, guess)
         weight = FADING ** len(goals) * min((_compatibility(goal, later) for later in goals), default=1)
         overruled = np.any([later.placed for later in goals], axis=0)
         if weight > 0:
@@ -165,14 +169,14 @@ def _background(lesson: Lesson, taught: Rows) -> Rows:
     return unmoved[: BACKGROUND + len(drops)]
 
 
-def _extended(arrangement: Arrangement, pool: Rows, kernels: Sequence[Kernel]) -> Goal:
+def _extended(arrangement: Arrangement, pool: Rows, guess: Guesser | None) -> Goal:
     """The arrangement's own rows as placed, and every other item at the centre of its guessed pile."""
     examples, placed = np.searchsorted(pool, arrangement.rows), np.isin(pool, arrangement.rows)
     pile = np.zeros(len(pool), np.intp)
     say: Floats = placed.astype(float)
-    if arrangement.has_piles:
-        guess = guess_piles(kernels, examples, arrangement.pile)
-        pile, say = guess.pile, guess.sureness
+    if guess and arrangement.has_piles:
+        belief = guess(arrangement.rows, arrangement.pile).of(pool)
+        pile, say = belief.best.copy(), np.where(placed, 1, belief.sureness)
     pile[examples] = arrangement.pile
     positions = centres_of(arrangement.positions, arrangement.pile)[pile]
     positions[examples] = arrangement.positions

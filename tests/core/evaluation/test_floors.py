@@ -43,3 +43,30 @@ def test_unmoved_articles_follow(shared_data):
     taught = taught_runs(open_collection(openings, text_column="text"), "category", "contrastive", 10)
     assert taught.score_unmoved.mean() >= 1.1
     assert taught.accuracy_unmoved.mean() >= 0.88
+
+
+SUITE = [
+    ("blood-cells", "cell"),
+    ("coffee-leaves", "stress"),
+    ("butterflies", "subspecies"),
+    ("butterflies", "view"),
+    ("plankton", "folder"),
+    ("brain-mri", "folder"),
+    ("handwriting", "folder"),
+]
+
+
+def test_auto_sorts_the_lab_suite(shared_data):
+    runs = pd.concat(
+        taught_runs(
+            open_collection(shared_data / "lab" / source, backbone="dinov2"), label, "auto", 5, repeats=4
+        )
+        for source, label in SUITE
+    )
+    assert runs.accuracy_untaught.mean() < 0.6 and runs.accuracy_unmoved.mean() >= 0.79
+
+
+@pytest.mark.parametrize(("label", "accuracy"), [("pose", 0.93), ("eyes", 0.90)])
+def test_auto_finds_what_identity_hides_in_faces(shared_data, label, accuracy):
+    faces = open_collection(shared_data / "faces", backbone="dinov2")
+    assert taught_runs(faces, label, "auto", 5, repeats=4).accuracy_unmoved.mean() >= accuracy

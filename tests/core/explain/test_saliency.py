@@ -35,7 +35,8 @@ def drawings():
 
 
 @pytest.mark.parametrize(
-    ("learner", "method"), [("weights", "backprop"), ("weights", "gradcam"), ("finetune", "backprop")]
+    ("learner", "method"),
+    [("weights", "backprop"), ("weights", "gradcam"), ("finetune", "backprop"), ("auto", "backprop")],
 )
 def test_teaching_spots_moves_saliency_onto_the_spots(seen, drawings, learner, method):
     exploration = taught(seen, learner)

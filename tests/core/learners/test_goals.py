@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from steermap.core import open_collection
 from steermap.core.learners import Feedback, Lesson
 from steermap.core.learners.tuning.goals import arrangements, goals_for
-from steermap.core.learners.unmoved.resemblance import kernels_of
 
 RANDOM = np.random.default_rng(0)
 LOUD, QUIET = np.arange(160) % 4, np.arange(160) // 80
@@ -20,8 +20,18 @@ def sorted_by(trait, rows, spots=SPOTS):
 
 
 def goals_after(*rounds):
-    lesson = Lesson(None, None, FEATURES, LAYOUT, rounds[-1], rounds[:-1], {}, np.random.default_rng(0), None)
-    return goals_for(arrangements(lesson)[0], np.arange(160), kernels_of(FEATURES))
+    lesson = Lesson(
+        open_collection(FEATURES),
+        None,
+        FEATURES,
+        LAYOUT,
+        rounds[-1],
+        rounds[:-1],
+        {},
+        np.random.default_rng(0),
+        None,
+    )
+    return goals_for(arrangements(lesson)[0], np.arange(160), lesson.guesses)
 
 
 FIRST = sorted_by(LOUD, [*range(8), *range(80, 88)])

@@ -1,0 +1,66 @@
+"""How good the guesses are, and what to do next, in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Rows
+from .groups import Guesses
+from .positions import Placement
+
+CANNOT_TELL = "I can't tell these apart yet."
+CREDIBLE = 0.2  # the chance that the groups mean nothing, below which they count as told apart
+MIXED = 0.15  # the share of two groups' items that are expected in the other, from which they are named
+STRANGE = 0.1  # the share of items unlike every example, from which they are mentioned
+
+
+def is_told_apart(guesses: Guesses) -> bool:
+    return guesses.groups > 1 and guesses.meaningless < CREDIBLE
+
+
+def is_chance(guesses: Guesses | None) -> bool:
+    """Whether enough examples were held out to say that their piles probably mean nothing."""
+    return guesses is not None and guesses.tried >= 6 and guesses.meaningless > 0.5
+
+
+def verdict_on_groups(guesses: Guesses, names: Sequence[str], untaught: Rows) -> str:
+    """`untaught` gives each item the group of the example that is nearest to it on the first map."""
+    belief, is_guessed = guesses.of_all, np.ones(guesses.views.count, bool)
+    is_guessed[guesses.examples] = False
+    if not is_guessed.any():
+        return "Every item has its group."
+    if guesses.groups == 1:
+        return "Make a second group, so that there is something to tell this one from."
+    if not guesses.tried:
+        return "Give each group more examples, to see how good the guesses are."
+    if not is_told_apart(guesses):
+        return f"{CANNOT_TELL} Add more examples of each."
+    is_strange = belief.familiarity < 0.5
+    strangers = is_strange[is_guessed].mean()
+    judged = is_guessed & ~is_strange if STRANGE < strangers < 1 else is_guessed
+    before = (belief.chances[np.arange(len(untaught)), untaught] * belief.familiarity)[judged].mean()
+    accuracy = f"{_tenths(belief.confidence[judged].mean())} are right (untaught: {int(10 * before + 0.5)})"
+    if STRANGE < strangers < 1:
+        rest = accuracy[0].lower() + accuracy[1:]
+        return f"{_tenths(strangers)} are unlike any example, and may be a new kind. Of the others, {rest}."
+    confusion = np.eye(guesses.groups)[belief.best[judged]].T @ belief.chances[judged]
+    sizes = confusion.sum(axis=1)
+    mixing = np.triu(confusion + confusion.T, 1) / np.maximum(sizes + sizes[:, None], 1)
+    if mixing.max() < MIXED or guesses.groups == 2:
+        return f"{accuracy}."
+    first, second = np.unravel_index(mixing.argmax(), mixing.shape)
+    return f"{accuracy}. “{names[first]}” and “{names[second]}” get mixed up."
+
+
+def verdict_on_positions(placement: Placement) -> str:
+    if not placement.is_learned:
+        return f"{CANNOT_TELL} Place more items, the extremes above all."
+    if len(placement.axes) == 1:
+        return f"{_tenths(placement.agreement[0])} pairs come out in your order (by chance: 5)."
+    across, up = (round(10 * each) for each in placement.agreement)
+    return f"Of 10 pairs, about {across} are in your order across the map, and {up} up it (by chance: 5)."
+
+
+def _tenths(share: float) -> str:
+    """Never ten in ten, which a few examples cannot show."""
+    return "More than 9 in 10" if share >= 0.95 else f"About {round(10 * share)} in 10"
