@@ -18,11 +18,19 @@ class Task:
     name: str
     source: str  # below the data folder
     label: str
-    moves_per_class: int  # for the tables
+    moves_per_class: int = 5  # for the tables
 
     def open(self, data: Path, backbone: str = "dinov2") -> Collection:
-        is_pictures = (data / self.source).is_dir()
-        return open_collection(data / self.source, backbone=backbone if is_pictures else None)
+        """No column whose name starts with `label` is a feature."""
+        if (path := data / self.source).is_dir():
+            return open_collection(path, backbone=backbone)
+        table = pd.read_csv(path)
+        if "text" in table:
+            return open_collection(path, text_column="text")
+        numbers = table.select_dtypes("number").columns
+        return open_collection(
+            path, feature_columns=[name for name in numbers if not name.startswith("label")]
+        )
 
 
 EDAMAME = Task("edamame: stage", "edamame", "folder", 5)
@@ -31,6 +39,29 @@ EYES = Task("faces: eyes", "faces", "eyes", 5)
 POSE = Task("faces: pose", "faces", "pose", 10)
 NEWS = Task("news: topic", "news.csv", "category", 10)
 TASKS = (EDAMAME, ANIMALS, EYES, POSE, NEWS)
+SUITE = (
+    Task("blood cells: type", "lab/blood-cells", "cell"),
+    Task("coffee leaves: stress", "lab/coffee-leaves", "stress"),
+    Task("butterflies: subspecies", "lab/butterflies", "subspecies"),
+    Task("butterflies: side", "lab/butterflies", "view"),
+    Task("plankton: kind", "lab/plankton", "folder"),
+    Task("brain MRI: tumour", "lab/brain-mri", "folder"),
+    Task("handwriting: alphabet", "lab/handwriting", "folder"),
+)
+ORDERS = (
+    Task("coffee leaves: severity", "lab/coffee-leaves", "severity"),
+    Task("solar cells: defect", "lab/solar-cells", "defect"),
+)
+OTHERS = (
+    *TASKS,
+    Task("solar cells: wafer", "lab/solar-cells", "wafer"),
+    Task("German news: section", "lab/german-news.csv", "label"),
+    Task("medical abstracts: topic", "lab/medical-abstracts.csv", "label"),
+    Task("bank queries: intent", "lab/bank-queries.csv", "label"),
+    Task("tumour genes: type", "lab/tumour-genes.csv", "label"),
+    Task("mice proteins: class", "lab/mice-protein.csv", "label"),
+    Task("ECG: arrhythmia", "lab/ecg-arrhythmia.csv", "label"),
+)
 
 
 def drags_by_likeness(photos: Collection, seed: int) -> Moves:

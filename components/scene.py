@@ -55,7 +55,7 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
         "version": collection.fingerprint,
         "step": step.number,
         "summary": f"{step.summary} in {max(step.seconds, 0.01):.2g} s"
-        if step.action == "teach"
+        if step.action == "teach" and not now.is_steered
         else step.summary,
         "action": step.action,
         "lesson": {"number": lesson.number, "action": lesson.action},

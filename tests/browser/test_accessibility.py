@@ -36,7 +36,7 @@ def test_the_map_and_its_panels(open_map, pods):
     driver.name_group(pods.ids[:2], "first")
     driver.pile(pods.ids[2:4], 0.9, 0.5)
     driver.update()
-    for tab, content in [("Item", ".saliency"), ("Features", "#changed img"), ("Groups", ".group")]:
+    for tab, content in [("Item", ".saliency"), ("Features", ".finding"), ("Groups", ".group")]:
         driver.tab(tab)
         page.wait_for_selector(content)
         audit(page)
@@ -118,7 +118,8 @@ def test_the_keyboard_alone_chooses_a_learner_moves_items_and_teaches(open_map, 
     page, keyboard, ids = driver.page, driver.page.keyboard, driver.exploration().collection.ids
     tab_to(page, "#learner-menu summary")
     keyboard.press("Enter")
-    expect(page.get_by_role("radio", name="Feature weights")).to_be_focused()
+    expect(page.get_by_role("radio", name="Automatic")).to_be_focused()
+    keyboard.press("ArrowDown")
     keyboard.press("ArrowDown")
     keyboard.press("Enter")
     expect(page.locator("#learner-menu summary")).to_contain_text("Remember my groups")

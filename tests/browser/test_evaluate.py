@@ -9,14 +9,19 @@ def test_a_simulation_is_run_drawn_kept_over_a_reload_and_downloaded(open_map, b
     page = driver.page
     page.get_by_role("link", name="Evaluate").click()
     page.get_by_label("Remember my groups").uncheck()
+    page.get_by_label("Automatic").uncheck()
+    page.get_by_label("as published").check()
     page.get_by_role("button", name="Run").click()
     expect(page.locator(".evaluate-heading")).to_contain_text("Organising by habitat")
     page.reload()
-    expect(page.locator(".charts .js-plotly-plot .point")).to_have_count(2 * 4 + 2 * 3)
+    expect(page.locator(".charts .js-plotly-plot .point")).to_have_count(4 + 3 * 3 + 2 * 3)
 
     with page.expect_download() as download:
         page.get_by_text("All runs").click()
     runs = pd.read_csv(download.value.path())
+    untaught = runs[runs["moves_per_class"] == 10]["accuracy_untaught"].mean()
+    expect(page.locator(".standings tr", has_text="Untaught")).to_contain_text(f"{untaught:.0%}")
+    assert runs["as_published"].all()
     score = runs[runs["moves_per_class"] == 10]["score_unmoved"].mean()
     assert float(page.locator(".standings td").first.inner_text().split()[0]) == pytest.approx(
         score, abs=0.006

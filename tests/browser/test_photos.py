@@ -8,7 +8,11 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from steermap.core.encoders.hub import HubModel
 from steermap.core.evaluation.scores import separation
+from steermap.core.galaxy.labels import CLASSIFIER
+from steermap.core.sources import Options
+from steermap.core.workspace.exporting import exported
 
 from .driver import examples
 
@@ -25,6 +29,8 @@ def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
     driver = open_map("pods")
     page, spots = driver.page, pods.metadata["spots"]
     expect(page.locator(".credit")).to_contain_text("drawn by Steermap's own code")
+    driver.press("Show distances")
+    driver.learn_by("Feature weights")
     untaught = separation(driver.positions(pods.ids), spots)
 
     clean, spotted = teach_spots(driver, pods)
@@ -48,7 +54,7 @@ def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
     driver.tab("Features")
     expect(page.locator(".feature")).to_have_count(10)
     top = page.locator(".feature").first
-    weights = driver.exploration().weights
+    weights, features = driver.exploration().weights, driver.exploration().collection.features
     expect(top).to_contain_text(f"×{weights.max() * len(weights):.1f}")
     assert (
         top.locator(".bar.now").bounding_box()["width"] > 5 * top.locator(".bar.was").bounding_box()["width"]
@@ -58,7 +64,7 @@ def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
     top.locator(".weight").hover()
     driver.settle()
     sizes = page.evaluate("(ids) => ids.map(steermap.sizeOf)", pods.ids)
-    assert np.corrcoef(sizes, pods.features[:, weights.argmax()])[0, 1] > 0.999
+    assert np.corrcoef(sizes, features[:, weights.argmax()])[0, 1] > 0.999
 
 
 def test_history_survives_a_reload_and_any_step_can_be_returned_to(open_map, pods):
@@ -86,14 +92,62 @@ def test_history_survives_a_reload_and_any_step_can_be_returned_to(open_map, pod
     assert shows(first)
 
 
-def test_show_me_teaches_with_the_real_learner(open_map, pods):
+def test_by_default_piles_stay_and_the_page_says_how_good_it_is_and_why(open_map, pods):
+    driver = open_map("pods")
+    page, (clean, spotted) = driver.page, examples(pods.metadata["spots"], 4)
+    driver.pile(clean, 0.15, 0.5)
+    driver.pile(spotted, 0.8, 0.5)
+    driver.update()
+    expect(driver.hint).to_contain_text(re.compile(r"9 in 10 are right \(untaught: \d+\)"))
+    expect(page.locator("#measures")).not_to_contain_text("Stress")
+    taught = driver.exploration()
+    assert (taught.collection.model, taught.step.learner) == ("dinov2", "auto")
+    is_right = driver.positions(pods.ids)[:, 0] > driver.spot(0.5, 0)[0]
+    assert (is_right == (pods.metadata["spots"] == "spotted")).mean() > 0.95
+
+    driver.find(pods.metadata.query("spots == 'spotted'").index.difference(spotted)[0])
+    expect(page.locator(".item-heading")).to_contain_text("Guessed: Group 2")
+    expect(page.locator(".examples figcaption").first).to_have_text("Group 2")
+    assert np.abs(driver.picture("Saliency before") - driver.picture("Saliency after")).max() > 60
+    driver.tab("Features")
+    expect(page.locator(".view-share")).to_have_count(7)
+
+
+def test_show_me_says_how_it_picked_and_what_it_gained(open_map, pods):
     driver = open_map("pods")
     driver.press("Show me")
-    expect(driver.hint).to_contain_text("Learned from 10 items")
+    notice = driver.page.locator(".notice", has_text="picked by their true seeds")
+    after, before = map(int, re.findall(r"(\d+)%", notice.inner_text()))
+    assert after > before and driver.exploration().step.learner == "auto"
     expect(driver.page.locator("#measures")).to_contain_text("Score")
-    exploration = driver.exploration()
-    assert exploration.step.learner == "weights"
-    assert separation(exploration.layout.to_numpy(), pods.metadata["spots"]) > 1
+
+
+def test_one_action_gives_an_old_map_the_better_model(open_map, pods):
+    driver = open_map(pods.pictures[pods.ids[0]].path.parent, backbone="efficientnet_lite0")
+    teach_spots(driver, pods)
+    groups = driver.exploration().snapshot().state.groups
+    driver.page.click("#options summary")
+    driver.press("Use the better model")
+    expect(driver.page.locator("#model")).to_contain_text("Model: dinov2")
+    expect(driver.hint).to_contain_text("Looked again with dinov2")
+    assert driver.exploration().snapshot().state.groups == groups and len(driver.exploration().steps) == 3
+
+
+def test_an_imported_map_asks_before_its_model_is_downloaded(
+    serve, workspace, new_page, pods, tmp_path, monkeypatch
+):
+    entry = workspace.entry_for(pods.pictures[pods.ids[0]].path.parent, Options(backbone=CLASSIFIER))
+    (tmp_path / "sent.steermap").write_bytes(b"".join(exported(workspace, entry.key)))
+    folder, fetched = HubModel(CLASSIFIER).cached(), []
+    monkeypatch.setattr(HubModel, "cached", lambda _: folder if fetched else None)
+    monkeypatch.setattr(HubModel, "fetch", lambda model, *_: fetched.append(model.repository) or folder)
+    page = new_page()
+    page.goto(serve(workspace.entry_for(tmp_path / "sent.steermap")))
+    expect(page.locator(".empty")).to_contain_text(f"made with {CLASSIFIER}")
+    assert not fetched
+    page.get_by_role("button", name="Download and open").click()
+    page.wait_for_selector("#update")
+    assert fetched[0] == CLASSIFIER
 
 
 def test_saliency_can_stand_in_for_the_pictures_on_the_map(open_map, pods):

@@ -32,6 +32,7 @@ def test_one_item_alone_gets_advice_and_stays_where_it_was_put(driver):
 
 
 def test_distance_lines_tell_closer_from_farther(driver):
+    driver.press("Show distances")
     driver.drag(B, driver.spot(0.9, 0.5))
     driver.click(C)
     driver.drag(A, driver.spot(0.86, 0.5), drop=False)
@@ -150,6 +151,7 @@ def test_drags_outlast_a_reload_and_undo_takes_back_the_last(driver):
 
 
 def test_build_on_this_puts_the_last_round_back_where_it_was_dropped(driver):
+    driver.learn_by("Feature weights")
     driver.pile([A, C], 0.2, 0.3)
     driver.pile([B, "beast D"], 0.8, 0.6)
     driver.update()

@@ -24,7 +24,7 @@ def test_history_survives_a_killed_server_and_so_do_unsent_drags(new_page, beast
         taught = driver.position("beast C")
         driver.pile(["beast D", "beast E"], 0.5, 0.5)
     driver.update()
-    expect(driver.page.locator(".notice")).to_contain_text("The server does not answer")
+    expect(driver.page.locator(".notice.failed")).to_contain_text("The server does not answer")
 
     with running(*arguments, port=urlsplit(address).port):
         driver.open(address)

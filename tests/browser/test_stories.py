@@ -45,6 +45,8 @@ def test_pods_are_sorted_and_the_saliency_shows_the_disease(open_map, data):
     driver = open_map(data / "edamame" if data else "pods")
     page, traits = driver.page, driver.exploration().collection.metadata
     labels = traits["folder" if data else "spots"]
+    driver.press("Show distances")
+    driver.learn_by("Feature weights")
     untaught = score(driver, labels)
 
     piles = examples(labels, 5)
@@ -84,11 +86,12 @@ def test_three_rows_are_pulled_together_and_the_panel_says_why(open_map, data):
     def closeness():
         return pdist(driver.positions(items)).mean() / pdist(driver.positions(collection.ids)).mean()
 
+    driver.learn_by("Feature weights")
     before = closeness()
     driver.pile(items, 0.85, 0.5)
     driver.update()
     assert closeness() < 0.5 * before
-    expect(driver.hint).to_contain_text("Dashed rings")
+    expect(driver.hint).to_contain_text("compared them with all the others")
 
     reason = driver.exploration().weights.idxmax()
     expect(page.locator(".finding")).to_contain_text(f"What counts most now: {reason}")
@@ -136,7 +139,7 @@ def test_a_library_is_organised_and_new_papers_find_their_group(open_map, data, 
     documents.loc[later.index].to_csv(tmp_path / "later.csv")
     driver = open_map(tmp_path / "library.csv")
     page, ids = driver.page, driver.exploration().collection.ids
-    expect(page.locator("#learner-menu summary")).to_contain_text("Remember my groups")
+    driver.learn_by("Remember my groups")
 
     piles = examples(subjects.drop(later.index), 5)
     for items, corner in zip(piles, [(0.1, 0.45), (0.9, 0.3), (0.9, 0.85)], strict=True):
@@ -164,7 +167,7 @@ def test_a_library_is_organised_and_new_papers_find_their_group(open_map, data, 
     ]
     assert len(right) >= 5
     driver.find(right[0])
-    expect(page.locator(".item-heading")).to_contain_text(f"newNearest group: {later[right[0]]}")
+    expect(page.locator(".item-heading")).to_contain_text(f"newGuessed: {later[right[0]]}")
     expect(page.locator("blockquote").first).to_be_visible()
 
 

@@ -75,6 +75,7 @@ def test_sliders_mark_the_values_of_the_hovered_item_and_the_foreground(driver):
 
 
 def test_an_update_is_put_into_words(driver):
+    driver.learn_by("Feature weights")
     driver.pile([f"beast {letter}" for letter in "ACEG"], 0.12, 0.6)
     driver.pile([f"beast {letter}" for letter in "BDFH"], 0.9, 0.6)
     driver.update()

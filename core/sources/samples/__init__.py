@@ -29,7 +29,7 @@ SAMPLES: dict[str, Sample] = {
             name="pods",
             title="Seed pods",
             credit="These pods are drawn by Steermap's own code, not photographed.",
-            lesson="spots",
+            lesson="seeds",
             write=write_pods,
         ),
         Sample(

@@ -136,7 +136,7 @@ def test_a_file_that_is_damaged_or_doctored_is_refused(member, workspace, photos
         files = {name: archive.read(name) for name in archive.namelist()}
     outside = workspace.exploration(key).collection.pictures[min(photos)]
     for damage, reason in [
-        (in_manifest(lambda m: m.update(version=2)), "newer Steermap"),
+        (in_manifest(lambda m: m.update(version=m["version"] + 1)), "newer Steermap"),
         (in_manifest(lambda m: m.update(items="../../../workspace.sqlite")), "damaged"),
         (in_manifest(lambda m: m.update(steps=[])), "damaged"),
         (in_manifest(lambda m: m["cursor"].update(head=9)), "damaged"),
