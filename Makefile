@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"  # Node.js comes with the extra `dev`
 
 .PHONY: run test lint browser
 
@@ -11,11 +12,17 @@ test: lint browser
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy finds the four folders under their installed name through a link.
-lint: .venv/.test
+lint: .venv/.test node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p .mypy-path && ln -sfn .. .mypy-path/steermap
 	$(BIN)/mypy
+	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings
+	$(WITH_NODE) node_modules/.bin/tsc
+
+node_modules/.installed: package-lock.json | .venv/.test
+	$(WITH_NODE) npm ci --no-audit --no-fund
+	touch $@
 
 browser: .venv/.test
 	sh tests/browser/install-chromium.sh $(BIN)

@@ -11,6 +11,7 @@ from importlib import import_module, metadata
 SOURCE_HELP = "a folder or zip of pictures or documents, a table, a bibliography, or a file of vectors"
 CAPTIONER_HELP = "for the galaxy: a file from train-captioner, or a hub model's name or folder"
 BACKBONE_HELP = "dinov2, a hub's owner/name, a folder, a weights file or NAME=FILE; add @336 for more detail"
+MAP_HELP = "its key (shown under Export), its name, or its source"
 LEARNER_HELP = "auto, or a paper's: weights, finetune, triplet, combined or contrastive"
 
 
@@ -84,11 +85,16 @@ def _parser() -> argparse.ArgumentParser:
     _reading(project)
 
     apply = command("apply", "place and label new items with a map that was taught in the dashboard")
-    apply.add_argument(
-        "exploration", metavar="MAP", help="its key (shown under Export), its name, or its source"
-    )
+    apply.add_argument("exploration", metavar="MAP", help=MAP_HELP)
     apply.add_argument("source", metavar="SOURCE", help="the new items, of the same kind")
     _writing(apply, "id,x,y and any groups")
+    apply.add_argument("--counts-out", metavar="FILE", help="also write how many are in each group")
+
+    export = command("export", "write a taught map's labels, counts, charts and report into a new folder")
+    export.add_argument("exploration", metavar="MAP", help=MAP_HELP)
+    export.add_argument("folder", metavar="FOLDER", help="to be made; pictures are copied into it, by group")
+    for each in (apply, export):
+        each.add_argument("--by", metavar="COLUMN", help="count for each value of this column")
 
     _simulation(command("simulate", "measure how well each learner recovers a known label from a few drags"))
     _galaxy(command("galaxy", "write a map of pictures and their words as CSV, or search the pictures"))

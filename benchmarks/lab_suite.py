@@ -4,7 +4,7 @@ python benchmarks/lab_suite.py DATA [PART ...]. Five items a class are dropped o
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -179,9 +179,9 @@ def _timed(data: Path, count: int, seeds: range) -> dict[str, object]:
     }
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (suite, others, orders, honesty, first_map, speed)}
-    options = parser(__doc__, repeats=10)
+def report(description: str | None, functions: list[Callable[[Path, range], Rows]], repeats: int) -> None:
+    """Runs the parts that the command line names, and prints the means of each."""
+    parts, options = {part.__name__: part for part in functions}, parser(description, repeats)
     options.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default, all")
     arguments = options.parse_args()
     for name in arguments.parts or parts:
@@ -192,4 +192,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    report(__doc__, [suite, others, orders, honesty, first_map, speed], repeats=10)

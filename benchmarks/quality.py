@@ -1,5 +1,6 @@
-"""Score and accuracy of every learner against the number of drags, and Han et al.'s second task."""
+"""Every learner against the number of drags, as published too, and Han et al.'s second task."""
 
+from itertools import product
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -9,8 +10,11 @@ from labelled import EYES, POSE, TASKS, parser
 from steermap.core.evaluation.simulation import simulate
 from steermap.core.learners import LEARNERS, learners_for
 
+PAPERS_BACKBONE = "timm/resnet18.a1_in1k"
 SIZES = (3, 5, 10)
-COLOURS = dict(zip(LEARNERS, ("#777777", "#0072B2", "#009E73", "#56B4E9", "#D55E00"), strict=False))
+COLOURS = dict(
+    zip(LEARNERS, ("#777777", "#0072B2", "#009E73", "#56B4E9", "#D55E00", "#000000"), strict=False)
+)
 CURVES = {"score_unmoved": "Score, unmoved items", "accuracy_unmoved": "Accuracy, unmoved items"}
 
 
@@ -32,7 +36,7 @@ def draw(runs: pd.DataFrame, path: Path) -> None:
         axis.set_title(task.name)
         axis.axhline(1, color="#bbbbbb", linewidth=0.8, linestyle=":")
     figure.supxlabel("Items dragged per class", fontsize="medium")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
     figure.savefig(path, dpi=110)
 
 
@@ -53,6 +57,31 @@ def main() -> None:
         )
         print(task.name, table.round(2).to_string(), sep="\n", end="\n\n", flush=True)
     draw(pd.concat(tables), arguments.curves)
+
+    papers = [name for name in LEARNERS if name != "auto"]
+    for task, backbone in product(TASKS, ("dinov2", PAPERS_BACKBONE)):
+        collection = task.open(arguments.data, backbone)
+        learners = [each.name for each in learners_for(collection.kind) if each.name in papers]
+        is_papers = backbone == PAPERS_BACKBONE
+        for as_published in (
+            [True, *([False] if is_papers else [])] if collection.pictures or not is_papers else []
+        ):
+            sizes = [task.moves_per_class]
+            runs = simulate(
+                collection,
+                task.label,
+                learners=learners,
+                moves_per_class=sizes,
+                as_published=as_published,
+                **draws,
+            )
+            table = runs[runs.moves_per_class > 0].groupby("learner", sort=False)[list(CURVES)].mean()
+            print(
+                f"{task.name}, {backbone}, {as_published=}",
+                table.round(2).T.to_string(),
+                sep="\n",
+                flush=True,
+            )
 
     faces = POSE.open(arguments.data)
     runs = simulate(

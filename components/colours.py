@@ -8,6 +8,7 @@ from plotly.colors import sample_colorscale
 
 from ..core.arrays import Rows
 from ..core.snapshot import SURE, Snapshot
+from ..core.wording import as_text
 
 # Paul Tol's colour-blind-safe schemes, without orange: that is the foreground's.
 CATEGORIES = (
@@ -64,7 +65,7 @@ def colour_options(snapshot: Snapshot) -> tuple[list[dict[str, str]], str]:
 def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
     column = choice.removeprefix(BY_COLUMN)
     if choice == BY_GROUP and snapshot.state.groups:
-        groups = snapshot.groups
+        groups = snapshot.labels
         sure = groups["group"].where(groups["confidence"] >= SURE)
         return _by_category("Group", sure, group_colours(snapshot), "not sure")
     if not choice.startswith(BY_COLUMN) or column not in snapshot.collection.metadata:
@@ -74,21 +75,13 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
         return _by_number(column, cells.astype(float))
     if cells.nunique() > len(CATEGORIES) and (days := _days(cells)) is not None:
         return replace(_by_number(column, days), is_dates=True)
-    labels = class_labels(cells)
+    labels = as_text(cells)
     commonest = set(labels.value_counts().index[: len(CATEGORIES)])
     names = [
         name for name in labels[cells.dropna().sort_values(key=_sortable).index].unique() if name in commonest
     ]
     rest = "other" if labels.nunique() > len(names) else "blank"
     return _by_category(column, labels, dict(zip(names, CATEGORIES, strict=False)), rest, labels)
-
-
-def class_labels(cells: pd.Series) -> pd.Series:
-    """A column as text, with NaN for blanks and 3 for 3.0."""
-    text = cells.map(
-        lambda cell: f"{cell:.12g}" if isinstance(cell, float) else str(cell), na_action="ignore"
-    )
-    return text.where(text != "")
 
 
 def group_colours(snapshot: Snapshot) -> dict[str, str]:
@@ -100,14 +93,14 @@ def _can_colour(cells: pd.Series) -> bool:
     """Not names, addresses and the like, where nearly every item would be "other"."""
     if pd.api.types.is_numeric_dtype(cells):
         return True
-    some = class_labels(cells.head(SAMPLED)).dropna()
+    some = as_text(cells.head(SAMPLED)).dropna()
     return some.nunique() <= max(len(CATEGORIES), 0.7 * len(some)) or _days(some) is not None
 
 
 def _days(cells: pd.Series) -> pd.Series | None:
     """Only dates that start with the year, since 01/02/2024 has two readings."""
     dates = pd.to_datetime(cells.astype(str), errors="coerce", format="ISO8601", utc=True)
-    if dates.count() < 0.9 * class_labels(cells).count():
+    if dates.count() < 0.9 * as_text(cells).count():
         return None
     return (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
 

@@ -4,10 +4,12 @@ import json
 
 import dash_ag_grid as dag
 import dash_bootstrap_components as dbc
+import numpy as np
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
+from ..core.arrays import Mask
 from ..core.collection import Columns
 from ..core.snapshot import Snapshot
 from ..core.wording import counted
@@ -17,17 +19,24 @@ from .widgets import attributes, icon, labelled
 MAX_CELLS = 400_000
 
 
-def data_view(snapshot: Snapshot) -> list[Component]:
+def data_view(snapshot: Snapshot, passes: Mask | None = None) -> list[Component]:
+    """Of the items that `passes` marks; by default, all."""
+    passes = np.ones(len(snapshot.collection), bool) if passes is None else passes
     collection = snapshot.collection
     names = pd.Series(
         [collection.title(item) for item in collection.ids], collection.metadata.index, name="Name"
     )
-    groups = [snapshot.groups["group"].rename("Group")] if snapshot.state.groups else []
+    groups = (
+        [snapshot.labels["group"].rename("Group"), snapshot.labels["source"].rename("Source")]
+        if snapshot.state.groups
+        else []
+    )
     table = pd.concat([names, *groups, collection.metadata], axis="columns")
     table = table.loc[
         :, [index == 0 or not table.iloc[:, index].equals(names) for index in range(table.shape[1])]
     ]
-    shown = table.head(max(MAX_CELLS // table.shape[1], 1))
+    rows = np.flatnonzero(passes).tolist()
+    shown = table[passes].head(max(MAX_CELLS // table.shape[1], 1))
     # Fields are numbered, because the grid reads a dot in a field's name as a path.
     columns = [{"field": str(index), "headerName": str(name)} for index, name in enumerate(table.columns)]
     columns[0] |= {"pinned": "left", "minWidth": 190}  # type: ignore[dict-item]
@@ -37,7 +46,7 @@ def data_view(snapshot: Snapshot) -> list[Component]:
         columnDefs=columns,
         rowData=[
             {"row": row, **{str(index): cell for index, cell in enumerate(own)}}
-            for row, own in enumerate(cells)
+            for row, own in zip(rows, cells, strict=False)
         ],
         getRowId="params.data.row + ''",
         defaultColDef={"filter": True, "minWidth": 116, "flex": 1},
@@ -54,11 +63,9 @@ def data_view(snapshot: Snapshot) -> list[Component]:
         },
         style={"height": "100%"},
     )
-    size = (
-        counted(len(table), "item")
-        if len(shown) == len(table)
-        else f"The first {len(shown):,} of {len(table):,} items"
-    )
+    size = counted(len(table), "item") if passes.all() else f"{len(rows):,} of {len(table):,} shown"
+    if len(shown) < len(rows):
+        size = f"The first {len(shown):,} of {len(rows):,} items"
     bar: list[Component] = [html.Span(f"{size}. Select rows to find them on the map.", className="note")]
     if collection.kind == "table":
         bar.append(

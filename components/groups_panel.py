@@ -8,14 +8,16 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..core.explain.patches import Patch
+from ..core.review.agreement import label_columns
 from ..core.snapshot import SURE, Snapshot
 from ..core.wording import counted
 from .colours import group_colours
 from .items import fitted, item_button, item_strip, strip
-from .links import Links
+from .links import Links, page_link
 from .widgets import attributes, command, empty, icon_button, section, unlabelled
 
 REVIEWED = 6
+MAX_COLUMNS = 12
 
 
 def no_groups() -> Component:
@@ -89,7 +91,9 @@ def named_groups(snapshot: Snapshot, traits: Mapping[str, str]) -> Component:
 
 def review(links: Links, snapshot: Snapshot) -> Component | None:
     table, colours = snapshot.groups, group_colours(snapshot)
-    doubtful = table[~table["given"]].sort_values("confidence", kind="stable").head(REVIEWED)
+    doubtful = (
+        table[snapshot.labels["source"] == "guessed"].sort_values("confidence", kind="stable").head(REVIEWED)
+    )
     if len(colours) < 2 or doubtful.empty:
         return None
     rows = []
@@ -112,8 +116,19 @@ def review(links: Links, snapshot: Snapshot) -> Component | None:
     return section(
         "Least sure",
         *rows,
+        html.A(
+            "Review more in the gallery", href=page_link(links.root, links.key, "gallery"), className="button"
+        ),
         note="Click the right group, or leave one that fits none. The list follows each answer.",
     )
+
+
+def from_column(snapshot: Snapshot) -> Component | None:
+    """Offered until there are groups."""
+    if snapshot.state.groups or not (columns := label_columns(snapshot.collection.metadata)[:MAX_COLUMNS]):
+        return None
+    buttons = [html.Button(name, className="chip", **command("use_column", column=name)) for name in columns]
+    return section("Or take them from a column", html.Div(buttons, className="chips"))
 
 
 def _menu(label: str, choices: Sequence[tuple[str, dict[str, Any]]]) -> Component:

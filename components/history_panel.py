@@ -16,6 +16,7 @@ ICONS = {
     "teach": "hand-index",
     "weigh": "sliders",
     "group": "tag",
+    "check": "check2-square",
     "add": "plus-lg",
 }
 

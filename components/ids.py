@@ -83,3 +83,16 @@ NAME_COLUMN = "name-column"
 PICTURE_COLUMN = "picture-column"
 FEATURE_COLUMNS = "feature-columns"
 COLUMNS_APPLY = "columns-apply"
+
+# The Gallery and the Results. `assets/review` builds the rest of the first.
+GALLERY = "gallery-settings"  # store
+RESULTS = "results"
+RESULTS_KEY = "results-key"  # store: the map
+RESULTS_FILTER = "results-filter"  # store: the filter, as JSON
+BY = "by"
+PAIR = "pair"
+FIRST = "first"
+SECOND = "second"
+ONE = "one"
+OTHER = "other"
+AGREEMENT = "agreement"

@@ -24,6 +24,7 @@ def first_steps(kind: str) -> Component:
         ),
         "Press Update layout": "The map learns what you meant and rearranges the rest.",
         "Click any item to see why": "This panel then shows what the map goes by.",
+        "Review and count": "Correct its guesses in the Gallery. Results has the counts and a report.",
     }
     return guide("Tell the map what “similar” means", steps)
 
@@ -31,9 +32,17 @@ def first_steps(kind: str) -> Component:
 def heading(snapshot: Snapshot, item: str) -> Component:
     badges = [html.Span("new", className="badge-new")] if item in snapshot.added else []
     if snapshot.state.groups:
-        group, given, confidence = snapshot.groups.loc[item]
+        group, _, confidence = snapshot.groups.loc[item]
         guess = f"Guessed: {group}" if confidence >= SURE else f"Not sure. Perhaps {group}"
-        badges.append(html.Span(f"In {group}" if given else f"{guess}, {min(confidence, 0.99):.0%} likely"))
+        said = snapshot.labels.loc[item]
+        author = f", {said['source']} by {said['by']}" if isinstance(said["by"], str) else ""
+        badges.append(
+            html.Span(
+                f"In {said['group']}{author}"
+                if said["source"] != "guessed"
+                else f"{guess}, {min(confidence, 0.99):.0%} likely"
+            )
+        )
     return html.Div(
         [html.H2(snapshot.collection.title(item)), html.Div(badges, className="note")],
         className="item-heading",

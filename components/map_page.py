@@ -11,7 +11,7 @@ from ..core.snapshot import Snapshot
 from ..core.workspace import Job
 from . import ids
 from .data_view import columns_dialog
-from .stage import side_panel, stage, status_line
+from .stage import shown_count, side_panel, stage, status_line
 from .toolbar import toolbar
 from .widgets import poll, progress, unlabelled
 
@@ -96,6 +96,7 @@ def _status() -> Component:
     return status_line(
         html.Button(id=ids.OFFER, className="link", hidden=True),
         html.Span(legend, id=ids.LINE_LEGEND, title=meaning, hidden=True),
+        shown_count(),
         html.Span(id=ids.MEASURES),
     )
 

@@ -31,6 +31,9 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
         "excerpts": [excerpt(collection, item, MAX_EXCERPT) for item in ids] if collection.texts else None,
         "keywords": _keywords(collection.metadata),
         "thumbnails": links.thumbnail_source() if collection.pictures else None,
+        "isPictured": [item in collection.pictures for item in ids]
+        if 0 < len(collection.pictures) < len(ids)
+        else None,
         "pictureUrls": [collection.picture_urls.get(item) for item in ids]
         if collection.picture_urls
         else None,

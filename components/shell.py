@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from ..core.sources.samples import SAMPLES
 from ..core.wording import counted
 from ..core.workspace import Entry, Job
-from . import ids
+from . import gallery, ids
 from .galaxy import page as galaxy
 from .home_page import acts_on
 from .links import exploration_file_link, export_link, page_link
@@ -40,7 +40,7 @@ EXPORTS = {
     "weights": "Feature weights (CSV)",
 }
 # By slug. A page that is not named has no such menu.
-PAGE_SHORTCUTS = {"": SHORTCUTS, "galaxy": galaxy.SHORTCUTS}
+PAGE_SHORTCUTS = {"": SHORTCUTS, "gallery": gallery.SHORTCUTS, "galaxy": galaxy.SHORTCUTS}
 PAGE_EXPORTS = {"": EXPORTS, "galaxy": galaxy.EXPORTS}
 
 
@@ -76,10 +76,11 @@ def header(
         html.A(
             title,
             href=page_link(root, current.key, slug),
+            className="secondary" if slug in ("galaxy", "evaluate") else None,
             **attributes(aria_current="page" if slug == page else None),
         )
         for slug, title in (pages or {}).items()
-        if current and visit.role != "guest"
+        if current
     ]
     tools = [_notes(notes)] if notes else []
     if current and pages and visit.keeps_maps:
@@ -211,7 +212,12 @@ def _export(visit: Visit, entry: Entry, page: str) -> Component:
         return html.Button(title, className="dropdown-item", title=hint, **marks)
 
     tables = PAGE_EXPORTS[page]
-    items = [link(title, export_link(visit.root, entry.key, table)) for table, title in tables.items()]
+    items = (
+        [link("Labels, counts and a report…", page_link(visit.root, entry.key, "results"))]
+        if not page
+        else []
+    )
+    items += [link(title, export_link(visit.root, entry.key, table)) for table, title in tables.items()]
     if not page:
         items += [
             drawn("Lassoed items (CSV)", "lassoed", "Lasso some items first"),
@@ -220,7 +226,7 @@ def _export(visit: Visit, entry: Entry, page: str) -> Component:
     if visit.role != "guest":
         items.append(link("Everything, for another Steermap", exploration_file_link(visit.root, entry.key)))
     if not page and visit.keeps_maps:
-        command = html.Pre(f"steermap apply {entry.key} FILES --out new.csv")
+        command = html.Pre(f"steermap apply {entry.key} FILES --out new.csv \\\n  --counts-out counts.csv")
         recipe = html.Div(["Place and label new files with no browser:", command], className="note recipe")
         items += [dbc.DropdownMenuItem(divider=True), recipe]
     return _menu("download", "Export", *items, name="export")

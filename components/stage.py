@@ -42,6 +42,16 @@ def options_menu(*controls: Component) -> Component:
     return html.Details([summary, html.Div(list(controls), className="popup")], id=ids.OPTIONS)
 
 
+def filter_menu() -> Component:
+    """`assets/review/filter.js` fills it, and the `shown_count`."""
+    summary = html.Summary([icon("funnel"), html.Span("Filter")], className="button quiet", title="Filter")
+    return html.Details([summary, html.Div(id="filter-popup", className="popup")], id="filter")
+
+
+def shown_count() -> Component:
+    return html.Span(id="shown", role="status")
+
+
 def status_line(*extras: Component) -> Component:
     """The hint, its Clear button, and then the page's own `extras`."""
     clear = html.Button("Clear", id=ids.CLEAR, className="link", hidden=True)

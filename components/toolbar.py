@@ -10,7 +10,7 @@ from ..core.learners import learners_for
 from ..core.snapshot import Snapshot
 from . import ids
 from .colours import colour_options
-from .stage import find_box, history_buttons, options_menu
+from .stage import filter_menu, find_box, history_buttons, options_menu
 from .widgets import attributes, button, command, labelled
 
 METHODS = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
@@ -28,6 +28,7 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
     colour = dbc.Select(*colour_options(snapshot), id=ids.COLOUR, persistence=key, persistence_type="session")
     looking = [
         find_box("search"),
+        filter_menu(),
         labelled("Colour", colour),
         button("Data", "Show the items as a table", "table", id=ids.DATA_TOGGLE, className="quiet"),
         button("Add", "Add files to this map", "plus-lg", id=ids.ADD, className="quiet"),

@@ -14,27 +14,29 @@ from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .guessing import Guesses, guess_groups, questions
 from .history import History, MemoryHistory, State, Step
-from .instructions import checked_count, checked_first_map, group_names, reweighed
+from .instructions import checked_count, checked_first_map, reweighed
 from .learners import Feedback, Onlooker
 from .learners.drags.piles import heaps
 from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
 from .progress import Progress, silent
+from .review.results import Results
+from .reviewing import Reviewing, login_name
 from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
 from .sources.repeats import without_repeats
-from .teaching import Request, regrouped, taught, verdict_on
-from .timeline import Timeline
+from .teaching import Request, taught, verdict_on
 from .viewer import Loan, view
 from .wording import counted, listed
 
 
-class Exploration(Timeline):
+class Exploration(Reviewing):
     """A map of `collection` that learns from where items are put. The same seed gives the same maps.
 
     Items are named by their ids. Each change is a new `Step`, so it can be undone; `Timeline` has the ways to
-    move through them. A fault in the arguments raises `InputError` and changes nothing.
+    move through them, and `Reviewing` the labels, checks and counts. A fault in the arguments raises
+    `InputError` and changes nothing.
     """
 
     def __init__(
@@ -57,7 +59,7 @@ class Exploration(Timeline):
             )
         if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"The seed is {seed!r}. Use a whole number, 0 or more.")
-        self.seed = int(seed)
+        self.seed, self.author = int(seed), login_name()
         self._base = collection
         self._snapshots: dict[int, Snapshot] = {}
         history, first_map = history or MemoryHistory(), checked_first_map(first_map)
@@ -128,13 +130,11 @@ class Exploration(Timeline):
         guesses, count = self.guesses, checked_count(count, "suggestions")
         if guesses is None or guesses.groups < 2:
             return []
-        dragged = np.array([row for feedback in self._earlier_feedback() for row in feedback.rows], np.intp)
-        return [self.collection.ids[row] for row in questions.suggestions(guesses, count, dragged)]
-
-    def doubts(self, count: int = 20) -> list[str]:
-        """Up to `count` ids whose given group is most likely wrong, the worst first."""
-        guesses, count = self.snapshot().guesses, checked_count(count, "doubts")
-        return [self.collection.ids[row] for row in questions.doubts(guesses, count)] if guesses else []
+        checked = np.flatnonzero(
+            self.collection.metadata.index.isin(list(self.snapshot().state.records.checks))
+        )
+        barred = np.concatenate([checked, *(feedback.rows for feedback in self._earlier_feedback())])
+        return [self.collection.ids[row] for row in questions.suggestions(guesses, count, barred)]
 
     def show(self, height: int = 720, *, port: int = 0) -> object:
         """The dashboard, which a notebook shows inline. What is taught in it is taught to this object."""
@@ -164,7 +164,7 @@ class Exploration(Timeline):
             as_published: Leaves out all that Steermap adds to the method of the learner's paper.
         """
         now, earlier = self.snapshot(), self._earlier_feedback()
-        request = Request(moves, learner, groups, as_published, progress, onlooker)
+        request = Request(moves, learner, groups, as_published, progress, onlooker, self.author)
         return self._append(*taught(now, self.first, request, earlier, [self.seed, len(self._lineage())]))
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
@@ -187,24 +187,6 @@ class Exploration(Timeline):
         state = replace(now.state, layout=projection.points, stress=projection.stress, model=model)
         return self._append(step, replace(state, drawn_by="distances", placed=()))
 
-    def set_groups(self, groups: Mapping[str, str | None]) -> Step:
-        """Put items into named groups, or with None take them out. Nothing moves until the next `teach`."""
-        names = sorted(set(group_names(groups).values()) - {""})
-        items = counted(len(groups), "item")
-        return self._group_step(groups, f"Put {items} in {listed(names)}" if names else f"Ungrouped {items}")
-
-    def rename_group(self, group: str, new_name: str) -> Step:
-        """Renaming a group to the name of another merges the two."""
-        if not new_name.strip():
-            raise InputError(f"The new name for {group!r} is empty. Type a name, or dissolve the group.")
-        merges = new_name.strip() in set(self.snapshot().state.groups.values()) - {group}
-        summary = f"Merged {group} into {new_name}" if merges else f"Renamed {group} to {new_name}"
-        return self._group_step(dict.fromkeys(self._members(group), new_name), summary)
-
-    def dissolve_group(self, group: str) -> Step:
-        """Take all its members out of `group`. Nothing moves."""
-        return self._group_step(dict.fromkeys(self._members(group)), f"Dissolved {group}")
-
     def add(self, source: Source | Collection, *, progress: Progress = silent) -> list[str]:
         """Place more items by what has been taught, without moving any other. Returns their ids.
 
@@ -221,10 +203,17 @@ class Exploration(Timeline):
 
         What was skipped or filled in is listed in the result's `attrs["notes"]`.
         """
+        return self.applied(source, progress=progress)[0]
+
+    def applied(
+        self, source: Source | Collection, *, progress: Progress = silent
+    ) -> tuple[pd.DataFrame, Results]:
+        """What `apply` gives, and the results for those items alone."""
         more = read_more(source, self._base, progress)
-        placed = self._grown(more).export().tail(len(more)).set_axis(pd.Index(more.ids, name="id"))
+        grown = self._grown(more)
+        placed = grown.export().tail(len(more)).set_axis(pd.Index(more.ids, name="id"))
         placed.attrs["notes"] = more.notes
-        return placed
+        return placed, Results(grown, self.first, self.seed, since=len(self.collection))
 
     def reset(self, first_map: FirstMap | None = None, *, progress: Progress = silent) -> None:
         """Forget all that was taught. It is a step like any other, so it can be undone.
@@ -243,7 +232,7 @@ class Exploration(Timeline):
                 request = Request(moves, lesson.learner, None, lesson.as_published, progress)
                 step, state = taught(now, self.first, request, (), [self.seed, len(self._lineage())])
                 return self._append(replace(step, summary=summary, remark=remark), state)
-        state = replace(self._first_state(None, progress), groups=now.state.groups)
+        state = replace(self._first_state(None, progress), groups=now.state.groups, records=now.state.records)
         return self._append(Step("reset", summary, remark=remark), state)
 
     def catch_up(self, progress: Progress = silent) -> None:
@@ -270,12 +259,6 @@ class Exploration(Timeline):
         return self._snapshots[number]
 
     @property
-    def first(self) -> Snapshot:
-        """The untaught map, at the start or the last reset."""
-        steps = reversed(self._lineage())
-        return self.snapshot(next(step for step in steps if step.action in ("start", "reset")).number)
-
-    @property
     def before(self) -> Snapshot:
         """The current items under the model that the last lesson started from."""
         lesson = self.last_lesson
@@ -285,16 +268,6 @@ class Exploration(Timeline):
     def _first_state(self, first_map: FirstMap | None, progress: Progress) -> State:
         kind = checked_first_map(first_map or self.first.state.drawn_by)
         return Snapshot.untaught(self._base, self.snapshot().state.additions, kind, self.seed, progress).state
-
-    def _group_step(self, changes: Mapping[str, str | None], summary: str) -> Step:
-        now = self.snapshot()
-        state = replace(now.state, groups=regrouped(now, changes), settled=len(now.state.additions))
-        return self._append(Step("group", summary), state)
-
-    def _members(self, name: str) -> list[str]:
-        if name not in self.snapshot().members:
-            raise InputError(f"There is no group called {name!r}. It may have been renamed or dissolved.")
-        return self.snapshot().members[name]
 
     def _grown(self, more: Collection) -> Snapshot:
         state = self.snapshot().state

@@ -8,8 +8,9 @@ from .arrays import Points
 from .collection import Collection
 from .learners import Model
 from .learners.protocol import Drawing
+from .review.records import Records
 
-Action = Literal["start", "reset", "teach", "weigh", "group", "add"]
+Action = Literal["start", "reset", "teach", "weigh", "group", "check", "add"]
 Moves = dict[str, tuple[float, float]]
 
 
@@ -31,7 +32,7 @@ class Step:
 
     @property
     def changes_model(self) -> bool:
-        return self.action not in ("group", "add")
+        return self.action not in ("group", "check", "add")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +48,8 @@ class State:
     additions: tuple[Collection, ...] = ()  # the items added since the start, batch by batch
     drawn_by: Drawing = "distances"
     placed: tuple[str, ...] = ()  # the items that are held where the user dropped them
-    settled: int | None = (
-        None  # how many `additions` had come by the last lesson or change of groups; None: all
-    )
+    settled: int | None = None  # how many `additions` the last teaching saw; None for all
+    records: Records = field(default_factory=Records)
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,7 @@ class Snapshot:
             model=_for_features(state, collection.feature_names),
             groups={item: name for item, name in state.groups.items() if item in collection.row_of},
             placed=tuple(item for item in state.placed if item in collection.row_of),
+            records=state.records.joined_by(np.delete(np.array(collection.ids, object), known)),
         )
         whole, stress = _completed(cls(collection, fitted), known)
         return cls(collection, replace(fitted, layout=whole, stress=stress))
@@ -145,6 +146,29 @@ class Snapshot:
         best[examples], confidence[examples], given[examples] = self.guesses.group_of, 1, True
         names = np.array(self.names, object)[best]
         return pd.DataFrame({"group": names, "given": given, "confidence": confidence}, index)
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        """See `Exploration.labels`. A given label overrules a check."""
+        index, records = self.groups.index, self.state.records
+
+        def by_id(values: dict[str, str]) -> pd.Series:
+            return pd.Series(values, dtype=object).reindex(index)
+
+        given, checked = by_id(self.state.groups), by_id(records.checks)
+        guessed = self.groups["group"].astype(object).where(given.isna())
+        sources = [given.notna(), checked.notna(), guessed.notna(), np.ones(len(index), bool)]
+        return pd.DataFrame(
+            {
+                "group": given.fillna(checked).fillna(guessed),
+                "source": np.array(["given", "checked", "guessed", None])[np.argmax(sources, axis=0)],
+                "confidence": self.groups["confidence"].where(checked.isna(), 1.0),
+                "by": by_id(records.authors(self.state.groups)).where(given.notna(), by_id(records.checkers)),
+                "given": given,
+                "checked": checked,
+                "guessed": guessed,
+            }
+        )
 
     @cached_property
     def members(self) -> dict[str, list[str]]:

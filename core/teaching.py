@@ -28,6 +28,7 @@ class Request:
     as_published: bool = False
     progress: Progress = silent
     onlooker: Onlooker | None = None
+    author: str | None = None  # None for a round that is only learned again
 
 
 def taught(
@@ -65,12 +66,14 @@ def taught(
     outcome = learner.learn(lesson)
     if outcome.groups is not None:
         groups = {collection.ids[row]: name for row, name in outcome.groups.items()}
+    said = {item: groups.get(item, "") for item in [*(moves if outcome.groups is not None else ()), *given]}
     state = replace(
         now.state,
         layout=outcome.layout,
         stress=outcome.stress,
         model=outcome.model,
         groups=groups,
+        records=now.state.records.labelled(request.author, said) if request.author else now.state.records,
         drawn_by=outcome.drawn_by,
         placed=tuple(collection.ids[row] for row in outcome.placed),
         settled=len(now.state.additions),

@@ -39,6 +39,11 @@ GUEST_ENDPOINTS = frozenset(
         "media.thumbnail",
         "media.many_thumbnails",
         "media.values",
+        "results.take_away",
+        "review.choices",
+        "review.fields",
+        "review.next_tiles",
+        "review.shown",
     }
 )
 GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function
@@ -50,8 +55,11 @@ GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function
         "map.views.follow_reading",
         "map.views.show_data",
         "map.views.show_step",
+        "results.offer_values",
+        "results.show_agreement",
+        "results.show_results",
         "shell.follow_opening",
         "shell.show_page",
     }
 )
-GUEST_PAGES = frozenset({""})
+GUEST_PAGES = frozenset({"", "gallery", "results"})

@@ -11,10 +11,12 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
-from ...core import Collection, InputError
+from ...core import Collection, InputError, Workspace
 from ...core.home import workspace_folder
 from ...core.progress import Progress
 from ...core.sources import Options, as_csv, enough_to_map, read_source
+from ...core.wording import listed
+from ...core.workspace import Entry
 
 INPUTS = ("source", "exploration", "metadata", "moves", "hold_out", "backbone", "captioner")
 
@@ -101,3 +103,16 @@ def write_csv(table: pd.DataFrame, destination: str) -> None:
         raise InputError(
             f"{destination} cannot be written: {error.strerror}. Choose another file."
         ) from error
+
+
+def saved_map(workspace: Workspace, wanted: str) -> Entry:
+    entries = workspace.entries()
+    for entry in entries:
+        if wanted in (entry.key, entry.name, entry.source) or Path(wanted).resolve() == Path(entry.source):
+            return entry
+    known = (
+        f"It holds {listed([f'{e.name} ({e.key})' for e in entries])}."
+        if entries
+        else "Teach one with steermap serve."
+    )
+    raise InputError(f"The workspace {workspace.folder} has no map {wanted!r}. {known}")

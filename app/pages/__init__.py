@@ -11,7 +11,7 @@ from ...core import Exploration
 from ...core.collection import Kind
 from ...core.workspace import Entry
 from ..services import Services
-from . import evaluate, galaxy
+from . import evaluate, galaxy, gallery, results
 from . import map as map_page
 
 
@@ -26,6 +26,8 @@ class Page:
 # By the last part of the address.
 PAGES = {
     "": Page("Map", map_page.layout, map_page.register),
+    "gallery": Page("Gallery", gallery.layout, gallery.register),
+    "results": Page("Results", results.layout, results.register),
     "galaxy": Page("Galaxy", galaxy.layout, galaxy.register, ("images",)),
     "evaluate": Page("Evaluate", evaluate.layout, evaluate.register),
 }

@@ -1,7 +1,7 @@
 """Results as files that a spreadsheet opens safely, and a whole exploration as one file."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import pandas as pd
@@ -53,12 +53,9 @@ def blueprint(services: Services) -> Blueprint:
     def whole(key: str) -> Response:
         from ...core.workspace.exporting import exported
 
-        pieces = exported(workspace, key)
-        first = next(pieces)  # any refusal comes now, while it can still be the answer
-        response = _download(b"", "application/zip", workspace.entry(key).name + EXPLORATION_SUFFIX)
-        response.response = chain([first], pieces)
-        del response.headers["Content-Length"]
-        return response
+        return streamed(
+            exported(workspace, key), "application/zip", workspace.entry(key).name + EXPLORATION_SUFFIX
+        )
 
     return exports
 
@@ -66,6 +63,14 @@ def blueprint(services: Services) -> Blueprint:
 def csv_file(frame: pd.DataFrame, name: str) -> Response:
     content = as_csv(frame).encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
     return _download(content, "text/csv", f"{name}.csv")
+
+
+def streamed(pieces: Iterator[bytes], kind: str, name: str) -> Response:
+    first = next(pieces)  # any refusal comes now, while it can still be the answer
+    response = _download(b"", kind, name)
+    response.response = chain([first], pieces)
+    del response.headers["Content-Length"]
+    return response
 
 
 def _download(content: bytes, kind: str, name: str) -> Response:

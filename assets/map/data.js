@@ -18,11 +18,11 @@ function loadScript() {
 }
 
 async function load() {
-  const needed = `${map.frame.version} ${map.frame.groups.length ? map.frame.step : ""}`;
+  const needed = `${map.frame.version} ${map.frame.groups.length ? map.frame.step : ""} ${map.filter}`;
   if (byId("data-view").hidden || needed === loaded) return;
   loaded = needed;
   await loadScript();
-  setProps("data-request", { data: { key: map.scene.key, step: map.frame.step } });
+  setProps("data-request", { data: { key: map.scene.key, step: map.frame.step, filter: map.filter } });
 }
 
 /** Called whenever the grid has laid out its rows. */
@@ -57,6 +57,6 @@ export function listen() {
   });
   for (const type of ["click", "keyup"]) delegate(type, "#data-view .ag-row", () => setTimeout(selectOnMap));
   pointing("#data-view .ag-row", (row) => hover(row ? Number(row.getAttribute("row-id")) : NONE));
-  on("frame", load);
+  on("frame filter", load);
   on("selection", () => queueMicrotask(selectInGrid));
 }

@@ -34,7 +34,7 @@ export function survey() {
     toUnits([-map.size, -map.size]),
     toUnits([stage.width + map.size, stage.height + map.size]),
   ];
-  const [at, hidesAny] = [map.at, map.hiddenColours.size > 0];
+  const [at, hidesAny] = [map.at, map.hiddenColours.size > 0 || map.passes];
   inView = [];
   for (let row = 0; row < at.length / 2; row++) {
     const isInside =

@@ -1,5 +1,6 @@
 // Where Dash hands the map its data, and where the map's parts are started.
 import { byId, setProps } from "../dom.js";
+import * as review from "../review/map.js";
 import { isTravelling, measure, onPage } from "../stage/camera.js";
 import { emit } from "../stage/events.js";
 import { GLIDE_MS, isGliding } from "../stage/motion.js";
@@ -47,6 +48,7 @@ const PARTS = [
   news,
   exports,
   status,
+  review,
 ];
 
 /** Show a step. */

@@ -13,6 +13,8 @@ export const map = {
   at: new Float32Array(), // where each is drawn just now, on its way to the goal
   colours: null, // an index into the frame's palette, by row
   hiddenColours: new Set(),
+  passes: null,
+  filter: "",
   foreground: new Map(), // row -> { x, y, group } once dragged, or {} if it counts where it is
   lassoed: new Set(),
   found: null, // the rows that match Find
@@ -32,4 +34,5 @@ export const map = {
 
 export const count = () => map.home.length / 2;
 export const titleOf = (row) => map.scene.titles?.[row] ?? map.scene.ids[row];
-export const isVisible = (row) => !map.hiddenColours.has(map.colours?.[row]) || map.foreground.has(row);
+export const isVisible = (row) =>
+  (!map.hiddenColours.has(map.colours?.[row]) && map.passes?.[row] !== 0) || map.foreground.has(row);

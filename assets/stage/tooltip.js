@@ -12,7 +12,8 @@ export function showTooltip(box, ...content) {
   const { offsetWidth: width, offsetHeight: height } = tooltip;
   const left = Math.min(Math.max((box.left + box.right - width) / 2, MARGIN), stage.width - width - MARGIN);
   const top = box.bottom + GAP + height < stage.height ? box.bottom + GAP : box.top - GAP - height;
-  tooltip.style.translate = `${left}px ${top}px`;
+  const beside = box.right + GAP + width < stage.width ? box.right + GAP : box.left - GAP - width;
+  tooltip.style.translate = top < 0 ? `${beside}px ${(stage.height - height) / 2}px` : `${left}px ${top}px`;
 }
 
 export function hideTooltip() {

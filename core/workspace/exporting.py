@@ -1,11 +1,9 @@
 """An exploration as one file: a zip of JSON, safetensors and pictures. docs/hosting.md describes it."""
 
-import io
 import json
 import re
 import tempfile
-import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -16,12 +14,11 @@ from ..galaxy.choices import Choices
 from ..history import State
 from ..home import naming_a_full_disk
 from ..pictures import Picture
+from ..takeaway.archive import zipped
 from .blobs import Blobs
 from .catalogue import Workspace
 from .manifest import MANIFEST, VERSION, GalaxyStep, Manifest, ModelName, SavedStep
 from .states import save_items, save_state
-
-PIECE = 2**20
 
 
 def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
@@ -48,7 +45,7 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
             steps=[SavedStep(step, packing.state(history.state(step.number))) for step in history.steps()],
             galaxy=_galaxy_steps(workspace, key),
         )
-        yield from _zipped(json.dumps(asdict(manifest)), packing.files())
+        yield from zipped({MANIFEST: json.dumps(asdict(manifest))}, packing.files())
 
 
 class _Packing:
@@ -110,32 +107,3 @@ def _unchanged(picture: Picture) -> Path:
 
 def _suffix(path: Path) -> str:
     return path.suffix.lower() if re.fullmatch(r"\.[A-Za-z0-9]{1,5}", path.suffix) else ""
-
-
-class _Pipe(io.RawIOBase):
-    """Holds what `zipfile` writes until it is taken."""
-
-    def __init__(self) -> None:
-        self._pieces: list[bytes] = []
-
-    def write(self, piece: Any) -> int:
-        self._pieces.append(bytes(piece))
-        return len(piece)
-
-    def take(self) -> bytes:
-        taken, self._pieces = b"".join(self._pieces), []
-        return taken
-
-
-def _zipped(manifest: str, files: Mapping[str, Path]) -> Iterator[bytes]:
-    pipe = _Pipe()
-    with zipfile.ZipFile(pipe, "w") as archive:
-        archive.writestr(MANIFEST, manifest, zipfile.ZIP_DEFLATED)
-        for name, path in files.items():
-            member = zipfile.ZipInfo.from_file(path, name, strict_timestamps=False)
-            member.compress_type = zipfile.ZIP_DEFLATED if name.startswith("blobs") else zipfile.ZIP_STORED
-            with path.open("rb") as source, archive.open(member, "w") as target:
-                while piece := source.read(PIECE):
-                    target.write(piece)
-                    yield pipe.take()
-    yield pipe.take()

@@ -24,6 +24,7 @@ from ..learners.head import locate, standardised
 from ..learners.protocol import Drawing
 from ..pictures import Picture
 from ..progress import Progress, silent
+from ..review.records import Records
 from ..sources.images import embedded_by
 from ..sources.options import Options, Origin
 from .blobs import Blobs, MissingBlobError
@@ -39,6 +40,7 @@ TRUSTED_IN_VERSION_1 = r"sentence-transformers/[\w.-]+"
 # The types of the parts that come from blobs, in the order in which they are checked below.
 _ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
 _STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str], Drawing, NonNegativeInt | None])
+_RECORDS = TypeAdapter(Records)
 
 
 def is_exploration(folder: Path) -> bool:
@@ -164,6 +166,7 @@ def _check_state(state: State, items: Collection) -> None:
     _STATE.validate_python(
         (state.ids, state.feature_names, state.stress, state.groups, state.drawn_by, state.settled)
     )
+    _RECORDS.validate_python(vars(state.records))
     model = state.model
     _require(state.layout.shape == (len(state.ids), 2) and np.isfinite(state.layout).all(), "a layout")
     _require(model.weights.shape == (len(state.feature_names),) and model.weights.min() >= 0, "the weights")

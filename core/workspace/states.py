@@ -11,6 +11,7 @@ from ..collection import Collection
 from ..history import State
 from ..learners import Model
 from ..pictures import Picture
+from ..review.records import Records
 from .blobs import Blobs
 
 
@@ -29,6 +30,7 @@ def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
         "drawn_by": state.drawn_by,
         "placed": state.placed,
         "settled": state.settled,
+        "records": blobs.put_json(vars(state.records)),
     }
 
 
@@ -47,6 +49,7 @@ def load_state(record: dict[str, Any], blobs: Blobs) -> State:
         drawn_by=record.get("drawn_by", "distances"),
         placed=tuple(record.get("placed", ())),
         settled=record.get("settled"),
+        records=Records(**blobs.json(record["records"])) if "records" in record else Records(),
     )
 
 

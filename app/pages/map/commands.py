@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....components.colours import BY_COLUMN, class_labels
+from ....components.colours import BY_COLUMN
 from ....components.links import page_link
 from ....core import Exploration, InputError
 from ....core.encoders.backbones import DETAILED, DINOV2
@@ -16,6 +16,7 @@ from ....core.learners import Onlooker
 from ....core.learners.protocol import FirstMap
 from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
+from ....core.wording import as_text
 from ....core.workspace import Entry
 from ....core.workspace.guests import team_only
 from ....core.workspace.remodelling import use_backbone
@@ -54,14 +55,14 @@ def show_me(asked: Asked, colour: str) -> dict[str, Any]:
     metadata, column = asked.exploration.collection.metadata, colour.removeprefix(BY_COLUMN)
     if column not in metadata or not 1 < metadata[column].nunique() <= 6:
         column = SAMPLES[asked.entry.source].lesson
-    moves = demonstration(asked.exploration.snapshot(), class_labels(metadata[column]))
+    moves = demonstration(asked.exploration.snapshot(), as_text(metadata[column]))
     return {"column": column, "colour": BY_COLUMN + column, "moves": list(moves.items())}
 
 
 def judge_demonstration(asked: Asked, column: str) -> str:
     if column not in asked.exploration.collection.metadata:
         raise InputError(f"There is no column {column!r}. Reload the page.")
-    return outcome(asked.exploration, class_labels(asked.exploration.collection.metadata[column]), column)
+    return outcome(asked.exploration, as_text(asked.exploration.collection.metadata[column]), column)
 
 
 def reset(asked: Asked, first_map: FirstMap | None = None) -> None:
@@ -127,6 +128,7 @@ COMMANDS: dict[str, Callable[..., object]] = {
             Exploration.go_to,
             Exploration.set_weights,
             Exploration.set_groups,
+            Exploration.use_column,
             Exploration.rename_group,
             Exploration.dissolve_group,
         )

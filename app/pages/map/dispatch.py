@@ -5,6 +5,7 @@ from dash import Dash, Input, Output, State, no_update
 from ....components import ids
 from ....components.notices import job_notice
 from ....core.progress import Progress
+from ...access.author import author_of_request
 from ...browser import in_browser
 from ...services import Services
 from ..channel import Message, follow
@@ -34,10 +35,12 @@ def register(app: Dash, services: Services) -> None:
 
 
 def _start(services: Services, command: Message, place: Message) -> str:
+    author = author_of_request(services.settings)
+
     def work(report: Progress) -> Message:
         entry = services.workspace.entry(place["key"])
         exploration = services.workspace.exploration(entry.key, report, step=place["step"])
-        known = len(exploration.steps)
+        known, exploration.author = len(exploration.steps), author
         answer = COMMANDS[command["name"]](
             Asked(services, entry, exploration, report), **command["arguments"]
         )

@@ -138,7 +138,7 @@ def _groups(view: View) -> Parts:
             groups_panel.named_groups(now, _traits(now, now.members)),
             groups_panel.review(view.links, now),
         ]
-    return parts or [groups_panel.no_groups()]
+    return [*(parts or [groups_panel.no_groups()]), groups_panel.from_column(now)]
 
 
 def _history(view: View) -> Parts:

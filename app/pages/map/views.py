@@ -13,6 +13,7 @@ from ....components.map_page import measures, reading_progress, reading_stopped
 from ....components.scene import frame, scene
 from ....components.toolbar import model_choice
 from ....core.evaluation.scores import separation
+from ....core.review.filters import conditions_from, passing
 from ....core.workspace.guests import current_guest
 from ...browser import in_browser, polled
 from ...services import Services
@@ -53,7 +54,8 @@ def register(app: Dash, services: Services) -> None:
         Output(ids.DATA_VIEW, "children"), Input(ids.DATA_REQUEST, "data"), prevent_initial_call=True
     )
     def show_data(place: Place) -> object:
-        return data_view(services.workspace.exploration(place["key"]).snapshot(place["step"]))
+        now = services.workspace.exploration(place["key"]).snapshot(place["step"])
+        return data_view(now, passing(now, conditions_from(place.get("filter"))))
 
     @app.callback(
         Output(ids.READING_PROGRESS, "children"),

@@ -1,0 +1,37 @@
+"""`steermap export`: a taught map's labels, counts, charts and report, into a new folder."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from ...components.results.charts import Question
+from ...core import InputError, Workspace
+from ...core.home import drafted
+from ...core.takeaway.folders import copy_pictures
+from ..takeaway import content_of, files_of
+from .terminal import progress_bar, saved_map, tell
+
+
+def run(arguments: Namespace) -> None:
+    folder, workspace = Path(arguments.folder), Workspace(arguments.workspace)
+    if folder.exists():
+        raise InputError(
+            f"{folder} exists already. Give the name of a new folder, so that nothing is overwritten."
+        )
+    entry = saved_map(workspace, arguments.exploration)
+    if folder.resolve().is_relative_to(Path(entry.source).resolve()):
+        raise InputError(
+            f"{folder} is inside the map's own source, whose next reading would take it in. Choose another."
+        )
+    try:
+        with progress_bar() as progress, drafted(folder) as draft:
+            question = Question(workspace.exploration(entry.key, progress).results(), arguments.by)
+            files = ["report.html", *files_of(question.results.now)]
+            draft.mkdir()
+            for file in [*files, *(f"{name}.{kind}" for name in question.charts for kind in ("png", "svg"))]:
+                if file == "pictures.zip":
+                    copy_pictures(question.results.now, draft / "pictures", progress)
+                else:
+                    (draft / file).write_bytes(b"".join(content_of(file, entry.name, question)))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from error
+    tell([f"Open {folder / 'report.html'}"])

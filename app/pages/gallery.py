@@ -1,0 +1,22 @@
+"""The Gallery page. It is drawn in the browser, from what `app/routes/review.py` answers."""
+
+from dash import Dash, Input, Output
+from dash.development.base_component import Component
+
+from ...components import ids
+from ...components.gallery import gallery_page
+from ...core import Exploration
+from ...core.workspace import Entry
+from ...core.workspace.guests import current_guest
+from ..access.author import author_of_request
+from ..browser import in_browser
+from ..services import Services
+
+
+def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
+    author = None if current_guest() else author_of_request(services.settings)
+    return gallery_page(exploration.snapshot(), entry.key, author)
+
+
+def register(app: Dash, services: Services) -> None:
+    in_browser(app, "review/gallery.js", "start", Output("gallery", "title"), Input(ids.GALLERY, "data"))

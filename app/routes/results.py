@@ -1,0 +1,28 @@
+"""Labels, counts, charts and the report, as files."""
+
+import mimetypes
+
+from flask import Blueprint, Response, request
+
+from ...components.results.charts import Question
+from ...core.review.filters import conditions_from
+from ..services import Services
+from ..takeaway import content_of
+from .exports import streamed
+
+
+def blueprint(services: Services) -> Blueprint:
+    results, workspace = Blueprint("results", __name__), services.workspace
+
+    @results.get("/results/<key>/<file>")
+    def take_away(key: str, file: str) -> Response:
+        asked, name = request.args, workspace.entry(key).name
+        found = workspace.exploration(key, step=asked.get("step", type=int)).results(
+            conditions_from(asked.get("filter"))
+        )
+        question = Question(found, asked.get("by") or None, asked.get("first"), asked.get("second"))
+        pieces = content_of(file, name, question, is_dark=asked.get("theme") == "dark")
+        kind = "image/svg+xml" if file.endswith(".svg") else mimetypes.guess_type(file)[0]
+        return streamed(pieces, kind or "application/octet-stream", f"{name}-{file}")
+
+    return results

@@ -1,0 +1,1 @@
+"""Counts, their `charts`, the Results `page`, and the `report`."""

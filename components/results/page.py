@@ -1,0 +1,159 @@
+"""The Results page: how many of each, how surely, and what to take away."""
+
+import math
+from collections.abc import Callable, Mapping
+from urllib.parse import urlencode
+
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from ...core.review.agreement import Agreement, label_columns, sources
+from ...core.snapshot import Snapshot
+from ...core.wording import counted
+from .. import ids
+from ..stage import filter_menu, shown_count
+from ..widgets import empty, icon, labelled
+from .charts import Question, colours_of
+from .wording import ENOUGH_CHECKS, count_cells, difference_in_words, standing
+
+Address = Callable[..., str]  # of an exported file, by its name and any further arguments
+
+FILES = {
+    "labels.xlsx": "Labels and counts (Excel)",
+    "labels.csv": "Labels (CSV)",
+    "counts.csv": "Counts (CSV)",
+    "pictures.zip": "Pictures, a folder for each group",
+    "ris.zip": "References by group (RIS)",
+    "bib.zip": "References by group (BibTeX)",
+}
+
+
+def results_page(snapshot: Snapshot, key: str) -> Component:
+    def select(name: str, options: Mapping[str, str], value: str = "") -> Component:
+        choices = [{"value": each, "label": label} for each, label in options.items()]
+        return dbc.Select(
+            choices, value, id=name, placeholder=options.get(""), persistence=key, persistence_type="session"
+        )
+
+    columns = {"": "Nothing"} | {name: name for name in label_columns(snapshot.collection.metadata)}
+    pair = [labelled("Compare", dbc.Select(id=ids.FIRST)), labelled("with", dbc.Select(id=ids.SECOND))]
+    controls = [
+        html.Div(labelled("Count by", select(ids.BY, columns)), hidden=len(columns) == 1),
+        html.Div(pair, id=ids.PAIR, hidden=True),
+    ]
+    known = {"": "Choose…"} | sources(snapshot)
+    comparing = [
+        html.H2("Do two sets of labels agree?"),
+        html.Div(
+            [labelled("These", select(ids.ONE, known)), labelled("and these", select(ids.OTHER, known))],
+            className="pair",
+        ),
+        html.Div(id=ids.AGREEMENT),
+    ]
+    return html.Main(
+        [
+            html.Div([html.Div(controls), html.Div([shown_count(), filter_menu()])], className="toolbar"),
+            html.Div(
+                [html.Div(id=ids.RESULTS), html.Section(comparing, hidden=len(known) < 3)],
+                className="results",
+                tabIndex=0,
+            ),
+            dcc.Store(ids.RESULTS_KEY, data=key),
+            dcc.Store(ids.RESULTS_FILTER),
+        ],
+        className="results-page",
+    )
+
+
+def nothing_yet(map_link: str) -> Component:
+    text = (
+        "Sort a few items into piles on the map, or label some in the gallery. Their counts then appear here."
+    )
+    return empty(
+        "bar-chart", "Nothing to count yet", text, html.A("To the map", href=map_link, className="button")
+    )
+
+
+def contents(
+    question: Question, files: list[str], address: Address, check_link: str | None
+) -> list[Component]:
+    """`files` are those of `FILES` that there are. Without a `check_link`, the visitor may only look."""
+    results, parts = question.results, []
+    has_groups = results.now.guesses is not None
+    if has_groups:
+        parts.append(_standing(question, address, check_link))
+    for name, title in question.charts.items():
+        if name == "map" and not has_groups:
+            continue
+        extra = {"counts": _table, "difference": lambda asked: html.P(difference_in_words(asked))}.get(name)
+        parts.append(_chart(name, title, address, extra(question) if extra else None))
+    links = [
+        html.A([icon("download"), FILES[name]], href=address(name), className="button") for name in files
+    ]
+    note = "Given, checked and guessed labels are kept apart. Your own files are copied, and never moved."
+    return [
+        *parts,
+        html.Section(
+            [html.H2("Take away"), html.P(note, className="note"), html.Div(links, className="files")]
+        ),
+    ]
+
+
+def agreement(found: Agreement, gallery_link: str, first: str, second: str) -> list[Component]:
+    kappa = "" if math.isnan(found.kappa) else f" Cohen’s kappa is {found.kappa:.2f}."
+    text = (
+        f"They agree on {found.share:.0%} of the {counted(len(found.labels), 'item')} that both labelled; "
+        f"by chance it would be {found.by_chance:.0%}.{kappa}"
+    )
+    if not found.disagreements:
+        return [html.P(text)]
+    link = f"{gallery_link}?{urlencode({'order': 'disagreements', 'first': first, 'second': second})}"
+    return [
+        html.P(text),
+        html.A(f"See the {counted(len(found.disagreements), 'disagreement')}", href=link, className="button"),
+    ]
+
+
+def _standing(question: Question, address: Address, check_link: str | None) -> Component:
+    results = question.results
+    (headline, more), checked = standing(results), results.accuracy.checked if results.accuracy else 0
+    is_due = checked < ENOUGH_CHECKS or "unchecked" in more
+    buttons = [html.A([icon("file-earmark-text"), "Report"], href=address("report.html"), className="button")]
+    if check_link and len(results.sample.next(1)):
+        words = "Check more" if checked else "Check a random sample"
+        buttons.insert(0, html.A(words, href=check_link, className="button primary" if is_due else "button"))
+    if len(buttons) == 1 or not is_due:
+        buttons[-1].className = "button primary"  # type: ignore[attr-defined]
+    return html.Div([html.Div([html.H2(headline), html.P(more)]), *buttons], className="standing")
+
+
+def _chart(name: str, title: str, address: Address, extra: Component | None) -> Component:
+    saves = [
+        html.A(kind.upper(), href=address(f"{name}.{kind}"), title=f"Save as {kind.upper()}")
+        for kind in ("png", "svg")
+    ]
+    pictures = [
+        html.Img(src=address(f"{name}.svg", theme=theme), alt=title, className=f"chart {theme}")
+        for theme in ("light", "dark")
+    ]
+    return html.Section(
+        [html.Header([html.H2(title), *saves]), html.Div([*pictures, extra], className="figure")]
+    )
+
+
+def _table(question: Question) -> Component:
+    (headers, rows), colours = count_cells(question), colours_of(question.results)
+    named = 2 if question.by else 1
+
+    def line(index: int, cells: list[str]) -> Component:
+        swatch = html.Span(className="swatch", style={"background": colours[index % len(colours)]})
+        names = [*map(html.Th, cells[: named - 1]), html.Th([swatch, cells[named - 1]])]
+        return html.Tr([*names, *map(html.Td, cells[named:])])
+
+    head = html.Tr(
+        [html.Th(text, className="" if index < named else "number") for index, text in enumerate(headers)]
+    )
+    return html.Table(
+        [html.Thead(head), html.Tbody([line(*each) for each in enumerate(rows)])], className="counts"
+    )

@@ -1,0 +1,68 @@
+"""The whole result as one HTML file, which has no script and needs no network."""
+
+import base64
+from collections.abc import Callable
+from datetime import date
+from importlib.resources import files
+
+from jinja2 import Environment
+
+from ...core.takeaway.methods import methods_paragraph
+from ..scene import excerpt
+from .charts import Question, chart
+from .wording import count_cells, difference_in_words, standing
+
+EXAMPLES = 4  # of each group: given, and guessed
+
+
+def report(name: str, question: Question, jpeg_of: Callable[[str], bytes | None]) -> str:
+    """`jpeg_of` gives an item's picture, if it has one."""
+    results = question.results
+    values: dict[str, object] = {
+        "name": name,
+        "today": date.today().isoformat(),
+        "shown": f"{results.shown.sum():,} of {len(results.shown):,} items",
+        "charts": [
+            (each, title, _embedded(chart(each, question), "svg+xml"))
+            for each, title in question.charts.items()
+        ],
+        "difference": difference_in_words(question) if "difference" in question.charts else "",
+    }
+    if results.now.guesses:
+        headers, rows = count_cells(question)
+        values |= {
+            "standing": standing(results),
+            "headers": headers,
+            "rows": rows,
+            "methods": methods_paragraph(results),
+        }
+        values["examples"] = {group: _examples(question, group, jpeg_of) for group in results.names}
+    template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    return Environment(autoescape=True).from_string(template).render(values)
+
+
+def _examples(question: Question, group: str, jpeg_of: Callable[[str], bytes | None]) -> list[dict[str, str]]:
+    """The guesses are evenly spaced by confidence, so that they do not flatter."""
+    now = question.results.now
+    own = now.labels[question.results.shown & (now.labels["group"] == group)]
+    guessed = own[own["source"] == "guessed"].sort_values("confidence", ascending=False, kind="stable")
+    spaced = dict.fromkeys(
+        step * (len(guessed) - 1) // (EXAMPLES - 1) for step in range(EXAMPLES * bool(len(guessed)))
+    )
+    examples = []
+    for item in [*own.index[own["source"] != "guessed"][:EXAMPLES], *guessed.index[list(spaced)]]:
+        (source, confidence), jpeg = own.loc[item, ["source", "confidence"]], jpeg_of(item)
+        examples.append(
+            {
+                "title": now.collection.title(item),
+                "source": source,
+                "note": f"guessed, {min(confidence, 0.99):.0%} likely" if source == "guessed" else source,
+                "picture": _embedded(jpeg, "jpeg") if jpeg else "",
+                "text": excerpt(now.collection, item, 160) if now.collection.texts else "",
+            }
+        )
+    return examples
+
+
+def _embedded(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

@@ -1,0 +1,9 @@
+"""From guesses to a result that can be defended. Every function here reads a `Snapshot` and changes nothing.
+
+records      who said what, and the answers to the random check
+filters      which items are being looked at
+queues       the gallery's orders; `duplicates` and `agreement` make two of them
+sampling     the random sample to check
+estimation   counts and their intervals, from guesses and a checked sample (arrays only)
+results      those counts as tables, with accuracy, confusion and differences
+"""

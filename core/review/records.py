@@ -1,0 +1,51 @@
+"""Who gave each label, and the answers to the random check, which measure the model and never teach it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Records:
+    """All by id. An item that has left the collection keeps its records."""
+
+    said: dict[str, dict[str, str]] = field(default_factory=dict)  # each person's labels; the latest last
+    checks: dict[str, str] = field(default_factory=dict)  # the true groups of sampled items
+    checkers: dict[str, str] = field(default_factory=dict)
+    # Items that came after a check, batch by batch. They had no chance to be drawn, so each is sampled anew.
+    arrivals: list[list[str]] = field(default_factory=list)
+
+    def authors(self, groups: Mapping[str, str]) -> dict[str, str]:
+        """For each of the given `groups`, the latest person who said so."""
+        return {
+            item: author
+            for author, labels in self.said.items()
+            for item, name in labels.items()
+            if groups.get(item) == name
+        }
+
+    def labelled(self, author: str, labels: Mapping[str, str]) -> "Records":
+        """An empty name takes the author's label back."""
+        own = {item: name for item, name in (self.said.get(author, {}) | dict(labels)).items() if name}
+        others = {other: theirs for other, theirs in self.said.items() if other != author}
+        return replace(self, said=others | {author: own} if own else others)
+
+    def checked(self, author: str, answers: Mapping[str, str]) -> "Records":
+        checks = {item: name for item, name in (self.checks | dict(answers)).items() if name}
+        checkers = self.checkers | dict.fromkeys(answers, author)
+        return replace(self, checks=checks, checkers={item: checkers.get(item, "") for item in checks})
+
+    def renamed(self, old: str, new: str) -> "Records":
+        def changed(labels: dict[str, str]) -> dict[str, str]:
+            return {item: new if name == old else name for item, name in labels.items()}
+
+        said = {author: changed(labels) for author, labels in self.said.items()}
+        return replace(self, said=said, checks=changed(self.checks))
+
+    def joined_by(self, items: Iterable[str]) -> "Records":
+        """Items that come between the same two checks are one batch."""
+        seen = {*self.checks, *(item for batch in self.arrivals for item in batch)}
+        if not self.checks or not (new := [item for item in items if item not in seen]):
+            return self
+        if self.arrivals and self.checks.keys().isdisjoint(self.arrivals[-1]):
+            return replace(self, arrivals=[*self.arrivals[:-1], [*self.arrivals[-1], *new]])
+        return replace(self, arrivals=[*self.arrivals, new])
