@@ -30,6 +30,14 @@ WATCH = """(type) => {
     }).observe(hint, { childList: true });
   }, { once: true, capture: true }));
 }"""
+NEXT_SCREEN = """() => {
+  const first = () => document.querySelector(".tile")?.dataset.id, old = first();
+  const isNew = () => first() && first() !== old && [...document.images].every((each) => each.complete);
+  window.latency = new Promise((done) => addEventListener("keydown", ({ timeStamp }) => {
+    const look = () => (isNew() ? done(performance.now() - timeStamp) : requestAnimationFrame(look));
+    requestAnimationFrame(look);
+  }, { once: true, capture: true }));
+}"""
 RECORD = """() => {
   const frames = (window.frames_ = []);
   const tick = (now) => frames.push(now) && window.frames_ === frames && requestAnimationFrame(tick);
@@ -116,6 +124,23 @@ def frames(driver: MapDriver, item: str) -> None:
     measure("frame while zooming", lambda step: mouse.wheel(0, -100 if step % 60 < 30 else 100))
 
 
+def gallery(driver: MapDriver) -> None:
+    """Leaves the map. A screen is accepted every two seconds, which is faster than anyone can look."""
+    page, latencies = driver.page, []
+    page.get_by_role("link", name="Gallery").click()
+    for name in ("one", "other"):
+        page.locator(".tile").nth(len(name)).click()
+        page.get_by_label("New group").fill(name)
+        page.keyboard.press("Enter")
+        page.wait_for_selector("#gallery[aria-busy=false]")
+    for _ in range(9):
+        page.wait_for_timeout(2000)
+        page.evaluate(NEXT_SCREEN)
+        page.keyboard.press("Enter")
+        latencies.append(page.evaluate("latency"))
+    report("Enter to the gallery's next screen", latencies)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -129,7 +154,10 @@ def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = playwright.chromium.launch(**CHROMIUM)
         for name in ("edamame", "animals"):
-            classes = [each.index for _, each in open_collection(data / name).metadata.groupby("folder")]
+            classes = [
+                each.index
+                for _, each in open_collection(data / name, backbone="dinov2").metadata.groupby("folder")
+            ]
             with opened(browser, data / name) as driver:
                 updates(
                     driver, lambda random, of=classes: [list(random.permutation(ids)[:5]) for ids in of], 5
@@ -143,9 +171,10 @@ def main() -> None:
             updates(driver, lambda random: [list(random.permutation(animals)[:3])])
             sliders(driver)
 
-        photos = open_collection(data / "flickr8k")
+        photos = open_collection(data / "flickr8k", backbone="dinov2")
         with opened(browser, data / "flickr8k") as driver:
             frames(driver, photos.ids[0])
+            gallery(driver)
 
         synthetic = Path(scratch) / "100,000 synthetic rows.parquet"
         values = np.random.default_rng(0).gamma(2, size=(100_000, 30)) * np.geomspace(1, 9, 30)
@@ -153,6 +182,7 @@ def main() -> None:
         with opened(browser, synthetic) as driver:
             sliders(driver)
             frames(driver, "1")
+            gallery(driver)
 
 
 if __name__ == "__main__":

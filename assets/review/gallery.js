@@ -2,7 +2,6 @@
 // The Gallery page: one screen of large tiles at a time, labelled by keys.
 import { ROOT } from "../api.js";
 import { button, element, icon } from "../dom.js";
-import { counted } from "../wording.js";
 import { Filter } from "./filter.js";
 import { node } from "./nodes.js";
 import { Session } from "./session.js";
@@ -257,7 +256,9 @@ class Gallery {
       : guesses.length
         ? "Correct any with the number keys, then press Enter."
         : "The number keys label.";
-    return [queue.verdict, more, how].filter(Boolean).join(" ");
+    return [queue.verdict.replace(/^About/, "Over the whole map, about"), more, how]
+      .filter(Boolean)
+      .join(" ");
   }
 }
 

@@ -8,8 +8,10 @@ import { Filter } from "./filter.js";
 const map = /** @type {any} */ (state);
 
 export function listen() {
-  const filter = new Filter(map.scene.key, apply, () => map.frame.step);
+  /** @type {Filter | undefined} */
+  let filter;
   async function apply() {
+    filter ??= new Filter(map.scene.key, apply, () => map.frame.step);
     const passes = await filter.count();
     if (passes === undefined || (!passes && !map.passes)) return;
     Object.assign(map, { passes, filter: filter.text });

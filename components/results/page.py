@@ -133,9 +133,10 @@ def _chart(name: str, title: str, address: Address, extra: Component | None) -> 
         html.A(kind.upper(), href=address(f"{name}.{kind}"), title=f"Save as {kind.upper()}")
         for kind in ("png", "svg")
     ]
+    # With a key of its own, a new chart does not show the old one's figures while it loads.
+    files = {theme: address(f"{name}.svg", theme=theme) for theme in ("light", "dark")}
     pictures = [
-        html.Img(src=address(f"{name}.svg", theme=theme), alt=title, className=f"chart {theme}")
-        for theme in ("light", "dark")
+        html.Img(src=src, key=src, alt=title, className=f"chart {theme}") for theme, src in files.items()
     ]
     return html.Section(
         [html.Header([html.H2(title), *saves]), html.Div([*pictures, extra], className="figure")]

@@ -14,6 +14,7 @@ from ..arrays import EPSILON, Floats, Mask, Rows
 DRAWS = 2000
 STRENGTH = 0.7  # of a stratum's prior, in checked items
 OVERLOOKED = 1.0  # checked items' worth of each group, for one that neither the model nor the sample saw
+MISTAKEN = 0.1  # the chance that a group's guesses deserve no credit: a rare group is often far over-guessed
 LIKENESS = 1.5  # of a part of the collection to the whole, in checked items: the model may err more in one
 SURE = 0.8  # the confidence that parts the two strata of each guess
 UNKNOWN = -1
@@ -64,17 +65,17 @@ def estimated(evidence: Evidence, part_of: Rows, parts: int) -> Estimate:
             counts += table(waiting, guess)
             unmeasured += table(waiting, guess).sum(axis=1)
             continue
+        # Only in some draws, so that it raises a rare group's upper bound and not its lower one.
+        overlooked = OVERLOOKED * (random.random((DRAWS, groups)) < 0.5)
+        is_mistaken = random.random((DRAWS, groups)) < MISTAKEN
         stratum_of = 2 * guess + (evidence.confidence >= SURE)
         for stratum in np.unique(stratum_of[waiting]):
             inside = stratum_of == stratum
             sizes = table(waiting & inside, guess).sum(axis=1)
-            priors = _priors(evidence, sampled, waiting & inside, random)
+            priors = _priors(evidence, sampled, waiting & inside, is_mistaken[:, stratum // 2], random)
             found = np.bincount(truth[sampled & inside], minlength=groups)
             counts += sizes[:, None] * _shares(priors.mean(axis=0) + found)
-            # Only in some draws, so that it raises a rare group's upper bound and not its lower one.
-            hidden = (
-                OVERLOOKED * (random.random(priors.shape) < 0.5) * (waiting & inside).sum() / waiting.sum()
-            )
+            hidden = overlooked * (waiting & inside).sum() / waiting.sum()
             mixes = _dirichlet(priors + found + hidden, random)[:, None]
             if parts > 1 or not is_counted.all():
                 mixes = _dirichlet(LIKENESS * mixes + table(sampled & inside, truth), random)
@@ -82,14 +83,17 @@ def estimated(evidence: Evidence, part_of: Rows, parts: int) -> Estimate:
     return Estimate(_whole(counts), draws, unmeasured)
 
 
-def _priors(evidence: Evidence, sampled: Mask, stratum: Mask, random: np.random.Generator) -> Floats:
+def _priors(
+    evidence: Evidence, sampled: Mask, stratum: Mask, is_mistaken: Mask, random: np.random.Generator
+) -> Floats:
     """(draws, groups): the model's own idea of the stratum, corrected by how often it erred in the sample."""
     chances = evidence.chances[stratum].mean(axis=0)
     is_guess = np.arange(len(chances)) == chances.argmax()
     wrong = (evidence.chances[sampled].argmax(axis=1) != evidence.truth[sampled]).sum()
     errors = random.beta(wrong + 0.5, sampled.sum() - wrong + 0.5, DRAWS)
     expected, overall = (1.05 - evidence.confidence[which].mean() for which in (stratum, sampled))
-    errors = np.minimum(errors * expected / overall, np.maximum(errors, 0.75))[:, None]
+    errors = np.minimum(errors * expected / overall, np.maximum(errors, 0.75))
+    errors = np.where(is_mistaken, 1, errors)[:, None]
     rivals = _shares(_shares(chances * ~is_guess) + _shares(1.0 * ~is_guess))
     return STRENGTH * ((1 - errors) * is_guess + errors * rivals)
 

@@ -172,8 +172,7 @@ class Results:
         if cells[self.shown].nunique() > MAX_VALUES:
             raise InputError(
                 f"The column {by!r} has {cells[self.shown].nunique():,} different values. "
-                "Count by one with at "
-                f"most {MAX_VALUES}, such as a treatment or a site, or filter first."
+                f"Count by one with at most {MAX_VALUES}, such as a treatment or a site, or filter first."
             )
         values = in_order(cells[self.shown])
         return values, np.where(self.shown, pd.Index(values).get_indexer(categories(cells)), UNKNOWN)

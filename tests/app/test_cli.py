@@ -153,3 +153,20 @@ def test_a_saved_map_is_shown_without_scipy_and_a_new_one_drawn_without_torch(po
     reopened, redrawn = printed_by(SECOND_START, workspace.folder, folder)
     assert "numpy" in reopened and "scipy" not in reopened
     assert not redrawn & {"sklearn", "onnxruntime", "torch", "dash", "flask"}
+
+
+def test_a_taught_map_is_exported_and_applied_to_next_weeks_items(steermap, workspace, beasts, tmp_path):
+    exploration, place = workspace.explore(beasts), ("--workspace", workspace.folder)
+    exploration.set_groups(exploration.collection.metadata["habitat"].head(8).to_dict())
+    assert steermap("export", beasts, "result", *place)[0] == 0
+    assert {"report.html", "labels.xlsx", "counts.svg", "map.png"} <= {
+        path.name for path in (tmp_path / "result").iterdir()
+    }
+    code, _, err = steermap("export", beasts, "result", *place)
+    assert code == 2 and "exists already" in err
+
+    pd.read_csv(beasts).tail(9).to_csv("later.csv", index=False)
+    code, _, err = steermap("apply", beasts, "later.csv", "--out", "new.csv", "--counts-out", "n.csv", *place)
+    counts = pd.read_csv("n.csv", index_col="group")["estimate"]
+    assert code == 0 and "unchecked guesses" in err
+    assert counts.to_dict() == pd.read_csv("new.csv")["group"].value_counts().to_dict() and counts.sum() == 9

@@ -168,6 +168,7 @@ def test_an_upload_that_cannot_be_read_is_discarded_in_a_click(serve, workspace,
 def test_back_forward_reload_and_a_link_lead_to_their_step(open_map, new_page, beasts):
     driver = open_map(beasts)
     page, first = driver.page, driver.position("beast C")
+    driver.learn_by("Feature weights")  # after which the view is fitted anew, as after a reload
     teach(driver)
     taught, link = driver.position("beast C"), page.url
     assert link.endswith("?step=1") and np.abs(taught - first).max() > 5

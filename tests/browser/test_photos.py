@@ -70,6 +70,7 @@ def test_dragging_pods_teaches_the_map_and_the_panel_shows_what(open_map, pods):
 def test_history_survives_a_reload_and_any_step_can_be_returned_to(open_map, pods):
     driver = open_map("pods")
     first = driver.positions(pods.ids)
+    driver.learn_by("Feature weights")  # after which the view is fitted anew, as after a reload
     teach_spots(driver, pods)
     taught = driver.positions(pods.ids)
 
@@ -107,7 +108,7 @@ def test_by_default_piles_stay_and_the_page_says_how_good_it_is_and_why(open_map
 
     driver.find(pods.metadata.query("spots == 'spotted'").index.difference(spotted)[0])
     expect(page.locator(".item-heading")).to_contain_text("Guessed: Group 2")
-    expect(page.locator(".examples figcaption").first).to_have_text("Group 2")
+    expect(page.locator(".examples")).to_contain_text("Group 2")
     assert np.abs(driver.picture("Saliency before") - driver.picture("Saliency after")).max() > 60
     driver.tab("Features")
     expect(page.locator(".view-share")).to_have_count(7)

@@ -19,6 +19,7 @@ def test_history_survives_a_killed_server_and_so_do_unsent_drags(new_page, beast
     arguments = "serve", beasts, "--workspace", tmp_path
     with running(*arguments) as (_, address):
         first = driver.open(address).position("beast C")
+        driver.learn_by("Feature weights")  # after which the view is fitted anew, as after a reload
         driver.pile(["beast A", "beast B"], 0.8, 0.5)
         driver.update()
         taught = driver.position("beast C")

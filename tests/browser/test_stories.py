@@ -60,6 +60,10 @@ def test_pods_are_sorted_and_the_saliency_shows_the_disease(open_map, data):
     driver.update()
     assert score(driver, labels) > untaught + 0.1
 
+    if data:  # on real pods, a transformer's weighted saliency finds the pod but not its lesions
+        driver.press("Build on this")
+        driver.learn_by("Automatic")
+        driver.update()
     diseased = traits.query("folder == 'disease'" if data else "spots == 'spotted' and ripeness == 'green'")
     contrasts = []
     for item in diseased.index[1::4][:4]:

@@ -31,7 +31,7 @@ class Scene:
             values |= {"filename": "css/font/bootstrap-icons.min.css"} if "bootstrap" in rule.rule else {}
             for method in rule.methods - {"HEAD", "OPTIONS"}:
                 path = adapter.build(rule.endpoint, {name: values[name] for name in rule.arguments}, method)
-                yield rule.rule, method, f"{path}?job={values['job']}&known=0"
+                yield rule.rule, method, f"{path}?job={values['job']}&known=0&field=group"
 
     def ask(self, who, method, path):
         body = {"name": "new", "label": "new", "ids": [], "bytes": 0, "files": 1, "path": "/"}
@@ -95,7 +95,7 @@ def scene(workspace, key, photos, tmp_path, monkeypatch):
     theirs = {
         **dict.fromkeys(("step", "row", "number", "model_step", "before_step"), 0),
         **{"key": private, "job": job, "upload": workspace.uploads.begin(0, 1), "token": "guessed"},
-        **{"x": 0.5, "y": 0.5, "method": "backprop", "name": "layout", "table": "galaxy"},
+        **{"x": 0.5, "y": 0.5, "method": "backprop", "name": "layout", "table": "galaxy", "file": "map.svg"},
         **{"filename": "map/page.js", "path": f"e/{private}"},
         **{"package_name": "dash", "fingerprinted_path": "dcc/dash_core_components.js"},
     }
@@ -139,7 +139,8 @@ def test_a_guest_cannot_manage_even_their_own_copy(scene):
         if "<key>" in rule and scene.ask("guest", method, path).status_code != 403:
             answered.add(path.partition("?")[0].replace(f"/{scene.copy}", ""))
     others = {path for path in answered if not path.startswith("/media/")}
-    assert others == {"/export/layout.csv", "/export/lassoed.csv", "/maps/news"}
+    looking = {f"/review/{name}" for name in ("fields", "choices", "shown", "queue")} | {"/results/map.svg"}
+    assert others == {"/export/layout.csv", "/export/lassoed.csv", "/maps/news", *looking}
     assert scene.records() == before
 
 

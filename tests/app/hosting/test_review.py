@@ -1,0 +1,47 @@
+import pytest
+
+from .visitor import Visitor
+
+QUEUE = {"group": "sea", "first": "", "second": "", "filter": "", "passed": [], "count": 5}
+LABELS = {"beast A": "land", "beast B": "sea", "beast C": "land", "beast D": "sea"}
+
+
+@pytest.fixture
+def labelled(member, key):
+    member.cookies.set("steermap-author", "bench%202")
+    member.post(f"review/{key}/steps", json={"action": "label", "labels": LABELS}).raise_for_status()
+    return key
+
+
+def test_a_label_records_who_gave_it_and_the_check_hides_the_guess(member, labelled, workspace):
+    assert set(workspace.exploration(labelled).labels["by"].dropna()) == {"bench 2"}
+    guessed, blind = (
+        member.post(f"review/{labelled}/queue", json=QUEUE | {"order": order}).json()["tiles"]
+        for order in ("surest", "check")
+    )
+    assert {tile["group"] for tile in guessed} == {"sea"}
+    assert len(blind) == 5 and not any({"group", "confidence"} & set(tile) for tile in blind)
+
+
+def test_undo_does_not_take_back_someone_elses_label(member, labelled, workspace):
+    mine = workspace.exploration(labelled).step.number
+    workspace.exploration(labelled).set_groups({"beast E": "land"})
+    answer = member.post(f"review/{labelled}/steps", json={"action": "undo", "step": mine})
+    assert not answer.ok and "changed elsewhere" in answer.text
+    assert workspace.exploration(labelled).labels["given"].count() == 5
+
+
+def test_a_guest_looks_and_changes_nothing(member, labelled, workspace):
+    guest, before = Visitor(member.address), workspace.exploration(labelled).labels
+    key = guest.follow(member.invite(labelled)["address"])
+    assert guest.post(f"review/{key}/queue", json=QUEUE | {"order": "surest"}).json()["tiles"]
+    assert "These are unchecked guesses" in guest.get(f"results/{key}/report.html").text
+    for action in ("label", "check"):
+        answer = guest.post(f"review/{key}/steps", json={"action": action, "labels": {"beast E": "sea"}})
+        assert answer.status_code == 403
+    assert workspace.exploration(labelled).labels.equals(before)
+    assert (
+        not Visitor(member.address)
+        .get(f"results/{key}/labels.csv", allow_redirects=False)
+        .text.count("beast")
+    )
