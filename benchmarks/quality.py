@@ -52,7 +52,7 @@ def main() -> None:
         runs = simulate(collection, task.label, learners=learners, moves_per_class=SIZES, **draws)
         tables.append(runs.assign(task=task.name))
         shown = runs[runs.moves_per_class.isin([0, task.moves_per_class])]
-        table = shown.groupby(["moves_per_class", "learner"])[[*CURVES, "score_moved"]].agg(
+        table = shown.groupby(["moves_per_class", "learner"])[[*CURVES, "accuracy_untaught"]].agg(
             ["mean", "std", "min"]
         )
         print(task.name, table.round(2).to_string(), sep="\n", end="\n\n", flush=True)
@@ -75,7 +75,8 @@ def main() -> None:
                 as_published=as_published,
                 **draws,
             )
-            table = runs[runs.moves_per_class > 0].groupby("learner", sort=False)[list(CURVES)].mean()
+            table = runs[runs.moves_per_class > 0].groupby("learner", sort=False)
+            table = table[[*CURVES, "accuracy_untaught"]].mean()
             print(
                 f"{task.name}, {backbone}, {as_published=}",
                 table.round(2).T.to_string(),

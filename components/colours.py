@@ -84,6 +84,9 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
     return _by_category(column, labels, dict(zip(names, CATEGORIES, strict=False)), rest, labels)
 
 
+class_labels = as_text  # its name in the first release
+
+
 def group_colours(snapshot: Snapshot) -> dict[str, str]:
     """In the order in which the groups were made, so that a new one recolours no other."""
     return {name: CATEGORIES[index % len(CATEGORIES)] for index, name in enumerate(snapshot.members)}

@@ -28,7 +28,12 @@ function content({ title, text, cells }, src) {
   const rows = (cells ?? []).map(([name, value]) =>
     element("div", { className: "cell" }, element("span", {}, name), value),
   );
-  return [element("b", {}, title), ...(text ? [element("p", {}, text)] : []), ...rows];
+  const isRepeated = text?.startsWith(title.replace(/…$/, "")); // a text with no title is named by its start
+  return [
+    ...(isRepeated ? [] : [element("b", {}, title)]),
+    ...(text ? [element("p", {}, text)] : []),
+    ...rows,
+  ];
 }
 
 /** @param {Tile} tile */

@@ -77,6 +77,11 @@ def features_by(backbone: str, collection: Collection, cache: FeatureCache, prog
     return ImageEncoder(wanted, cache).embed(pictures, progress).stacked(pictures)
 
 
+def default_features(collection: Collection, cache: FeatureCache, progress: Progress) -> Features:
+    """`features_by` Lite0, under its name in the first release."""
+    return features_by(LITE0, collection, cache, progress)
+
+
 def _named_objects(
     collection: Collection, backbone: str, is_known: Sequence[bool], cache: FeatureCache, progress: Progress
 ) -> list[dict[str, float]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Points, Rows
+from ...guessing import groups
 from ...libraries import load_scipy
 
 CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many times the gaps within them
@@ -63,3 +64,8 @@ def are_piles(positions: Points) -> bool:
     pile_of = piles(positions)
     spread = np.sqrt(((positions - centres_of(positions, pile_of)[pile_of]) ** 2).sum(axis=1).mean())
     return bool(spread <= PILE_SPREAD and (np.bincount(pile_of)[pile_of] > 1).mean() >= 0.6)
+
+
+def representatives(pile_of: Rows, total: int, random: np.random.Generator) -> Rows:
+    """Where the first release offered `guessing.groups.representatives`."""
+    return groups.representatives(pile_of, total, random)
