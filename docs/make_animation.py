@@ -37,7 +37,7 @@ def record(driver: MapDriver) -> list[tuple[float, bytes]]:
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
-        running("demo", "--workspace", folder) as (_, address),
+        running("demo", "--workspace", folder, env={"LOGNAME": "you"}) as (_, address),
         sync_playwright() as playwright,
     ):
         driver = MapDriver(playwright.chromium.launch(**CHROMIUM).new_page(viewport=SIZE)).open(address)
