@@ -99,6 +99,18 @@ def _parser() -> argparse.ArgumentParser:
     _simulation(command("simulate", "measure how well each learner recovers a known label from a few drags"))
     _galaxy(command("galaxy", "write a map of pictures and their words as CSV, or search the pictures"))
     _training(command("train-captioner", "train a captioner for the galaxy on your own captions"))
+    merge = command("merge", "take the labels of a copy that was labelled apart into a map")
+    merge.add_argument("exploration", metavar="MAP", help=MAP_HELP)
+    merge.add_argument("other", metavar="OTHER", help="another map of the workspace, or a .steermap file")
+    reread = command("reread", "change how a saved map reads its source; its labels stay")
+    reread.add_argument("exploration", metavar="MAP", help=MAP_HELP)
+    reread.add_argument("--moved-to", metavar="SOURCE", help="where its folder or file is now")
+    reread.add_argument("--corrected", action="store_true", help="read an older map by today's rules")
+    _reading(reread)
+    backup = command("backup", "write the whole workspace into one private file, also while it is served")
+    backup.add_argument("file", metavar="FILE", help="to be made, such as backup.zip")
+    restore = command("restore", "make a workspace from a backup; --workspace names an empty folder")
+    restore.add_argument("file", metavar="FILE", help="written by steermap backup")
     fetch = command("fetch", "download models now, so that no network is needed later")
     fetch.add_argument(
         "models", nargs="*", metavar="MODEL", help="names on the hub; default: all built-in ones"
@@ -185,3 +197,23 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--feature-columns", metavar="A,B,C", help="the columns of numbers to map by")
     group.add_argument("--backbone", metavar="MODEL", help=BACKBONE_HELP)
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in 1,234")
+    group.add_argument("--read-as", choices=("images", "table", "documents", "vectors"), help="what to map")
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    group.add_argument(
+        "--missing", metavar="CODES", help="numbers that mean no value, as --missing=-999,99; or none"
+    )
+    group.add_argument(
+        "--date-columns", metavar="A,B", help="columns whose numbers are a spreadsheet's dates"
+    )
+    group.add_argument(
+        "--brightness", metavar="HOW", help="of deep pictures: shared, each, or such as 100-4000"
+    )
+    group.add_argument("--channels", metavar="1,3", help="the channels that count")
+    group.add_argument("--frame", type=int, metavar="N", help="the time point or frame that counts")
+    for flag, meaning in {
+        "--keep-outliers": "leave values that lie far beyond the others as they are",
+        "--transpose": "map a table's columns, such as samples, by its rows",
+        "--logarithm": "map by log2(1 + value)",
+        "--every-file": "make items of masks, RAW files and the files of single channels too",
+    }.items():
+        group.add_argument(flag, action=argparse.BooleanOptionalAction, help=meaning)

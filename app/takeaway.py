@@ -1,13 +1,17 @@
 """Every file that a result can be taken away as, by name. The page and `steermap export` both ask here."""
 
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
 
 from ..components.results.charts import Question, chart
 from ..components.results.report import report
 from ..core import InputError
-from ..core.pictures import UnreadablePictureError, as_jpeg, subject
+from ..core.arrays import Mask
+from ..core.pictures import UnreadablePictureError, as_jpeg, as_png, subject
+from ..core.pixels import head_of, is_dicom
 from ..core.snapshot import Snapshot
 from ..core.sources import as_csv
 from ..core.takeaway.archive import zipped
@@ -15,6 +19,7 @@ from ..core.takeaway.citations import citations_by_group
 from ..core.takeaway.folders import pictures_by_group
 from ..core.takeaway.methods import methods_paragraph
 from ..core.takeaway.tables import as_workbook, labels_table
+from ..core.workspace.guests import current_guest
 
 EXAMPLE_SIDE = 280  # pixels, in the report
 
@@ -48,9 +53,22 @@ def content_of(file: str, name: str, question: Question, *, is_dark: bool = Fals
         sheets |= {"Counts by column": results.counts(question.by)} if question.by else {}
         yield as_workbook(sheets | {"Methods": pd.DataFrame({"Methods": [methods_paragraph(results)]})})
     elif stem == "pictures":
-        yield from zipped({}, pictures_by_group(now, shown))
+        yield from _zipped_pictures(now, shown)
     else:
         yield from zipped(citations_by_group(now, "ris" if stem == "ris" else "bib", shown), {})
+
+
+def _zipped_pictures(snapshot: Snapshot, shown: Mask) -> Iterator[bytes]:
+    """A guest gets a DICOM file as a PNG, since its tags name the patient."""
+    files = pictures_by_group(snapshot, shown)
+    seen = {picture.path: picture for picture in snapshot.collection.pictures.values()}
+    with tempfile.TemporaryDirectory() as scratch:
+        for number, (name, path) in enumerate(list(files.items()) if current_guest() else ()):
+            if is_dicom(head_of(path)):
+                del files[name]
+                files[f"{name}.png"] = Path(scratch, str(number))
+                files[f"{name}.png"].write_bytes(as_png(seen[path]))
+        yield from zipped({}, files)
 
 
 def _example(snapshot: Snapshot, item: str) -> bytes | None:

@@ -2,6 +2,8 @@
 import { isDashWaiting } from "./dom.js";
 import "./home/adding.js";
 import "./home/cards.js";
+import "./source/locating.js";
+import "./source/reading.js";
 
 /** The address, for app/pages/shell.py. */
 export const start = () => location.pathname + location.search;

@@ -1,20 +1,18 @@
-"""The items as a table under the map, and the dialog that chooses a table's columns."""
+"""The items as a table under the map."""
 
 import json
 
 import dash_ag_grid as dag
-import dash_bootstrap_components as dbc
 import numpy as np
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
 from ..core.arrays import Mask
-from ..core.collection import Columns
 from ..core.snapshot import Snapshot
 from ..core.wording import counted
 from . import ids
-from .widgets import attributes, icon, labelled
+from .widgets import attributes, icon
 
 MAX_CELLS = 400_000
 
@@ -70,35 +68,9 @@ def data_view(snapshot: Snapshot, passes: Mask | None = None) -> list[Component]
     if collection.kind == "table":
         bar.append(
             html.Button(
-                [icon("layout-three-columns"), "Choose columns"], id=ids.COLUMNS_OPEN, className="quiet"
+                [icon("layout-three-columns"), "Choose columns"],
+                className="quiet",
+                **attributes(data_reading=""),
             )
         )
     return [html.Div(bar, className="data-bar"), grid]
-
-
-def columns_dialog(columns: Columns) -> Component:
-    def choice(control: str, nothing: str, current: str | None) -> Component:
-        options = [{"value": "", "label": nothing}, *({"value": name, "label": name} for name in columns.all)]
-        return dbc.Select(options, current or "", id=control, placeholder=nothing)
-
-    def preset(text: str, names: tuple[str, ...]) -> Component:
-        return html.Button(text, className="link", **attributes(data_features=json.dumps(names)))
-
-    features = [
-        html.Legend(["Features", preset("All", columns.numeric), preset("None", ())]),
-        dbc.Checklist(list(columns.numeric), list(columns.features), id=ids.FEATURE_COLUMNS),
-    ]
-    note = "The choice is remembered for this file. It opens a map of its own; this one stays in the menu."
-    buttons = [
-        html.Form(html.Button("Cancel"), method="dialog"),
-        html.Button("Open with these columns", id=ids.COLUMNS_APPLY, className="primary"),
-    ]
-    parts = [
-        html.H2("Choose columns"),
-        labelled("Names", choice(ids.NAME_COLUMN, "Number the rows", columns.name)),
-        labelled("Pictures", choice(ids.PICTURE_COLUMN, "None", columns.picture)),
-        html.Fieldset(features),
-        html.P(note, className="note"),
-        html.Footer(buttons),
-    ]
-    return html.Dialog(parts, id=ids.COLUMNS_DIALOG, **attributes(aria_label="Choose columns"))

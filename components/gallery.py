@@ -8,7 +8,7 @@ import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from ..core.explain.words import figure
+from ..core.explain.words import shown_value
 from ..core.review.agreement import label_columns
 from ..core.review.filters import COLUMN, CONFIDENCE, GROUP, MAX_VALUES, categories, in_order
 from ..core.snapshot import Snapshot
@@ -82,8 +82,8 @@ def tiles(snapshot: Snapshot, links: Links, items: Sequence[str], *, is_blind: b
         if collection.texts:
             tile["text"] = excerpt(collection, item, MAX_TEXT)
         elif collection.kind == "table":
-            values = collection.values[collection.row_of[item]]
-            tile["cells"] = [[collection.feature_names[column], figure(values[column])] for column in leading]
+            names, values = collection.feature_names, collection.values[collection.row_of[item]]
+            tile["cells"] = [[names[at], shown_value(collection, names[at], values[at])] for at in leading]
         found.append(
             tile
             | ({} if is_blind else {name: label[name] for name in ("group", "source", "confidence", "by")})

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from ..core.explain.patches import Patch
 from ..core.review.agreement import label_columns
+from ..core.review.merging import conflicts_in
 from ..core.snapshot import SURE, Snapshot
 from ..core.wording import counted
 from .colours import group_colours
@@ -56,7 +57,18 @@ def lassoed(
     return section(f"{counted(count, 'item')} lassoed", form, *parts)
 
 
-def named_groups(snapshot: Snapshot, traits: Mapping[str, str]) -> Component:
+def conflicts(links: Links, snapshot: Snapshot) -> Component | None:
+    if not (count := conflicts_in(snapshot)["id"].nunique()):
+        return None
+    address = f"{page_link(links.root, links.key, 'gallery')}?order=conflicts"
+    note = f"Merged maps disagree on {counted(count, 'item')}. This map's labels hold until you decide."
+    return section("Conflicts", html.A("Decide in the gallery", href=address, className="button"), note=note)
+
+
+def named_groups(
+    snapshot: Snapshot, traits: Mapping[str, str], words: Mapping[str, Sequence[str]] | None = None
+) -> Component:
+    hidden = snapshot.state.records.hidden_words
     table, colours = snapshot.groups, group_colours(snapshot)
     cards = []
     for name, colour in colours.items():
@@ -83,10 +95,22 @@ def named_groups(snapshot: Snapshot, traits: Mapping[str, str]) -> Component:
             icon_button("x-lg", f"Dissolve {name}", **command("dissolve_group", group=name)),
         ]
         counts = html.P(f"{given:,} given, {len(own) - given:,} more guessed", className="note")
+        telling = [
+            html.Button(
+                word, className="word", title=f"Hide “{word}”", **command("hide_words", words=[*hidden, word])
+            )
+            for word in (words or {}).get(name, ())
+        ]
         cards.append(
-            html.Div([html.Div(top), counts, html.P(traits.get(name), className="traits")], className="group")
+            html.Div(
+                [html.Div(top), counts, html.P(telling or traits.get(name), className="traits")],
+                className="group",
+            )
         )
-    return section("Your groups", *cards)
+    again = html.Button(
+        f"Show {counted(len(hidden), 'hidden word')}", className="link", **command("hide_words", words=[])
+    )
+    return section("Your groups", *cards, again if hidden else None)
 
 
 def review(links: Links, snapshot: Snapshot) -> Component | None:

@@ -12,8 +12,9 @@ from ..core.sources.samples import SAMPLES
 from ..core.wording import counted
 from ..core.workspace import Entry, Job
 from ..core.workspace.covers import Card
+from ..core.workspace.trash import Deleted
 from . import ids
-from .links import exploration_file_link, page_link, preview_link
+from .links import exploration_file_link, export_link, page_link, preview_link
 from .widgets import attributes, button, icon, poll, progress
 
 KINDS = {
@@ -26,7 +27,13 @@ KINDS = {
 AGES = (("day", 24 * 3600), ("hour", 3600), ("minute", 60))
 
 
-def home_page(root: str, cards: Sequence[Card], jobs: Mapping[str, Job], has_roots: bool) -> Component:
+def home_page(
+    root: str,
+    cards: Sequence[Card],
+    jobs: Mapping[str, Job],
+    has_roots: bool,
+    deleted: Sequence[Deleted] = (),
+) -> Component:
     """`jobs` holds, by key, the reading of each map that is being read or has never opened."""
     opened = {card.entry.source for card in cards if card.entry.is_sample}
     samples = [
@@ -36,7 +43,7 @@ def home_page(root: str, cards: Sequence[Card], jobs: Mapping[str, Job], has_roo
     ]
     parts = [
         _drop_zone(has_roots),
-        html.Div(library(root, cards, jobs), id=ids.LIBRARY),
+        html.Div(library(root, cards, jobs, deleted), id=ids.LIBRARY),
         html.Div([html.Span("Try a sample"), *samples], className="samples", hidden=not samples),
         *poll(ids.LIBRARY_POLL, 700, disabled=not is_busy(jobs)),
     ]
@@ -47,23 +54,43 @@ def is_busy(jobs: Mapping[str, Job]) -> bool:
     return any(job.status == "running" for job in jobs.values())
 
 
-def library(root: str, cards: Sequence[Card], jobs: Mapping[str, Job]) -> list[Component]:
+def library(
+    root: str, cards: Sequence[Card], jobs: Mapping[str, Job], deleted: Sequence[Deleted] = ()
+) -> list[Component]:
     shelves: dict[str, list[Card]] = {}
     for card in cards:
         shelves.setdefault(card.entry.source, []).append(card)
-    return [
+    sections: list[Component] = [
         html.Section(
             [_heading(shelf), html.Div([_card(root, card, jobs.get(card.entry.key)) for card in shelf])],
             key=source,
         )
         for source, shelf in shelves.items()
     ]
+    return [*sections, _trash(deleted)] if deleted else sections
 
 
 def acts_on(entry: Entry, action: str) -> dict[str, Any]:
     """Attributes for a button that `assets/home/cards.js` answers."""
     uploaded = "" if entry.upload else None
     return attributes(data_act=action, data_key=entry.key, data_name=entry.name, data_uploaded=uploaded)
+
+
+def _trash(deleted: Sequence[Deleted]) -> Component:
+    rows = [
+        html.Li(
+            [
+                html.Span(each.entry.name),
+                html.Small(f"{counted(each.days_left, 'day')} left"),
+                html.Button("Restore", **acts_on(each.entry, "restore")),
+                html.Button("Delete for good…", className="quiet", **acts_on(each.entry, "purge")),
+            ],
+            key=each.entry.key,
+        )
+        for each in deleted
+    ]
+    summary = html.Summary([icon("trash3"), f"Trash ({len(deleted):,})"], className="button quiet")
+    return html.Details([summary, html.Ul(rows)], className="trash", key="trash")
 
 
 def _drop_zone(has_roots: bool) -> Component:
@@ -110,6 +137,8 @@ def _cover(root: str, card: Card, job: Job | None) -> Component:
         return html.Div([progress(job), html.Button("Cancel", **acts_on(card.entry, "stop"))])
     if job and job.status != "done":
         return html.P(job.message, className=job.status, title=job.message)
+    if card.entry.is_lost:
+        return html.P("Its files have been moved. Open it to say where.")
     if card.head is None:
         return html.P("Not read yet.")
     return html.Img(src=preview_link(root, card.entry.key, card.head), alt="")
@@ -120,7 +149,20 @@ def _menu(root: str, entry: Entry) -> Component:
         return html.Button(text, className=f"dropdown-item {action}", **acts_on(entry, action))
 
     download = html.A("Download", href=exploration_file_link(root, entry.key), className="dropdown-item")
-    read = [item("Duplicate", "duplicate"), item("Share…", "share"), download] if entry.kind else []
+    labels = html.A(
+        "Download the labels", href=export_link(root, entry.key, "given"), className="dropdown-item"
+    )
+    read = (
+        [
+            item("Duplicate", "duplicate"),
+            item("Merge labels from…", "merge"),
+            item("Share…", "share"),
+            download,
+            labels,
+        ]
+        if entry.kind
+        else []
+    )
     return dbc.DropdownMenu(
         [item("Rename…", "rename"), *read, dbc.DropdownMenuItem(divider=True), item("Delete…", "delete")],
         label=[icon("three-dots"), html.Span(f"Actions for {entry.name}", className="visually-hidden")],

@@ -77,12 +77,6 @@ DATA_TOGGLE = "data-toggle"
 DATA_VIEW = "data-view"
 DATA_REQUEST = "data-request"
 GRID = "grid"
-COLUMNS_OPEN = "columns-open"
-COLUMNS_DIALOG = "columns-dialog"
-NAME_COLUMN = "name-column"
-PICTURE_COLUMN = "picture-column"
-FEATURE_COLUMNS = "feature-columns"
-COLUMNS_APPLY = "columns-apply"
 
 # The Gallery and the Results. `assets/review` builds the rest of the first.
 GALLERY = "gallery-settings"  # store

@@ -10,7 +10,7 @@ from ..core import Collection
 from ..core.snapshot import Snapshot
 from ..core.workspace import Job
 from . import ids
-from .data_view import columns_dialog
+from .reading import reading_card
 from .stage import shown_count, side_panel, stage, status_line
 from .toolbar import toolbar
 from .widgets import poll, progress, unlabelled
@@ -50,8 +50,7 @@ def map_page(
                 ],
                 className="map-column",
             ),
-            _side_panel(collection),
-            columns_dialog(collection.columns) if collection.columns else None,
+            _side_panel(collection, is_new=step == 0 and credit is None),
             dcc.Store(ids.PLACE, data={"key": key, "step": step}),
             *(dcc.Store(store) for store in STORES),
         ],
@@ -116,9 +115,10 @@ def measures(stress: float | None, label: str, score: float) -> list[Component]:
     ]
 
 
-def _side_panel(collection: Collection) -> Component:
+def _side_panel(collection: Collection, is_new: bool) -> Component:
     first = "features" if has_sliders(collection) else "item"
-    return side_panel(TABS, first, html.Div(id=ids.PANEL), _parameters())
+    card = [reading_card(collection)] if is_new else []
+    return side_panel(TABS, first, *card, html.Div(id=ids.PANEL), _parameters())
 
 
 def _parameters() -> Component:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PureWindowsPath
 from typing import Literal
 
 import dash_bootstrap_components as dbc
@@ -15,11 +16,10 @@ from . import gallery, ids
 from .galaxy import page as galaxy
 from .home_page import acts_on
 from .links import exploration_file_link, export_link, page_link
-from .widgets import attributes, bullets, button, empty, icon, icon_button, poll, progress
+from .widgets import attributes, button, empty, icon, icon_button, poll, progress, unlabelled
 
 Role = Literal["alone", "team", "guest", "notebook"]  # "alone" has not had to sign in
 
-MAX_NOTES = 200
 MAX_SWITCHED = 12
 GUEST_MEANS = "What you teach here changes no one else's map. The team that shared it can look at your copy."
 SHORTCUTS = {
@@ -82,7 +82,13 @@ def header(
         for slug, title in (pages or {}).items()
         if current
     ]
-    tools = [_notes(notes)] if notes else []
+    tools = []
+    if current and pages:
+        marks = attributes(data_reading="", data_key=current.key)
+        hint = "What was found and decided" + (f": {counted(len(notes), 'note')}" if notes else "")
+        tools.append(
+            button("How it was read", hint, "info-circle", className="quiet", id="how-read", **marks)
+        )
     if current and pages and visit.keeps_maps:
         share = acts_on(current, "share")
         tools.append(
@@ -133,6 +139,31 @@ def asking(visit: Visit, entry: Entry, model: str, fault: str) -> Component:
     return html.Main(empty("cloud-download", "Download this map’s model?", text, *parts), className="centred")
 
 
+def lost(visit: Visit, entry: Entry, takes_paths: bool) -> Component:
+    """For a map whose source is no longer there. `assets/source/locating.js` answers it."""
+    text = (
+        f"It was at {entry.source}. Show Steermap its new place, and the labels find their items by content."
+    )
+    path = dbc.Input(name="place", placeholder="Its path now", required=True, autoComplete="off")
+    form = html.Form(
+        [unlabelled("Its path now", path), html.Button("Look there", className="primary")],
+        className="locate",
+        **attributes(data_locate=entry.key),
+    )
+    is_folder = entry.kind == "images" or not PureWindowsPath(entry.source).suffix
+    ways = [
+        html.Button(
+            f"Upload the {'folder' if is_folder else 'file'}…",
+            **attributes(data_send_source=entry.key, data_folder="" if is_folder else None),
+        ),
+        html.A("Download the labels", href=export_link(visit.root, entry.key, "given"), className="button"),
+    ]
+    parts = [*([form] if takes_paths else []), html.Div(ways, className="choices")]
+    return html.Main(
+        empty("question-circle", f"Where is {entry.name} now?", text, *parts), className="centred"
+    )
+
+
 def failed(visit: Visit, message: str, was_cancelled: bool = False) -> Component:
     root, entry = visit.root, visit.current
     again = "Carry on" if was_cancelled else "Try again"
@@ -148,7 +179,8 @@ def failed(visit: Visit, message: str, was_cancelled: bool = False) -> Component
             ways[0],
         ]
     elif entry and visit.keeps_maps:
-        ways.append(html.Button("Delete…", **acts_on(entry, "delete")))
+        labels = html.A("Download the labels", href=export_link(root, entry.key, "given"), className="button")
+        ways += [*([labels] if entry.kind else []), html.Button("Delete…", **acts_on(entry, "delete"))]
     words = ("exclamation-triangle", "This could not be opened", message)
     if was_cancelled:
         words = (
@@ -190,18 +222,6 @@ def _menu(icon_name: str, title: str, *content: Component, name: str) -> Compone
     )
 
 
-def _notes(notes: Sequence[str]) -> Component:
-    more = [f"And {len(notes) - MAX_NOTES:,} more."] if len(notes) > MAX_NOTES else []
-    title = dbc.DropdownMenuItem("What was left out, filled in or assumed", header=True)
-    return _menu(
-        "info-circle",
-        counted(len(notes), "note"),
-        title,
-        bullets([*notes[:MAX_NOTES], *more]),
-        name="notes",
-    )
-
-
 def _export(visit: Visit, entry: Entry, page: str) -> Component:
     def link(title: str, href: str) -> Component:
         return dbc.DropdownMenuItem(title, href=href, external_link=True)
@@ -218,6 +238,8 @@ def _export(visit: Visit, entry: Entry, page: str) -> Component:
         else []
     )
     items += [link(title, export_link(visit.root, entry.key, table)) for table, title in tables.items()]
+    if not page and entry.kind == "documents":
+        items.append(link("Each group’s words (CSV)", export_link(visit.root, entry.key, "words")))
     if not page:
         items += [
             drawn("Lassoed items (CSV)", "lassoed", "Lasso some items first"),

@@ -1,5 +1,6 @@
 """Everything that computes or stores. Imports neither Dash nor Flask."""
 
+from . import renamed as renamed  # isort: skip
 from .collection import Collection
 from .errors import InputError
 from .exploration import Exploration

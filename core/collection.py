@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,13 @@ import pandas as pd
 from .arrays import Features, Floats, Rows
 from .errors import InputError
 from .names import unique
+from .options import Kind, Limits, Origin, Setting
 from .pictures import Picture
 
 if TYPE_CHECKING:
     from .encoders.images import ImageEncoder
     from .encoders.texts import TextEncoder
-    from .sources.options import Origin
 
-Kind = Literal["images", "table", "vectors", "documents"]
 Value = TypeVar("Value")
 
 
@@ -34,6 +33,9 @@ class Columns:
     name: str | None  # gives the ids; None where the rows are numbered
     picture: str | None
     features: tuple[str, ...]
+    codes: dict[str, dict[str, float]] = field(
+        default_factory=dict
+    )  # for features in words: each word's number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +59,8 @@ class Collection:
     image_encoder: ImageEncoder | None = None
     text_encoder: TextEncoder | None = None
     origin: Origin | None = None
+    grey_scales: Mapping[str, Limits] = field(default_factory=dict)  # of deep pictures, by their layout
+    settings: tuple[Setting, ...] = ()  # what was decided in reading it, and could be decided otherwise
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -132,24 +136,35 @@ class Collection:
             picture_urls=of_kept(self.picture_urls),
         )
 
+    def renamed(self, ids: list[str]) -> Collection:
+        """The same items under other ids, given in their order."""
+        new = dict(zip(self.ids, ids, strict=True))
+        parts: dict[str, Any] = {
+            name: {new[item]: value for item, value in getattr(self, name).items()}
+            for name in ("titles", "texts", "pictures", "picture_urls")
+        }
+        return replace(self, ids=ids, metadata=self.metadata.set_axis(pd.Index(ids, name="id")), **parts)
+
+    def noting(self, *notes: str) -> Collection:
+        """With these notes first. What has been computed from the values is shared, not computed again."""
+        noted = replace(self, notes=[*notes, *self.notes])
+        vars(noted).update({name: value for name, value in vars(self).items() if name not in vars(noted)})
+        return noted
+
     def extended(self, more: Collection) -> Collection:
         """These items and then `more`, on the same scale. An id that is taken gets a number."""
-        renamed = dict(zip(more.ids, unique(more.ids, taken=self.ids), strict=True))
-
-        def joined(mine: Mapping[str, Value], theirs: Mapping[str, Value]) -> dict[str, Value]:
-            return {**mine, **{renamed[item]: value for item, value in theirs.items()}}
-
+        more = more.renamed(unique(more.ids, taken=self.ids))
         values = pd.DataFrame(more.values, columns=more.feature_names).reindex(columns=self.feature_names)
         if values.isna().any(axis=None):  # the source has gained a column since `more` was added
             values = values.fillna(pd.Series(np.median(self.values, axis=0), self.feature_names))
         return replace(
             self,
-            ids=[*self.ids, *renamed.values()],
+            ids=[*self.ids, *more.ids],
             values=np.concatenate([self.values, values.to_numpy(np.float32)]),
-            metadata=pd.concat([self.metadata, more.metadata.rename(index=renamed)]),
+            metadata=pd.concat([self.metadata, more.metadata]),
             notes=[*self.notes, *more.notes],
-            titles=joined(self.titles, more.titles),
-            texts=joined(self.texts, more.texts),
-            pictures=joined(self.pictures, more.pictures),
-            picture_urls=joined(self.picture_urls, more.picture_urls),
+            titles={**self.titles, **more.titles},
+            texts={**self.texts, **more.texts},
+            pictures={**self.pictures, **more.pictures},
+            picture_urls={**self.picture_urls, **more.picture_urls},
         )

@@ -5,8 +5,9 @@ import io
 import math
 import struct
 import warnings
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +15,16 @@ import pillow_heif
 from PIL import Image, ImageChops, ImageOps, UnidentifiedImageError
 
 from .errors import InputError
+from .limits import MAX_PIXELS
+from .pixels import TIFF_MARKS, head_of, is_dicom, joined_planes, read_planes
+from .pixels.levels import Rendering, rendered
+from .pixels.planes import Planes, Source
+from .pixels.raw import RAW_SUFFIXES, preview_of
 
 pillow_heif.register_heif_opener()
 # MAX_PIXELS is the limit that counts. Set once, because `catch_warnings` is not safe among threads.
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 
-MAX_PIXELS = 150_000_000
 THUMBNAIL_SIDE = 128
 MAX_THUMBNAIL_ASPECT = 2.5
 MARGIN_KEPT = 0.3  # the share of a plain margin that `subject_box` leaves
@@ -29,7 +34,8 @@ STANDS_OUT = [level > 12 for level in range(256)] * 3  # by the difference from 
 FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "HEIF", "TIFF", "BMP", "PPM", "JPEG2000")
 SUFFIXES = frozenset(
     {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".gif", ".webp", ".avif", ".heic", ".heif", ".tif", ".tiff"}
-    | {".bmp", ".pbm", ".pgm", ".ppm", ".jp2"}
+    | {".bmp", ".pbm", ".pgm", ".ppm", ".jp2", ".dcm"}
+    | RAW_SUFFIXES
 )
 
 
@@ -43,10 +49,13 @@ class UnreadablePictureError(InputError):
 
 @dataclass(frozen=True)
 class Picture:
-    """An image file. Whatever is computed from it is cached under its digest."""
+    """An image file, and how it is seen. Whatever is computed from it is cached under its digest."""
 
     path: Path
-    digest: str  # of the file's content
+    digest: str  # of the file's content, and of any `rendering`
+    rendering: Rendering | None = None  # for the pixels of an instrument
+    sources: tuple[Source, ...] = ()  # where it is spread over several files
+    original: str | None = None  # the digest of the file's content, where `digest` is another
 
     @classmethod
     def at(cls, path: Path) -> "Picture":
@@ -54,29 +63,76 @@ class Picture:
         with path.open("rb") as file:
             return cls(path, hashlib.file_digest(file, "sha256").hexdigest())
 
+    @property
+    def content(self) -> str:
+        """What it is known by, however it is seen."""
+        return self.original or self.digest
+
+    @property
+    def files(self) -> list[Path]:
+        return list(dict.fromkeys([self.path, *(source.path for source in self.sources)]))
+
+    def seen_as(self, rendering: Rendering) -> "Picture":
+        channels = [(source.channel, source.page) for source in self.sources]
+        digest = hashlib.sha256(repr((self.content, rendering, channels)).encode()).hexdigest()
+        return replace(self, digest=digest, rendering=rendering, original=self.content)
+
+    def moved(self, new_path: Callable[[Path], Path]) -> "Picture":
+        sources = tuple(source._replace(path=new_path(source.path)) for source in self.sources)
+        return replace(self, path=new_path(self.path), sources=sources)
+
+    def planes(self, frame: int | None = None) -> Planes | None:
+        """None for an ordinary picture. Raises as `load` does."""
+        with _naming_faults(self.path):
+            if self.sources:
+                return joined_planes(self.sources, frame)
+            return None if self.path.suffix.lower() in RAW_SUFFIXES else read_planes(self.path, frame)
+
     def load(self, side: int) -> Image.Image:
-        """The first frame, upright and in RGB. Decoding may reduce it, but not below `side` pixels.
+        """Upright and in RGB, on its collection's grey scale. It may be reduced, but not below `side` pixels.
 
         Raises:
             UnreadablePictureError: The file is gone, damaged, too large or no image.
         """
-        try:
-            with _opened(self.path) as image:
-                if image.width * image.height > MAX_PIXELS:
-                    raise Image.DecompressionBombError
-                image.draft("RGB", (side, side))
-                with suppress(struct.error, TypeError):  # damaged tags do not spoil the pixels
-                    ImageOps.exif_transpose(image, in_place=True)
-                return _as_rgb(image)
-        except Image.DecompressionBombError:
-            reason = f"it has more than {MAX_PIXELS // 10**6} megapixels"
-        except FileNotFoundError:
-            reason = "the file is gone"
-        except UnidentifiedImageError:
-            reason = "it is not an image of a known format" if self.path.stat().st_size else "it is empty"
-        except (OSError, ValueError, SyntaxError, EOFError, RuntimeError, struct.error, TypeError) as error:
-            reason = f"it is damaged or cut off ({str(error).strip()})"
-        raise UnreadablePictureError(self.path, reason)
+        with _naming_faults(self.path):
+            if self.rendering and (planes := self.planes(self.rendering.frame)):
+                return rendered(planes, self.rendering)
+            try:
+                return self._by_pillow(side)
+            except UnidentifiedImageError:
+                if planes := self.planes():
+                    return rendered(planes, Rendering())
+                raise
+
+    def _by_pillow(self, side: int) -> Image.Image:
+        preview = preview_of(self.path) if self.path.suffix.lower() in RAW_SUFFIXES else None
+        with preview or _opened(self.path) as image:
+            if image.width * image.height > MAX_PIXELS:
+                raise Image.DecompressionBombError
+            image.draft("RGB", (side, side))
+            with suppress(struct.error, TypeError):  # damaged tags do not spoil the pixels
+                ImageOps.exif_transpose(image, in_place=True)
+            return _as_rgb(image)
+
+
+@contextmanager
+def _naming_faults(path: Path) -> Iterator[None]:
+    try:
+        yield
+        return
+    except UnreadablePictureError:
+        raise
+    except Image.DecompressionBombError:
+        reason = f"it has more than {MAX_PIXELS // 10**6} megapixels"
+    except MemoryError:
+        reason = "it has too many planes to hold in memory"
+    except FileNotFoundError:
+        reason = "the file is gone"
+    except UnidentifiedImageError:
+        reason = "it is not an image of a known format" if path.stat().st_size else "it is empty"
+    except Exception as error:  # each decoder has its own family of errors
+        reason = f"it is damaged or cut off ({str(error).strip().partition(chr(10))[0][:120]})"
+    raise UnreadablePictureError(path, reason)
 
 
 def is_picture(path: Path) -> bool:
@@ -84,6 +140,8 @@ def is_picture(path: Path) -> bool:
     if path.suffix.lower() in SUFFIXES:
         return True
     try:
+        if (head := head_of(path)).startswith(TIFF_MARKS) or is_dicom(head):
+            return path.name.upper() != "DICOMDIR"
         with _opened(path):
             return True
     except Image.DecompressionBombError:
@@ -125,6 +183,14 @@ def as_jpeg(image: Image.Image) -> bytes:
     return buffer.getvalue()
 
 
+def as_png(picture: Picture) -> bytes:
+    """As it is seen, at full size, and with none of its file's tags."""
+    buffer, image = io.BytesIO(), picture.load(MAX_PIXELS)
+    image.info.clear()
+    image.save(buffer, "PNG", compress_level=3)
+    return buffer.getvalue()
+
+
 def _opened(path: Path) -> Image.Image:
     return Image.open(path, formats=FORMATS)
 
@@ -146,7 +212,7 @@ def _as_rgb(image: Image.Image) -> Image.Image:
 
 
 def _as_8_bit(image: Image.Image) -> Image.Image:
-    """Scale deep grey by the bit depth in use, so that 12 bits kept in 16 are not black."""
+    """For a picture with no `rendering`: by the bit depth in use, so that 12 bits kept in 16 are not black."""
     levels = np.nan_to_num(np.asarray(image, dtype=np.float32), posinf=0, neginf=0)
     clear = levels == image.info.get("transparency")
     levels = levels - min(float(levels.min()), 0)

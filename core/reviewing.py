@@ -8,12 +8,14 @@ from dataclasses import replace
 import pandas as pd
 
 from .errors import InputError
+from .explain.keywords import group_words
 from .guessing import questions
 from .history import Step
 from .instructions import checked_count, group_names
 from .review.agreement import Agreement, compared
 from .review.duplicates import near_duplicates
 from .review.filters import MAX_VALUES, Condition, column_of
+from .review.merging import conflicts_in, merged
 from .review.records import Records
 from .review.results import Results
 from .review.sampling import sample_of
@@ -92,7 +94,9 @@ class Reviewing(Timeline):
     def dissolve_group(self, group: str) -> Step:
         """Take all its members out of `group`. Nothing moves."""
         return self._regroup(
-            dict.fromkeys(self._members(group)), f"Dissolved {group}", self.snapshot().state.records
+            dict.fromkeys(self._members(group)),
+            f"Dissolved {group}",
+            self.snapshot().state.records.dissolved(group),
         )
 
     def doubts(self, count: int = 20) -> list[str]:
@@ -110,6 +114,35 @@ class Reviewing(Timeline):
     def compare(self, first: str, second: str) -> Agreement:
         """Each is an author, a column, "given", "checked" or "guessed"."""
         return compared(self.snapshot(), first, second)
+
+    def merge(self, other: "Reviewing", name: str = "the other map") -> Step:
+        """Take in the labels and checks of another map of the same items, whatever they are called there."""
+        now = self.snapshot()
+        both = merged(now, other.snapshot(), name)
+        state = replace(now.state, groups=both.groups, records=both.records, settled=len(now.state.additions))
+        return self._append(Step("group", f"Merged the labels of {name}", remark=both.remark), state)
+
+    def conflicts(self) -> pd.DataFrame:
+        """What merged maps disagree on: `id`, `group`, and `by` whom. Labelling an item again settles it."""
+        return conflicts_in(self.snapshot())
+
+    def keywords(self, count: int = 10) -> pd.DataFrame:
+        """For documents: each `group` with the `word`s that tell it from the others, the most telling first."""
+        terms = group_words(self.snapshot(), checked_count(count, "words"))
+        return pd.DataFrame(
+            [(name, word) for name in terms for word in terms[name]], columns=["group", "word"]
+        )
+
+    def hide_words(self, words: Sequence[str]) -> Step:
+        """Leave these words, and no others, out of the `keywords`."""
+        state, hidden = (
+            self.snapshot().state,
+            [word.lower() for word in ([words] if isinstance(words, str) else words)],
+        )
+        state = replace(state, records=replace(state.records, hidden_words=hidden))
+        return self._append(
+            Step("check", f"Hid {listed(hidden)}" if hidden else "Showed every word again"), state
+        )
 
     # Checking and counting
 

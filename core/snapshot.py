@@ -57,14 +57,21 @@ class Snapshot:
     def of(cls, base: Collection, state: State) -> "Snapshot":
         """A saved `state`, fitted to `base` as it is now.
 
-        Items that have gone are left out. Those that have come are placed, and nothing else moves.
+        Items that have gone are left out, and their labels kept for their return. Those that have come are
+        placed, and nothing else moves.
         """
         collection = reduce(Collection.extended, state.additions, base)
         if (state.ids, state.feature_names) == (collection.ids, collection.feature_names):
             return cls(collection, state)
         kept = [row for row, item in enumerate(state.ids) if item in collection.row_of]
+        labels = state.records.away | state.groups
+        groups = {item: name for item, name in (state.groups | labels).items() if item in collection.row_of}
+        records = replace(
+            state.records, away={item: name for item, name in labels.items() if item not in groups}
+        )
         if len(kept) < 2:
-            return cls.untaught(base, state.additions)
+            fresh = cls.untaught(base, state.additions)
+            return cls(collection, replace(fresh.state, groups=groups, records=records))
 
         known, layout = collection.rows(state.ids[row] for row in kept), np.zeros((len(collection), 2))
         layout[known] = state.layout[kept]
@@ -74,10 +81,12 @@ class Snapshot:
             feature_names=collection.feature_names,
             layout=layout,
             model=_for_features(state, collection.feature_names),
-            groups={item: name for item, name in state.groups.items() if item in collection.row_of},
+            groups=groups,
             placed=tuple(item for item in state.placed if item in collection.row_of),
-            records=state.records.joined_by(np.delete(np.array(collection.ids, object), known)),
+            records=records.joined_by(np.delete(np.array(collection.ids, object), known)),
         )
+        if len(known) == len(collection) and state.feature_names == collection.feature_names:
+            return cls(collection, fitted)
         whole, stress = _completed(cls(collection, fitted), known)
         return cls(collection, replace(fitted, layout=whole, stress=stress))
 

@@ -44,6 +44,7 @@ GUEST_ENDPOINTS = frozenset(
         "review.fields",
         "review.next_tiles",
         "review.shown",
+        "sources.reading",
     }
 )
 GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function

@@ -8,7 +8,7 @@ from ...core import InputError, Workspace
 from ...core.home import drafted
 from ...core.takeaway.folders import copy_pictures
 from ..takeaway import content_of, files_of
-from .terminal import progress_bar, saved_map, tell
+from .terminal import progress_bar, saved_map, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
@@ -22,6 +22,15 @@ def run(arguments: Namespace) -> None:
         raise InputError(
             f"{folder} is inside the map's own source, whose next reading would take it in. Choose another."
         )
+    if entry.is_lost:
+        folder.mkdir(parents=True)
+        write_csv(workspace.registry.labels(entry.key), str(folder / "labels.csv"))
+        tell(
+            [
+                f"{entry.source} is no longer there, so only what people said was written: {folder / 'labels.csv'}"
+            ]
+        )
+        return
     try:
         with progress_bar() as progress, drafted(folder) as draft:
             question = Question(workspace.exploration(entry.key, progress).results(), arguments.by)

@@ -4,9 +4,10 @@ import csv
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
@@ -18,12 +19,22 @@ from ...core.sources import Options, as_csv, enough_to_map, read_source
 from ...core.wording import listed
 from ...core.workspace import Entry
 
+PASSED_ON = (
+    "read_as",
+    "sheet",
+    "brightness",
+    "frame",
+    "keep_outliers",
+    "transpose",
+    "logarithm",
+    "every_file",
+)
 INPUTS = ("source", "exploration", "metadata", "moves", "hold_out", "backbone", "captioner")
 
 
 def reading_options(arguments: Namespace) -> Options:
     """Paths are made absolute, because the workspace keeps them."""
-    features, backbone = arguments.feature_columns, arguments.backbone
+    backbone, given = arguments.backbone, vars(arguments)
     if backbone:
         name, file, size = re.findall(r"^(.*=|)(.*?)(@\d+|)$", backbone, re.DOTALL)[0]
         is_path = Path(file).exists() and (Path(file).is_file() or any(Path(file).glob("*.json")))
@@ -33,10 +44,27 @@ def reading_options(arguments: Namespace) -> Options:
         id_column=arguments.id_column,
         text_column=arguments.text_column,
         picture_column=arguments.picture_column,
-        feature_columns=tuple(name.strip() for name in next(csv.reader([features]))) if features else None,
+        feature_columns=_names(arguments.feature_columns),
         backbone=backbone,
         decimal=arguments.decimal,
+        date_columns=_names(given.get("date_columns")),
+        missing=()
+        if given.get("missing") in ("none", "")
+        else _numbers(given.get("missing"), float, "--missing"),
+        channels=_numbers(given.get("channels"), int, "--channels"),
+        **{name: given.get(name) for name in PASSED_ON},
     )
+
+
+def _names(text: str | None) -> tuple[str, ...] | None:
+    return tuple(name.strip() for name in next(csv.reader([text]))) if text else None
+
+
+def _numbers(text: str | None, kind: Callable[[str], Any], flag: str) -> tuple[Any, ...] | None:
+    try:
+        return None if text is None else tuple(map(kind, text.split(",")))
+    except ValueError:
+        raise InputError(f"{flag} is {text!r}. Give numbers with commas between them.") from None
 
 
 def open_source(arguments: Namespace) -> Collection:

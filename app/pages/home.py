@@ -12,7 +12,12 @@ from ..services import Services
 
 
 def layout(services: Services) -> Component:
-    return home_page(services.root, *_contents(services), bool(services.settings.roots))
+    return home_page(
+        services.root,
+        *_contents(services),
+        bool(services.settings.roots),
+        services.workspace.trash.contents(),
+    )
 
 
 def register(app: Dash, services: Services) -> None:
@@ -24,7 +29,7 @@ def register(app: Dash, services: Services) -> None:
     )
     def refresh(_: int) -> tuple[list[Component], bool]:
         cards, jobs = _contents(services)
-        return library(services.root, cards, jobs), not is_busy(jobs)
+        return library(services.root, cards, jobs, services.workspace.trash.contents()), not is_busy(jobs)
 
 
 def _contents(services: Services) -> tuple[list[covers.Card], dict[str, Job]]:

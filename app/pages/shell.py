@@ -42,6 +42,11 @@ def register(app: Dash, services: Services, front: str | None) -> None:
         try:
             entry = workspace.entry(wanted.key)
             visit = replace(visit, current=entry)
+            if not workspace.is_open(entry) and entry.is_lost:
+                if not visit.keeps_maps:
+                    raise InputError("This map's files have been moved. Tell whoever shared it.")
+                takes_paths = bool(services.settings.roots) or not services.settings.is_locked
+                return [shell.header(visit), shell.lost(visit, entry, takes_paths)]
             if not workspace.is_open(entry):
                 job = services.jobs.wait(opened or services.open(entry), PATIENCE)
                 if job.status == "running":

@@ -16,6 +16,7 @@ from .fields import field
 TABLES: dict[str, Callable[[Exploration], pd.DataFrame]] = {
     "layout": Exploration.export,
     "groups": lambda exploration: exploration.groups,
+    "words": lambda exploration: exploration.keywords(20),
     "weights": lambda exploration: exploration.weights.to_frame(),
 }
 
@@ -29,6 +30,12 @@ def blueprint(services: Services) -> Blueprint:
     @exports.get(f"/<any({', '.join(TABLES)}):name>.csv")
     def table(key: str, name: str) -> Response:
         return csv_file(TABLES[name](at_step(key)), f"{workspace.entry(key).name}-{name}")
+
+    @exports.get("/given.csv")
+    def given(key: str) -> Response:
+        """It needs no source, so it works for a map that cannot be opened."""
+        entry = workspace.entry(key)
+        return csv_file(workspace.registry.labels(entry.key), f"{entry.name}-labels")
 
     @exports.post("/lassoed.csv")
     def lassoed(key: str) -> Response:

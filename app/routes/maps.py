@@ -1,5 +1,6 @@
 """Looking after explorations: their names, copies, previews and guest links."""
 
+import time
 from dataclasses import asdict
 from typing import Any
 
@@ -10,10 +11,13 @@ from ...components.links import guest_link, page_link
 from ...components.preview import preview_picture
 from ...core.encoders.cache import FeatureCache
 from ...core.encoders.thumbnails import thumbnails
-from ...core.workspace import covers
+from ...core.workspace import Entry, covers, rereading
+from ...core.workspace.guests import current_guest
 from ..services import Services
 from .fields import field
 from .media import FOR_EVER
+
+FILES_A_SECOND = 2000  # that are looked at for changes, at most
 
 
 def blueprint(services: Services) -> Blueprint:
@@ -49,10 +53,26 @@ def blueprint(services: Services) -> Blueprint:
 
     @maps.get("/news")
     def news(key: str) -> dict[str, Any]:
-        """The steps after the first `known`, so that a page can tell of other people's."""
-        steps = workspace.history(workspace.entry(key)).steps()
+        """The steps after the first `known`, so that a page can tell of other people's; and of its source."""
+        entry = workspace.entry(key)
+        steps = workspace.history(entry).steps()
         fresh = steps[request.args.get("known", len(steps), type=int) :]
-        return {"count": len(steps), "steps": [{"number": s.number, "summary": s.summary} for s in fresh]}
+        told = [{"number": step.number, "summary": step.summary} for step in fresh]
+        return {
+            "count": len(steps),
+            "steps": told,
+            "source": None if current_guest() else _source_news(services, entry),
+        }
+
+    @maps.post("/trash")
+    def restore(key: str) -> Response:
+        workspace.trash.restore(key)
+        return Response(status=204)
+
+    @maps.delete("/trash")
+    def delete_for_good(key: str) -> Response:
+        workspace.trash.remove(key)
+        return Response(status=204)
 
     @maps.get("/preview/<int:step>")
     def preview(key: str, step: int) -> Response:
@@ -83,3 +103,15 @@ def blueprint(services: Services) -> Blueprint:
         return links(key)
 
     return maps
+
+
+def _source_news(services: Services, entry: Entry) -> dict[str, object] | None:
+    workspace = services.workspace
+    if not workspace.is_open(entry) or workspace.is_partial(entry):
+        return None
+    period = int(time.time() / max(len(workspace.collection(entry)) / FILES_A_SECOND, 2))
+    (changes,) = services.cached(
+        f"changes {entry.key} {entry.revision} {period}", lambda: [workspace.changes(entry)]
+    )
+    asked = workspace.registry.questions(entry.key) and rereading.open_questions(workspace, entry.key)
+    return {"changes": changes, "news": workspace.registry.news(entry.key), "questions": len(asked)}

@@ -11,6 +11,7 @@ from ...components.gallery import filter_choices, filter_fields, group_list, til
 from ...core import Exploration, InputError
 from ...core.review.agreement import compared
 from ...core.review.filters import cells_of, conditions_from, passing
+from ...core.review.merging import conflicts_in
 from ...core.review.queues import Wanted, queue
 from ...core.review.sampling import sample_of
 from ...core.snapshot import Snapshot
@@ -112,6 +113,10 @@ def _notes(order: str, now: Snapshot, items: list[str], pair: tuple[str, str]) -
     if order == "disagreements":
         both, (one, other) = compared(now, *pair).labels, (name.partition(":")[2] or name for name in pair)
         return [f"{one}: {first} · {other}: {second}" for first, second in both.loc[items].to_numpy()]
+    if order == "conflicts":
+        said = conflicts_in(now)
+        lines = (said["by"] + ": " + said["group"]).groupby(said["id"]).agg(" · ".join)
+        return lines[items].tolist()
     if order == "duplicates":
         return [
             f"Like {now.collection.title(items[index ^ 1])}" if index ^ 1 < len(items) else ""

@@ -2,6 +2,8 @@
 import { ask, ROOT } from "../api.js";
 import { closeMenuOf, closer, openDialog } from "../dialog.js";
 import { button, byId, delegate, element, setProps } from "../dom.js";
+import { merge } from "../source/merging.js";
+import { purge } from "../source/trash.js";
 import { share } from "./share.js";
 
 const refresh = () => byId("library") && setProps("library-poll", { data: Date.now() });
@@ -32,11 +34,11 @@ function remove({ key, name, uploaded }) {
   const files =
     uploaded === undefined
       ? "The files that it was made from stay where they are."
-      : "So do its uploaded files, unless another map uses them.";
+      : "Its uploaded files go with it.";
   const warning = element(
     "p",
     {},
-    `Its steps and guest links go with it, for everybody. ${files} This cannot be undone.`,
+    `It goes into the trash for everybody, and its guest links stop working. ${files} For 30 days it can be restored from the home page.`,
   );
   const confirm = () =>
     dialog.attempt(async () => {
@@ -71,6 +73,9 @@ const atOnce =
 const ACTIONS = {
   rename,
   share,
+  merge: (source) => merge(source, refresh),
+  restore: (source) => atOnce("POST", "trash")(source),
+  purge: (source) => purge(source, refresh),
   delete: remove,
   discard,
   duplicate: atOnce("POST", "copies"),

@@ -1,6 +1,7 @@
 // Tells of steps that someone else has added. The map never moves under the user: they choose to look.
 import { ask } from "../api.js";
 import { button, byId, element, icon } from "../dom.js";
+import { tellOfSource } from "../source/changes.js";
 import { on } from "../stage/events.js";
 import { counted } from "../wording.js";
 import { send } from "./commands.js";
@@ -20,6 +21,7 @@ async function look() {
   });
   // While busy, the newest step may be this page's own.
   if (!news || map.busy) return;
+  tellOfSource(map.scene.key, news.source);
   unseen.push(...news.steps.filter(({ number }) => number >= known));
   known = news.count;
   if (news.steps.length) tell();

@@ -8,7 +8,6 @@ import { NONE, pointOf, unpack } from "../stage/packed.js";
 import * as address from "./address.js";
 import { fit, pixelsOf, refit } from "./camera.js";
 import * as closerLook from "./closer_look.js";
-import * as columns from "./columns.js";
 import * as controls from "./controls.js";
 import * as data from "./data.js";
 import * as exports from "./exports.js";
@@ -40,7 +39,6 @@ const PARTS = [
   find,
   sliders,
   data,
-  columns,
   upload,
   showMe,
   closerLook,

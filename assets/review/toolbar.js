@@ -15,6 +15,7 @@ export const ORDERS = {
   doubts: ["Doubtful labels", "The model disputes no more of your labels."],
   duplicates: ["Near-duplicates", "No more near-duplicates were found."],
   disagreements: ["Disagreements", "There are no more disagreements."],
+  conflicts: ["Conflicts of a merge", "Every conflict is settled."],
   check: ["Random check", "Every item is labelled or checked."],
 };
 export const BY_GROUP = ["surest", "unsure", "labelled"];
@@ -32,7 +33,7 @@ export function viewControls({ view, queue }, mayLabel, show) {
   const isOffered = (/** @type {string} */ order) =>
     order === view.order ||
     ["next", "duplicates"].includes(order) ||
-    (hasGroups && order !== "disagreements" && (mayLabel || order !== "check"));
+    (hasGroups && !["disagreements", "conflicts"].includes(order) && (mayLabel || order !== "check"));
   const orders = Object.entries(ORDERS).filter(([order]) => isOffered(order));
   const ordering = select(
     "order",

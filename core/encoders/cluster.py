@@ -14,7 +14,7 @@ import distributed
 
 from ..errors import InputError
 from ..home import write_atomically
-from ..pictures import Picture
+from ..pictures import SUFFIXES, Picture
 from ..progress import Progress, silent
 from .backbones import Backbone, model_files
 from .cache import FeatureCache
@@ -25,6 +25,8 @@ CONNECT_SECONDS = 10
 TASK_FILES = 32
 TASK_BYTES = 4 * 2**20
 RESUME = "What was finished is kept, so run the same command again"
+
+Task = list[tuple[Picture, list[bytes]]]  # each with the content of its files
 
 logger = logging.getLogger(__name__)
 
@@ -126,25 +128,35 @@ def _threads(client: distributed.Client) -> int:
     return sum(client.nthreads().values())
 
 
-def _tasks(pictures: Sequence[Picture], unopened: list[Look]) -> Iterator[list[tuple[str, bytes]]]:
-    """Digests and contents, a few at a time. Files that can no longer be opened are added to `unopened`."""
-    task: list[tuple[str, bytes]] = []
+def _tasks(pictures: Sequence[Picture], unopened: list[Look]) -> Iterator[Task]:
+    """A few pictures at a time. Those whose files can no longer be opened are added to `unopened`."""
+    task: Task = []
     for picture in pictures:
+        names = {path: Path(f"{number}{_suffix(path)}") for number, path in enumerate(picture.files)}
         try:
-            task.append((picture.digest, picture.path.read_bytes()))
+            task.append((picture.moved(names.__getitem__), [path.read_bytes() for path in names]))
         except OSError as error:
             unopened.append(Look(picture.digest, {}, f"it cannot be read ({error.strerror})"))
-        if len(task) == TASK_FILES or sum(len(content) for _, content in task) >= TASK_BYTES:
+        if (
+            len(task) == TASK_FILES
+            or sum(len(each) for _, contents in task for each in contents) >= TASK_BYTES
+        ):
             yield task
             task = []
     if task:
         yield task
 
 
-def _look_there(equipment: str, files: list[tuple[str, bytes]], wanted: Sequence[Output]) -> list[Look]:
+def _suffix(path: Path) -> str:
+    return path.suffix if path.suffix.lower() in SUFFIXES else ""
+
+
+def _look_there(equipment: str, task: Task, wanted: Sequence[Output]) -> list[Look]:
     worker: Any = distributed.get_worker()
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
-        pictures = [Picture(Path(folder, digest), digest) for digest, _ in files]
-        for picture, (_, content) in zip(pictures, files, strict=True):
-            picture.path.write_bytes(content)
+        pictures = [picture.moved(Path(folder, picture.digest).joinpath) for picture, _ in task]
+        for picture, (_, contents) in zip(pictures, task, strict=True):
+            picture.path.parent.mkdir()
+            for path, content in zip(picture.files, contents, strict=True):
+                path.write_bytes(content)
         return look(pictures, worker.plugins[equipment].runner(), wanted)

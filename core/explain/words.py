@@ -1,9 +1,11 @@
 """What a table's map has learned, in sentences."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
+from ..collection import Collection
 from ..history import Step
 from ..learners.drags.piles import piles
 from ..snapshot import Snapshot
@@ -50,6 +52,12 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) + 0.5 < 1e9 else f"{value:.3g}"
 
 
+def shown_value(collection: Collection, feature: str, value: float) -> str:
+    """The word that a number stands for, in a column of answers or categories; else its `figure`."""
+    codes = collection.columns.codes.get(feature, {}) if collection.columns else {}
+    return next((word for word, number in codes.items() if number == value), None) or figure(value)
+
+
 def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
     """The ids in each pile that `lesson` made, the largest first, under a label that names some of them."""
     collection, made = snapshot.collection, dict[str, list[str]]()
@@ -80,10 +88,14 @@ def _standing(snapshot: Snapshot, items: list[str], features: list[int]) -> str:
     """Such as "high in size (80) and speed (12); low in fur (3)"."""
     collection, rows = snapshot.collection, snapshot.collection.rows(items)
     levels: dict[str, list[str]] = {"high": [], "low": [], "near the average": []}
+    answers = []
     for index in features:
         offset = snapshot.features[rows, index].mean()
         level = "high" if offset > NOTABLE else "low" if offset < -NOTABLE else "near the average"
-        levels[level].append(
-            f"{collection.feature_names[index]} ({figure(collection.values[rows, index].mean())})"
-        )
-    return "; ".join(f"{level} in {listed(names)}" for level, names in levels.items() if names)
+        name, values = collection.feature_names[index], collection.values[rows, index]
+        if collection.columns and name in collection.columns.codes:
+            usual, count = Counter(values.tolist()).most_common(1)[0]
+            answers.append(f"{name}: {shown_value(collection, name, usual)} ({count} of {len(rows)})")
+        else:
+            levels[level].append(f"{name} ({figure(values.mean())})")
+    return "; ".join([*(f"{level} in {listed(names)}" for level, names in levels.items() if names), *answers])

@@ -14,6 +14,7 @@ from ..guessing import questions
 from ..snapshot import Snapshot
 from .agreement import compared
 from .duplicates import near_duplicates
+from .merging import conflicts_in
 from .sampling import sample_of
 
 MAX_SUGGESTED = 200
@@ -86,6 +87,11 @@ def _disagreements(wanted: Wanted) -> Rows:
     return rows[wanted.shown[rows]]
 
 
+def _conflicts(wanted: Wanted) -> Rows:
+    rows = wanted.now.collection.rows(conflicts_in(wanted.now)["id"].unique())
+    return rows[wanted.shown[rows]]
+
+
 def _to_check(wanted: Wanted) -> Rows:
     """Never filtered, or it would be no sample of the whole."""
     return sample_of(wanted.now, wanted.seed).next(MAX_SUGGESTED)
@@ -99,5 +105,6 @@ ORDERS: dict[str, Callable[[Wanted], Rows]] = {
     "doubts": _doubts,
     "duplicates": _duplicates,
     "disagreements": _disagreements,
+    "conflicts": _conflicts,
     "check": _to_check,
 }

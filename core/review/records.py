@@ -1,6 +1,6 @@
 """Who gave each label, and the answers to the random check, which measure the model and never teach it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 
@@ -13,6 +13,11 @@ class Records:
     checkers: dict[str, str] = field(default_factory=dict)
     # Items that came after a check, batch by batch. They had no chance to be drawn, so each is sampled anew.
     arrivals: list[list[str]] = field(default_factory=list)
+    away: dict[str, str] = field(
+        default_factory=dict
+    )  # the groups of items that have left, until they return
+    disputed: list[str] = field(default_factory=list)  # labelled differently in merged maps, and not since
+    hidden_words: list[str] = field(default_factory=list)  # never shown as a group's words
 
     def authors(self, groups: Mapping[str, str]) -> dict[str, str]:
         """For each of the given `groups`, the latest person who said so."""
@@ -27,19 +32,38 @@ class Records:
         """An empty name takes the author's label back."""
         own = {item: name for item, name in (self.said.get(author, {}) | dict(labels)).items() if name}
         others = {other: theirs for other, theirs in self.said.items() if other != author}
-        return replace(self, said=others | {author: own} if own else others)
+        return replace(self._settling(labels), said=others | {author: own} if own else others)
 
     def checked(self, author: str, answers: Mapping[str, str]) -> "Records":
         checks = {item: name for item, name in (self.checks | dict(answers)).items() if name}
         checkers = self.checkers | dict.fromkeys(answers, author)
-        return replace(self, checks=checks, checkers={item: checkers.get(item, "") for item in checks})
+        return replace(
+            self._settling(answers), checks=checks, checkers={item: checkers.get(item, "") for item in checks}
+        )
 
     def renamed(self, old: str, new: str) -> "Records":
         def changed(labels: dict[str, str]) -> dict[str, str]:
             return {item: new if name == old else name for item, name in labels.items()}
 
         said = {author: changed(labels) for author, labels in self.said.items()}
-        return replace(self, said=said, checks=changed(self.checks))
+        return replace(self, said=said, checks=changed(self.checks), away=changed(self.away))
+
+    def dissolved(self, group: str) -> "Records":
+        return replace(self, away={item: name for item, name in self.away.items() if name != group})
+
+    def with_ids(self, new: Callable[[str], str]) -> "Records":
+        def changed(by_id: dict[str, str]) -> dict[str, str]:
+            return {new(item): value for item, value in by_id.items()}
+
+        return replace(
+            self,
+            said={author: changed(labels) for author, labels in self.said.items()},
+            checks=changed(self.checks),
+            checkers=changed(self.checkers),
+            arrivals=[list(map(new, batch)) for batch in self.arrivals],
+            away=changed(self.away),
+            disputed=list(map(new, self.disputed)),
+        )
 
     def joined_by(self, items: Iterable[str]) -> "Records":
         """Items that come between the same two checks are one batch."""
@@ -49,3 +73,6 @@ class Records:
         if self.arrivals and self.checks.keys().isdisjoint(self.arrivals[-1]):
             return replace(self, arrivals=[*self.arrivals[:-1], [*self.arrivals[-1], *new]])
         return replace(self, arrivals=[*self.arrivals, new])
+
+    def _settling(self, items: Mapping[str, str]) -> "Records":
+        return replace(self, disputed=[item for item in self.disputed if item not in items])

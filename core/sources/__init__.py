@@ -4,27 +4,31 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..collection import Collection, Kind
+from ..collection import Collection
 from ..encoders.cache import FeatureCache
 from ..encoders.hardware import on_cluster, use_device
 from ..errors import InputError
 from ..home import workspace_folder
+from ..limits import check_count
+from ..options import Kind, Options, Origin
 from ..progress import Progress, silent
 from ..wording import counted
+from .builders.vectors import read_vectors
 from .contents import read_folder
 from .export import as_csv
-from .files import read_file, read_rows
-from .folders import unpacked
-from .grid import Grid
-from .options import Options, Origin, Reading, check_count
-from .table_files import read_grid
-from .vectors import read_vectors
+from .files import read_file
+from .formats import recognise
+from .reading import Reading
+from .rows import read_rows
+from .storage.folders import stamps_of, unpacked
+from .tabular.grid import Grid
+from .tabular.table_files import read_grid, read_typed_grid
 
 __all__ = [
     "Grid",
@@ -40,11 +44,13 @@ __all__ = [
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Floats
 
+OF_PICTURES = ("brightness", "channels", "frame")
+OF_TABLES = ("feature_columns", "missing", "date_columns", "keep_outliers", "transpose", "logarithm")
 IDLE_OPTIONS: dict[Kind, tuple[str, ...]] = {
-    "images": ("text_column", "picture_column", "feature_columns"),
+    "images": ("text_column", *OF_TABLES),
     "table": ("backbone",),
-    "vectors": ("text_column", "feature_columns", "backbone"),
-    "documents": ("picture_column", "feature_columns"),
+    "vectors": ("text_column", "backbone", *OF_TABLES),
+    "documents": ("picture_column", *OF_TABLES, *OF_PICTURES),
 }
 
 
@@ -58,6 +64,17 @@ def open_collection(
     feature_columns: Sequence[str] | None = None,
     backbone: str | None = None,
     decimal: str | None = None,
+    read_as: Kind | None = None,
+    sheet: str | None = None,
+    missing: Sequence[float] | None = None,
+    date_columns: Sequence[str] | None = None,
+    keep_outliers: bool = False,
+    transpose: bool = False,
+    logarithm: bool = False,
+    brightness: str | None = None,
+    channels: Sequence[int] | None = None,
+    frame: int | None = None,
+    every_file: bool = False,
     device: str | None = None,
     scheduler: str | None = None,
     workspace: str | os.PathLike[str] | None = None,
@@ -74,6 +91,17 @@ def open_collection(
         feature_columns: The columns of numbers to map by, in this order.
         backbone: The image network or sentence model, by its name on the hub or as a file or folder.
         decimal: "." or ",": the decimal mark, for numbers such as 1,234.
+        read_as: "images", "table", "documents" or "vectors", where the source could be several.
+        sheet: The name of a workbook's sheet.
+        missing: The numbers that mean "no value", such as -999; an empty list for none.
+        date_columns: Columns whose numbers are a spreadsheet's dates.
+        keep_outliers: Leaves values that lie far beyond the others as they are.
+        transpose: Maps a table's columns, such as samples, by its rows, such as genes.
+        logarithm: Maps by log2(1 + value).
+        brightness: For deep pictures: "shared" (one scale for all), "each", or black and white as "100-4000".
+        channels: The channels that count, from 1.
+        frame: The time point or frame that counts, from 1.
+        every_file: Makes items of masks, RAW files and the files of single channels too.
         device: Where networks run: auto, cpu, cuda, cuda:N or mps. It holds for the rest of the process.
         scheduler: The address of a Dask scheduler, whose workers then embed this source's pictures.
         workspace: The folder that keeps computed features; by default `STEERMAP_HOME`.
@@ -82,16 +110,25 @@ def open_collection(
     Raises:
         InputError: The source cannot be used. Lesser faults are listed in the collection's `notes`.
     """
-    if isinstance(feature_columns, str):
-        feature_columns = [feature_columns]
     options = Options(
         metadata=os.fspath(metadata) if isinstance(metadata, os.PathLike) else metadata,
         id_column=id_column,
         text_column=text_column,
         picture_column=picture_column,
-        feature_columns=None if feature_columns is None else tuple(feature_columns),
+        feature_columns=_several(feature_columns),
         backbone=backbone,
         decimal=decimal,
+        read_as=read_as,
+        sheet=sheet,
+        missing=_several(missing),
+        date_columns=_several(date_columns),
+        keep_outliers=keep_outliers or None,
+        transpose=transpose or None,
+        logarithm=logarithm or None,
+        brightness=brightness,
+        channels=_several(channels),
+        frame=frame,
+        every_file=every_file or None,
     )
     if device:
         use_device(device)
@@ -116,17 +153,22 @@ def read_source(
     *,
     early: Callable[[Collection], None] | None = None,
     usual_backbone: str | None = None,
+    embeds: bool = True,
+    like: Collection | None = None,
 ) -> Collection:
     """Like `open_collection`, but one item is enough: it may be joining a map that exists.
 
     Where many pictures have yet to be embedded, `early` is first called, once and on this thread, with a
     random sample of them. The sample has its own scale, and no metadata but the folder column.
-    Pictures go through `usual_backbone`, unless the options name another.
+    Pictures go through `usual_backbone`, unless the options name another. `Reading` explains the last two.
     """
-    origin = Origin(options, workspace)
+    path = absolute_path(source) if isinstance(source, str | os.PathLike) and source else None
+    origin = Origin(options, workspace, stamps_of(path) if path else {})  # first, so that no change is missed
     with_origin = (lambda sample: early(replace(sample, origin=origin))) if early else None
-    reading = Reading(options, FeatureCache(workspace / "cache"), progress, with_origin, usual_backbone)
-    collection = _read(source, workspace, reading)
+    reading = Reading(
+        options, FeatureCache(workspace / "cache"), progress, with_origin, usual_backbone, embeds, like
+    )
+    collection = _read(source, reading)
     check_count(collection.name, len(collection))
     notes = [
         f"--{option.replace('_', '-')} was not used, as “{collection.name}” was read as {collection.kind}."
@@ -150,9 +192,14 @@ def absolute_path(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def _read(source: Source, workspace: Path, reading: Reading) -> Collection:
+def _several(values: Any) -> tuple[Any, ...] | None:
+    """One value may be given bare."""
+    return None if values is None else (values,) if isinstance(values, str | int | float) else tuple(values)
+
+
+def _read(source: Source, reading: Reading) -> Collection:
     if isinstance(source, pd.DataFrame):
-        return read_rows("table", read_grid(source, reading.options.decimal), Path.cwd(), reading)
+        return read_rows("table", read_typed_grid(source, reading.options), Path.cwd(), reading)
     if isinstance(source, np.ndarray):
         columns = Grid("The array", pd.DataFrame())
         return read_vectors("vectors", np.atleast_2d(source), columns, Path.cwd(), reading)
@@ -164,8 +211,9 @@ def _read(source: Source, workspace: Path, reading: Reading) -> Collection:
             raise InputError(f"{os.fspath(source)!r}: there is no such file or folder. Check the path.")
         if path.is_dir():
             return read_folder(path.name, path, reading)
-        if path.suffix.lower() == ".zip":
-            return read_folder(path.stem, unpacked(path, workspace / "unpacked", reading.progress), reading)
-        return read_file(path, reading)
+        form = recognise(path, legacy=bool(reading.options.legacy))
+        if form and form.holds == "archive" and path.stat().st_size:
+            return read_folder(path.stem, unpacked(path, reading.unpacked, reading.progress), reading)
+        return read_file(path, reading, form)
     except PermissionError as error:
         raise InputError(f"{error.filename or path} is not open to you. Check its permissions.") from error

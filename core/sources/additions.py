@@ -3,32 +3,41 @@
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from ..collection import Collection
 from ..errors import InputError
 from ..home import workspace_folder
+from ..options import Options, Origin
 from ..progress import Progress
 from ..wording import counted
 from . import Source, read_source
-from .options import Options, Origin
-from .wild_values import drawn_in_beside, wild_notes
 
-# How those notes of `read_table` begin that do not hold for rows that join a map.
-SUPERSEDED_NOTES = ("Filled", "The column", "Not used", "Far beyond")
 CONTENTS = {"images": "pictures", "table": "table rows", "vectors": "vectors", "documents": "documents"}
 
 
 def read_more(source: Source | Collection, like: Collection, progress: Progress) -> Collection:
     """The items of `source`, with the features of `like` in the same order. One item is enough."""
-    if isinstance(source, Collection):
+    if isinstance(source, Collection) and not source.kind == like.kind == "table":
         return _fitted(source, like)
+    if isinstance(source, Collection):  # its cells as typed are read again, beside the map's own
+        more = _fitted(source, like)
+        if more.origin and more.origin.options.transpose:
+            return more
+        again = read_more(more.metadata.reset_index(drop=True), like, progress)
+        return (
+            replace(more, values=again.values, feature_names=again.feature_names)
+            if len(again) == len(more)
+            else more
+        )
     origin = like.origin or Origin(Options(), workspace_folder())
-    *exact, lenient = _readings(replace(origin.options, metadata=None, backbone=like.model), like)
+    scales, kind = tuple(like.grey_scales.items()), origin.options.read_as
+    alike = replace(
+        origin.options, metadata=None, sheet=None, backbone=like.model, grey_scales=scales, read_as=kind
+    )
+    *exact, lenient = _readings(alike, like)
     for options in exact:
         with suppress(InputError):
-            return _fitted(read_source(source, options, origin.workspace, progress), like)
-    return _fitted(read_source(source, lenient, origin.workspace, progress), like)
+            return _fitted(read_source(source, options, origin.workspace, progress, like=like), like)
+    return _fitted(read_source(source, lenient, origin.workspace, progress, like=like), like)
 
 
 def _readings(options: Options, like: Collection) -> list[Options]:
@@ -36,6 +45,8 @@ def _readings(options: Options, like: Collection) -> list[Options]:
 
     A few new rows are too little to guess the columns' roles from, but they may come in another format.
     """
+    if like.kind == "table" and like.columns and options.transpose:
+        return [replace(options, feature_columns=None)]
     if like.kind == "table" and like.columns:
         options = replace(options, feature_columns=like.columns.features)
         return [
@@ -64,21 +75,7 @@ def _fitted(more: Collection, like: Collection) -> Collection:
             f"Each item in “{more.name}” has {counted(len(more.feature_names), 'number')}, but those on this "
             f"map have {len(like.feature_names):,}. Add items of the same kind."
         )
-    return _rows_beside(more, like) if like.kind == "table" else more
-
-
-def _rows_beside(more: Collection, like: Collection) -> Collection:
-    """From the cells as typed: gaps and wild values are judged by the map's rows, not by the few new ones."""
-    typed = more.metadata.reindex(columns=like.feature_names).to_numpy(np.float32)
-    blank = np.isnan(typed)
-    values, is_wild = drawn_in_beside(np.where(blank, np.median(like.values, axis=0), typed), like.values)
-    notes = [note for note in more.notes if not note.startswith(SUPERSEDED_NOTES)]
-    if blank.any():
-        notes.append(
-            f"Filled {counted(blank.sum(), 'missing value')} in “{more.name}” with the map's medians."
-        )
-    notes += wild_notes(values, is_wild, more.ids, like.feature_names)
-    return replace(more, values=values, feature_names=like.feature_names, notes=notes)
+    return more
 
 
 def _measure(collection: Collection) -> object:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from .table_files import read_grid
+from .tabular.table_files import read_grid
 
 
 @dataclass(frozen=True)

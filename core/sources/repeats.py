@@ -1,14 +1,12 @@
 """Which of the items that are being added are on the map already."""
 
-import re
-import unicodedata
 from collections import Counter
 
 from ..collection import Collection
 from ..errors import InputError
 from ..wording import counted
+from .literature.references import DOI, plain_letters
 
-DOI = re.compile(r"10\.\d{4,}/\S+")
 NOUNS = {"images": "picture", "documents": "document"}  # two rows of numbers may be equal by chance
 
 
@@ -30,11 +28,11 @@ def without_repeats(more: Collection, present: Collection) -> tuple[Collection, 
 def _marks(collection: Collection) -> list[set[str]]:
     """For each item, what it would be known by in another file."""
     if collection.kind == "images":
-        return [{collection.pictures[item].digest} for item in collection.ids]
+        return [{collection.pictures[item].content} for item in collection.ids]
     dois = _dois(collection)
     uses = Counter(dois)  # the chapters of a book, or the passages of a paper, may share one
     return [
-        {f"{_plain(collection.title(item))}\n{_plain(collection.texts[item])}"}
+        {f"{plain_letters(collection.title(item))}\n{plain_letters(collection.texts[item])}"}
         | ({doi} if doi and uses[doi] == 1 else set())
         for item, doi in zip(collection.ids, dois, strict=True)
     ]
@@ -45,8 +43,3 @@ def _dois(collection: Collection) -> list[str]:
     columns = [header for header in collection.metadata if str(header).casefold() == "doi"]
     found = (DOI.search(" ".join(map(str, cells))) for cells in collection.metadata[columns].to_numpy())
     return [match[0].casefold() if match else "" for match in found]
-
-
-def _plain(text: str) -> str:
-    """Its letters and digits alone, since each format has its own quotes, dashes and line breaks."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold()) or text

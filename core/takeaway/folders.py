@@ -47,7 +47,12 @@ def pictures_by_group(snapshot: Snapshot, shown: Mask | None = None) -> dict[str
     """Each picture's file, by the path that its copy gets."""
     pictures, files = snapshot.collection.pictures, dict[str, Path]()
     for folder, items in by_group(snapshot, shown).items():
-        paths = {item: pictures[item].path for item in items if item in pictures}
+        paths = {  # a picture may have a file for each channel
+            f"{item}/{path.name}" if number else item: path
+            for item in items
+            if item in pictures
+            for number, path in enumerate(pictures[item].files)
+        }
         suffixes = [path.suffix if re.fullmatch(r"\.\w{1,5}", path.suffix) else "" for path in paths.values()]
         stems = (
             PurePosixPath(item).name.removesuffix(suffix)

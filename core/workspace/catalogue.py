@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from sqlite3 import Connection
 from threading import Lock
 from weakref import WeakValueDictionary
@@ -18,19 +19,24 @@ from ..errors import InputError
 from ..exploration import Exploration
 from ..history import History
 from ..home import workspace_folder
+from ..identity import identities_of
 from ..learners.protocol import FirstMap
 from ..names import unique
 from ..progress import Progress, silent
 from ..sources import Options, Source, absolute_path, enough_to_map, read_source
+from ..sources.changes import changes_in, is_read_alike
 from ..sources.samples import sample_named, sample_source
 from ..wording import listed
-from . import entries, sweeping
+from . import entries, moving, sweeping
 from .blobs import Blobs
 from .covers import cover_text
 from .database import Database
 from .entries import UPLOADED, Entry
 from .guests import NotFoundError, current_guest, may_reach, team_only
+from .registry import Registry
 from .stored_history import StoredHistory
+from .translation import TranslatedHistory
+from .trash import Trash
 from .uploads import EXPLORATION_SUFFIX, Uploads
 
 OPEN_COLLECTIONS = 8
@@ -38,6 +44,7 @@ COLUMN_OPTIONS = ("id_column", "picture_column", "feature_columns")
 AUTOMATIC = Options()
 
 Recipe = tuple[str, Options, str | None]  # source, options and subset: all that decides which items there are
+Edition = tuple[str, str | None, Options, int]  # all that decides how they are read at present
 
 
 class Workspace:
@@ -48,9 +55,9 @@ class Workspace:
         self.database = Database(self.folder / "workspace.sqlite")
         self.blobs = Blobs(self.folder / "blobs")
         self.uploads = Uploads(self.folder / "uploads", self.database)
-        self._open: LRUCache[tuple[Recipe, str | None], Collection] = LRUCache(
-            OPEN_COLLECTIONS
-        )  # by model too
+        self.trash = Trash(self.database, self.blobs, self.uploads)
+        self.registry = Registry(self.database, self.blobs)
+        self._open: LRUCache[Edition, Collection] = LRUCache(OPEN_COLLECTIONS)
         self.usual_backbone: str | None = None  # for the pictures of new maps whose options name none
         self.first_map: FirstMap = "distances"  # of new maps
         self.shows_samples = False  # whether a big new folder can be mapped in part while it is being read
@@ -60,7 +67,10 @@ class Workspace:
 
     def explore(self, source: str | os.PathLike[str], progress: Progress = silent) -> Exploration:
         """The saved exploration of `source` that `steermap serve` shows, made if there is none."""
-        return self.exploration(self.entry_for(source).key, progress)
+        entry = self.entry_for(source)
+        if self.changes(entry):
+            self.refresh(entry.key)
+        return self.exploration(entry.key, progress)
 
     # Finding
 
@@ -68,7 +78,7 @@ class Workspace:
         """The one used last comes first. Guests' copies are listed only to those guests."""
         rows = self.database.read(
             "SELECT explorations.*, guest FROM explorations LEFT JOIN guests ON key = exploration"
-            " ORDER BY used DESC"
+            " WHERE deleted IS NULL ORDER BY used DESC"
         )
         guest = current_guest()
         own = [row for row in rows if (row["key"] in guest.keys if guest else row["guest"] is None)]
@@ -76,6 +86,10 @@ class Workspace:
 
     def entry(self, key: str) -> Entry:
         for row in self.database.read("SELECT * FROM explorations WHERE key = ?", key):
+            if may_reach(key) and row["deleted"]:
+                raise NotFoundError(
+                    f"“{row['name']}” has been deleted. The trash on the home page can bring it back."
+                )
             if may_reach(key):
                 return entries.entry_from(row)
         raise NotFoundError(f"There is no map {key!r} here. Check the link, or choose another map.")
@@ -90,6 +104,8 @@ class Workspace:
             unset = [name for name in COLUMN_OPTIONS if getattr(options, name) is None]
             options = replace(options, **{name: getattr(entries.options_from(text), name) for name in unset})
         name = path.name if path.is_dir() else path.stem
+        if path.exists() and not any(entry.source == str(path) for entry in self.entries()):
+            moving.reclaim(self, path)
         return self._found_or_made(Entry("", name, str(path), options, False, None, 0))
 
     def entry_for_sample(self, name: str) -> Entry:
@@ -105,7 +121,7 @@ class Workspace:
     def with_columns(self, entry: Entry, options: Options) -> Entry:
         """The same table read with other columns. The choice is remembered, once it is known to work."""
         team_only()
-        changed = replace(entry, options=options)
+        changed = replace(entry, options=options, choices=None)
         self.collection(changed)
         self.database.write(
             "INSERT OR REPLACE INTO column_choices VALUES (?, ?)", entry.source, entries.options_text(options)
@@ -136,12 +152,12 @@ class Workspace:
         self.database.write(statement, entries.checked_name(name), self.entry(key).key)
 
     def delete(self, key: str) -> None:
-        """With its links, and the uploaded files that no other needs. A source on the server is left."""
+        """Into the `trash`. A source on the server is never touched."""
         team_only()
         entry = self.entry(key)
-        sweeping.delete(entry.key, self.database, self.blobs, self.uploads)
+        self.trash.put(entry.key)
         with self._lock:
-            self._open.pop((_recipe(entry), entry.backbone), None)
+            self._open.pop(_edition(entry), None)
 
     def drop_unused_uploads(self, also: str | None = None) -> None:
         team_only()
@@ -161,18 +177,45 @@ class Workspace:
             entry = self._first_opened(entry, collection)
         elif entry.model is None and collection.model:  # so that the maps made from it get the same
             self.database.write("UPDATE explorations SET model = ? WHERE key = ?", collection.model, key)
+        if not self.is_partial(entry) and isinstance(self.history(entry), StoredHistory | TranslatedHistory):
+            collection = self.registry.registered(key, self._settled(self.entry(key), collection, progress))
         history = self.history(entry)
         return Exploration(
             collection, entry.seed, history=history, step=step, first_map=self.first_map, progress=progress
         )
 
     def history(self, entry: Entry) -> History:
-        return StoredHistory(self.entry(entry.key).key, self.database, self.blobs)
+        """Once the map is open, it names items as they are called now."""
+        history = StoredHistory(self.entry(entry.key).key, self.database, self.blobs)
+        translation = self.registry.translation(entry.key)
+        return TranslatedHistory(history, translation) if translation else history
+
+    def changes(self, entry: Entry) -> str:
+        """How the source differs from the open map, such as "12 new pictures"; empty if it does not."""
+        with self._lock:
+            collection = self._open.get(_edition(entry))
+        return (
+            changes_in(Path(entry.source), collection)
+            if collection and entry.is_path and not entry.is_lost
+            else ""
+        )
+
+    def refresh(self, key: str) -> None:
+        """Every map of this one's source reads it again when it is next opened."""
+        team_only()
+        self.database.write(
+            "UPDATE explorations SET revision = (SELECT max(revision) + 1 FROM explorations) WHERE source = ?",
+            self.entry(key).source,
+        )
+
+    def glance(self, entry: Entry, progress: Progress = silent) -> Collection:
+        """Its items as they would be read now, without the long work of embedding them."""
+        return self._read_source(entry, progress, embeds=False)
 
     def is_open(self, entry: Entry) -> bool:
         """Whether its collection is in memory, so that `exploration` returns at once."""
         with self._lock:
-            is_held = (_recipe(entry), entry.backbone) in self._open
+            is_held = _edition(entry) in self._open
             return self.is_partial(entry) or (entry.kind is not None and is_held)
 
     def is_partial(self, entry: Entry) -> bool:
@@ -183,7 +226,7 @@ class Workspace:
     def collection(self, entry: Entry, progress: Progress = silent) -> Collection:
         recipe = _recipe(entry)
         with self._lock:
-            if collection := self._open.get((recipe, entry.backbone)):
+            if collection := self._open.get(_edition(entry)):
                 return collection
             if (sample := self._samples.get(recipe)) and self.is_partial(entry):
                 return sample
@@ -192,10 +235,12 @@ class Workspace:
             progress("Reading", 0, 0)
         try:
             with self._lock:
-                collection = self._open.get((recipe, entry.backbone))
+                collection = self._open.get(_edition(entry))
             collection = collection or enough_to_map(self._items(entry, progress))
             with self._lock:
-                self._open[recipe, entry.backbone] = self._open[recipe, collection.model] = collection
+                self._open[_edition(entry)] = self._open[_edition(replace(entry, model=collection.model))] = (
+                    collection
+                )
             return collection
         finally:
             self._samples.pop(recipe, None)
@@ -219,6 +264,8 @@ class Workspace:
             progress("Reading", 0, 0)
             time.sleep(0.2)
         whole = self.collection(parent, progress)
+        if register := self.registry.register(entry.key):  # its items may be called otherwise by now
+            return whole.subset(whole.ids[row] for row in register.matched(identities_of(whole)).ordered())
         wanted = self.blobs.json(entry.subset)
         part = whole.subset(item for item in wanted if item in whole.row_of)
         if missing := [item for item in wanted if item not in whole.row_of]:
@@ -227,16 +274,25 @@ class Workspace:
         return part
 
     def _read(self, entry: Entry, progress: Progress) -> Collection:
+        if entry.is_lost:
+            raise InputError(
+                f"{entry.source} is no longer there. Open it in its new place, and it will be recognised. "
+                f"The labels are safe: steermap export {entry.key} FOLDER writes them out."
+            )
+        return self._read_source(entry, progress)
+
+    def _read_source(self, entry: Entry, progress: Progress, *, embeds: bool = True) -> Collection:
         def keep(sample: Collection) -> None:
             note = f"These are the first {len(sample):,} pictures. The others are still being read."
             self._samples[_recipe(entry)] = replace(sample, notes=[note, *sample.notes])
 
-        early = keep if self.shows_samples and entry.kind is None else None
-        options = replace(entry.options, backbone=entry.backbone)
+        early = keep if self.shows_samples and entry.kind is None and embeds else None
 
         def read(source: Source) -> Collection:
             usual = self.usual_backbone
-            return read_source(source, options, self.folder, progress, early=early, usual_backbone=usual)
+            return read_source(
+                source, entry.reading, self.folder, progress, early=early, usual_backbone=usual, embeds=embeds
+            )
 
         if entry.upload is None:
             return read(sample_source(entry.source, self.folder) if entry.is_sample else entry.source)
@@ -248,6 +304,26 @@ class Workspace:
         if entry.options != AUTOMATIC:
             raise InputError(f"“{entry.name}” came without its table. Add the table to choose columns.")
         return importing.read_collection(content, self.folder, progress, entry.model)
+
+    def _settled(self, entry: Entry, collection: Collection, progress: Progress) -> Collection:
+        """Keeps the grey scales that the map was made with. Old rules are kept only where they read otherwise."""
+        choices = entry.choices or entry.options
+        if choices.legacy and not self.registry.has(entry.key):
+            with suppress(InputError):
+                corrected = replace(entry, choices=replace(choices, legacy=None), subset=None)
+                whole = self.collection(replace(entry, subset=None), progress)
+                if is_read_alike(whole, self.glance(corrected, progress)):
+                    choices = replace(choices, legacy=None)
+                    collection = self.collection(replace(entry, choices=choices), progress)
+        if collection.grey_scales.keys() - dict(choices.grey_scales or ()).keys():
+            choices = replace(choices, grey_scales=tuple(collection.grey_scales.items()))
+        if choices != (entry.choices or entry.options):
+            with self._lock:
+                self._open[_edition(replace(entry, choices=choices))] = collection
+            self.database.write(
+                "UPDATE explorations SET choices = ? WHERE key = ?", entries.options_text(choices), entry.key
+            )
+        return collection
 
     def _first_opened(self, entry: Entry, collection: Collection) -> Entry:
         if entry.upload and entry.subset is None:
@@ -285,3 +361,7 @@ class Workspace:
 
 def _recipe(entry: Entry) -> Recipe:
     return entry.source, entry.options, entry.subset
+
+
+def _edition(entry: Entry) -> Edition:
+    return entry.source, entry.subset, entry.reading, entry.revision

@@ -58,7 +58,8 @@ def cards(database: Database) -> list[Card]:
     rows = database.read(
         "SELECT explorations.*, label, inherited,"
         " (SELECT count(*) FROM steps WHERE steps.exploration = key) AS steps"
-        " FROM explorations LEFT JOIN guests ON key = guests.exploration ORDER BY used DESC"
+        " FROM explorations LEFT JOIN guests ON key = guests.exploration"
+        " WHERE deleted IS NULL ORDER BY used DESC"
     )
     return [_card(row) for row in rows if row["label"] is None or row["steps"] > row["inherited"]]
 

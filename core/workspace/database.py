@@ -15,6 +15,7 @@ from ..home import naming_a_full_disk
 #
 # Times are seconds since 1970. The columns that do not explain themselves:
 #   explorations  `Entry`; `cover` is JSON for the home page (covers.py); `head` and `tip` are the `Cursor`
+#                 `register` is JSON that names blobs (register.py); `deleted` is when it went into the trash
 #   steps         `step` is a `Step` as JSON; `state` is JSON that names blobs (states.py)
 #   jobs          `Job`; jobs with the same `subject` do the same work, so only one of them runs
 #   uploads       `bytes_due` and `files_due` count down to 0 as the pieces arrive
@@ -54,6 +55,14 @@ MIGRATIONS = (
             PRIMARY KEY (exploration, number))""",
     ),
     ("ALTER TABLE explorations ADD COLUMN model TEXT",),
+    (
+        "ALTER TABLE explorations ADD COLUMN choices TEXT",
+        "ALTER TABLE explorations ADD COLUMN register TEXT",
+        "ALTER TABLE explorations ADD COLUMN revision INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE explorations ADD COLUMN deleted REAL",
+        """UPDATE explorations SET choices = json_set(options, '$.legacy', json('true'))
+            WHERE kind IS NOT NULL AND NOT sample""",
+    ),
 )
 SCHEMA_VERSION = len(MIGRATIONS)
 PATIENCE = 30.0  # seconds that a writer waits for its turn

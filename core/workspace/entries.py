@@ -1,9 +1,10 @@
 """An exploration as the catalogue lists it, and its row in the database."""
 
 import json
+import os
 import sqlite3
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..collection import Kind
 from ..encoders.backbones import as_first_released
@@ -26,6 +27,25 @@ class Entry:
     seed: int
     kind: Kind | None = field(default=None, compare=False)  # None until it has been opened
     model: str | None = field(default=None, compare=False)  # that read it, once it has been opened
+    # How it is read now, once that differs from the `options` that it was opened with and is still found by.
+    choices: Options | None = field(default=None, compare=False)
+    revision: int = field(
+        default=0, compare=False
+    )  # counts the times that changes of its source were taken in
+
+    @property
+    def reading(self) -> Options:
+        return replace(self.choices or self.options, backbone=self.backbone)
+
+    @property
+    def is_path(self) -> bool:
+        """Whether its source is a file or folder outside the workspace."""
+        return not self.is_sample and self.upload is None and self.source != "python"
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it was made from a file or folder that is no longer there."""
+        return self.is_path and self.kind is not None and not os.path.exists(self.source)  # noqa: PTH110 - never raises
 
     @property
     def backbone(self) -> str | None:
@@ -54,22 +74,25 @@ def entry_from(row: sqlite3.Row) -> Entry:
         seed=row["seed"],
         kind=row["kind"],
         model=row["model"],
+        choices=options_from(row["choices"]) if row["choices"] else None,
+        revision=row["revision"],
     )
 
 
 def insert(connection: sqlite3.Connection, entry: Entry) -> None:
     """As an exploration with no steps yet."""
     origin = entry.source, options_text(entry.options), entry.is_sample, entry.subset
+    choices = entry.choices and options_text(entry.choices)
     connection.execute(
-        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, model, used)"
-        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [entry.key, entry.name, *origin, entry.seed, entry.model, time.time()],
+        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, model, choices, revision, used)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [entry.key, entry.name, *origin, entry.seed, entry.model, choices, entry.revision, time.time()],
     )
 
 
 def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> None:
     """Only records are copied. The two explorations share every file."""
-    kept = "source, options, sample, subset, seed, kind, model, cover, head, tip"
+    kept = "source, options, sample, subset, seed, kind, model, choices, register, revision, cover, head, tip"
     connection.execute(
         f"INSERT INTO explorations (key, name, used, {kept})"
         f" SELECT ?, ?, ?, {kept} FROM explorations WHERE key = ?",
@@ -93,12 +116,9 @@ def checked_name(name: str) -> str:
 
 def options_text(options: Options) -> str:
     """JSON of the choices that were made, so that a later version may add options."""
-    return json.dumps({name: value for name, value in asdict(options).items() if value is not None})
+    return json.dumps(options.given)
 
 
 def options_from(text: str) -> Options:
     """The inverse of `options_text`."""
-    values = json.loads(text)
-    if "feature_columns" in values:
-        values["feature_columns"] = tuple(values["feature_columns"])
-    return Options(**values)
+    return Options.of(json.loads(text))

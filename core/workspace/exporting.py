@@ -1,5 +1,6 @@
 """An exploration as one file: a zip of JSON, safetensors and pictures. docs/hosting.md describes it."""
 
+import hashlib
 import json
 import re
 import tempfile
@@ -10,14 +11,15 @@ from typing import Any
 
 from ..collection import Collection
 from ..errors import InputError
-from ..galaxy.choices import Choices
 from ..history import State
-from ..home import naming_a_full_disk
-from ..pictures import Picture
+from ..home import naming_a_full_disk, write_atomically
+from ..options import Options
+from ..pictures import Picture, as_png
 from ..takeaway.archive import zipped
 from .blobs import Blobs
 from .catalogue import Workspace
-from .manifest import MANIFEST, VERSION, GalaxyStep, Manifest, ModelName, SavedStep
+from .galaxies import saved_choices
+from .manifest import MANIFEST, TRAVELLING, VERSION, GalaxyStep, Manifest, ModelName, SavedStep
 from .states import save_items, save_state
 
 
@@ -44,6 +46,7 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
             cursor=cursor,
             steps=[SavedStep(step, packing.state(history.state(step.number))) for step in history.steps()],
             galaxy=_galaxy_steps(workspace, key),
+            reading=_reading(collection),
         )
         yield from zipped({MANIFEST: json.dumps(asdict(manifest))}, packing.files())
 
@@ -54,6 +57,7 @@ class _Packing:
     def __init__(self, scratch: Path) -> None:
         self._scratch, self._blobs = scratch, Blobs(scratch / "blobs")
         self._pictures: dict[str, Path] = {}
+        self._drawings: dict[str, Picture] = {}
 
     def items(self, items: Collection) -> str:
         return save_items(self._moved_in(items), self._blobs)
@@ -69,17 +73,35 @@ class _Packing:
         """The same items, with the paths that their pictures have in the zip."""
         pictures = {}
         for item, picture in items.pictures.items():
+            if picture.rendering:  # it travels as it is seen, without the tags of a DICOM file
+                pictures[item] = self._drawn(picture)
+                continue
             name = f"pictures/{picture.digest}{_suffix(picture.path)}"
             if name not in self._pictures:
                 self._pictures[name] = _unchanged(picture)
-            pictures[item] = Picture(self._scratch / name, picture.digest)
+            pictures[item] = Picture(self._scratch / name, picture.digest, original=picture.original)
         return replace(items, pictures=pictures)
+
+    def _drawn(self, picture: Picture) -> Picture:
+        if picture.digest not in self._drawings:
+            content = as_png(picture)
+            digest = hashlib.sha256(content).hexdigest()
+            path = self._pictures[f"pictures/{digest}.png"] = self._scratch / "pictures" / f"{digest}.png"
+            write_atomically(path, content)
+            self._drawings[picture.digest] = Picture(path, digest, original=picture.content)
+        return self._drawings[picture.digest]
+
+
+def _reading(collection: Collection) -> dict[str, Any]:
+    options = collection.origin.options if collection.origin else Options()
+    options = replace(options, grey_scales=tuple(collection.grey_scales.items()) or None)
+    return {name: value for name, value in options.given.items() if name in TRAVELLING}
 
 
 def _galaxy_steps(workspace: Workspace, key: str) -> list[GalaxyStep]:
     query = "SELECT summary, choices, undone FROM galaxy_steps WHERE exploration = ? ORDER BY number"
     return [
-        GalaxyStep(summary, Choices.from_json(json.loads(choices)), bool(undone))
+        GalaxyStep(summary, saved_choices(workspace, key, choices), bool(undone))
         for summary, choices, undone in workspace.database.read(query, key)
     ]
 
@@ -98,7 +120,7 @@ def _model_name(collection: Collection) -> ModelName | None:
 
 
 def _unchanged(picture: Picture) -> Path:
-    if not picture.path.is_file() or Picture.at(picture.path) != picture:
+    if not picture.path.is_file() or Picture.at(picture.path).digest != picture.digest:
         raise InputError(
             f"{picture.path} has changed or gone since the map was opened. Put it back, or restart Steermap."
         )

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from threading import Lock
 
 from cachetools import LRUCache
@@ -43,11 +43,12 @@ class Galaxies:
         done = [step for step in steps if not step["undone"]]
         if not done:
             return Revision(0, "", Choices(), bool(steps))
-        choices = Choices.from_json(json.loads(done[-1]["choices"]))
+        choices = saved_choices(self._workspace, key, done[-1]["choices"])
         return Revision(done[-1]["number"], done[-1]["summary"], choices, len(done) < len(steps))
 
     def galaxy(self, key: str, progress: Progress = silent) -> Galaxy:
         """As it was last left. The first call for a collection takes a while."""
+        self._workspace.exploration(key, progress)  # first, as it finds out what the pictures are called now
         return self.following(key, self.revision(key).choices, progress)
 
     def following(self, key: str, choices: Choices, progress: Progress = silent) -> Galaxy:
@@ -69,7 +70,9 @@ class Galaxies:
     def refine(self, key: str, summary: str, change: Callable[[], Galaxy]) -> None:
         """Saves what `change` makes of the present galaxy, unless someone else has refined it meanwhile."""
         before = self.revision(key)
-        galaxy = self._kept(key, change())
+        choices = self._kept(key, change()).choices
+        if translation := self._workspace.registry.translation(key):
+            choices = _with_ids(choices, translation.key_of)
         with self._database.transaction() as connection:
             self._workspace.entry(key)  # says so if the map has been deleted meanwhile
             if self.revision(key) != before:
@@ -77,7 +80,7 @@ class Galaxies:
             connection.execute("DELETE FROM galaxy_steps WHERE exploration = ? AND undone", [key])
             connection.execute(
                 "INSERT INTO galaxy_steps (exploration, number, summary, choices) VALUES (?, ?, ?, ?)",
-                [key, before.number + 1, summary, json.dumps(asdict(galaxy.choices))],
+                [key, before.number + 1, summary, json.dumps(asdict(choices))],
             )
 
     def undo(self, key: str) -> None:
@@ -102,3 +105,13 @@ class Galaxies:
         with self._lock:
             self._open[key, galaxy.collection.fingerprint, galaxy.choices.columns] = galaxy
         return galaxy
+
+
+def saved_choices(workspace: Workspace, key: str, text: str) -> Choices:
+    """From their JSON, with the pictures called as they are now."""
+    choices, translation = Choices.from_json(json.loads(text)), workspace.registry.translation(key)
+    return _with_ids(choices, translation.id_of) if translation else choices
+
+
+def _with_ids(choices: Choices, new: Callable[[str], str]) -> Choices:
+    return replace(choices, of_pictures={new(item): word for item, word in choices.of_pictures.items()})

@@ -16,30 +16,35 @@ from ..encoders.backbones import Backbone
 from ..encoders.cache import FeatureCache
 from ..encoders.hub import HubModel
 from ..encoders.images import ImageEncoder
-from ..encoders.texts import DEFAULT_MODEL, MULTILINGUAL_MODEL, TextEncoder
+from ..encoders.ngrams import NGRAMS, text_encoder_named
+from ..encoders.texts import DEFAULT_MODEL, MULTILINGUAL_MODEL
 from ..errors import InputError
 from ..history import State, Step, lineage
 from ..learners import LEARNERS
 from ..learners.head import locate, standardised
 from ..learners.protocol import Drawing
+from ..options import Limits, Options, Origin
 from ..pictures import Picture
 from ..progress import Progress, silent
 from ..review.records import Records
-from ..sources.images import embedded_by
-from ..sources.options import Options, Origin
+from ..sources.builders.images import embedded_by
 from .blobs import Blobs, MissingBlobError
 from .database import Database
-from .manifest import MANIFEST, VERSION, Manifest
+from .manifest import MANIFEST, TRAVELLING, VERSION, Manifest
 from .states import load_items, load_state
 from .stored_history import insert_step, move_cursor
 
 # A file may name these, which are fetched when they are needed. For any other on the hub, the user is asked.
-TRUSTED = {"images": r"[\w.]+", "documents": f"{re.escape(DEFAULT_MODEL)}|{re.escape(MULTILINGUAL_MODEL)}"}
+TRUSTED = {
+    "images": r"[\w.]+",
+    "documents": f"{re.escape(DEFAULT_MODEL)}|{re.escape(MULTILINGUAL_MODEL)}|{NGRAMS}",
+}
 TRUSTED_IN_VERSION_1 = r"sentence-transformers/[\w.-]+"
 
 # The types of the parts that come from blobs, in the order in which they are checked below.
 _ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
 _STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str], Drawing, NonNegativeInt | None])
+_SCALES = TypeAdapter(tuple[tuple[str, Limits], ...])
 _RECORDS = TypeAdapter(Records)
 
 
@@ -68,6 +73,10 @@ def read_collection(
         items = replace(items, columns=manifest.columns, text_column=manifest.text_column)
         _require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
         items = _with_model(items, manifest, workspace)
+        _require(manifest.reading.keys() <= TRAVELLING and items.origin, "the way it was read")
+        options = Options.of({"backbone": items.origin and items.origin.options.backbone, **manifest.reading})
+        _SCALES.validate_python(options.grey_scales or ())
+        items = replace(items, origin=Origin(options, workspace), grey_scales=dict(options.grey_scales or ()))
     if (
         items.image_encoder
         and model
@@ -147,7 +156,8 @@ def _checked_items(items: Collection, folder: Path, progress: Progress) -> Colle
         progress("Finding the pictures", done, len(items.pictures))
         _require(picture.path.parent == folder / "pictures", "a picture's path")
         # Features and thumbnails are cached by digest, so a false one would reach other collections.
-        _require(picture.path.is_file() and Picture.at(picture.path) == picture, "a picture")
+        is_true = picture.path.is_file() and Picture.at(picture.path) == replace(picture, original=None)
+        _require(is_true and isinstance(picture.content, str), "a picture")
     return items
 
 
@@ -227,7 +237,7 @@ def _with_model(items: Collection, manifest: Manifest, workspace: Path) -> Colle
     cache = FeatureCache(workspace / "cache")
     items = replace(items, origin=Origin(Options(backbone=description), workspace))
     if items.kind == "documents":
-        return replace(items, text_encoder=TextEncoder.named(description, cache))
+        return replace(items, text_encoder=text_encoder_named(description, cache))
     side = 224 if manifest.version == 1 else manifest.model.side
     backbone = Backbone.named(f"{description}@{side}" if side else description)
     return replace(items, image_encoder=ImageEncoder(backbone, cache))

@@ -3,7 +3,7 @@
 Files of every released version must go on opening. A new field needs a default, or else a new `VERSION`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..collection import Columns
@@ -11,7 +11,10 @@ from ..galaxy.choices import Choices
 from ..history import Cursor, Step
 
 MANIFEST = "steermap-exploration.json"
-VERSION = 2  # in version 1, every network was given 224 pixels
+VERSION = 3  # in version 1, every network was given 224 pixels
+TRAVELLING = frozenset(
+    {"missing", "keep_outliers", "logarithm", "brightness", "channels", "frame", "grey_scales", "legacy"}
+)
 
 
 @dataclass(frozen=True)
@@ -48,3 +51,4 @@ class Manifest:
     cursor: Cursor
     steps: list[SavedStep]
     galaxy: list[GalaxyStep]
+    reading: dict[str, Any] = field(default_factory=dict)  # the `Options` by which added items are read

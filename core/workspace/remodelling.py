@@ -9,11 +9,12 @@ from ..exploration import Exploration
 from ..history import State
 from ..learners import Model
 from ..progress import Progress, silent
-from ..sources.images import embedded_by
+from ..sources.builders.images import embedded_by
 from .catalogue import Workspace
 from .entries import MAX_NAME
 from .guests import team_only
 from .states import load_state, save_state
+from .stored_history import StoredHistory
 
 
 def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progress = silent) -> Exploration:
@@ -38,7 +39,7 @@ def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progre
         additions = tuple(embedded_by(encoder, each, progress) for each in state.additions)
         return replace(state, feature_names=names, model=Model.untaught(len(names)), additions=additions)
 
-    history = workspace.history(entry)
+    history = StoredHistory(key, workspace.database, workspace.blobs)
     for step in history.steps():  # the slow part comes before the lock, and can be cancelled
         if step.action == "add":
             converted(history.state(step.number), progress)

@@ -55,12 +55,16 @@ class Sharing:
         """The key of this guest's copy, which is made on their first visit."""
         with self._database.transaction() as connection:
             link = connection.execute(
-                "SELECT key, name, label FROM links JOIN explorations ON key = exploration WHERE token = ?",
+                "SELECT key, name, label FROM links JOIN explorations ON key = exploration"
+                " WHERE token = ? AND deleted IS NULL",
                 [token],
             ).fetchone()
             if link is None:
                 raise NotFoundError("This link has been revoked, or is incomplete. Ask for a new one.")
-            query = "SELECT guest, exploration FROM guests WHERE link = ?"
+            query = (
+                "SELECT guest, exploration FROM guests JOIN explorations ON key = exploration"
+                " WHERE link = ? AND deleted IS NULL"
+            )
             copies = {row["guest"]: row["exploration"] for row in connection.execute(query, [token])}
             if guest in copies:
                 return copies[guest]
@@ -78,6 +82,9 @@ class Sharing:
 
     def guest(self, guest: str) -> Guest | None:
         """The guest with this id and the copies that they may reach; None once no link of theirs is left."""
-        query = "SELECT exploration FROM guests WHERE guest = ? AND link IS NOT NULL"
+        query = (
+            "SELECT guests.exploration FROM guests JOIN links ON token = link WHERE guest = ? AND NOT EXISTS ("
+            " SELECT 1 FROM explorations WHERE key IN (guests.exploration, links.exploration) AND deleted)"
+        )
         keys = frozenset(key for (key,) in self._database.read(query, guest))
         return Guest(guest, keys) if keys else None

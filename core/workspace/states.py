@@ -1,6 +1,7 @@
 """A step's `State` as a small record that points at blobs, and back. No pickle."""
 
 from collections.abc import Mapping
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,10 @@ import pandas as pd
 from ..collection import Collection
 from ..history import State
 from ..learners import Model
+from ..options import frozen
 from ..pictures import Picture
+from ..pixels.levels import Rendering
+from ..pixels.planes import Source
 from ..review.records import Records
 from .blobs import Blobs
 
@@ -68,6 +72,7 @@ def save_items(items: Collection, blobs: Blobs) -> str:
             "texts": dict(items.texts),
             "pictures": save_pictures(items.pictures, blobs),
             "picture_urls": dict(items.picture_urls),
+            "text_column": items.text_column,
         }
     )
 
@@ -89,22 +94,43 @@ def load_items(name: str, blobs: Blobs) -> Collection:
         texts=record["texts"],
         pictures=load_pictures(record["pictures"], blobs),
         picture_urls=record["picture_urls"],
+        text_column=record.get("text_column"),
     )
 
 
-def save_pictures(pictures: Mapping[str, Picture], blobs: Blobs) -> dict[str, list[str]]:
-    """Path and digest by id. A path inside the workspace is relative, so that the folder can be moved."""
+def save_pictures(pictures: Mapping[str, Picture], blobs: Blobs) -> dict[str, list[Any]]:
+    """By id: the path, the digest, and whatever else it has.
+
+    A path inside the workspace is relative, so that the folder can be moved.
+    """
 
     def portable(path: Path) -> str:
         workspace = blobs.folder.parent
         return (path.relative_to(workspace) if path.is_relative_to(workspace) else path).as_posix()
 
-    return {item: [portable(picture.path), picture.digest] for item, picture in pictures.items()}
+    def rest(picture: Picture) -> list[Any]:
+        sources = [[channel, portable(path), page] for channel, path, page in picture.sources]
+        return (
+            [picture.original, picture.rendering and astuple(picture.rendering), sources]
+            if picture.original
+            else []
+        )
+
+    return {item: [portable(p.path), p.digest, *rest(p)] for item, p in pictures.items()}
 
 
-def load_pictures(record: Mapping[str, list[str]], blobs: Blobs) -> dict[str, Picture]:
+def load_pictures(record: Mapping[str, list[Any]], blobs: Blobs) -> dict[str, Picture]:
     """The inverse of `save_pictures`."""
-    return {item: Picture(blobs.folder.parent / path, digest) for item, (path, digest) in record.items()}
+
+    def picture(
+        path: str, digest: str, original: str | None = None, seen: Any = None, parts: Any = ()
+    ) -> Picture:
+        sources = tuple(Source(channel, blobs.folder.parent / file, page) for channel, file, page in parts)
+        return Picture(
+            blobs.folder.parent / path, digest, seen and Rendering(*frozen(seen)), sources, original
+        )
+
+    return {item: picture(*saved) for item, saved in record.items()}
 
 
 def _plain(cell: object) -> object:

@@ -54,7 +54,9 @@ class StoredHistory:
 
     def append(self, step: Step, state: State) -> Step:
         with self._database.transaction() as connection:
-            if not connection.execute("SELECT 1 FROM explorations WHERE key = ?", [self._key]).fetchone():
+            if not connection.execute(
+                "SELECT 1 FROM explorations WHERE key = ? AND deleted IS NULL", [self._key]
+            ).fetchone():
                 raise InputError(DELETED)
             (number,) = connection.execute(
                 "SELECT count(*) FROM steps WHERE exploration = ?", [self._key]

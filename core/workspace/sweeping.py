@@ -3,7 +3,12 @@
 import re
 import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from .blobs import BLOB_NAME, Blobs, MissingBlobError
 from .database import Database
@@ -18,16 +23,17 @@ DROP_IDLE_COPIES = """DELETE FROM explorations WHERE key IN (
 
 
 @dataclass(frozen=True)
-class _Needs:
+class Needs:
     blobs: set[str]
     uploads: set[str]
+    outside: set[str]  # the folders of added pictures that lie outside the workspace
 
 
-def _needs(connection: sqlite3.Connection, blobs: Blobs) -> _Needs:
+def needs(connection: sqlite3.Connection, blobs: Blobs) -> Needs:
     """The blobs and the uploads that any exploration names."""
-    found = _Needs(set(), set())
-    for source, subset in connection.execute("SELECT source, subset FROM explorations"):
-        found.blobs.update([subset] if subset else [])
+    found = Needs(set(), set(), set())
+    for source, subset, register in connection.execute("SELECT source, subset, register FROM explorations"):
+        found.blobs.update(BLOB_NAME.findall(f"{subset} {register}"))
         found.uploads.update([source.removeprefix(UPLOADED)] if source.startswith(UPLOADED) else [])
     for (state,) in connection.execute("SELECT DISTINCT state FROM steps"):
         found.blobs.update(BLOB_NAME.findall(state))
@@ -38,7 +44,8 @@ def _needs(connection: sqlite3.Connection, blobs: Blobs) -> _Needs:
         except MissingBlobError:  # one damaged map must not stop every deletion, its own least of all
             continue
         found.blobs.add(addition["arrays"])
-        for path, _ in addition["pictures"].values():
+        for path, *_ in addition["pictures"].values():
+            found.outside.update([str(Path(path).parent)] if Path(path).is_absolute() else [])
             found.uploads.update(re.findall(r"^uploads/(\w+)", path))
     return found
 
@@ -46,24 +53,33 @@ def _needs(connection: sqlite3.Connection, blobs: Blobs) -> _Needs:
 def delete(key: str, database: Database, blobs: Blobs, uploads: Uploads) -> None:
     """The exploration `key` with its steps and links, and then the files that nothing needs any more."""
     with database.transaction() as connection:
-        had = _needs(connection, blobs).uploads
+        had = needs(connection, blobs).uploads
         connection.execute("DELETE FROM explorations WHERE key = ?", [key])
         connection.execute(DROP_IDLE_COPIES)
-    # Blobs are written under the same lock, so none is swept between being written and being recorded.
-    with database.transaction() as connection:
-        needed = _needs(connection, blobs)
-        for path in blobs.folder.glob("*"):
-            if path.name not in needed.blobs:
-                path.unlink()
-    for upload in had - needed.uploads:
-        uploads.remove(upload)
+    with suppress(Timeout), files_held(database, 2):  # what a backup is reading goes the next time
+        # Blobs are written under the database's lock, so none goes between being written and being recorded.
+        with database.transaction() as connection:
+            needed = needs(connection, blobs)
+            for path in blobs.folder.glob("*"):
+                if path.name not in needed.blobs:
+                    path.unlink()
+        for upload in had - needed.uploads:
+            uploads.remove(upload)
 
 
 def drop_unused_uploads(database: Database, blobs: Blobs, uploads: Uploads, also: str | None = None) -> None:
     """Those that were given up, and `also` this one, unless a map needs it."""
     query = "SELECT key FROM uploads WHERE used < ? OR key = ?"
     if candidates := {key for (key,) in database.read(query, time.time() - ABANDONED, also)}:
-        with database.transaction() as connection:
-            needed = _needs(connection, blobs).uploads
-        for upload in candidates - needed:
-            uploads.remove(upload)
+        with suppress(Timeout), files_held(database, 2):
+            with database.transaction() as connection:
+                needed = needs(connection, blobs).uploads
+            for upload in candidates - needed:
+                uploads.remove(upload)
+
+
+@contextmanager
+def files_held(database: Database, seconds: float = -1) -> Iterator[None]:
+    """Meanwhile no other thread or process removes a file. It waits so many `seconds` for its turn."""
+    with FileLock(database.path.with_name("files.lock"), timeout=seconds):
+        yield

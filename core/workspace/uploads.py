@@ -13,14 +13,15 @@ from filelock import FileLock
 from ..encoders.backbones import sha256_of
 from ..errors import InputError
 from ..home import drafted, naming_a_full_disk
+from ..limits import GIGABYTE
 from ..progress import Progress, silent
-from ..sources.folders import unpacked
-from ..sources.zips import MAX_UNPACKED_FILES
+from ..sources.storage.folders import unpacked
+from ..sources.storage.zips import MAX_UNPACKED_FILES
 from .database import Database
 from .guests import NotFoundError, team_only
 
-GIGABYTE = 1024**3
 MAX_UPLOAD_BYTES = 20 * GIGABYTE
+MAX_UPLOADS_A_MINUTE = 120  # each may hold any number of files
 SPARE_BYTES = GIGABYTE // 10  # left free on the disk, so that steps can still be saved
 MAX_NAME_BYTES, MAX_PATH_BYTES = 240, 1000
 EXPLORATION_SUFFIX = ".steermap"
@@ -42,6 +43,11 @@ class Uploads:
             )
         if files > MAX_UNPACKED_FILES:
             raise InputError(f"{files:,} files were chosen; one upload takes {MAX_UNPACKED_FILES:,}.")
+        ((recent,),) = self._database.read("SELECT count(*) FROM uploads WHERE used > ?", time.time() - 60)
+        if recent >= MAX_UPLOADS_A_MINUTE:
+            raise InputError(
+                f"{recent} uploads came within a minute, which is the limit. Wait, and choose many files at once."
+            )
         free = shutil.disk_usage(self.folder.parent).free
         if size + SPARE_BYTES > free:
             raise InputError(

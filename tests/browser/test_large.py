@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from scipy.spatial.distance import pdist
 
 from steermap.core.learners import tuning
-from steermap.core.sources import images
+from steermap.core.sources.builders import images
 
 
 def test_any_of_thousands_can_be_found_and_dragged(open_map, tmp_path):

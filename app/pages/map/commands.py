@@ -129,6 +129,7 @@ COMMANDS: dict[str, Callable[..., object]] = {
             Exploration.set_weights,
             Exploration.set_groups,
             Exploration.use_column,
+            Exploration.hide_words,
             Exploration.rename_group,
             Exploration.dissolve_group,
         )

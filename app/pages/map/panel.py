@@ -12,7 +12,7 @@ from ....components.links import Links
 from ....components.map_page import has_sliders
 from ....components.widgets import empty
 from ....core import Exploration, InputError
-from ....core.explain import features, reasons, texts, words
+from ....core.explain import features, keywords, reasons, texts, words
 from ....core.explain.patches import telling_patches
 from ....core.explain.saliency import most_changed
 from ....core.guessing.verdict import is_chance
@@ -24,6 +24,7 @@ from ...services import Services
 Request = dict[str, Any]  # key, step and tab, and whatever that tab depends on (`assets/map/panel.js`)
 Parts = list[Component | None]
 
+WORDS = 6
 STRIP = 6
 
 
@@ -135,7 +136,8 @@ def _groups(view: View) -> Parts:
         )
     if now.state.groups:
         parts += [
-            groups_panel.named_groups(now, _traits(now, now.members)),
+            groups_panel.conflicts(view.links, now),
+            groups_panel.named_groups(now, *_group_traits(now)),
             groups_panel.review(view.links, now),
         ]
     return [*(parts or [groups_panel.no_groups()]), groups_panel.from_column(now)]
@@ -152,12 +154,15 @@ def _bars(view: View, count: int) -> Component:
     )
 
 
+def _group_traits(now: Snapshot) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """A sentence for each group of rows, or words for each group of documents."""
+    return ({}, keywords.group_words(now, WORDS)) if now.collection.texts else (_traits(now, now.members), {})
+
+
 def _traits(now: Snapshot, groups: dict[str, list[str]]) -> dict[str, str]:
     if now.collection.kind == "documents":
-        return {
-            name: " · ".join(terms)
-            for name, terms in texts.distinguishing_terms(now.collection, groups, 6).items()
-        }
+        terms = keywords.distinguishing_terms(now.collection, groups, WORDS, now.state.records.hidden_words)
+        return {name: " · ".join(each) for name, each in terms.items()}
     return {
         name: words.traits(now, items) for name, items in groups.items() if now.collection.kind == "table"
     }

@@ -90,11 +90,3 @@ def register(app: Dash, services: Services) -> None:
         *(Input(control, "value") for control in (ids.LEARNER, ids.SHOW, ids.METHOD, ids.FAN_OUT)),
     )
     in_browser(app, "map/data.js", "link", Input(ids.GRID, "virtualRowData"), on_load=False)
-    in_browser(
-        app,
-        "map/columns.js",
-        "apply",
-        Input(ids.COLUMNS_APPLY, "n_clicks"),
-        *(State(control, "value") for control in (ids.NAME_COLUMN, ids.PICTURE_COLUMN, ids.FEATURE_COLUMNS)),
-        on_load=False,
-    )

@@ -12,7 +12,8 @@ import pytest
 from PIL import Image
 
 from steermap.core import InputError, Workspace
-from steermap.core.sources import options, zips
+from steermap.core.sources import reading as options
+from steermap.core.sources.storage import zips
 from steermap.core.workspace import JobBoard, sweeping
 
 from .visitor import PASSWORD, PILES, Visitor, until

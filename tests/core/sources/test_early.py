@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from steermap.core.sources import Options, images, read_source
+from steermap.core.sources import Options, read_source
+from steermap.core.sources.builders import images
 
 
 @pytest.fixture

@@ -17,7 +17,10 @@ def shown(collection):
 
 def test_every_odd_image_loads_and_shows(shared_data):
     odd = open_collection(shared_data / "odd-images")
-    assert (len(odd), odd.notes) == (30, [])
+    assert (len(odd), odd.notes) == (
+        30,
+        ["All 16-bit grey pictures share one grey scale, from black to white: 0 to 65535."],
+    )
     for item, thumbnail in zip(odd.ids, shown(odd), strict=True):
         assert 5 < np.asarray(thumbnail).mean() < 254, f"{item} is all black or all white"
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from steermap.core.sources.numbers import parse_numbers
+from steermap.core.sources.tabular.numbers import parse_numbers
 
 
 def parsed(*cells, decimal="."):

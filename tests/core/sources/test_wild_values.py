@@ -14,7 +14,7 @@ def likeness(one, other):
     return np.corrcoef(pdist(one), pdist(other))[0, 1]
 
 
-@pytest.mark.parametrize("slips", [[1750], [1e30], [-9999, -9999], [-9999, 17500]])
+@pytest.mark.parametrize("slips", [[1750], [1e30], [-9876, -9876], [-9876, 17500]])
 def test_the_other_rows_keep_their_map_and_the_wild_ones_stay_outermost(slips):
     clean, wild = measured(), measured()
     wild.loc[: len(slips) - 1, "height"] = slips

@@ -3,8 +3,8 @@ import zipfile
 import pytest
 
 from steermap.core import InputError, open_collection
-from steermap.core.sources import zips
-from steermap.core.sources.folders import files_below, unpacked
+from steermap.core.sources.storage import zips
+from steermap.core.sources.storage.folders import files_below, unpacked
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""What was read -> a `Collection` of one of the four kinds."""

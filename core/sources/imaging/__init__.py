@@ -1,0 +1,1 @@
+"""Which files of a folder are its pictures, and on which grey scale they are seen."""

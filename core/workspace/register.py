@@ -1,0 +1,179 @@
+"""Every item that a map has ever had, with its permanent key and what it is known by."""
+
+import json
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..collection import Collection
+from ..history import History
+from ..identity import Identities, Matching, identities_of, match
+from ..names import unique
+from ..wording import counted
+from .blobs import Blobs
+from .translation import ADDED, Translation
+
+NOUNS = {"images": "picture", "table": "row", "vectors": "vector", "documents": "document"}
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    keys: list[str]
+    items: (
+        Identities  # first those of the source when it was last read, then those that have left or were added
+    )
+    present: int  # how many the first are
+    digest: str  # of those
+    added: frozenset[str] = frozenset()  # the keys of items that came by `add`
+    news: str = ""  # what changed at the last reading, until someone has seen it
+    questions: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # for a key, those of the items that it may be
+
+    @classmethod
+    def first(cls, items: Identities) -> "Register":
+        return cls(items.ids, items, len(items), items.digest)
+
+    @classmethod
+    def load(cls, text: str, blobs: Blobs) -> "Register":
+        record = json.loads(text)
+        keys, ids, names, columns, name_column, added = blobs.json(record.pop("items"))
+        items = Identities(ids, names, columns, blobs.tensors(record.pop("cells"))["cells"], name_column)
+        return cls(keys, items, added=frozenset(added), **record)
+
+    def save(self, blobs: Blobs) -> str:
+        """Writes the large parts as blobs. Gives JSON that names them."""
+        items = self.items
+        lists = [self.keys, items.ids, items.names, items.columns, items.name_column, sorted(self.added)]
+        record = {name: getattr(self, name) for name in ("present", "digest", "news", "questions")}
+        return json.dumps(
+            record | {"items": blobs.put_json(lists), "cells": blobs.put_tensors({"cells": items.cells})}
+        )
+
+    @cached_property
+    def shown_ids(self) -> dict[str, str]:
+        """By key. An item that has left keeps its last id, unless that was a mere number or is now another's."""
+        here, away = self.items.ids[: self.present], range(self.present, len(self.keys))
+        last = [
+            self.items.ids[row] + ("" if self.items.names[row] or self.keys[row] in self.added else " (gone)")
+            for row in away
+        ]
+        return dict(zip(self.keys, [*here, *unique(last, taken=here)], strict=True))
+
+    def translation(self) -> Translation | None:
+        """None while every key is its item's id."""
+        is_plain = all(key == item for key, item in self.shown_ids.items())
+        if is_plain and self.added.isdisjoint(self.keys[: self.present]):
+            return None
+        return Translation(self.shown_ids, frozenset(self.items.ids[: self.present]))
+
+    def matched(self, items: Identities, history: History | None = None) -> Matching:
+        labels = labels_in(history) if history else {}
+        return match(
+            self.items,
+            items,
+            {row: labels[key] for row, key in enumerate(self.keys) if key in labels},
+            self.present,
+        )
+
+    def updated(
+        self, collection: Collection, items: Identities, history: History, *, same_order: bool = False
+    ) -> "Register":
+        """For the source as it is now. `same_order`: it is the same source, only read in another way."""
+        before = self._with_additions(history)
+        found = before.matched(items, history)
+        if same_order and len(items) == self.present and not found.pairs:
+            found = Matching({row: row for row in range(len(items))})
+        key_at = {new: before.keys[old] for old, new in found.pairs.items()}
+        fresh = [row for row in range(len(items)) if row not in key_at]
+        key_at |= dict(zip(fresh, unique((items.ids[row] for row in fresh), taken=before.keys), strict=True))
+        away = [row for row in range(len(before.keys)) if row not in found.pairs]
+        keys = [*(key_at[row] for row in range(len(items))), *(before.keys[row] for row in away)]
+        still_open = {key: rows for key, rows in self.questions.items() if key in keys[len(items) :]}
+        questions = still_open | {
+            before.keys[old]: [key_at[row] for row in rows] for old, rows in found.doubts.items()
+        }
+        news = (
+            self.news
+            if same_order
+            else before._news(collection, items, found, labels_in(history)) or self.news
+        )
+        return Register(
+            keys,
+            items.followed_by(before.items.take(away)),
+            len(items),
+            items.digest,
+            before.added,
+            news,
+            questions,
+        )
+
+    def _with_additions(self, history: History) -> "Register":
+        register = self
+        for step in history.steps():
+            if step.action == "add" and (state := history.state(step.number)).additions:
+                more, known = identities_of(state.additions[-1]), set(register.keys)
+                keys = state.ids[-len(more) :]
+                rows = [row for row, key in enumerate(keys) if key not in known]
+                new = [keys[row] for row in rows]
+                items = register.items.followed_by(
+                    replace(more, ids=[k.removeprefix(ADDED) for k in keys]).take(rows)
+                )
+                register = replace(
+                    register, keys=register.keys + new, items=items, added=register.added | set(new)
+                )
+        return register
+
+    def _news(
+        self, collection: Collection, items: Identities, found: Matching, labels: dict[str, object]
+    ) -> str:
+        noun, pairs = NOUNS[collection.kind], found.pairs
+        gone = [row for row in range(self.present) if row not in pairs]
+        stayed = [(old, new) for old, new in sorted(pairs.items()) if old < self.present]
+        renamed = sum(
+            self.items.names[old] not in ("", items.names[new]) and bool(items.names[new])
+            for old, new in stayed
+        )
+        back = sum(old >= self.present and self.keys[old] not in self.added for old in pairs)
+        columns = (
+            [c for c in items.columns if c not in self.items.columns],
+            [c for c in self.items.columns if c not in items.columns],
+        )
+        parts = [
+            f"{counted(count, noun)} {words}"
+            for count, words in (
+                (len(items) - len(pairs), "new"),
+                (len(pairs) - len(stayed) - back, "now in the source itself"),
+                (back, "back"),
+                (renamed, "renamed or moved"),
+                (len(found.edited), "changed"),
+                (len(gone), "gone"),
+            )
+            if count
+        ]
+        parts += ["another order"] if not renamed and (np.diff([new for _, new in stayed]) < 0).any() else []
+        parts += [
+            f"{counted(len(each), 'column')} {words}"
+            for each, words in zip(columns, ("new", "gone"), strict=True)
+            if each
+        ]
+        if not parts:
+            return ""
+        kept = sum(self.keys[row] in labels for row in gone)
+        after = " Labels stayed with their items." if labels else ""
+        after += (
+            f" {counted(kept, 'label')} will come back with {'its item' if kept == 1 else 'their items'}."
+            if kept
+            else ""
+        )
+        return f"“{collection.name}” has changed: {', '.join(parts)}.{after}"
+
+
+def labels_in(history: History) -> dict[str, object]:
+    """By key, what is known of each item at the step on show: its group, its check, or that it was dragged."""
+    if not (steps := history.steps()):
+        return {}
+    state = history.state(history.cursor.head)
+    dragged: dict[str, object] = {item: item for step in steps for item in step.moves}
+    return dragged | state.records.checks | state.records.away | state.groups

@@ -1,0 +1,104 @@
+"""Changing how a saved map reads its source, and answering what that reading could not tell."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..collection import Collection
+from ..errors import InputError
+from ..exploration import Exploration
+from ..options import Options
+from ..progress import Progress, silent
+from ..sources.changes import is_read_alike
+from .catalogue import Workspace
+from .entries import Entry, options_text
+from .guests import team_only
+
+FIXED = frozenset(
+    {"metadata", "backbone", "grey_scales"}
+)  # paths on the server, and what has ways of its own
+COLUMNS = ("id_column", "text_column", "picture_column", "feature_columns", "date_columns")
+
+
+def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
+    """As it would be with these `changes` to its `Options`. None gives a choice back to Steermap."""
+    team_only()
+    if refused := sorted(FIXED & changes.keys()):
+        raise InputError(
+            f"The {refused[0]} of a saved map cannot be changed here. Open the source anew for that."
+        )
+    values = vars(entry.choices or entry.options)
+    if changes.keys() & {"sheet", "read_as"}:  # other columns go with those
+        values = values | dict.fromkeys(COLUMNS)
+    if changes.keys() & {"frame", "every_file", "brightness"}:
+        values = values | {"grey_scales": None}
+    try:
+        choices = Options.of(
+            values | {name: None if value is False else value for name, value in changes.items()}
+        )
+    except TypeError as error:
+        raise InputError(f"These choices cannot be used ({error}).") from error
+    return replace(entry, choices=choices)
+
+
+def reread(
+    workspace: Workspace, key: str, changes: Mapping[str, Any], progress: Progress = silent
+) -> Exploration:
+    """The map `key`, read with `changes` from now on. Its labels stay, and its last round is learned again."""
+    before, entry = workspace.exploration(key, progress), workspace.entry(key)
+    if workspace.is_partial(entry):
+        raise InputError(f"“{entry.name}” is still being read. Try again when all of its pictures are there.")
+    old, changed = workspace.collection(entry), read_otherwise(entry, changes)
+    glanced = workspace.glance(changed, progress)
+    _check_additions(before, old, glanced)
+    if glanced.kind != entry.kind:
+        changed = replace(changed, kind="table", model=None)  # a kind that implies no model
+    new = workspace.collection(changed, progress)
+    assert changed.choices
+    workspace.database.write(
+        "UPDATE explorations SET choices = ?, kind = ?, model = ? WHERE key = ?",
+        *(options_text(changed.choices), new.kind, new.model, key),
+    )
+    is_turned = bool(entry.reading.transpose) != bool(changed.reading.transpose)
+    workspace.registry.registered(key, new, same_order=not is_turned and "sheet" not in changes)
+    after = workspace.exploration(key, progress)
+    if not is_read_alike(old, new):
+        away = len(after.snapshot().state.records.away) - len(before.snapshot().state.records.away)
+        remark = (
+            f"{away:,} of the labels are of items that this reading lacks. They are kept for a change back."
+        )
+        after.learn_again("Read the source in another way", remark if away > 0 else "", progress)
+    return after
+
+
+def open_questions(workspace: Workspace, key: str) -> list[tuple[str, str, list[str]]]:
+    """For each label whose item could not be told for sure: the item's former id, its group, and the candidates."""
+    now = workspace.exploration(key).snapshot()
+    return [
+        (item, now.state.records.away[item], candidates)
+        for item, ids in workspace.registry.questions(key).items()
+        if item in now.state.records.away
+        and (candidates := [each for each in ids if each in now.collection.row_of])
+    ]
+
+
+def answer(workspace: Workspace, key: str, item: str, chosen: str | None, author: str | None = None) -> None:
+    """`chosen` gets the label of the former `item`. With None, the label goes on waiting for its item."""
+    team_only()
+    asked = {former: (group, candidates) for former, group, candidates in open_questions(workspace, key)}
+    if item not in asked or (chosen is not None and chosen not in asked[item][1]):
+        raise InputError(f"Nothing is being asked about {item!r} and {chosen!r}. Someone may have answered.")
+    if chosen is not None:
+        exploration = workspace.exploration(key)
+        exploration.author = author or exploration.author
+        exploration.set_groups({chosen: asked[item][0]})
+    workspace.registry.forget_question(key, item)
+
+
+def _check_additions(exploration: Exploration, old: Collection, new: Collection) -> None:
+    if exploration.snapshot().state.additions and (
+        old.kind != new.kind or set(old.ids) & set(new.feature_names)
+    ):
+        raise InputError(
+            "Items have been added to this map, so it must stay a map of the same things. Open the source anew."
+        )

@@ -1,0 +1,80 @@
+"""Saved steps name items by permanent keys. This turns those into the ids that the items have now, and back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from ..history import Cursor, History, State, Step
+
+ADDED = "\nadded "  # marks the key of an added item whose id is another item's key
+
+
+class Translation:
+    """An item that the register does not list, as one added since, has its id for a key."""
+
+    def __init__(self, id_of: Mapping[str, str], in_source: frozenset[str]) -> None:
+        self._id_of, self._key_of = id_of, {item: key for key, item in id_of.items()}
+        self.in_source = in_source  # the ids of the source's own items
+        self.steps: dict[int, Step] = {}  # translated once
+
+    def id_of(self, key: str) -> str:
+        return self._id_of.get(key) or key.removeprefix(ADDED)
+
+    def key_of(self, item: str) -> str:
+        return self._key_of.get(item) or (ADDED + item if item in self._id_of else item)
+
+
+class TranslatedHistory:
+    def __init__(self, history: History, translation: Translation) -> None:
+        self._history, self._translation = history, translation
+
+    @property
+    def cursor(self) -> Cursor:
+        return self._history.cursor
+
+    @cursor.setter
+    def cursor(self, cursor: Cursor) -> None:
+        self._history.cursor = cursor
+
+    def steps(self) -> list[Step]:
+        return list(map(self._shown, self._history.steps()))
+
+    def state(self, number: int) -> State:
+        """An item that was added, and has since come into the source itself, is there once."""
+        state, in_source = (
+            _state_with(self._history.state(number), self._translation.id_of),
+            self._translation.in_source,
+        )
+        additions, settled, end = [], state.settled, len(state.ids) - sum(map(len, state.additions))
+        for position, addition in enumerate(state.additions):
+            ids = state.ids[end : (end := end + len(addition))]
+            if own := [item for item in ids if item not in in_source]:
+                additions.append(addition.renamed(ids).subset(own))
+            elif settled and position < (state.settled or 0):
+                settled -= 1
+        return replace(state, additions=tuple(additions), settled=settled)
+
+    def append(self, step: Step, state: State) -> Step:
+        key_of = self._translation.key_of
+        return self._shown(self._history.append(_step_with(step, key_of), _state_with(state, key_of)))
+
+    def _shown(self, step: Step) -> Step:
+        known = self._translation.steps
+        return known.get(step.number) or known.setdefault(
+            step.number, _step_with(step, self._translation.id_of)
+        )
+
+
+def _step_with(step: Step, new: Callable[[str], str]) -> Step:
+    return replace(
+        step, moves={new(item): xy for item, xy in step.moves.items()}, sampled=tuple(map(new, step.sampled))
+    )
+
+
+def _state_with(state: State, new: Callable[[str], str]) -> State:
+    return replace(
+        state,
+        ids=list(map(new, state.ids)),
+        groups={new(item): name for item, name in state.groups.items()},
+        placed=tuple(map(new, state.placed)),
+        records=state.records.with_ids(new),
+    )
