@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from ..core import Collection
 from ..core.encoders.backbones import DINOV2
+from ..core.encoders.hardware import known_choice
 from ..core.learners import learners_for
 from ..core.snapshot import Snapshot
 from . import ids
@@ -81,9 +82,9 @@ def _options(collection: Collection) -> Component:
 
 
 def model_choice(collection: Collection, may_change: bool) -> list[Component]:
-    """Which network looks at the pictures, and the one change that is worth offering."""
+    """Which network looks at the pictures, on which device, and the one change that is worth offering."""
     if collection.image_encoder is None:
-        return []
+        return _device() if collection.text_encoder else []
     backbone = collection.image_encoder.backbone
     is_detailed = backbone.is_dinov2 and backbone.name != DINOV2
     label, effect = "Use the better model", "DINOv2 tells finer differences apart."
@@ -95,4 +96,15 @@ def model_choice(collection: Collection, may_change: bool) -> list[Component]:
         html.Button(label, **command("change_backbone", detailed=backbone.is_dinov2 and not is_detailed)),
         html.P(f"{effect} Your groups and history are kept.", className="note"),
     ]
-    return [html.P(["Model: ", html.B(backbone.name)]), *(offer if may_change else [])]
+    return [html.P(["Model: ", html.B(backbone.name)]), *(offer if may_change else []), *_device()]
+
+
+def _device() -> list[Component]:
+    choice = known_choice()
+    if choice is None:
+        return [html.P("Device: chosen when a network first runs")]
+    named = html.P(["Device: ", html.B(choice.title)], title=choice.reason)
+    if not choice.remedy:
+        return [named]
+    advice = [f"{choice.reason} For the remedy, run ", html.Code("steermap doctor"), "."]
+    return [named, html.P(advice, className="note")]

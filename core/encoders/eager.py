@@ -7,6 +7,7 @@ from torch import nn
 
 from ..arrays import Floats
 from .batches import Batch
+from .hardware import device_lock
 from .looking import Pixels, Precision, Seen
 from .network import Network
 from .views import views_of
@@ -21,8 +22,9 @@ class Whole(nn.Module):
     def __init__(self, network: Network, *, half: bool = False) -> None:
         super().__init__()
         self.network, self.trunk, self.tail, self.in_half = network, network.trunk, network.tail, half
-        self.mean = nn.Buffer(torch.tensor(network.mean, device=network.device).view(3, 1, 1))
-        self.std = nn.Buffer(torch.tensor(network.std, device=network.device).view(3, 1, 1))
+        with device_lock():
+            self.mean = nn.Buffer(torch.tensor(network.mean, device=network.device).view(3, 1, 1))
+            self.std = nn.Buffer(torch.tensor(network.std, device=network.device).view(3, 1, 1))
 
     def forward(self, pixels: torch.Tensor) -> dict[str, torch.Tensor]:
         inputs = (pixels.permute(0, 3, 1, 2).float() / 255 - self.mean) / self.std
@@ -48,7 +50,7 @@ class EagerRunner:
             batches = torch.from_numpy(pixels).split(size)
             return Seen.joined([self._run(batch.to(self._device)) for batch in batches])
 
-        with self._turn, torch.inference_mode():
+        with self._turn, device_lock(), torch.inference_mode():
             return self._batch.run(work)
 
     def _run(self, pixels: torch.Tensor) -> dict[str, Floats]:

@@ -26,7 +26,10 @@ __all__ = ["Network", "best_device", "load_network", "pooled"]
 
 @dataclass(frozen=True)
 class Network:
-    """Shared between threads and explorations, so it is never changed: tuning works on `tail_with`."""
+    """Shared between threads and explorations, so it is never changed: tuning works on `tail_with`.
+
+    Whoever runs it, or works with the tensors that it gives, holds `hardware.device_lock`.
+    """
 
     trunk: nn.Module
     tail: nn.Module  # ends in the last feature map, which `pool` turns into features
@@ -77,9 +80,11 @@ class Network:
 
     def tail_with(self, tuned: Tensors | None) -> nn.Module:
         """A private copy of the tail, holding the `tuned` parameters where there are any."""
-        tail = copy.deepcopy(self.tail)
-        state = {name: torch.tensor(value) for name, value in (tuned or {}).items()}
-        if tail.load_state_dict(state, strict=False).unexpected_keys:
+        with hardware.device_lock():
+            tail = copy.deepcopy(self.tail)
+            state = {name: torch.tensor(value) for name, value in (tuned or {}).items()}
+            strangers = tail.load_state_dict(state, strict=False).unexpected_keys
+        if strangers:
             raise InputError(
                 "This step's fine-tuned layers do not fit the network as it is now installed. Go back to a "
                 "step before the fine-tuning, or Reset."
@@ -132,6 +137,7 @@ def _network_on(device: torch.device, backbone: Backbone) -> Network:
             f"{backbone.name} cannot look at pictures of {whole.side} pixels ({cause}). Choose another size "
             "or another backbone."
         ) from error
-    for part in (trunk, tail):
-        part.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
+    with hardware.device_lock():
+        for part in (trunk, tail):
+            part.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
     return Network(trunk, tail, list(whole.mean), list(whole.std), device, whole.side)

@@ -11,6 +11,7 @@ import torch
 from torch import nn
 
 from ..arrays import Floats, Heatmap, Tensors
+from ..encoders.hardware import device_lock
 from ..encoders.images import ImageEncoder
 from ..encoders.looking import INPUT_SIDE
 from ..encoders.tokens import TokenTrunk
@@ -26,10 +27,10 @@ def last_maps(encoder: ImageEncoder, tuned: Tensors | None, pictures: Sequence[P
     network = encoder.network
     tail = network.tail if tuned is None else network.tail_with(tuned)
     for start in range(0, len(pictures), BATCH):
-        trunks = network.tail_inputs(encoder.trunk_outputs(pictures[start : start + BATCH]))
-        with torch.inference_mode():
-            maps = tail(trunks)
-        yield from maps.cpu().numpy()
+        trunks = encoder.trunk_outputs(pictures[start : start + BATCH])
+        with device_lock(), torch.inference_mode():
+            maps = tail(network.tail_inputs(trunks)).cpu().numpy()
+        yield from maps
 
 
 def token_evidence(
@@ -51,15 +52,19 @@ def token_evidence(
     def halves(tokens: torch.Tensor) -> torch.Tensor:
         return tokens[:, cells].unflatten(1, (2, -1))
 
-    others = network.tail_inputs(encoder.trunk_outputs(usual))
-    average = (halves(others) * others[:, -1, None, : tail.side**2, None]).sum(2, keepdim=True).mean(0)
+    outputs = encoder.trunk_outputs(usual)
+    with device_lock():
+        others = network.tail_inputs(outputs)
+        average = (halves(others) * others[:, -1, None, : tail.side**2, None]).sum(2, keepdim=True).mean(0)
     for start in range(0, len(pictures), BATCH):
-        trunks = network.tail_inputs(encoder.trunk_outputs(pictures[start : start + BATCH])).requires_grad_()
-        along = torch.tensor(pulls[start : start + BATCH], dtype=torch.float32, device=network.device)
-        with torch.enable_grad():
+        outputs = encoder.trunk_outputs(pictures[start : start + BATCH])
+        with device_lock(), torch.enable_grad():
+            trunks = network.tail_inputs(outputs).requires_grad_()
+            along = torch.tensor(pulls[start : start + BATCH], dtype=torch.float32, device=network.device)
             (gradient,) = torch.autograd.grad((network.pool(tail(trunks)) * along).sum(), trunks)
-        evidence = (halves(gradient) * (halves(trunks.detach()) - average)).sum(dim=(1, 3))
-        yield from evidence.unflatten(1, (tail.side, -1)).cpu().numpy()
+            evidence = (halves(gradient) * (halves(trunks.detach()) - average)).sum(dim=(1, 3))
+            maps = evidence.unflatten(1, (tail.side, -1)).cpu().numpy()
+        yield from maps
 
 
 def shallow_maps(encoder: ImageEncoder, picture: Picture) -> list[Heatmap]:
@@ -72,8 +77,9 @@ def shallow_maps(encoder: ImageEncoder, picture: Picture) -> list[Heatmap]:
         with np.load(io.BytesIO(stored[picture.digest])) as arrays:
             return [array.astype(np.float32) for array in arrays.values()]
     network = encoder.network
-    inputs = network.inputs([subject(picture.load(max(INPUT_SIDE, network.side)))])
-    with torch.inference_mode():
+    image = subject(picture.load(max(INPUT_SIDE, network.side)))
+    with device_lock(), torch.inference_mode():
+        inputs = network.inputs([image])
         if isinstance(network.trunk, TokenTrunk):
             attention = network.trunk.see(inputs)[2].reshape(network.trunk.side, -1)
             by_side = {network.trunk.side: attention.cpu().numpy()}

@@ -7,8 +7,10 @@ import torch
 from PIL import Image
 
 from ..arrays import Floats, Heatmap
+from ..encoders.hardware import device_lock
 from ..encoders.images import ImageEncoder
 from ..encoders.looking import INPUT_SIDE, colour_bins
+from ..encoders.network import Network
 from ..encoders.stages import pooled
 from ..encoders.tokens import TokenTail
 from ..encoders.views import views_of
@@ -27,6 +29,16 @@ def evidence(encoder: ImageEncoder, picture: Picture, views: Views, direction: F
         for name, each in views.standardisers.items()
     }
     image = subject(picture.load(max(INPUT_SIDE, network.side)))
+    with device_lock():
+        parts = _parts(network, image, pulls)
+    bins = colour_bins(np.asarray(image.resize((network.side,) * 2, Image.Resampling.BICUBIC))).ravel()
+    # The slope of the histogram's square root, with a bound for the colours of a few stray pixels.
+    parts.append((pulls["colour"] / (2 * raw["colour"][0].astype(np.float32) + 0.05))[bins])
+    return np.sum([_on_grid(part - part.mean()) for part in parts], axis=0)
+
+
+def _parts(network: Network, image: Image.Image, pulls: dict[str, Floats]) -> list[Floats]:
+    """For each depth of the network, what each of its places adds along the views' `pulls`."""
     with torch.no_grad():
         trunks, _, grids = network.see(network.inputs([image]))
     places = [each.float().clone().requires_grad_() for each in grids.places]
@@ -40,14 +52,10 @@ def evidence(encoder: ImageEncoder, picture: Picture, views: Views, direction: F
         seen = views_of(replace(grids, places=places, summary=summary))
         terms = [view[0] @ torch.tensor(pulls[name]).to(view) for name, view in seen.items()]
         gradients = torch.autograd.grad(torch.stack(terms).sum(), leaves)
-    parts = [
+    return [
         (gradient * (leaf - leaf.mean(1, keepdim=True))).sum(2)[0].detach().cpu().numpy() * leaf.shape[1]
         for gradient, leaf in zip(gradients, leaves, strict=True)
     ]
-    bins = colour_bins(np.asarray(image.resize((network.side,) * 2, Image.Resampling.BICUBIC))).ravel()
-    # The slope of the histogram's square root, with a bound for the colours of a few stray pixels.
-    parts.append((pulls["colour"] / (2 * raw["colour"][0].astype(np.float32) + 0.05))[bins])
-    return np.sum([_on_grid(part - part.mean()) for part in parts], axis=0)
 
 
 def _on_grid(values: Floats) -> Heatmap:

@@ -9,6 +9,7 @@ from cachetools import LRUCache
 
 from ..arrays import Features, Floats, Tensors
 from ..collection import Collection
+from ..encoders.hardware import device_lock
 from ..encoders.images import ImageEncoder
 from ..progress import Progress, silent
 
@@ -61,9 +62,10 @@ def _run(collection: Collection, tuned: Tensors, rows: list[int], progress: Prog
     tail, values = network.tail_with(tuned), []
     for start in range(0, len(rows), CHUNK):
         progress("Looking at the pictures again", start, len(rows))
-        trunks = network.tail_inputs(trunk_outputs(collection, rows[start : start + CHUNK]))
-        with torch.inference_mode():
-            values += [network.pool(tail(batch)).cpu().numpy() for batch in trunks.split(BATCH)]
+        trunks = trunk_outputs(collection, rows[start : start + CHUNK])
+        with device_lock(), torch.inference_mode():
+            batches = network.tail_inputs(trunks).split(BATCH)
+            values += [network.pool(tail(batch)).cpu().numpy() for batch in batches]
     return np.concatenate(values)
 
 

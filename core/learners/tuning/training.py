@@ -7,6 +7,7 @@ import torch
 from scipy.spatial.distance import cdist
 
 from ...arrays import Floats, Rows, Tensors
+from ...encoders.hardware import device_lock
 from ...encoders.network import Network
 from ...progress import Progress
 from .goals import Goal, relations
@@ -37,25 +38,28 @@ def train_tail(
     `trunks` has an entry for each item of the pool, as the `goals`' arrays have. Features are divided by
     `scale`, as on the map. Each step lowers the sum of `loss` over the goals.
     """
-    tail = network.tail_with(start).requires_grad_(True)  # stays in eval mode: a batch is no fair sample
-    parameters = list(tail.parameters())
-    usual_rate = TOKEN_RATE if network.has_tokens else LEARNING_RATE
-    rates = [NORM_RATE if each.ndim == 1 else usual_rate for each in parameters]
-    optimiser = torch.optim.Adam([{"params": [each]} for each in parameters], betas=BETAS, fused=True)
-    divisor = torch.tensor(scale, dtype=torch.float32, device=network.device)
+    with device_lock():
+        tail = network.tail_with(start).requires_grad_(True)  # stays in eval mode: a batch is no fair sample
+        parameters = list(tail.parameters())
+        usual_rate = TOKEN_RATE if network.has_tokens else LEARNING_RATE
+        rates = [NORM_RATE if each.ndim == 1 else usual_rate for each in parameters]
+        optimiser = torch.optim.Adam([{"params": [each]} for each in parameters], betas=BETAS, fused=True)
+        divisor = torch.tensor(scale, dtype=torch.float32, device=network.device)
     batches = _batches(goals, random)
-    with torch.enable_grad():
-        for step, batch in enumerate(batches):
-            progress("Fine-tuning the network", step, len(batches))
-            for group, rate in zip(optimiser.param_groups, rates, strict=True):
-                # Up over the first steps, level until halfway, and then down to nothing.
-                group["lr"] = rate * min((step + 1) / WARM_UP, 1, 2 * (1 - step / len(batches)))
+    for step, batch in enumerate(batches):
+        progress("Fine-tuning the network", step, len(batches))
+        for group, rate in zip(optimiser.param_groups, rates, strict=True):
+            # Up over the first steps, level until halfway, and then down to nothing.
+            group["lr"] = rate * min((step + 1) / WARM_UP, 1, 2 * (1 - step / len(batches)))
+        with device_lock(), torch.enable_grad():  # a step at a time, so that others get their turn
             distances = _distances(network.pool(tail(network.tail_inputs(trunks[batch]))) / divisor)
             terms = [goal.weight * loss(distances, _wanted(goal, batch, network.device)) for goal in goals]
             optimiser.zero_grad()
             torch.stack(terms).sum().backward()
             optimiser.step()
-    return {name: np.ascontiguousarray(each.detach().cpu().numpy()) for name, each in tail.named_parameters()}
+    with device_lock():
+        tuned = {name: each.detach().cpu().numpy() for name, each in tail.named_parameters()}
+    return {name: np.ascontiguousarray(each) for name, each in tuned.items()}
 
 
 def _batches(goals: Sequence[Goal], random: np.random.Generator) -> list[Rows]:
