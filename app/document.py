@@ -2,16 +2,19 @@
 
 import importlib.util
 import re
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from dash import Dash
-from flask import Blueprint, Flask
+from flask import Blueprint, Flask, Response, request
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 BOOTSTRAP = ("css/bootstrap.min.css", "css/font/bootstrap-icons.min.css")
 PLAIN_SCRIPTS = ("storage.js", "theme.js")  # these must run before the first paint; the others are modules
 GRID_SCRIPT = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
+NOT_PRELOADED = ("galaxy/", "notebook/")
+STATIC_FOLDERS = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -30,6 +33,7 @@ class SelfContainedDash(Dash):
 
     def __init__(self, flask: Flask, root: str) -> None:
         flask.register_blueprint(_bootstrap())
+        flask.after_request(_with_media_type)
         super().__init__(
             __name__,
             server=flask,  # type: ignore[arg-type]
@@ -46,7 +50,7 @@ class SelfContainedDash(Dash):
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         assets = self.get_asset_url("")
         # Left to itself, a browser finds modules one level of imports at a time.
-        modules = [name for name in _scripts() if name not in PLAIN_SCRIPTS and "galaxy/" not in name]
+        modules = [name for name in _scripts() if not name.startswith((*PLAIN_SCRIPTS, *NOT_PRELOADED))]
         # The grid is half of all script, and `assets/map/data.js` loads it when the data view is opened.
         parts["scripts"] = GRID_SCRIPT.sub(r'<link id="grid-script" href="\1">', parts["scripts"])
         return DOCUMENT.format(
@@ -55,6 +59,14 @@ class SelfContainedDash(Dash):
             preloads="".join(f'<link rel="modulepreload" href="{assets}{name}">' for name in modules),
             **parts,
         )
+
+
+def _with_media_type(response: Response) -> Response:
+    """Flask and Dash go by Windows' registry, which may call a script plain text. No browser runs that."""
+    media_type = MEDIA_TYPES.get(PurePosixPath(request.path).suffix)
+    if media_type and request.path.startswith(STATIC_FOLDERS) and response.status_code in (200, 206, 304):
+        response.mimetype = media_type
+    return response
 
 
 def _scripts() -> list[str]:

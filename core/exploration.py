@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -136,9 +137,18 @@ class Exploration(Reviewing):
         barred = np.concatenate([checked, *(feedback.rows for feedback in self._earlier_feedback())])
         return [self.collection.ids[row] for row in questions.suggestions(guesses, count, barred)]
 
-    def show(self, height: int = 720, *, port: int = 0) -> object:
-        """The dashboard, which a notebook shows inline. What is taught in it is taught to this object."""
-        return view(Loan(self._base, self.seed, self._history, self.go_to), height, port)
+    def show(self, height: int = 720, *, port: int = 0, proxy: str | None = None) -> Any:
+        """The dashboard, which a notebook shows inline. What is taught in it is taught to this object.
+
+        Args:
+            height: Of the frame, in pixels.
+            port: On the kernel's machine. By default, any that is free.
+            proxy: Where the browser reaches that port, such as "/proxy/{port}/". JupyterHub, Binder and Colab
+                need none.
+
+        Returns an object with the page's `url`, and `close()` to stop its server.
+        """
+        return view(Loan(self._base, self.seed, self._history, self.go_to), height, port, proxy)
 
     # Teaching
 

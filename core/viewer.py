@@ -19,6 +19,6 @@ class Loan:
     follow: Callable[[int], None]  # is told each step that the page comes to
 
 
-def view(loan: Loan, height: int, port: int) -> Any:
+def view(loan: Loan, height: int, port: int, proxy: str | None = None) -> Any:
     """Serve `loan` on `port`. Returns a frame, `height` pixels high, that a notebook can display."""
-    return entry_points(group="steermap.viewers")["dashboard"].load()(loan, height, port)
+    return entry_points(group="steermap.viewers")["dashboard"].load()(loan, height, port, proxy)

@@ -14,8 +14,10 @@ def is_for_this_host(request: Request, settings: Settings) -> bool:
     """A foreign name that points at loopback is how a web page reaches a server with no password.
 
     Beyond loopback the server cannot know its names unless told, but there it is locked, and a browser sends
-    its cookie to no other name.
+    its cookie to no other name. Nor can a notebook's, but no such page knows its secret path.
     """
+    if settings.in_notebook:
+        return True
     name = _name_in(f"//{request.host}")
     if _is_loopback(name) or name in map(_name_in, (f"//{host}" for host in settings.hosts)):
         return bool(name)
