@@ -103,6 +103,7 @@ def _parser() -> argparse.ArgumentParser:
     fetch.add_argument(
         "models", nargs="*", metavar="MODEL", help="names on the hub; default: all built-in ones"
     )
+    command("doctor", "check the device, versions, models and disk, and say what to do about each fault")
     for each in (demo, serve):
         each.add_argument("--captioner", metavar="MODEL", help=CAPTIONER_HELP)
     return parser

@@ -3,6 +3,7 @@
 import sys
 
 from ..core import Workspace
+from .durability import storage_warning
 from .factory import create_server
 from .settings import Settings
 
@@ -10,5 +11,7 @@ from .settings import Settings
 _server = create_server(Workspace(), settings=Settings.from_environment(on_loopback=False))
 application = _server.wsgi
 
+if _warning := storage_warning(_server.services.workspace.folder):
+    print(_warning, file=sys.stderr, flush=True)
 if _server.token:
     print(f"STEERMAP_PASSWORD is not set. Sign in at {_server.entrance}", file=sys.stderr, flush=True)
