@@ -2,17 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"  # Node.js comes with the extra `dev`
 
-.PHONY: run test lint browser
+.PHONY: run test lint browser install lock
 
-run: .venv/.run
-	$(BIN)/steermap demo $(ARGS)
+run:
+	$(PYTHON) start.py demo $(ARGS)
 
 # Two processes of one thread each finish sooner than one of two.
 test: lint browser
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy finds the four folders under their installed name through a link.
-lint: .venv/.test node_modules/.installed
+lint: install node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p .mypy-path && ln -sfn .. .mypy-path/steermap
@@ -20,22 +20,21 @@ lint: .venv/.test node_modules/.installed
 	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings
 	$(WITH_NODE) node_modules/.bin/tsc
 
-node_modules/.installed: package-lock.json | .venv/.test
+node_modules/.installed: package-lock.json | install
 	$(WITH_NODE) npm ci --no-audit --no-fund
 	touch $@
 
-browser: .venv/.test
+browser: install
 	sh tests/browser/install-chromium.sh $(BIN)
 
-.venv/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --editable .
-	touch $@
+install:
+	$(PYTHON) start.py --extras offline,dev --install-only
 
-# The tests import a small part of what is installed, and compiling all of it takes longer.
-.venv/.test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --no-compile --editable ".[offline,dev]"
-	touch $@ .venv/.run
-
-$(BIN)/pip:
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade pip
+# Pins what a buildpack installs to the versions that `make test` ran with, less the GPU's packages.
+lock:
+	$(BIN)/pip install --quiet uv
+	$(BIN)/pip freeze --exclude-editable | sed 's/+.*//' > .requirements.tested
+	$(BIN)/uv pip compile pyproject.toml --constraints .requirements.tested --quiet --no-header --no-annotate \
+		--python-version "$$(cat .python-version)" --python-platform x86_64-manylinux_2_28 > .requirements.all
+	{ sed '/^\.$$/q' requirements.txt; grep -vE '^(nvidia-|cuda-|triton=)' .requirements.all; } > .requirements.new
+	mv .requirements.new requirements.txt && rm .requirements.*
