@@ -75,9 +75,11 @@ def program(name: str) -> str:
 
 
 def prepare_environment() -> None:
-    """Makes .venv, and makes it anew if its Python is too old, has been removed, or never got its pip."""
-    if _is_new_enough(program("python")) and Path(program("pip")).exists():
-        return
+    """Makes .venv, and makes it anew if its Python is too old or has been removed."""
+    if _is_new_enough(program("python")):
+        has_pip = Path(program("pip")).exists()  # not if uv made it, or if making it was cut short
+        if has_pip or _output(program("python"), "-m", "ensurepip", "--default-pip"):
+            return
     python = next(filter(_is_new_enough, [sys.executable, *OTHER_PYTHONS]), None)
     if python is None:
         raise SetupError(

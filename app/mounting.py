@@ -43,7 +43,7 @@ class SecretPath:
         place = matches.index(True)
         passed_on = quote("/".join(parts[:place]), safe="/@%+:", encoding="latin-1")
         told = environ.get("HTTP_X_FORWARDED_PREFIX", "").rstrip("/")
-        before = passed_on or told or self.stripped
+        before = told + passed_on or self.stripped
         if not PLAIN_PATH.fullmatch(before):
             return NotFound()(environ, start_response)
         environ["PATH_INFO"] = "/" + "/".join(parts[place + 1 :])

@@ -106,5 +106,5 @@ def _device() -> list[Component]:
     named = html.P(["Device: ", html.B(choice.title)], title=choice.reason)
     if not choice.remedy:
         return [named]
-    advice = [f"{choice.reason} For the remedy, run ", html.Code("steermap doctor"), "."]
-    return [named, html.P(advice, className="note")]
+    advice = f"{choice.reason} For the remedy, run "
+    return [named, html.P([advice, html.Code("steermap doctor"), "."], className="note")]

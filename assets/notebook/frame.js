@@ -7,7 +7,10 @@
  */
 async function answers(address) {
   try {
-    const response = await fetch(`${address}healthz`, { mode: "no-cors", signal: AbortSignal.timeout(10000) });
+    const response = await fetch(`${address}healthz`, {
+      mode: "no-cors",
+      signal: AbortSignal.timeout(10000),
+    });
     return response.ok || response.type === "opaque";
   } catch {
     return false;

@@ -113,7 +113,7 @@ def scheduler() -> str | None:
 def _best() -> Choice:
     try:
         gpus = _gpus()
-    except (ImportError, OSError) as error:  # an exported network still runs without torch
+    except Exception as error:  # a broken install fails in any way, and an exported network runs without it
         return Choice("cpu", "CPU", f"PyTorch does not load ({_cause(error)}).", "Install it again.")
     for gpu in gpus:
         if not _failure_of(gpu):

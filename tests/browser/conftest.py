@@ -78,7 +78,9 @@ def new_page(servers, regular, request):
                 faults.append(message.text)
 
         def requested(request):
-            if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
+            if not request.url.startswith(
+                ("http://127.0.0.1:", "https://127.0.0.1:", "data:", "blob:", "file:")
+            ):
                 faults.append(request.url)
 
         page.on("console", logged)

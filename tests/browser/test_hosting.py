@@ -43,15 +43,16 @@ def drop(page, path):
         session.send("Input.dispatchDragEvent", {"type": kind, "x": 640, "y": 200, "data": data})
 
 
-def test_a_team_behind_nginx_signs_in_drops_a_folder_and_shares_it(
+def test_a_team_behind_nginx_signs_in_over_https_drops_a_folder_and_shares_it(
     servers, serve, workspace, new_page, pods, tmp_path
 ):
-    upstream = serve(password=PASSWORD, prefix="/steermap/", proxies=1)
-    page = new_page()
-    page.goto(servers.enter_context(nginx(upstream, tmp_path)))
+    upstream = serve(password=PASSWORD, prefix="/steermap/", proxies=1, hosts=("127.0.0.1",))
+    page = new_page(ignore_https_errors=True)
+    page.goto(servers.enter_context(nginx(upstream, tmp_path, https=True)))
     page.get_by_label("Password").fill(PASSWORD)
     press(page, "Sign in")
     page.wait_for_selector(".drop-zone")
+    assert [cookie["secure"] for cookie in page.context.cookies()] == [True]
     drop(page, pods.pictures[pods.ids[0]].path.parent)
     page.wait_for_url(re.compile(r"/steermap/e/\w+\?step=0"))
     (entry,) = workspace.entries()
@@ -60,9 +61,10 @@ def test_a_team_behind_nginx_signs_in_drops_a_folder_and_shares_it(
     press(page, "Share")
     page.get_by_label("Who is it for?").fill("<i>Maria</i>")
     press(page, "Make a guest link")
-    guest = MapDriver(new_page(tolerate=["401"])).open(
+    guest = MapDriver(new_page(tolerate=["401"], ignore_https_errors=True)).open(
         page.get_by_label("Guest link for <i>Maria</i>").input_value()
     )
+    assert guest.page.url.startswith("https://")
     expect(guest.page.locator("header")).to_contain_text("Your own copy")
     expect(guest.page.get_by_role("button", name=re.compile("^(Share|Add)$"))).to_have_count(0)
     guest.pile(pods.ids[:2], 0.85, 0.5)

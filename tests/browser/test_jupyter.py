@@ -15,7 +15,6 @@ from ..app.hosting.programs import free_port, program
 BASE, TOKEN = "/user/ada/", "only-for-this-test"
 SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
-    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
 }
 SHOW = """import os, pandas
 from steermap.core import Exploration, open_collection
