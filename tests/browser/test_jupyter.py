@@ -8,7 +8,7 @@ from itertools import count
 import nbformat
 import numpy as np
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from ..app.hosting.programs import free_port, program
 
@@ -16,9 +16,8 @@ BASE, TOKEN = "/user/ada/", "only-for-this-test"
 SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
 }
-SHOW = """import os, pandas
+SHOW = """import pandas
 from steermap.core import Exploration, open_collection
-os.environ["JUPYTERHUB_SERVICE_PREFIX"] = {hub!r}
 exploration = Exploration(open_collection(pandas.read_csv({beasts!r})))
 dashboard = exploration.show(height=520)
 dashboard"""
@@ -61,9 +60,9 @@ class Lab:
 
 
 @pytest.fixture
-def lab(strangers, beasts, tmp_path):
-    alone, on_a_hub = (SHOW.format(hub=hub, beasts=str(beasts)) for hub in ("", BASE))
-    cells = list(map(nbformat.v4.new_code_cell, [alone, on_a_hub, READ, SHOW_AGAIN]))
+def lab(strangers, beasts, tmp_path, monkeypatch):
+    monkeypatch.delenv("JUPYTERHUB_SERVICE_PREFIX", raising=False)
+    cells = list(map(nbformat.v4.new_code_cell, [SHOW.format(beasts=str(beasts)), READ, SHOW_AGAIN]))
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python"}}
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), tmp_path / "beasts.ipynb")
     (tmp_path / "labconfig").mkdir()
@@ -92,16 +91,13 @@ def test_what_is_dragged_in_jupyterlab_is_read_in_the_next_cell(lab):
     """One test, because JupyterLab and its kernel are slow to start."""
     direct = lab.teach(lab.run(0))
     assert "/proxy/" not in direct
-    expect(lab.run(2)).to_contain_text("Piles: True")
+    expect(lab.run(1)).to_contain_text("Piles: True")
 
-    assert f"{BASE}proxy/absolute/" in lab.teach(lab.run(1))
-    expect(lab.run(2)).to_contain_text("Piles: True")
-
-    # With no hub to tell of it, the browser finds that the kernel's ports are out of its reach.
+    # As if Jupyter were on another machine, whose other ports are out of the browser's reach.
     lab.page.route(re.compile(rf"^http://[\d.:]+/(?!{BASE[1:]})"), lambda route: route.abort())
-    frame = lab.run(0).locator("iframe")
-    expect(frame).to_have_attribute("src", re.compile(f"^{BASE}proxy/absolute/"))
-    expect(frame.content_frame.locator("#hint")).to_contain_text("Drag two or more items")
-    with pytest.raises(Exception, match="ECONNREFUSED"):
+    assert f"{BASE}proxy/absolute/" in lab.teach(lab.run(0))
+    expect(lab.run(1)).to_contain_text("Piles: True")
+    with pytest.raises(Error, match="ECONNREFUSED"):
         lab.page.request.get(direct)  # the server of that cell's first run
-    expect(lab.run(3).get_by_text("This page cannot reach Steermap")).to_be_visible()
+
+    expect(lab.run(2).get_by_text("This page cannot reach Steermap")).to_be_visible()
