@@ -52,7 +52,8 @@ class Options:
             )
         if self.brightness not in (None, "shared", "each") and not self.brightness_limits:
             raise InputError(
-                f"The brightness is {self.brightness!r}. Give shared, each, or the values for black and white, "
+                f"The brightness is {self.brightness!r}. Give shared, each, or the values for black "
+                "and white, "
                 "such as 100-4000."
             )
         counts = [*(self.channels or ()), *([] if self.frame is None else [self.frame])]

@@ -212,7 +212,7 @@ def _as_rgb(image: Image.Image) -> Image.Image:
 
 
 def _as_8_bit(image: Image.Image) -> Image.Image:
-    """For a picture with no `rendering`: by the bit depth in use, so that 12 bits kept in 16 are not black."""
+    """With no `rendering`: by the bit depth in use, so that 12 bits kept in 16 are not black."""
     levels = np.nan_to_num(np.asarray(image, dtype=np.float32), posinf=0, neginf=0)
     clear = levels == image.info.get("transparency")
     levels = levels - min(float(levels.min()), 0)

@@ -127,7 +127,7 @@ class Reviewing(Timeline):
         return conflicts_in(self.snapshot())
 
     def keywords(self, count: int = 10) -> pd.DataFrame:
-        """For documents: each `group` with the `word`s that tell it from the others, the most telling first."""
+        """For documents: each `group` with the `word`s that tell it from the others, the best first."""
         terms = group_words(self.snapshot(), checked_count(count, "words"))
         return pd.DataFrame(
             [(name, word) for name in terms for word in terms[name]], columns=["group", "word"]

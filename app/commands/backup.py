@@ -18,7 +18,8 @@ def run(arguments: Namespace) -> None:
         backup = back_up(Workspace(folder), Path(arguments.file).expanduser().absolute(), progress)
     tell(
         [
-            f"Wrote and checked {arguments.file}: {counted(backup.maps, 'map')}. It holds the secrets that let people in."
+            f"Wrote and checked {arguments.file}: {counted(backup.maps, 'map')}. It holds the "
+            "secrets that let people in."
         ]
     )
     if backup.outside:

@@ -27,7 +27,8 @@ def run(arguments: Namespace) -> None:
         write_csv(workspace.registry.labels(entry.key), str(folder / "labels.csv"))
         tell(
             [
-                f"{entry.source} is no longer there, so only what people said was written: {folder / 'labels.csv'}"
+                f"{entry.source} is no longer there, so only what people said was written: "
+                f"{folder / 'labels.csv'}"
             ]
         )
         return

@@ -30,11 +30,17 @@ export function tellOfSource(key, source) {
   const label = /^[\d,]+ new \w+$/.test(changes) ? "Place on the map" : "Update the map";
   const action = changes
     ? button(label, () => takeIn(key), "link")
-    : questions ? button("Decide", () => decide(key), "link") : "";
-  const close = button(icon("x-lg"), () => {
-    banner.remove();
-    if (!changes) ask("DELETE", `maps/${key}/news`).catch(() => {}); // failing that, it is told again
-  }, "quiet square");
+    : questions
+      ? button("Decide", () => decide(key), "link")
+      : "";
+  const close = button(
+    icon("x-lg"),
+    () => {
+      banner.remove();
+      if (!changes) ask("DELETE", `maps/${key}/news`).catch(() => {}); // failing that, it is told again
+    },
+    "quiet square",
+  );
   close.ariaLabel = "Dismiss";
   const parts = [icon("folder2-open"), element("span", {}, words), action, close];
   const banner = element("div", { className: "source-news", role: "status" }, ...parts);
@@ -62,7 +68,12 @@ function decide(key) {
       dialog.attempt(() => ask("POST", `maps/${key}/questions`, { item, chosen }).then(next));
     const choices = candidates.map(({ id, title, picture, facts }) => {
       const words = element("span", {}, title, element("small", {}, facts));
-      return element("button", { onclick: choose(id) }, picture ? element("img", { src: picture, alt: "" }) : "", words);
+      return element(
+        "button",
+        { onclick: choose(id) },
+        picture ? element("img", { src: picture, alt: "" }) : "",
+        words,
+      );
     });
     const former = item.replace(/ \(gone\)$/, "");
     const asked = element("p", {}, `“${former}” was labelled `, element("b", {}, group), ". It may now be:");

@@ -11,7 +11,11 @@ import { follow } from "./jobs.js";
 export function merge({ key, name }, merged) {
   const path = `maps/${key}/merge`;
   const select = element("select", { className: "form-select" });
-  const words = element("p", {}, "Items are matched by their content. Who said what is kept, and you can undo it.");
+  const words = element(
+    "p",
+    {},
+    "Items are matched by their content. Who said what is kept, and you can undo it.",
+  );
   const send = (/** @type {unknown} */ chosen) =>
     sendFiles(chosen, (/** @type {string} */ upload) => void from(`upload:${upload}`));
   const file = button("From a .steermap file…", () => pickFiles(send));
@@ -26,7 +30,13 @@ export function merge({ key, name }, merged) {
       words.textContent = `Merged: ${remark}`;
       close.textContent = "Close";
       const href = new URL(conflicts ? `e/${key}/gallery?order=conflicts` : `e/${key}`, ROOT).href;
-      confirm.replaceWith(element("a", { href, className: "button primary" }, conflicts ? "Settle the conflicts" : "Open the map"));
+      confirm.replaceWith(
+        element(
+          "a",
+          { href, className: "button primary" },
+          conflicts ? "Settle the conflicts" : "Open the map",
+        ),
+      );
       for (const part of [choice, file]) part.remove();
       merged();
     });

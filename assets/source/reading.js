@@ -27,12 +27,18 @@ function open(key) {
   /** @type {Record<string, unknown>} */
   let changes = {};
   let asking = new AbortController();
-  const apply = button("Read it this way", () =>
-    dialog.attempt(async () => {
-      apply.disabled = true;
-      await follow(dialog, ask("PUT", path, { changes })).finally(() => Object.assign(apply, { disabled: false }));
-      reopen();
-    }), "primary");
+  const apply = button(
+    "Read it this way",
+    () =>
+      dialog.attempt(async () => {
+        apply.disabled = true;
+        await follow(dialog, ask("PUT", path, { changes })).finally(() =>
+          Object.assign(apply, { disabled: false }),
+        );
+        reopen();
+      }),
+    "primary",
+  );
   apply.hidden = true;
   /** @type {any} */
   const dialog = openDialog("How it was read", [found, controls], [promise, closer("Close"), apply]);
@@ -41,7 +47,10 @@ function open(key) {
   /** @param {Reading} reading */
   function offer({ settings }) {
     const kept = changes.legacy === false ? [...controls.querySelectorAll("[data-option=legacy]")] : [];
-    controls.replaceChildren(...kept, ...settings.map((each) => settingControl(each, (value) => preview(each.option, value))));
+    controls.replaceChildren(
+      ...kept,
+      ...settings.map((each) => settingControl(each, (value) => preview(each.option, value))),
+    );
   }
 
   /** @param {string} option @param {unknown} value */

@@ -44,24 +44,35 @@ function several({ label, value, choices }, changed) {
   /** @param {unknown} each @param {boolean} isOn */
   const set = (each, isOn) => (isOn ? chosen.add(each) : chosen.delete(each));
   function fill() {
-    const boxes = found().slice(0, MOST_LISTED).map(([each, words]) =>
-      checkbox(words, chosen.has(each), (isOn) => {
-        set(each, isOn);
-        report();
-      }),
-    );
+    const boxes = found()
+      .slice(0, MOST_LISTED)
+      .map(([each, words]) =>
+        checkbox(words, chosen.has(each), (isOn) => {
+          set(each, isOn);
+          report();
+        }),
+      );
     const rest = found().length - boxes.length;
     list.replaceChildren(...boxes, rest ? element("small", {}, `And ${rest.toLocaleString()} more`) : "");
   }
   /** @param {string} words @param {boolean} isOn */
   const preset = (words, isOn) =>
-    button(words, () => {
-      for (const [each] of found()) set(each, isOn);
-      fill();
-      report();
-    }, "link");
+    button(
+      words,
+      () => {
+        for (const [each] of found()) set(each, isOn);
+        fill();
+        report();
+      },
+      "link",
+    );
   Object.assign(search, { oninput: fill, ariaLabel: `Find among ${label}`, hidden: choices.length < 30 });
   fill();
   const tools = choices.length > 3 ? [search, preset("All", true), preset("None", false)] : [];
-  return element("fieldset", { ariaLabel: label }, element("div", { className: "legend" }, element("span", {}, label), ...tools), list);
+  return element(
+    "fieldset",
+    { ariaLabel: label },
+    element("div", { className: "legend" }, element("span", {}, label), ...tools),
+    list,
+  );
 }

@@ -14,5 +14,9 @@ export function purge({ key, name }, purged) {
       purged();
     });
   /** @type {any} */
-  const dialog = openDialog(`Delete “${name}” for good?`, [warning], [closer("Keep it"), button("Delete for good", confirm, "danger")]);
+  const dialog = openDialog(
+    `Delete “${name}” for good?`,
+    [warning],
+    [closer("Keep it"), button("Delete for good", confirm, "danger")],
+  );
 }

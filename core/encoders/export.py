@@ -14,6 +14,7 @@ from PIL import Image
 from .backbones import Backbone
 from .eager import Whole
 from .exported import INPUT, ExportedRunner
+from .hardware import device_lock
 from .looking import Pixels
 from .network import load_network
 from .quantised import quantise
@@ -29,7 +30,8 @@ def export(backbone: Backbone) -> bytes | None:
     """None where it cannot be done: torch then does the same work, more slowly."""
     network = load_network(backbone)
     # A copy, because tracing changes the module's mode while other threads may be using it.
-    whole, file = copy.deepcopy(Whole(network)).cpu().eval(), io.BytesIO()
+    with device_lock():
+        whole, file = copy.deepcopy(Whole(network)).cpu().eval(), io.BytesIO()
     probe = _probe(network.side)
     inputs = torch.from_numpy(probe)
     try:

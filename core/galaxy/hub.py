@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..encoders.cache import FeatureCache
+from ..encoders.hardware import device_lock
 from ..encoders.hub import HubModel
 from ..errors import InputError
 from ..pictures import Picture
@@ -58,9 +59,13 @@ class _HubCaptioner:
                 f"The captioner {model} could not be loaded ({cause}). Give the hub name or the folder of a "
                 "model such as Salesforce/blip-image-captioning-base, or leave --captioner out."
             ) from error
-        self.network = network.to(best_device()).eval()
+        with device_lock():
+            self.network = network.to(best_device()).eval()
 
     def __call__(self, pictures: Sequence[Picture]) -> list[str]:
         inputs = self.processor(images=[picture.load(SIDE) for picture in pictures], return_tensors="pt")
-        written = self.network.generate(**inputs.to(self.network.device), max_new_tokens=MOST_TOKENS)
+        with device_lock():
+            written = self.network.generate(
+                **inputs.to(self.network.device), max_new_tokens=MOST_TOKENS
+            ).cpu()
         return [text.strip() for text in self.processor.batch_decode(written, skip_special_tokens=True)]

@@ -10,7 +10,7 @@ from PIL import ExifTags, Image
 RAW_SUFFIXES = frozenset(
     {".nef", ".nrw", ".cr2", ".cr3", ".arw", ".sr2", ".dng", ".orf", ".rw2", ".raf", ".pef", ".srw", ".3fr"}
 )
-# The start of a JPEG and its first segment. The sensor's own data may be lossless JPEG, which begins otherwise.
+# The start of a JPEG and its first segment. The sensor's own data begins otherwise.
 PREVIEW = re.compile(rb"\xff\xd8\xff[\xdb\xe0\xe1\xe2\xee\xfe]")
 MOST_TRIED = 20
 HEADER_BYTES = 2**18

@@ -110,9 +110,9 @@ def _sorted_out(files: Files, reading: Reading) -> dict[str, dict[str, Path]]:
                     form and form.holds == "document" and found and found.holds == "table" and len(files) > 5
                 )
                 form = form if is_prose else found
-        if form and (form.holds == "document" or form.holds == "picture" or not _is_paperwork(item)):
-            if not (legacy and UNSEEN_AT_FIRST.search(item)):
-                held[form.holds][item] = path
+        is_unseen = legacy and UNSEEN_AT_FIRST.search(item)
+        if form and not is_unseen and (form.holds in ("document", "picture") or not _is_paperwork(item)):
+            held[form.holds][item] = path
     return held
 
 

@@ -36,7 +36,7 @@ class Backup:
 
 
 def back_up(workspace: Workspace, target: Path, progress: Progress = silent) -> Backup:
-    """Writes the file `target`, which only its owner can read, and reads it back before giving it that name."""
+    """Writes the file `target`, which only its owner can read, and reads it back before naming it so."""
     if target.exists():
         raise InputError(f"{target} exists already. Give a new name, so that no backup is overwritten.")
     with (
@@ -104,7 +104,8 @@ def restore(backup: Path, folder: Path, progress: Progress = silent) -> Backup:
         raise InputError(f"{backup}: there is no such file. Give one that steermap backup wrote.")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(
-            f"{folder} is not empty. Restore into a new folder with --workspace, so that nothing is overwritten."
+            f"{folder} is not empty. Restore into a new folder with --workspace, so that nothing is "
+            "overwritten."
         )
     folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     # Inside the folder, which may be the root of a volume. The database comes last, and makes it a workspace.

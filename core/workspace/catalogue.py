@@ -204,7 +204,8 @@ class Workspace:
         """Every map of this one's source reads it again when it is next opened."""
         team_only()
         self.database.write(
-            "UPDATE explorations SET revision = (SELECT max(revision) + 1 FROM explorations) WHERE source = ?",
+            "UPDATE explorations SET revision = (SELECT max(revision) + 1 FROM explorations) WHERE "
+            "source = ?",
             self.entry(key).source,
         )
 
@@ -306,7 +307,7 @@ class Workspace:
         return importing.read_collection(content, self.folder, progress, entry.model)
 
     def _settled(self, entry: Entry, collection: Collection, progress: Progress) -> Collection:
-        """Keeps the grey scales that the map was made with. Old rules are kept only where they read otherwise."""
+        """Keeps the grey scales that the map was made with. Old rules stay only where they read otherwise."""
         choices = entry.choices or entry.options
         if choices.legacy and not self.registry.has(entry.key):
             with suppress(InputError):

@@ -84,7 +84,8 @@ def insert(connection: sqlite3.Connection, entry: Entry) -> None:
     origin = entry.source, options_text(entry.options), entry.is_sample, entry.subset
     choices = entry.choices and options_text(entry.choices)
     connection.execute(
-        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, model, choices, revision, used)"
+        "INSERT INTO explorations (key, name, source, options, sample, subset, seed, model, "
+        "choices, revision, used)"
         " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [entry.key, entry.name, *origin, entry.seed, entry.model, choices, entry.revision, time.time()],
     )

@@ -53,7 +53,7 @@ class Register:
 
     @cached_property
     def shown_ids(self) -> dict[str, str]:
-        """By key. An item that has left keeps its last id, unless that was a mere number or is now another's."""
+        """By key. An item that has left keeps its last id, unless that was a number or is now another's."""
         here, away = self.items.ids[: self.present], range(self.present, len(self.keys))
         last = [
             self.items.ids[row] + ("" if self.items.names[row] or self.keys[row] in self.added else " (gone)")
@@ -171,7 +171,7 @@ class Register:
 
 
 def labels_in(history: History) -> dict[str, object]:
-    """By key, what is known of each item at the step on show: its group, its check, or that it was dragged."""
+    """By key, what is known of each item at the step on show: its group, check, or a drag."""
     if not (steps := history.steps()):
         return {}
     state = history.state(history.cursor.head)

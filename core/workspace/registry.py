@@ -85,7 +85,7 @@ class Registry:
         )
 
     def labels(self, key: str) -> pd.DataFrame:
-        """By id, all that people said: the `group`, its `source` and `by` whom. It needs no source to be there."""
+        """By id, all that people said: the `group`, its `source` and `by` whom. The files may be gone."""
         history, register = StoredHistory(key, self._database, self._blobs), self.register(key)
         rows = []
         if history.steps():

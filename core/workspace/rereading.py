@@ -44,7 +44,7 @@ def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
 def reread(
     workspace: Workspace, key: str, changes: Mapping[str, Any], progress: Progress = silent
 ) -> Exploration:
-    """The map `key`, read with `changes` from now on. Its labels stay, and its last round is learned again."""
+    """The map `key`, read with `changes` from now on. Labels stay, and its last round is learned again."""
     before, entry = workspace.exploration(key, progress), workspace.entry(key)
     if workspace.is_partial(entry):
         raise InputError(f"“{entry.name}” is still being read. Try again when all of its pictures are there.")
@@ -72,7 +72,7 @@ def reread(
 
 
 def open_questions(workspace: Workspace, key: str) -> list[tuple[str, str, list[str]]]:
-    """For each label whose item could not be told for sure: the item's former id, its group, and the candidates."""
+    """For each label whose item is in doubt: the former id, the group, and the candidates."""
     now = workspace.exploration(key).snapshot()
     return [
         (item, now.state.records.away[item], candidates)
@@ -100,5 +100,6 @@ def _check_additions(exploration: Exploration, old: Collection, new: Collection)
         old.kind != new.kind or set(old.ids) & set(new.feature_names)
     ):
         raise InputError(
-            "Items have been added to this map, so it must stay a map of the same things. Open the source anew."
+            "Items have been added to this map, so it must stay a map of the same things. Open the "
+            "source anew."
         )

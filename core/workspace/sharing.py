@@ -83,7 +83,8 @@ class Sharing:
     def guest(self, guest: str) -> Guest | None:
         """The guest with this id and the copies that they may reach; None once no link of theirs is left."""
         query = (
-            "SELECT guests.exploration FROM guests JOIN links ON token = link WHERE guest = ? AND NOT EXISTS ("
+            "SELECT guests.exploration FROM guests JOIN links ON token = link WHERE guest = ? AND "
+            "NOT EXISTS ("
             " SELECT 1 FROM explorations WHERE key IN (guests.exploration, links.exploration) AND deleted)"
         )
         keys = frozenset(key for (key,) in self._database.read(query, guest))

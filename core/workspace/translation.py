@@ -1,4 +1,4 @@
-"""Saved steps name items by permanent keys. This turns those into the ids that the items have now, and back."""
+"""Saved steps name items by permanent keys. This turns those into their present ids, and back."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace

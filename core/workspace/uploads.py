@@ -46,7 +46,8 @@ class Uploads:
         ((recent,),) = self._database.read("SELECT count(*) FROM uploads WHERE used > ?", time.time() - 60)
         if recent >= MAX_UPLOADS_A_MINUTE:
             raise InputError(
-                f"{recent} uploads came within a minute, which is the limit. Wait, and choose many files at once."
+                f"{recent} uploads came within a minute, which is the limit. Wait, and choose many "
+                "files at once."
             )
         free = shutil.disk_usage(self.folder.parent).free
         if size + SPARE_BYTES > free:

@@ -60,8 +60,9 @@ def test_a_table_its_dialog_and_its_evaluation(open_map, beasts, tmp_path):
     audit(page)
     fits(page)
     driver.press("Choose columns")
+    page.wait_for_selector(".settings .ticks")
     audit(page)
-    driver.press("Cancel")
+    driver.press("Close")
 
     page.get_by_role("link", name="Evaluate").click()
     page.get_by_label("Remember my groups").uncheck()

@@ -126,7 +126,7 @@ def test_a_choice_of_columns_is_remembered(driver, workspace, beasts):
     driver.press("Choose columns")
     page.get_by_role("checkbox", name="noise").uncheck()
     with page.expect_navigation():
-        page.click("#columns-apply")
+        page.get_by_role("button", name="Read it this way").click()
     expect(page.locator(".slider")).to_have_count(7)
     assert "noise" not in workspace.explore(beasts).weights
 

@@ -1,11 +1,10 @@
 """What the page can ask for. Each command is one call into `core`; its arguments come from the browser."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ....components.colours import BY_COLUMN
-from ....components.links import page_link
 from ....core import Exploration, InputError
 from ....core.encoders.backbones import DETAILED, DINOV2
 from ....core.errors import CancelledError
@@ -69,19 +68,6 @@ def reset(asked: Asked, first_map: FirstMap | None = None) -> None:
     asked.exploration.reset(first_map, progress=asked.progress)
 
 
-def choose_columns(asked: Asked, names: str, pictures: str, features: list[str]) -> dict[str, str]:
-    if not features:
-        raise InputError("No feature column is chosen. Choose at least one.")
-    options = replace(
-        asked.entry.options, id_column=names, picture_column=pictures, feature_columns=tuple(features)
-    )
-    return {
-        "address": page_link(
-            asked.services.root, asked.services.workspace.with_columns(asked.entry, options).key
-        )
-    }
-
-
 def change_backbone(asked: Asked, detailed: bool) -> None:
     backbone = DETAILED if detailed else DINOV2
     changed = use_backbone(asked.services.workspace, asked.entry.key, backbone, asked.progress)
@@ -114,7 +100,6 @@ COMMANDS: dict[str, Callable[..., object]] = {
             reset,
             show_me,
             judge_demonstration,
-            choose_columns,
             change_backbone,
             suggest,
             search,

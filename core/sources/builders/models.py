@@ -39,7 +39,8 @@ def text_encoder_for(texts: Sequence[str], reading: Reading) -> tuple[TextEncode
         except UnreachableHubError as error:
             chosen = NGRAMS
             notes.append(
-                f"{NOT_ENGLISH}, so they were mapped by the runs of letters that they share, not by meaning. {error}"
+                f"{NOT_ENGLISH}, so they were mapped by the runs of letters that they share, not by "
+                f"meaning. {error}"
             )
     if chosen == MULTILINGUAL_MODEL:
         why = "These texts" if reading.options.backbone else f"{NOT_ENGLISH}, so they"

@@ -64,7 +64,8 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
         values, ids, names = values.T, names, ids
         metadata, shown = pd.DataFrame(index=pd.Index(ids, name="id")), replace(shown, pictures={}, urls={})
         notes.append(
-            f"The table was turned: its {len(ids):,} columns are the items, and its {len(names):,} rows the features."
+            f"The table was turned: its {len(ids):,} columns are the items, and its {len(names):,} "
+            "rows the features."
         )
     beside = like.values if like and like.feature_names == names else None
     values, gap_notes = _filled(values, names, beside)
@@ -168,7 +169,8 @@ def _advice(
     )
     if days:
         notes.append(
-            f"{listed(days)} looks like a date that a spreadsheet saved as a number. If it is, give --date-columns."
+            f"{listed(days)} looks like a date that a spreadsheet saved as a number. If it is, give "
+            "--date-columns."
         )
     if dates := [*(options.date_columns or ()), *days]:
         settings.append(

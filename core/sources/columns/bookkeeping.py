@@ -10,7 +10,10 @@ from ...arrays import Floats
 DESIGN, POSITION, SURVEY = "bookkeeping", "a position", "about the survey"
 
 NUMBERING = r"(number|num|no|nr|id|index|idx|code|#)"
-UNITS = r"(object|image|plate|plot|block|rep|replicate|replication|well|site|batch|tray|pot|cage|slide|slice|tank|bench|experiment|session|subplot|fov|roi|group|parent|track)"
+UNITS = (
+    r"(object|image|plate|plot|block|rep|replicate|replication|well|site|batch|tray|pot|cage|slide|"
+    r"slice|tank|bench|experiment|session|subplot|fov|roi|group|parent|track)"
+)
 # These may also be measurements, as the range of a car is, so their values must count up without gaps.
 AMBIGUOUS = r"(row|col|column|range|run|field|frame|lane|trial|pass)"
 OF_DESIGN = re.compile(rf"({UNITS} ?)+( ?{NUMBERING})?")
@@ -24,8 +27,10 @@ OF_ECOTAXA = re.compile(
     r"(sample|acq|process|img)_.+|object_(id|lat|lon|date|time|depth_m(in|ax)|annotation_.+|[xy]m?|b[xy]|[xy]start|[xy]mg5|tag)|\w*objid|\w+_internal"
 )
 OF_SURVEYS = re.compile(
-    r"duration in seconds|progress|finished|status|response type|location l(at|ong)itude|(start|end|recorded) date|"
-    r"(respondent|collector) id|lastpage|last page|seed|q recaptcha score|.*(first click|last click|page submit|click count)"
+    r"duration in seconds|progress|finished|status|response type|location l(at|ong)itude|(start|end|"
+    r"recorded) date|"
+    r"(respondent|collector) id|lastpage|last page|seed|q recaptcha score|.*(first click|last click|"
+    r"page submit|click count)"
 )
 OF_GENES = frozenset(
     {

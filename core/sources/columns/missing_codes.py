@@ -31,7 +31,7 @@ FAR = 3.0  # times the span of the other values; a negative code below values th
 
 
 def coded_cells(values: Features, codes: Sequence[float] | None) -> Mask:
-    """Which cells hold one of the `codes`. With None, a usual code that lies far from its column's other values."""
+    """Which cells hold one of the `codes`. With None, a usual code far from its column's other values."""
     if codes is not None:
         return np.isin(values, np.array(codes, values.dtype))
     is_code, usual = np.zeros(values.shape, bool), np.array(CODES, values.dtype)

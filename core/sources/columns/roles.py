@@ -68,7 +68,7 @@ def objections(grid: Grid, *, legacy: bool = False) -> dict[str, str | None]:
 
 
 def looks_like_days(values: np.ndarray) -> np.ndarray:
-    """For each column, whether it could be a spreadsheet's days since 1900: 1995 to 2040, within ten years."""
+    """For each column, whether it could be a spreadsheet's days since 1900: ten years, in 1995 to 2040."""
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     return (low >= 34_700) & (low < high) & (high <= np.minimum(51_500, low + 3700))
 

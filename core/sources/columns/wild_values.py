@@ -47,7 +47,7 @@ def wild_notes(values: Features, is_wild: Mask, ids: Sequence[str], features: Se
 
 
 def _tame_reach(ordered: Features, middle: Floats) -> Floats:
-    """For each sorted column, how far from the median the values that are not wild go; infinity if none is."""
+    """For each sorted column, how far from the median the values that are not wild go, if any is wild."""
     rows = ordered.shape[1]
     count = min(max(int(MOST_WILD * rows), 1), rows - 1) + 1
     ends = np.delete(ordered, slice(count, max(rows - count, count)), axis=1)

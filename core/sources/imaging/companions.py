@@ -13,7 +13,10 @@ from ...wording import counted, listed
 
 Files = Mapping[str, Path]  # by id
 
-MASK_WORD = r"masks?|labels?|label_?ids|instance_?ids|seg|segs|segmentation\w*|gt|gtfine|ground_?truth|annotations?|trimaps?|outlines?"
+MASK_WORD = (
+    r"masks?|labels?|label_?ids|instance_?ids|seg|segs|segmentation\w*|gt|gtfine|ground_?truth|"
+    r"annotations?|trimaps?|outlines?"
+)
 MASK_FOLDER = re.compile(rf"(?i)(?<![a-z])({MASK_WORD})(?![a-z])")
 MASK_ENDING = re.compile(rf"(?i)([-_. ](cp_)?({MASK_WORD}))+$")
 MIRRORED = 0.8  # the share of a set of masks that must have a picture of the same name

@@ -54,7 +54,8 @@ def on_one_scale(pictures: Mapping[str, Picture], reading: Reading) -> Scaled:
     if widest and max(options.channels or [1]) > len(widest.limits):
         has = counted(len(widest.limits), "channel")
         raise InputError(
-            f"These pictures have {has}, so there is no channel {max(options.channels or [1])}. Choose among those."
+            f"These pictures have {has}, so there is no channel {max(options.channels or [1])}. "
+            "Choose among those."
         )
 
     def limits_of(profile: Profile) -> Limits | None:

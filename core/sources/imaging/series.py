@@ -15,7 +15,10 @@ from ...wording import counted, listed
 Files = Mapping[str, Path]  # by id
 Series = dict[str, tuple[Source, ...]]  # by the id of the first file
 
-STAINS = r"dapi|hoechst|e?gfp|[rcyb]fp|fitc|tritc|cy[357]|mcherry|txred|texasred|phalloidin|actin|tubulin|brightfield|bf|dic|phase|trans|red|green|blue"
+STAINS = (
+    r"dapi|hoechst|e?gfp|[rcyb]fp|fitc|tritc|cy[357]|mcherry|txred|texasred|phalloidin|actin|tubulin|"
+    r"brightfield|bf|dic|phase|trans|red|green|blue"
+)
 # In the order in which they are tried. Bare letters also number wells and weeks, so they need deep pixels.
 CHANNEL_MARKS = (
     (re.compile(r"(?i)(?<![a-z])(ch|channel)[-_ ]?\d{1,2}(?!\d)"), False),
@@ -38,7 +41,8 @@ def in_series(files: Files, frame: int | None) -> tuple[dict[str, Path], Series,
     if sets:
         joined = counted(sum(map(len, sets)), "file")
         notes.append(
-            f"{joined} are the channels ({listed(list(sets[0]), MOST_CHANNELS)}) of {counted(len(sets), 'picture')}."
+            f"{joined} are the channels ({listed(list(sets[0]), MOST_CHANNELS)}) of "
+            f"{counted(len(sets), 'picture')}."
         )
     return (
         {item: path for item, path in files.items() if item in series or item not in members},
@@ -122,13 +126,14 @@ def _channel_sets(files: Files) -> list[dict[str, str]]:
             Counter(map(frozenset, sets.values())).items(), key=lambda each: each[1], default=((), 0)
         )
         full = [dict(sorted(each.items())) for each in sets.values() if each.keys() == usual]
+        is_complete = len(full) > 1 and len(full) * len(usual) >= COMPLETE * len(files)
+        samples = ([files[item] for item in each.values()] for each in full[:2])
         if (
-            1 < len(usual) <= MOST_CHANNELS
-            and len(full) > 1
-            and len(full) * len(usual) >= COMPLETE * len(files)
+            is_complete
+            and 1 < len(usual) <= MOST_CHANNELS
+            and all(_are_channels(paths, needs_depth) for paths in samples)
         ):
-            if all(_are_channels([files[item] for item in each.values()], needs_depth) for each in full[:2]):
-                return full
+            return full
     return []
 
 

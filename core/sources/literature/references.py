@@ -144,7 +144,7 @@ def as_bibliography(grid: Grid, *, whole: bool, legacy: bool = False) -> Grid | 
 
 
 def merged_libraries(name: str, libraries: Mapping[str, Grid]) -> Grid:
-    """Several exports, by their files' names, as one. A paper is known by its DOI, or by its title and year."""
+    """Several exports, by file, as one. A paper is known by its DOI, or by its title and year."""
     parts = []
     for file, grid in libraries.items():
         common = {header: field for field, headers in HEADERS.items() if (header := grid.find(*headers))}
@@ -169,7 +169,10 @@ def merged_libraries(name: str, libraries: Mapping[str, Grid]) -> Grid:
     merged["file"] = cells["file"].groupby(papers).agg(lambda files: "; ".join(dict.fromkeys(files)))
     if "key" in merged and (merged["key"].duplicated() | (merged["key"] == "")).any():
         merged = merged.rename(columns={"key": "record"})  # each file may number its own from 1
-    note = f"Joined {len(libraries)} files of {counted(len(cells), 'record')}, and merged {counted(len(cells) - len(merged), 'repeat')}."
+    note = (
+        f"Joined {len(libraries)} files of {counted(len(cells), 'record')}, and merged "
+        f"{counted(len(cells) - len(merged), 'repeat')}."
+    )
     notes = [note for grid in libraries.values() for note in grid.notes]
     return Grid(name, merged.reset_index(drop=True).astype("str"), (note, *notes))
 

@@ -22,8 +22,10 @@ LINK = re.compile(r"!?\[([^\][\n]*)\]\([^)\n]*\)")
 FILLER_TITLE = re.compile(r"(?i)untitled.*|microsoft \w+ - .*|powerpoint presentation|.*\.\w{2,4}|\S*")
 WEB_PAGE = r"(?i)\A\W{0,8}(<\?xml[^>]*>\s*)?<(!doctype html|html)"
 FURNITURE = (
-    "title, script, style, noscript, template, svg, nav, aside, footer, button, select, iframe, body > header, "
-    "[hidden], [role=navigation], [role=banner], [role=contentinfo], .menu, #menu, .nav, #nav, .navbar, .sidebar"
+    "title, script, style, noscript, template, svg, nav, aside, footer, button, select, iframe, "
+    "body > header, "
+    "[hidden], [role=navigation], [role=banner], [role=contentinfo], .menu, #menu, .nav, #nav, "
+    ".navbar, .sidebar"
 )
 BLOCKS = [
     "p",
@@ -62,7 +64,7 @@ class Document:
 
 
 def read_document(path: Path, meanwhile: Callable[[int, int], None] = lambda page, pages: None) -> Document:
-    """The title is the one that the file declares, else the file's name. `meanwhile` hears of a PDF's pages."""
+    """The title is the one that the file declares, else the file's name. `meanwhile` hears of pages."""
     try:
         reader = _reader_of(path)
         document = _pdf(path, meanwhile) if reader is _pdf else reader(path)
@@ -137,7 +139,7 @@ def _web_page(path: Path) -> Document:
 
 
 def _office(path: Path) -> Document:
-    """Of Word or LibreOffice: the body's paragraphs and tables, without headers, comments and deleted text."""
+    """Of Word or LibreOffice: paragraphs and tables, without headers, comments and deleted text."""
     members = members_of(path)
     part = next((name for name in ("word/document.xml", "content.xml") if name in members), None)
     if part is None:

@@ -1,4 +1,4 @@
-"""A script that `isolation.py` runs as a process of its own. It imports nothing of ours, so it starts at once.
+"""A script that `isolation.py` runs in another process. It imports nothing of ours, so it starts at once.
 
 Each line that it reads names a task and a file. It answers with a line of JSON for each piece, then `null`.
 """

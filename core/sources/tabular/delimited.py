@@ -68,7 +68,7 @@ def opening_lines(text: str) -> str:
 
 
 def is_spaced(start: str) -> bool:
-    """Whether spaces part the cells, as R and NumPy write them: rows of one width, with a column of numbers."""
+    """Whether spaces part the cells, as R and NumPy write them: rows of one width, with numbers."""
     lines = [line.strip() for line in start.split("\n")[:SAMPLE_ROWS] if line.strip() and line[0] != "#"]
     try:
         _, *rows = list(csv.reader(lines, delimiter=" ", skipinitialspace=True, strict=True)) or [[]]

@@ -234,7 +234,8 @@ def check_cells(grid: Grid) -> None:
     for header in (header for header in grid.headers if header not in grid.numeric):
         if (longest := pc.max(pc.utf8_length(pa.array(grid.cells[header]))).as_py() or 0) > MAX_CELL:
             raise InputError(
-                f"{grid.name}: a cell in {header} has {longest:,} characters, and one takes {MAX_CELL:,}. Shorten it."
+                f"{grid.name}: a cell in {header} has {longest:,} characters, and one takes "
+                f"{MAX_CELL:,}. Shorten it."
             )
 
 

@@ -72,7 +72,7 @@ def joined_names(upper: Row, lower: Row) -> Row:
 
 
 def _survey_header(codes: Row, body: list[Row]) -> Header | None:
-    """Qualtrics writes codes, questions and perhaps import ids. SurveyMonkey writes questions and their parts."""
+    """Qualtrics writes codes, questions and perhaps import ids. SurveyMonkey, questions and parts."""
     note, second = "The columns are named by the survey's questions.", body[0]
     has_ids = any(cell.startswith('{"ImportId"') for cell in body[1])
     if has_ids or ("ResponseId" in codes and "Response ID" in second):

@@ -94,7 +94,7 @@ def _parsed(content: bytes, separator: str, names: list[str]) -> pa.Table:
 
 
 def _number_columns(columns: list[pa.ChunkedArray], wanted: list[int]) -> dict[int, Any]:
-    """By position, those of the `wanted` columns that hold plain numbers alone. Short ones go many at a time."""
+    """By position, the `wanted` columns that hold plain numbers alone. Short ones go many at a time."""
     rows, found = len(columns[0]), dict[int, Any]()
     step = max(CELLS_AT_ONCE // rows, 1)
     for first in range(0, len(wanted), step):
@@ -115,7 +115,7 @@ def _number_columns(columns: list[pa.ChunkedArray], wanted: list[int]) -> dict[i
 
 
 def _converted(cells: pa.Array, positions: list[int], rows: int) -> dict[int, Any]:
-    """`cells` holds the columns one after another. Where one is not numbers, the others are found by halving."""
+    """`cells` holds the columns one after another. Any that are not numbers are found by halving."""
     with suppress(pa.ArrowInvalid):
         is_gap = pc.is_in(cells, GAPS)
         numbers = (pc.if_else(is_gap, None, cells) if is_gap.true_count else cells).cast(pa.float64())

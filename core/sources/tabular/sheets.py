@@ -113,7 +113,8 @@ def without_totals(grid: Grid) -> Grid:
         return grid
     kept = grid.rows([True] * (len(grid) - 1) + [False])
     return kept.noting(
-        f"Left out the last row, which sums up the others: {quoted([grid.text(header).iloc[-1] for header in grid.headers[:20]])}."
+        "Left out the last row, which sums up the others: "
+        f"{quoted([grid.text(header).iloc[-1] for header in grid.headers[:20]])}."
     )
 
 

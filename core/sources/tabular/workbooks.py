@@ -20,7 +20,7 @@ ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")  # how Excel writes a control char
 
 
 def read_workbook(path: Path, options: Options = AUTOMATIC, progress: Progress = silent) -> Grid:
-    """Unless one is chosen, the first visible sheet that is no mere cover: one with a fair share of the cells."""
+    """Unless one is chosen, the first visible sheet with a fair share of the cells, and so no cover."""
     sheets = _visible_sheets(path, progress)
     sizes = {
         title: size for title, rows in sheets.items() if (size := sum(bool(c) for row in rows for c in row))
@@ -30,7 +30,8 @@ def read_workbook(path: Path, options: Options = AUTOMATIC, progress: Progress =
         chosen = next((title for title in sizes if title.casefold() == options.sheet.strip().casefold()), "")
         if sizes and not chosen:
             raise InputError(
-                f"{path.name} has no sheet {options.sheet!r} with data. Choose among {listed(list(sizes), 12)}."
+                f"{path.name} has no sheet {options.sheet!r} with data. Choose among "
+                f"{listed(list(sizes), 12)}."
             )
     grid = table_in(path.name, sheets.get(chosen, []), legacy=bool(options.legacy))
     if len(sizes) < 2:

@@ -140,7 +140,7 @@ def test_a_guest_cannot_manage_even_their_own_copy(scene):
             answered.add(path.partition("?")[0].replace(f"/{scene.copy}", ""))
     others = {path for path in answered if not path.startswith("/media/")}
     looking = {f"/review/{name}" for name in ("fields", "choices", "shown", "queue")} | {"/results/map.svg"}
-    assert others == {"/export/layout.csv", "/export/lassoed.csv", "/maps/news", *looking}
+    assert others == {"/export/layout.csv", "/export/lassoed.csv", "/maps/news", "/maps/reading", *looking}
     assert scene.records() == before
 
 
@@ -154,7 +154,7 @@ def test_a_guest_learns_and_changes_nothing_through_callbacks(scene, key):
     assert SECRET.encode() not in scene.call("guest", run, scene.copy, polled=polled).data
     for command, arguments in [
         ("add", {"upload": scene.theirs["upload"]}),
-        ("choose_columns", {"names": "", "pictures": "", "features": ["fur"]}),
+        ("change_backbone", {"detailed": True}),
     ]:
         assert b"A guest can teach this map" in scene.call("guest", run, scene.copy, command, arguments).data
     for address in ("/home", f"/e/{scene.copy}/evaluate"):
