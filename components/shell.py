@@ -160,7 +160,7 @@ def lost(visit: Visit, entry: Entry, takes_paths: bool) -> Component:
     ]
     parts = [*([form] if takes_paths else []), html.Div(ways, className="choices")]
     return html.Main(
-        empty("question-circle", f"Where is {entry.name} now?", text, *parts), className="centred"
+        empty("question-circle", f"Where is “{entry.name}” now?", text, *parts), className="centred"
     )
 
 

@@ -27,6 +27,9 @@ UNSPACED = {
     "[\u0e01-\u0e4e\u0e81-\u0edf\u1000-\u109f\u1780-\u17d3]": 4,
 }
 WORD = re.compile(r"(?:(?![\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff])[^\W\d_]|[\u0300-\u036f\u0900-\u0dff])+")
+PARTICLES = frozenset(
+    "的了在是和与也就都而及着或把被很这那个们我你他她它吗呢"
+)  # Chinese, and no part of a word
 STEMMERS = {
     "en": "english",
     "de": "german",
@@ -129,7 +132,7 @@ def _tokeniser(stop_words: frozenset[str]) -> Callable[[str], list[str]]:
         words = [word for word in WORD.findall(text) if len(word) > (2 if word[0] < "\u0900" else 1)]
         for letters, size in () if text.isascii() else UNSPACED.items():
             runs = re.findall(f"(?=({letters}{{{size}}}))", text)
-            words += [run for run in runs if run[0].isalpha() and (size > 2 or stop_words.isdisjoint(run))]
+            words += [run for run in runs if run[0].isalpha() and PARTICLES.isdisjoint(run)]
         return [word for word in words if word not in stop_words]
 
     return words_in

@@ -46,7 +46,7 @@ def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
     given = given_metadata(options)  # before the long work, so that a wrong path is reported at once
     held = _sorted_out(files, reading)
     pictures, documents, tables = held["picture"], held["document"], held["table"]
-    data = {**tables, **held["references"], **held["arrays"]}
+    data = dict(sorted({**tables, **held["references"], **held["arrays"]}.items()))
     prose = _standing_alone(documents, pictures)
 
     is_beside_figures = not options.legacy and len(tables) == 1 and _are_figures(pictures, *tables.values())

@@ -36,7 +36,10 @@ def read_rows(name: str, grid: Grid, folder: Path, reading: Reading) -> Collecti
     likely_text = roles.text_column(grid, legacy=legacy)
     likeliest: dict[Kind, object] = {  # the user's choice of columns comes first
         "images": pictures and options.feature_columns is None and not text and only_annotates(listed_out),
-        "vectors": listed_out.vectors and options.feature_columns is None and not text,
+        "vectors": listed_out.vectors
+        and options.feature_columns is None
+        and not text
+        and (grid.vectors or not library),
         "documents": text or (options.feature_columns is None and (library or likely_text)),
         "table": True,
     }

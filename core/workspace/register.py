@@ -141,7 +141,7 @@ class Register:
             [c for c in self.items.columns if c not in items.columns],
         )
         parts = [
-            f"{counted(count, noun)} {words}"
+            counted(count, f"new {noun}") if words == "new" else f"{counted(count, noun)} {words}"
             for count, words in (
                 (len(items) - len(pairs), "new"),
                 (len(pairs) - len(stayed) - back, "now in the source itself"),
@@ -154,8 +154,8 @@ class Register:
         ]
         parts += ["another order"] if not renamed and (np.diff([new for _, new in stayed]) < 0).any() else []
         parts += [
-            f"{counted(len(each), 'column')} {words}"
-            for each, words in zip(columns, ("new", "gone"), strict=True)
+            counted(len(each), words)
+            for each, words in zip(columns, ("new column", "lost column"), strict=True)
             if each
         ]
         if not parts:

@@ -66,7 +66,8 @@ def with_vector_columns(grid: Grid) -> Grid:
     fewest = FEWEST_NUMBERS if None in reasons.values() else 2
     for header in (header for header, reason in reasons.items() if reason == TEXT):
         cells = grid.cells[header]
-        if cells.head(20).str.fullmatch(NUMBER_LIST).mean() > 0.5:
+        first = cells.head(20)  # bare whole numbers are more often a list of ids
+        if (first.str.fullmatch(NUMBER_LIST) & first.str.contains(r"[.\[({]")).mean() > 0.5:
             lists = [
                 re.findall(r"[^\s,;\[\](){}]+", cell) if re.fullmatch(NUMBER_LIST, cell) else []
                 for cell in cells
@@ -77,7 +78,7 @@ def with_vector_columns(grid: Grid) -> Grid:
     if not found and not grid.has_header:
         used = [header for header in grid.headers if grid.numbers(header).count == len(grid)]
         values = np.array([grid.numbers(header).values for header in used], np.float32).reshape(-1, len(grid))
-        spreads = values.std(axis=1)
+        spreads = np.abs(values).mean(axis=1) if len(grid) < FEWEST_NUMBERS else values.std(axis=1)
         if (
             len(used) < max(FEWEST_NUMBERS, len(grid.headers) - 1)
             or spreads.max() > ONE_SCALE * spreads.min()

@@ -45,6 +45,7 @@ OF_GENES = frozenset(
         "length",
         "width",
         "gene length",
+        "geneid",
     }
 )
 

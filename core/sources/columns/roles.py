@@ -161,7 +161,7 @@ def _merit_as_name(grid: Grid, header: str, prefer_id: bool) -> tuple[_Rank, flo
             return _Rank.TEXT_CALLED_NAME, distinct
         if words & ID_WORDS and distinct > 0.5:
             return _Rank.TEXT_CALLED_ID, distinct
-        if distinct > 0.8 or (distinct > 0.5 and header == grid.headers[0]):
+        if (distinct > 0.8 or (distinct > 0.5 and header == grid.headers[0])) and not ordered_codes(cells):
             is_address = cells.str.fullmatch(f"{PICTURE_NAME}|{URL.removeprefix('(?i)')}").mean() > 0.5
             return (_Rank.ADDRESSES if is_address else _Rank.DISTINCT_TEXT), distinct
     is_index = reason == ROW_NUMBER and UNNAMED.fullmatch(header)  # the same table, saved with its index

@@ -50,7 +50,7 @@ def settled_header(first: Row, body: list[Row], *, legacy: bool = False) -> Head
         if len(body) < 3 or not _are_units(body[0], over_numbers(body[0])):
             break
         row, *body = body
-        if not legacy and has_repeats(row) and len(set(filled(names))) < len(row) - 1:
+        if not legacy and has_repeats(row) and len(set(filled(names[1:]))) < len(filled(row[1:])):
             names = joined_names(names, row)
             notes.append("The column names were joined from the rows that head the table.")
         elif len(set(filled(row))) > len(set(filled(names))) or (not legacy and _are_questions(row, names)):

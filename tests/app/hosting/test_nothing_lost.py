@@ -72,7 +72,7 @@ def test_a_kill_during_ingest_is_shown_and_the_reading_can_be_taken_up(serve, wo
     visitor = serve()
     upload = visitor.send_files({"beasts.zip": zipped({"beasts.csv": beasts.read_bytes(), "README": ""})})
     key = workspace.entry_for_upload(upload).key
-    kill_after("shutil", "copyfileobj", workspace, key)
+    kill_after("zipfile:ZipExtFile", "read", workspace, key)
     assert "The server stopped before this was done" in visitor.page("/home")
     assert "map-page" in visitor.opened(key)
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from steermap.core.sources import Options, read_source
+
 
 @pytest.fixture
 def write(tmp_path):
@@ -28,3 +30,10 @@ def draw(tmp_path):
         return path
 
     return draw
+
+
+@pytest.fixture
+def read(tmp_path_factory):
+    """Reads a source without embedding it."""
+    workspace = tmp_path_factory.mktemp("reading")
+    return lambda source, **options: read_source(source, Options.of(options), workspace, embeds=False)
