@@ -1,4 +1,8 @@
-from concurrent.futures import ThreadPoolExecutor
+import hashlib
+import json
+import subprocess
+import sys
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from importlib.util import find_spec
 
 import numpy as np
@@ -6,7 +10,7 @@ import pandas as pd
 import pytest
 
 from steermap.core import Exploration, InputError, open_collection
-from steermap.core.encoders import texts
+from steermap.core.encoders import bert, pieces, texts
 from steermap.core.encoders.cache import FeatureCache
 from steermap.core.encoders.language import are_english
 from steermap.core.encoders.texts import TextEncoder
@@ -44,11 +48,113 @@ def test_passages_fit_the_window_and_lose_nothing():
     assert max(len(model.tokenizer(passage)["input_ids"]) for passage in passages) <= model.max_seq_length
 
 
+@pytest.fixture(params=["int8", "float"])
+def precision(request, monkeypatch):
+    if request.param == "float":
+        monkeypatch.setattr(texts, "_quantised", lambda model: None)
+
+
+VARIED = [
+    "dog",
+    "cat",
+    "",
+    "Naïve CAFÉS and 猫.",
+    "Rust spread over the leaves. " * 4,
+    "Der Stürmer schoss zwei Tore.",
+]
+
+
+def test_8_bits_give_nearly_the_vectors_of_sentence_transformers(encoder):
+    assert texts._quantised(encoder.model)
+    full = texts._load(encoder.model, "cpu").encode(VARIED, normalize_embeddings=True)
+    cosines = np.vecdot(encoder.embed(VARIED), full)
+    assert cosines.min() > 0.96 and np.median(cosines) > 0.99
+
+
+def test_a_vector_does_not_depend_on_its_companions(encoder, tmp_path):
+    other = TextEncoder.named(None, FeatureCache(tmp_path / "other"))
+    np.testing.assert_array_equal(encoder.embed(VARIED), [other.embed([text])[0] for text in VARIED])
+
+
+def test_the_default_model_needs_no_torch(tmp_path):
+    script = """
+import sys, pathlib
+from steermap.core.encoders import cache, hardware, texts
+hardware.use_device("cpu")
+vectors = texts.TextEncoder.named(None, cache.FeatureCache(pathlib.Path(sys.argv[1]))).embed(["dog"])
+print(vectors.shape, "torch" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) == "(1, 384) False\n"
+
+
+def test_a_vector_cached_by_the_first_release_is_used(encoder):
+    vector = np.eye(384, dtype=np.float32)[0]
+    encoder.cache.put(
+        {f"text-1/{texts.DEFAULT_MODEL}": {hashlib.sha256(b"dog").hexdigest(): vector.tobytes()}}
+    )
+    np.testing.assert_array_equal(encoder.embed(["dog", "cat"])[0], vector)
+
+
+def test_a_model_that_the_runtime_refuses_runs_in_torch(monkeypatch, caplog):
+    monkeypatch.setattr("steermap.core.encoders.bert_graph.bert_graph", lambda *_: b"no model")
+    assert texts._quantised.__wrapped__(texts.DEFAULT_MODEL) is None
+    assert "more slowly" in caplog.text
+
+
+def test_a_copy_that_pools_otherwise_is_left_to_sentence_transformers(tmp_path):
+    for file in texts._folder(texts.DEFAULT_MODEL).glob("*.*"):
+        (tmp_path / file.name).symlink_to(file)
+    (tmp_path / "1_Pooling").mkdir()
+    for mode in ("mean_tokens", "cls_token"):
+        (tmp_path / "1_Pooling/config.json").write_text(json.dumps({f"pooling_mode_{mode}": True}))
+        assert bert.is_mean_pooled_bert(tmp_path) == (mode == "mean_tokens")
+
+
+@pytest.mark.parametrize("unit", ["leaf rust ", "猫"])
+def test_pieces_are_short_and_lose_nothing(unit):
+    text = unit * (1_234_567 // len(unit))
+    parts = [piece.read() for piece in pieces.pieces_of(text)]
+    assert "".join(parts) == text
+    assert max(map(len, parts)) <= pieces.PIECE_CHARACTERS + pieces.LONGEST_WORD
+    assert " " not in unit or {word for part in parts for word in part.split()} == {"leaf", "rust"}
+
+
+def test_a_text_in_pieces_is_the_mean_of_all_that_are_not_blank(encoder, precision, monkeypatch):
+    monkeypatch.setattr(pieces, "PIECE_CHARACTERS", 100)
+    monkeypatch.setattr(texts, "CHUNK_CHARACTERS", 100)
+    dog, shares = (text.ljust(100) for text in (" The dog barks in the garden.", " Share prices fell."))
+    reports = []
+    whole, *parts, blank, empty = encoder.embed(
+        [dog + " " * 300 + shares, dog, shares, " " * 300, ""], lambda *report: reports.append(report)
+    )
+    np.testing.assert_allclose(whole, sum(parts) / np.linalg.norm(sum(parts)), atol=1e-5)
+    np.testing.assert_allclose(blank, empty, atol=1e-5)
+    assert {done for _, done, _ in reports} >= {0, 1, 2, 6}
+
+
+def test_ten_million_characters_can_be_cancelled_within_the_first_piece(encoder, precision, monkeypatch):
+    def sums(model, some, report, real=texts._sums):
+        tokenised.extend(map(len, some))
+        return real(model, some, report)
+
+    def cancel(stage, done, total):
+        if tokenised:
+            raise CancelledError(done, total)
+
+    tokenised = []
+    monkeypatch.setattr(texts, "_sums", sums)
+    with pytest.raises(CancelledError) as cancelled:
+        encoder.embed(["leaf rust " * 1_000_000], cancel)
+    assert cancelled.value.args == (0, 100)
+    assert sum(tokenised) <= pieces.PIECE_CHARACTERS + pieces.LONGEST_WORD
+    assert encoder.embed(["dog"]).shape == (1, 384)
+
+
 def test_only_new_texts_are_embedded(encoder, monkeypatch):
     first, reports = encoder.embed(["one", "two"]), []
     encoder.embed(["two", "three"], lambda *report: reports.append(report))
     assert reports[-1] == ("Reading the texts", 1, 1)
-    monkeypatch.delattr(texts, "_load")
+    monkeypatch.delattr(texts, "_sums")
     np.testing.assert_array_equal(encoder.embed(["two", "one"]), first[::-1])
 
 
@@ -113,6 +219,7 @@ def test_other_languages_get_the_multilingual_model_and_later_texts_the_same(fet
     exploration.add(pd.DataFrame({"text": ["The team won the match in the last minute."]}))
     *theirs, translation = exploration.collection.values
     assert np.argmax(theirs @ translation) == 0 and theirs[0] @ translation > 0.85
+    assert texts._quantised(german.model)
 
 
 def test_without_a_network_other_languages_are_still_read_with_a_note(monkeypatch, tmp_path):

@@ -1,0 +1,111 @@
+"""Texts -> vectors from a mean-pooled BERT with ONNX Runtime, on the CPU. Nothing here imports torch."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import EPSILON, Features
+from ..threads import cores
+
+WEIGHTS = "model.safetensors"
+BATCH_TOKENS = 256  # few enough for the activations to stay in a core's cache
+
+
+def is_mean_pooled_bert(folder: Path) -> bool:
+    """Whether the settings of this sentence-transformers model ask for just what `QuantisedBert` does."""
+    try:
+        config, modules = _settings(folder, "config"), _settings(folder, "modules")
+        steps = [module["type"].removeprefix("sentence_transformers.models.") for module in modules]
+        pooling = _settings(folder, "1_Pooling/config")
+        return (
+            (config["model_type"], config["hidden_act"]) == ("bert", "gelu")
+            and steps in (["Transformer", "Pooling"], ["Transformer", "Pooling", "Normalize"])
+            and [name for name, value in pooling.items() if value is True] == ["pooling_mode_mean_tokens"]
+            and not _settings(folder, "sentence_bert_config")["do_lower_case"]
+            and not _settings(folder, "config_sentence_transformers").get("default_prompt_name")
+            and all((folder / name).is_file() for name in (WEIGHTS, "tokenizer.json"))
+        )
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return False
+
+
+class QuantisedBert:
+    """Threads may share one. Its graph takes a fraction of a second to build, so it is not kept on disk."""
+
+    def __init__(self, folder: Path, spare_tokens: int) -> None:
+        # Its official builds report their use to Microsoft, unless told otherwise before they load.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+        from safetensors.numpy import load_file
+        from tokenizers import Tokenizer
+
+        from .bert_graph import INPUT, bert_graph
+
+        self._tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
+        self._tokenizer.no_padding()
+        self._tokenizer.no_truncation()
+        self._opening, self._closing = self._tokenizer.encode("").ids
+        self._window = _settings(folder, "sentence_bert_config")["max_seq_length"] - spare_tokens
+
+        weights = load_file(folder / WEIGHTS)
+        self._words, positions, types = (
+            weights[f"embeddings.{kind}_embeddings.weight"] for kind in ("word", "position", "token_type")
+        )
+        self._positions = positions + types[0]
+
+        onnxruntime.disable_telemetry_events()
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1  # a batch for each core beats all cores on one batch
+        options.log_severity_level = 3  # errors only
+        # A higher level would fuse the operators that the graph keeps apart for speed.
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+        model, self._input = bert_graph(weights, _settings(folder, "config")), INPUT
+        self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+
+    def sums(self, texts: list[str], report: Callable[[], None]) -> Features:
+        """For each text, the sum of its passages' unit vectors. `report` is called after each batch."""
+        tokenised = self._tokenizer.encode_batch_fast(texts, add_special_tokens=False)
+        passages = [self._passages(text.ids) for text in tokenised]
+        flat = [passage for each in passages for passage in each]
+        batches = list(_batches([len(passage) for passage in flat]))
+        vectors = np.empty((len(flat), self._words.shape[1]), np.float32)
+        pool = ThreadPoolExecutor(cores())
+        try:
+            encoded = pool.map(self._encode, ([flat[row] for row in rows] for rows in batches))
+            for rows, made in zip(batches, encoded, strict=True):
+                vectors[rows] = made
+                report()
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return np.add.reduceat(vectors, np.cumsum([0, *map(len, passages[:-1])]))
+
+    def _passages(self, tokens: list[int]) -> list[list[int]]:
+        """Equal parts that each fit the model's window, so that a plain mean weighs every word alike."""
+        count = max(math.ceil(len(tokens) / self._window), 1)
+        cuts = (part * len(tokens) // count for part in range(count + 1))
+        return [[self._opening, *tokens[start:end], self._closing] for start, end in pairwise(cuts)]
+
+    def _encode(self, passages: list[list[int]]) -> Features:
+        embeddings = self._words[np.array(passages)]
+        embeddings += self._positions[: len(passages[0])]
+        (means,) = self._session.run(None, {self._input: embeddings})
+        return means / np.maximum(np.linalg.norm(means, axis=1, keepdims=True), EPSILON)
+
+
+def _batches(lengths: list[int]) -> Iterator[list[int]]:
+    """Rows of one length, which need no padding. The longest come first, so the cores finish together."""
+    order = sorted(range(len(lengths)), key=lengths.__getitem__, reverse=True)
+    for length, alike in groupby(order, lengths.__getitem__):
+        rows, size = list(alike), max(BATCH_TOKENS // length, 1)
+        yield from (rows[start : start + size] for start in range(0, len(rows), size))
+
+
+def _settings(folder: Path, name: str) -> Any:
+    return json.loads((folder / f"{name}.json").read_bytes())

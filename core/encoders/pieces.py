@@ -1,0 +1,39 @@
+"""A very long text in pieces. Given it whole, a tokenizer needs gigabytes and can abort the process."""
+
+import math
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+PIECE_CHARACTERS = 100_000
+LONGEST_WORD = 200  # how far a cut moves to find a space; some scripts have none
+SPACE = re.compile(r"\s")
+
+
+class Piece(NamedTuple):
+    """It is copied out of its text only when read, so a collection's pieces take next to no memory."""
+
+    text: str
+    start: int
+    end: int
+    is_last: bool
+
+    def read(self) -> str:
+        """With `?` for a lone surrogate, which tokenizers refuse."""
+        return self.text[self.start : self.end].encode(errors="replace").decode()
+
+
+def pieces_of(text: str) -> list[Piece]:
+    """At least one, all of about the same length. Blank stretches are left out."""
+    if len(text) <= PIECE_CHARACTERS:
+        return [Piece(text, 0, len(text), True)]
+    count = math.ceil(len(text) / PIECE_CHARACTERS)
+    cuts = [_next_space(text, part * len(text) // count) for part in range(1, count)]
+    spans = [(start, end) for start, end in pairwise([0, *cuts, len(text)]) if not text[start:end].isspace()]
+    spans = spans or [(0, 0)]
+    return [Piece(text, *span, span == spans[-1]) for span in spans]
+
+
+def _next_space(text: str, start: int) -> int:
+    space = SPACE.search(text, start, start + LONGEST_WORD)
+    return space.start() if space else start
