@@ -11,6 +11,7 @@ from flask import Blueprint, Flask
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 BOOTSTRAP = ("css/bootstrap.min.css", "css/font/bootstrap-icons.min.css")
 PLAIN_SCRIPTS = ("storage.js", "theme.js")  # these must run before the first paint; the others are modules
+LATER = ("galaxy/", "vendor/")  # folders whose scripts are fetched when they are needed
 GRID_SCRIPT = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
 DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
@@ -46,7 +47,7 @@ class SelfContainedDash(Dash):
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         assets = self.get_asset_url("")
         # Left to itself, a browser finds modules one level of imports at a time.
-        modules = [name for name in _scripts() if name not in PLAIN_SCRIPTS and "galaxy/" not in name]
+        modules = [name for name in _scripts() if name not in PLAIN_SCRIPTS and not name.startswith(LATER)]
         # The grid is half of all script, and `assets/map/data.js` loads it when the data view is opened.
         parts["scripts"] = GRID_SCRIPT.sub(r'<link id="grid-script" href="\1">', parts["scripts"])
         return DOCUMENT.format(

@@ -1,6 +1,7 @@
 """The page in headless Chromium: start-up, click to new layout, and frame times beside the idle frame.
 
-Run from the project's root, as `python -m benchmarks.page DATA`.
+Run from the project's root, as `python -m benchmarks.page DATA`. With `--freeze` it only reopens saved maps,
+and times the longest freeze once they show, beside the same page with the whole of Plotly.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import plotly
 from playwright.sync_api import Browser, sync_playwright
 
 from steermap.core import open_collection
@@ -43,6 +45,53 @@ RECORD = """() => {
   const tick = (now) => frames.push(now) && window.frames_ === frames && requestAnimationFrame(tick);
   requestAnimationFrame(tick);
 }"""
+
+# Every frame that held the page for over 50 ms, and when the map first showed.
+FREEZES = """
+  window.freezes = [];
+  const observer = new PerformanceObserver((list) => freezes.push(...list.getEntries()));
+  observer.observe({ type: "long-animation-frame" });
+  (function look() {
+    if (window.steermap?.isOnScreen()) window.shown = performance.now();
+    else requestAnimationFrame(look);
+  })();
+"""
+LONGEST_FREEZE = """Math.max(
+  0, ...freezes.map(({ startTime, duration }) => Math.min(duration, startTime + duration - shown))
+)"""
+WHOLE_PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+
+
+def freezes(browser: Browser, source: Path, starts: int = 3) -> None:
+    def longest(address: str, is_whole: bool) -> float:
+        with browser.new_page(viewport={"width": 1280, "height": 720}) as page:
+            page.set_default_timeout(600_000)
+            page.add_init_script(FREEZES)
+            if is_whole:
+                page.route("**/plotly-basic.min.js", lambda route: route.fulfill(path=WHOLE_PLOTLY))
+            MapDriver(page).open(address)
+            page.wait_for_timeout(1500)
+            return page.evaluate(LONGEST_FREEZE)
+
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "cache").symlink_to(workspace_folder() / "cache")
+        with running("serve", source, "--workspace", folder) as (_, address):
+            longest(address, False)  # makes the map
+            ours, whole = np.array(
+                [[longest(address, each) for each in (False, True)] for _ in range(starts)]
+            ).T
+    print(
+        f"{source.name}: longest freeze {np.median(ours):.0f} ms (at worst {ours.max():.0f}); "
+        f"with the whole of Plotly {np.median(whole):.0f} ms",
+        flush=True,
+    )
+
+
+def synthetic_table(folder: Path) -> Path:
+    path = folder / "100,000 synthetic rows.parquet"
+    values = np.random.default_rng(0).gamma(2, size=(100_000, 30)) * np.geomspace(1, 9, 30)
+    pd.DataFrame(values).rename(columns="feature {}".format).to_parquet(path)
+    return path
 
 
 @contextmanager
@@ -146,13 +195,21 @@ def main() -> None:
     parser.add_argument(
         "data", type=Path, help="the folder with edamame/, animals/, flickr8k/ and animal-attributes.csv"
     )
-    data = parser.parse_args().data
+    parser.add_argument("--freeze", action="store_true", help="time only the freezes of a saved map")
+    arguments = parser.parse_args()
+    data = arguments.data
     started = time.perf_counter()
     subprocess.run([STEERMAP, "--help"], check=True, capture_output=True)
     print(f"steermap --help: {time.perf_counter() - started:.2f} s")
 
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = playwright.chromium.launch(**CHROMIUM)
+        if arguments.freeze:
+            for source in ("edamame", "animal-attributes.csv", "flickr8k"):
+                freezes(browser, data / source)
+            freezes(browser, synthetic_table(Path(scratch)))
+            return
+
         for name in ("edamame", "animals"):
             classes = [
                 each.index
@@ -176,10 +233,7 @@ def main() -> None:
             frames(driver, photos.ids[0])
             gallery(driver)
 
-        synthetic = Path(scratch) / "100,000 synthetic rows.parquet"
-        values = np.random.default_rng(0).gamma(2, size=(100_000, 30)) * np.geomspace(1, 9, 30)
-        pd.DataFrame(values).rename(columns="feature {}".format).to_parquet(synthetic)
-        with opened(browser, synthetic) as driver:
+        with opened(browser, synthetic_table(Path(scratch))) as driver:
             sliders(driver)
             frames(driver, "1")
             gallery(driver)

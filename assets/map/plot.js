@@ -7,6 +7,7 @@ import { afterPaint } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
 import { ranges } from "./camera.js";
 import { isPainted } from "./painter.js";
+import { loadPlotly } from "./plotly_bundle.js";
 import { lasso } from "./selection.js";
 import { isLoading } from "./sprites.js";
 import { count, isVisible, map } from "./state.js";
@@ -30,11 +31,13 @@ function dressed({ data, layout }) {
 
 export const isReady = () => graph !== null && !isBehind;
 
-/** Plotly's script holds the page up for a second, so the items are put on screen first. */
+/** Plotly's script holds the page up for a moment, so the items are put on screen first. */
 export async function listen() {
   const deadline = performance.now() + PATIENCE_MS;
   do await afterPaint();
   while ((isLoading() || !isPainted()) && performance.now() < deadline);
+  await loadPlotly();
+  await afterPaint(); // running the script and drawing with it are two short pauses, not one long one
   const { graph } = map.scene;
   setProps("plot", { children: { ...graph, props: { ...graph.props, figure: dressed(map.frame.figure) } } });
   isBehind = false;

@@ -170,6 +170,8 @@ def test_the_legend_hides_a_class(driver):
     driver.page.locator(".legend .traces", has_text="sea").locator(".legendtoggle").click()
     driver.page.wait_for_function("!steermap.labels().some(({ text }) => text === 'beast B')")
     assert any(label["text"] == A for label in driver.page.evaluate("steermap.labels()"))
+    scripts = driver.page.evaluate("[...document.scripts].map(({ src }) => src.split('/').pop())")
+    assert [name for name in scripts if name.startswith("plotly")] == ["plotly-basic.min.js"]
 
 
 def test_drags_that_a_reset_or_a_slider_passed_over_come_back_with_undo(driver):
