@@ -86,11 +86,12 @@ def accuracy(collection: Collection, labels: pd.Series, seed: int) -> float:
     return measured(exploration.layout, labels, moves)["accuracy_unmoved"]
 
 
-def quality(data: Path, labelled: dict[str, str]) -> None:
+def quality(data: Path, labelled: dict[str, str], stride: int = 1) -> None:
     rows = {}
     for source, label in labelled.items():
         with tempfile.TemporaryDirectory() as workspace:
-            ours = open_collection(data / source, text_column="text", workspace=workspace)
+            table = pd.read_csv(data / source)[::stride]
+            ours = open_collection(table, text_column="text", workspace=workspace)
         model = texts._load(ours.model, "cpu")
         passages = [texts._passages(model, ours.texts[item]) for item in ours.ids]
         vectors = model.encode([passage for each in passages for passage in each], normalize_embeddings=True)
@@ -111,7 +112,7 @@ def english(data: Path) -> None:
 
 
 def german(data: Path) -> None:
-    quality(data, {GERMAN: "label"})
+    quality(data, {GERMAN: "label"}, stride=2)  # every other article: full precision is slow
 
 
 def timed_long(model: str, data: Path) -> str:

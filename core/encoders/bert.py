@@ -1,11 +1,10 @@
 """Texts -> vectors from a mean-pooled BERT with ONNX Runtime, on the CPU. Nothing here imports torch."""
 
 import json
-import math
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import groupby, pairwise
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from ..arrays import EPSILON, Features
 from ..threads import cores
+from .pieces import passages_of
 
 WEIGHTS = "model.safetensors"
 BATCH_TOKENS = 256  # few enough for the activations to stay in a core's cache
@@ -52,7 +52,8 @@ class QuantisedBert:
         self._tokenizer.no_padding()
         self._tokenizer.no_truncation()
         self._opening, self._closing = self._tokenizer.encode("").ids
-        self._window = _settings(folder, "sentence_bert_config")["max_seq_length"] - spare_tokens
+        self._longest = _settings(folder, "sentence_bert_config")["max_seq_length"]
+        self._window = self._longest - spare_tokens
 
         weights = load_file(folder / WEIGHTS)
         self._words, positions, types = (
@@ -71,9 +72,12 @@ class QuantisedBert:
 
     def sums(self, texts: list[str], report: Callable[[], None]) -> Features:
         """For each text, the sum of its passages' unit vectors. `report` is called after each batch."""
-        tokenised = self._tokenizer.encode_batch_fast(texts, add_special_tokens=False)
-        passages = [self._passages(text.ids) for text in tokenised]
-        flat = [passage for each in passages for passage in each]
+        tokenized = self._tokenizer.encode_batch(texts, add_special_tokens=False)
+        passages = [
+            passages_of(text, each.offsets, self._window) for text, each in zip(texts, tokenized, strict=True)
+        ]
+        report()
+        flat = self._tokens([passage for each in passages for passage in each])
         batches = list(_batches([len(passage) for passage in flat]))
         vectors = np.empty((len(flat), self._words.shape[1]), np.float32)
         pool = ThreadPoolExecutor(cores())
@@ -86,11 +90,9 @@ class QuantisedBert:
             pool.shutdown(cancel_futures=True)
         return np.add.reduceat(vectors, np.cumsum([0, *map(len, passages[:-1])]))
 
-    def _passages(self, tokens: list[int]) -> list[list[int]]:
-        """Equal parts that each fit the model's window, so that a plain mean weighs every word alike."""
-        count = max(math.ceil(len(tokens) / self._window), 1)
-        cuts = (part * len(tokens) // count for part in range(count + 1))
-        return [[self._opening, *tokens[start:end], self._closing] for start, end in pairwise(cuts)]
+    def _tokens(self, passages: list[str]) -> list[list[int]]:
+        tokenized = self._tokenizer.encode_batch_fast(passages, add_special_tokens=False)
+        return [[self._opening, *each.ids[: self._longest - 2], self._closing] for each in tokenized]
 
     def _encode(self, passages: list[list[int]]) -> Features:
         embeddings = self._words[np.array(passages)]

@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import pairwise
 from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING
@@ -29,7 +28,7 @@ from .batches import Batch
 from .bert import WEIGHTS, QuantisedBert, is_mean_pooled_bert
 from .cache import FeatureCache
 from .hub import HubModel, UnknownModelError
-from .pieces import Piece, pieces_of
+from .pieces import Piece, passages_of, pieces_of
 
 if TYPE_CHECKING:
     from sentence_transformers import SentenceTransformer
@@ -159,15 +158,11 @@ def _encode(model: SentenceTransformer, passages: list[str], report: Callable[[]
 
 
 def _passages(model: SentenceTransformer, text: str) -> list[str]:
-    """Equal parts that each fit the model's window, so that a plain mean weighs every word alike."""
     window = (model.max_seq_length or math.inf) - SPARE_TOKENS
     if len(text.encode()) <= window:
         return [text]
     tokens = model.tokenizer(text, add_special_tokens=False, return_offsets_mapping=True, verbose=False)
-    starts = [start for start, _ in tokens["offset_mapping"]]
-    count = math.ceil(len(starts) / window)
-    cuts = [starts[part * len(starts) // count] for part in range(1, count)]
-    return [text[start:end] for start, end in pairwise([0, *cuts, len(text)])]
+    return passages_of(text, tokens["offset_mapping"], window)
 
 
 def _prefix(model: str) -> str:

@@ -71,6 +71,13 @@ def test_8_bits_give_nearly_the_vectors_of_sentence_transformers(encoder):
     assert cosines.min() > 0.96 and np.median(cosines) > 0.99
 
 
+def test_both_precisions_cut_a_long_text_alike(encoder, tmp_path, monkeypatch):
+    text = "Pancreaticojejunostomy " * 37 + "helps."
+    quick = encoder.embed([text])
+    monkeypatch.setattr(texts, "_quantised", lambda model: None)
+    assert np.vecdot(quick, TextEncoder.named(None, FeatureCache(tmp_path / "other")).embed([text])) > 0.985
+
+
 def test_a_vector_does_not_depend_on_its_companions(encoder, tmp_path):
     other = TextEncoder.named(None, FeatureCache(tmp_path / "other"))
     np.testing.assert_array_equal(encoder.embed(VARIED), [other.embed([text])[0] for text in VARIED])
@@ -145,7 +152,7 @@ def test_ten_million_characters_can_be_cancelled_within_the_first_piece(encoder,
     monkeypatch.setattr(texts, "_sums", sums)
     with pytest.raises(CancelledError) as cancelled:
         encoder.embed(["leaf rust " * 1_000_000], cancel)
-    assert cancelled.value.args == (0, 100)
+    assert cancelled.value.args == (0, 10_000_000 // pieces.PIECE_CHARACTERS)
     assert sum(tokenised) <= pieces.PIECE_CHARACTERS + pieces.LONGEST_WORD
     assert encoder.embed(["dog"]).shape == (1, 384)
 
