@@ -16,6 +16,8 @@ from .pieces import passages_of
 
 WEIGHTS = "model.safetensors"
 BATCH_TOKENS = 256  # few enough for the activations to stay in a core's cache
+# A few words stay in full precision: 8 bits move their cosines by 0.01, which would part some synonyms.
+MOST_UNQUANTISED = 8  # tokens, with the two marks
 
 
 def is_mean_pooled_bert(folder: Path) -> bool:
@@ -37,7 +39,7 @@ def is_mean_pooled_bert(folder: Path) -> bool:
 
 
 class QuantisedBert:
-    """Threads may share one. Its graph takes a fraction of a second to build, so it is not kept on disk."""
+    """Threads may share one. Its graphs are built in under a second, so they are not kept on disk."""
 
     def __init__(self, folder: Path, spare_tokens: int) -> None:
         # Its official builds report their use to Microsoft, unless told otherwise before they load.
@@ -67,8 +69,11 @@ class QuantisedBert:
         options.log_severity_level = 3  # errors only
         # A higher level would fuse the operators that the graph keeps apart for speed.
         options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
-        model, self._input = bert_graph(weights, _settings(folder, "config")), INPUT
-        self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        config, self._input = _settings(folder, "config"), INPUT
+        self._full, self._quantised = (
+            onnxruntime.InferenceSession(bert_graph(weights, config, each), options, ["CPUExecutionProvider"])
+            for each in (False, True)
+        )
 
     def sums(self, texts: list[str], report: Callable[[], None]) -> Features:
         """For each text, the sum of its passages' unit vectors. `report` is called after each batch."""
@@ -97,7 +102,8 @@ class QuantisedBert:
     def _encode(self, passages: list[list[int]]) -> Features:
         embeddings = self._words[np.array(passages)]
         embeddings += self._positions[: len(passages[0])]
-        (means,) = self._session.run(None, {self._input: embeddings})
+        session = self._quantised if len(passages[0]) > MOST_UNQUANTISED else self._full
+        (means,) = session.run(None, {self._input: embeddings})
         return means / np.maximum(np.linalg.norm(means, axis=1, keepdims=True), EPSILON)
 
 

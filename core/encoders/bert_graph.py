@@ -1,6 +1,6 @@
-"""BERT's weights -> an ONNX model in 8-bit integers (Devlin et al. 2019). Nothing here imports torch.
+"""BERT's weights -> an ONNX model, in 8-bit integers or in full. Nothing here imports torch.
 
-Activations are scaled token by token, so a passage's vector depends on no other in its batch.
+In 8 bits, activations are scaled token by token, so a passage's vector depends on no other in its batch.
 """
 
 from collections.abc import Mapping
@@ -20,9 +20,9 @@ TINY = np.float32(1e-12)
 Tensors = Mapping[str, NDArray[np.float32]]
 
 
-def bert_graph(weights: Tensors, config: Mapping[str, Any]) -> bytes:
+def bert_graph(weights: Tensors, config: Mapping[str, Any], is_quantised: bool) -> bytes:
     """From (passages, tokens, width) summed embeddings, with no padding, to the mean of the last layer."""
-    graph = _Graph(weights, config)
+    graph = _Graph(weights, config, is_quantised)
     tokens = graph.normalised(INPUT, "embeddings")
     for layer in range(config["num_hidden_layers"]):
         tokens = graph.attention(tokens, f"encoder.layer.{layer}.attention")
@@ -40,8 +40,8 @@ def bert_graph(weights: Tensors, config: Mapping[str, Any]) -> bytes:
 class _Graph:
     """Each method appends nodes, and returns the name of their result."""
 
-    def __init__(self, weights: Tensors, config: Mapping[str, Any]) -> None:
-        self.weights, self.config = weights, config
+    def __init__(self, weights: Tensors, config: Mapping[str, Any], is_quantised: bool) -> None:
+        self.weights, self.config, self.is_quantised = weights, config, is_quantised
         self.nodes: list[NodeProto] = []
         self.constants: list[TensorProto] = []
 
@@ -70,6 +70,8 @@ class _Graph:
     def product(self, tokens: str, *layers: str) -> str:
         """`tokens` times the weights of `layers` side by side, without their biases."""
         weight = np.concatenate([self.weights[f"{layer}.weight"] for layer in layers])
+        if not self.is_quantised:
+            return self.node("MatMul", tokens, weight.T)
         scale = np.maximum(np.abs(weight).max(axis=1), TINY) / LARGEST_WEIGHT
         rounded = np.round(weight / scale[:, None]).astype(np.int8).T
         largest = self.node("Max", self.node("ReduceMax", self.node("Abs", tokens), axes=[-1]), TINY)

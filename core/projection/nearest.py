@@ -36,7 +36,7 @@ def approximate_neighbours(vectors: Features, count: int, seed: int) -> Rows:
     """
     cells = _cells(vectors, seed)
     probed = nearest(vectors, _centres(vectors, cells), min(PROBES, len(cells)))
-    rows = np.full((probed.size, count + 1), MISSING, np.int32)
+    rows = np.full((probed.size, count + 1), MISSING, np.intp)
     scores = np.full(rows.shape, np.inf, np.float32)
 
     def search_cell(members: Rows, probes: Rows) -> None:

@@ -60,6 +60,9 @@ VARIED = [
     "",
     "Naïve CAFÉS and 猫.",
     "Rust spread over the leaves. " * 4,
+    "Mildew spread over the stems. " * 4,
+    "Smut spread over the long stems. " * 4,
+    "Frost spread over the roots. " * 4,
     "Der Stürmer schoss zwei Tore.",
 ]
 
@@ -68,7 +71,8 @@ def test_8_bits_give_nearly_the_vectors_of_sentence_transformers(encoder):
     assert texts._quantised(encoder.model)
     full = texts._load(encoder.model, "cpu").encode(VARIED, normalize_embeddings=True)
     cosines = np.vecdot(encoder.embed(VARIED), full)
-    assert cosines.min() > 0.96 and np.median(cosines) > 0.99
+    assert cosines.min() > 0.99
+    assert cosines[:3] == pytest.approx(1, abs=1e-5)  # single words are not quantised
 
 
 def test_both_precisions_cut_a_long_text_alike(encoder, tmp_path, monkeypatch):
@@ -80,7 +84,7 @@ def test_both_precisions_cut_a_long_text_alike(encoder, tmp_path, monkeypatch):
 
 def test_a_vector_does_not_depend_on_its_companions(encoder, tmp_path):
     other = TextEncoder.named(None, FeatureCache(tmp_path / "other"))
-    np.testing.assert_array_equal(encoder.embed(VARIED), [other.embed([text])[0] for text in VARIED])
+    np.testing.assert_allclose(encoder.embed(VARIED), [other.embed([text])[0] for text in VARIED], atol=1e-6)
 
 
 def test_the_default_model_needs_no_torch(tmp_path):
