@@ -3,7 +3,7 @@
 Each method has a process of its own and its default settings. The clock starts once its library is loaded.
 "Kept" is the share of an item's ten nearest by features that are among its ten nearest on the map.
 
-`photos`: Flickr8k's 7,000.
+`photos`, `umap`: Flickr8k's 7,000, beside openTSNE and beside UMAP.
 `large`: 100,000 vectors that each blend two photos' features, and 100,000 rows of a synthetic table.
 `large_peers`: the blends beside openTSNE and UMAP, which takes many minutes.
 """
@@ -28,7 +28,7 @@ from steermap.core.projection.neighbours import neighbour_map
 from steermap.core.threads import cores
 
 LARGE = 100_000
-JUDGED = 2000  # items whose neighbours are compared
+JUDGED = 7000  # items whose neighbours are compared
 
 Method = Callable[[Features], Points]
 
@@ -46,15 +46,16 @@ def open_tsne(jobs: int) -> Method:
     return lambda features: np.array(TSNE(n_jobs=jobs, random_state=0).fit(features))
 
 
-def umap() -> Method:
-    from umap import UMAP
+def compiled_umap() -> Method:
+    import umap
 
-    UMAP().fit(np.random.default_rng(0).random((4200, 8), np.float32))  # compiles it, approximate search too
-    return UMAP().fit_transform
+    umap.UMAP().fit(np.random.default_rng(0).random((4200, 8), np.float32))  # enough to compile its search
+    return umap.UMAP().fit_transform
 
 
 OURS = {"Steermap": steermap}
-PEERS = {"openTSNE, all cores": partial(open_tsne, cores()), "UMAP, once compiled": umap}
+OPEN_TSNE = {"openTSNE, all cores": partial(open_tsne, cores())}
+UMAP = {"UMAP, once compiled": compiled_umap}
 
 
 def timed(load: Callable[[], Method], file: Path) -> tuple[Points, float, float]:
@@ -103,7 +104,11 @@ def skewed_table(_: Path) -> Features:
 
 
 def photos(data: Path) -> None:
-    compare(flickr, data, OURS | {"openTSNE": partial(open_tsne, 1)} | PEERS)
+    compare(flickr, data, OURS | {"openTSNE": partial(open_tsne, 1)} | OPEN_TSNE)
+
+
+def umap(data: Path) -> None:
+    compare(flickr, data, OURS | UMAP)
 
 
 def large(data: Path) -> None:
@@ -112,11 +117,11 @@ def large(data: Path) -> None:
 
 
 def large_peers(data: Path) -> None:
-    compare(blends, data, OURS | PEERS)
+    compare(blends, data, OURS | OPEN_TSNE | UMAP)
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (photos, large, large_peers)}
+    parts = {part.__name__: part for part in (photos, umap, large, large_peers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with flickr8k/")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default, photos")
