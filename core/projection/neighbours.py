@@ -13,7 +13,7 @@ PERPLEXITY = 30
 STEPS_PER_REPORT = 25
 THOROUGH, QUICK = (250, 500), (125, 325)  # steps with exaggeration, and then without
 MOST_FOR_TREES = 2500  # points, beyond which interpolation on a grid beats Barnes-Hut
-# Coarser than openTSNE's default, which takes longer and keeps no more neighbours.
+# Coarser than openTSNE's default, for speed, at the cost of a few neighbours in a hundred.
 GRID = {"ints_in_interval": 2, "min_num_intervals": 20}
 MOST_SOLVED = 10_000  # a larger collection starts from the map of a sample, and then settles
 SAMPLE, SAMPLE_PERPLEXITY, SAMPLE_STEPS = 4000, 10, (100, 150)
@@ -38,10 +38,7 @@ def neighbour_map(features: Features, seed: int, report: Report) -> Points:
 
 
 def _large_map(features: Features, seed: int, report: Report) -> Points:
-    """A sample gives the clusters their places, so that a few steps with all items are enough.
-
-    Starting from a sample follows Kobak and Berens 2019.
-    """
+    """A sample gives the clusters their places, so that a few steps with all items are enough."""
     from sklearn.decomposition import PCA
 
     random = np.random.default_rng(seed)
