@@ -12,7 +12,7 @@ ASSETS = Path(__file__).resolve().parents[1] / "assets"
 BOOTSTRAP = ("css/bootstrap.min.css", "css/font/bootstrap-icons.min.css")
 PLAIN_SCRIPTS = ("storage.js", "theme.js")  # these must run before the first paint; the others are modules
 GRID_SCRIPT = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
-NOT_PRELOADED = ("galaxy/", "notebook/")
+NOT_PRELOADED = ("galaxy/", "notebook/", "vendor/")
 STATIC_FOLDERS = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 DOCUMENT = """<!DOCTYPE html>

@@ -9,6 +9,7 @@ from ...arrays import Floats
 
 DESIGN, POSITION, SURVEY = "bookkeeping", "a position", "about the survey"
 
+WORD, HUMP = re.compile(r"[^\W_]+|#"), re.compile("(?<=[a-z])(?=[A-Z])")
 NUMBERING = r"(number|num|no|nr|id|index|idx|code|#)"
 UNITS = (
     r"(object|image|plate|plot|block|rep|replicate|replication|well|site|batch|tray|pot|cage|slide|"
@@ -52,7 +53,7 @@ OF_GENES = frozenset(
 
 def words_of(header: str) -> list[str]:
     """`sampleID`, `Sample id` and `sample_id` all give ["sample", "id"]."""
-    return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+    return WORD.findall(HUMP.sub(" ", header).lower())
 
 
 class Bookkeeping:

@@ -26,9 +26,9 @@ def ids_from(grid: Grid, header: str | None) -> tuple[list[str], list[str]]:
     if header is None:
         return [str(number) for number in range(1, len(grid) + 1)], []
     cells = grid.text(header).tolist()
-    names = [name or f"row {number}" for number, name in enumerate(cells, 1)]
     if all(cells) and len(set(cells)) == len(cells):
         return cells, []
+    names = [name or f"row {number}" for number, name in enumerate(cells, 1)]
     ids, notes = unique(names), []
     if blank := [item for item, cell in zip(ids, cells, strict=True) if not cell]:
         notes.append(f"Rows with nothing in {header} were named by their number: {listed(blank)}.")

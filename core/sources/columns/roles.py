@@ -79,16 +79,18 @@ def _objection(grid: Grid, header: str, bookkeeping: Bookkeeping | None) -> str 
         return EMPTY
     if not numbers.is_number_column:
         return DATES if _filled(grid, header).str.fullmatch(DATE).mean() > 0.8 else TEXT
-    values = numbers.values if numbers.count == len(grid) else numbers.values[np.isfinite(numbers.values)]
-    words, low, high = words_of(header) or [""], values.min(), values.max()
-    if {"date", "timestamp", "datetime"} & {words[0], words[-1]} and low > 10_000:
+    values = (
+        numbers.values
+        if numbers.count == len(numbers.values)
+        else numbers.values[np.isfinite(numbers.values)]
+    )
+    words, (low, high, is_whole) = words_of(header) or [""], numbers.span
+    if low > 10_000 and {"date", "timestamp", "datetime"} & {words[0], words[-1]}:
         return DATES  # as a count of days or seconds, or as 20240131
     is_text = header not in grid.numeric
-    is_whole = (
-        low % 1 == 0 and (values == values.round()).all() and not (is_text and are_truths(grid.cells[header]))
-    )
+    is_whole = is_whole and not (is_text and are_truths(grid.cells[header]))
     if is_whole:
-        if high - low == len(grid) - 1 and _counts_rows(grid, header, values):
+        if high - low == len(values) - 1 and _counts_rows(grid, header, values):
             return ROW_NUMBER
         if words[-1] in ID_WORDS or (is_text and has_leading_zeros(grid.cells[header])):
             return ID
@@ -121,7 +123,7 @@ def name_column(grid: Grid, *, prefer_id: bool = False) -> str | None:
 
 def picture_column(grid: Grid) -> str | None:
     """The first column that mostly holds picture files' names, or URLs under a header such as "photo"."""
-    for header in (header for header in grid.headers if grid.numbers(header).unread):
+    for header in (h for h in grid.headers if h not in grid.numeric and grid.numbers(h).unread):
         cells = _filled(grid, header)
         is_called_so = bool(PICTURE_WORDS & set(words_of(header)))
         fits = cells.str.fullmatch(PICTURE_NAME) | (cells.str.fullmatch(URL) & is_called_so)

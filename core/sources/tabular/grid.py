@@ -13,13 +13,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...arrays import Features
+from ...arrays import Features, Floats
 from ...errors import InputError
 from ...limits import MAX_CELL, check_columns
 from ...names import unique
 from ...options import Options, Setting
 from ...wording import listed
-from .numbers import Numbers, decimal_votes, finite, numbers_as_text, parse_numbers
+from .numbers import Numbers, decimal_votes, finite, numbers_as_text, numbers_of, parse_numbers
 
 AUTOMATIC = Options()
 SAMPLE_ROWS = 1000
@@ -71,9 +71,7 @@ class Grid:
     @cached_property
     def numeric(self) -> dict[str, Any]:
         """The columns that `cells` holds as numbers, as floats with NaN for gaps."""
-        block = self.cells.select_dtypes("number")
-        values = finite(np.ascontiguousarray(block.to_numpy(float, na_value=np.nan).T))
-        return dict(zip(block.columns.tolist(), values, strict=True))
+        return dict(zip(*self._number_block, strict=True))
 
     def text(self, header: str) -> pd.Series:
         """The column as text, whatever it holds."""
@@ -138,8 +136,6 @@ class Grid:
 
     def numbers(self, header: str) -> Numbers:
         """The column read as numbers, whether or not it holds any. Each is parsed once."""
-        if header in self.numeric and header not in self._parsed:
-            self._parsed[header] = Numbers(self.numeric[header])
         if header not in self._parsed:
             numbers = parse_numbers(self.cells[header])
             if numbers.two_readings and self._decimal_mark(header, numbers.two_readings)[0] == ",":
@@ -189,7 +185,13 @@ class Grid:
 
     @cached_property
     def _parsed(self) -> dict[str, Numbers]:
-        return {}
+        headers, values = self._number_block
+        return dict(zip(headers, numbers_of(values), strict=True)) if headers and len(self) else {}
+
+    @cached_property
+    def _number_block(self) -> tuple[list[str], Floats]:
+        block = self.cells.select_dtypes("number")
+        return block.columns.tolist(), finite(np.ascontiguousarray(block.to_numpy(float, na_value=np.nan).T))
 
     @cached_property
     def _table_votes(self) -> int:

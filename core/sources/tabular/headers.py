@@ -14,6 +14,7 @@ Row = Sequence[str]
 
 SAMPLE_COLUMNS = 40  # from which the nature of a row is judged
 MOST_ROWS = 4  # of one header
+PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]+)?")
 ORANGE_TYPE = re.compile(r"c|d|s|t|continuous|discrete|string|text|time|\S+( \S+)+|")
 ORANGE_FLAG = re.compile(r"(c|m|i|w|class|meta|ignore|weight|\S+=\S+| )*")
 SURVEY_MARKS = {"Response", "Open-Ended Response"}  # SurveyMonkey's second row
@@ -33,7 +34,11 @@ def settled_header(first: Row, body: list[Row], *, legacy: bool = False) -> Head
         return known
     start = 1 if legacy or len(body) < 3 * MOST_ROWS else MOST_ROWS - 1
     sample = list(zip_longest(*(row[:SAMPLE_COLUMNS] for row in body[start:30] or body), fillvalue=""))
-    numeric = [column for column, cells in enumerate(sample) if numbers_in(cells).is_number_column]
+    numeric = [
+        at
+        for at, cells in enumerate(sample)
+        if all(map(PLAIN_NUMBER.fullmatch, cells)) or numbers_in(cells).is_number_column
+    ]
     if not numeric:
         return Header(first, body)
 

@@ -48,10 +48,38 @@ class Numbers:
         """How many cells hold a number."""
         return int(np.count_nonzero(np.isfinite(self.values)))
 
+    @cached_property
+    def span(self) -> tuple[float, float, bool]:
+        """The least and the greatest number, and whether all are whole."""
+        return spans_of(self.values[None])[0]
+
     @property
     def is_number_column(self) -> bool:
         """A stray word does not turn a column of numbers into text."""
         return self.count > 0 and self.count >= 3 * len(self.unread)
+
+
+def spans_of(columns: Floats) -> list[tuple[float, float, bool]]:
+    """`Numbers.span` for each row of `columns` at once."""
+    is_whole = ~(columns > np.floor(columns)).any(axis=1)
+    return list(
+        zip(
+            np.fmin.reduce(columns, 1).tolist(),
+            np.fmax.reduce(columns, 1).tolist(),
+            is_whole.tolist(),
+            strict=True,
+        )
+    )
+
+
+def numbers_of(columns: Floats) -> list[Numbers]:
+    """For each row of `columns`. Measured one by one, thousands of short columns would take seconds."""
+    made = list(map(Numbers, columns))
+    for numbers, count, span in zip(
+        made, np.isfinite(columns).sum(axis=1).tolist(), spans_of(columns), strict=True
+    ):
+        vars(numbers).update(count=count, span=span)
+    return made
 
 
 def parse_numbers(cells: pd.Series, decimal: str = ".") -> Numbers:
@@ -116,7 +144,8 @@ def _floats(cells: pd.Series) -> Floats:
 
 
 def finite(values: Floats) -> Floats:
-    return np.where(np.abs(values) <= LARGEST, values, np.nan)
+    is_vast = (values > LARGEST) | (values < -LARGEST)
+    return np.where(is_vast, np.nan, values) if is_vast.any() else values
 
 
 def _with_two_readings(cells: pd.Series) -> str | None:
@@ -126,7 +155,7 @@ def _with_two_readings(cells: pd.Series) -> str | None:
 
 def _bare(cells: pd.Series) -> pd.Series:
     """Without currency, percent signs, spaces between thousands, and a unit that all cells share."""
-    if _matching(cells, r"-?[0-9.,]*" + EXPONENT).all():
+    if _matching(cells, r"-?[0-9.,]*" + EXPONENT + r"|[A-Za-z][^$]*").all():
         return cells
     if cells.str.contains("[０-９]").any():
         cells = cells.str.translate(FULL_WIDTH)

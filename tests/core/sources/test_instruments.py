@@ -143,7 +143,8 @@ def test_an_ome_series_in_several_files_is_one_picture(tiff, read, tmp_path):
         for (z, c), name in names.items()
     )
     sizes = 'DimensionOrder="XYCZT" Type="uint16" SizeX="40" SizeY="40" SizeZ="2" SizeC="2" SizeT="1"'
-    xml = f'<?xml version="1.0"?><OME><Image><Pixels {sizes}><Channel Name="GFP"/><Channel Name="RFP"/>{planes}</Pixels></Image></OME>'
+    planes = f'<Channel Name="GFP"/><Channel Name="RFP"/>{planes}'
+    xml = f'<?xml version="1.0"?><OME><Image><Pixels {sizes}>{planes}</Pixels></Image></OME>'
     for (z, _), name in names.items():
         tiff(name, GLOW * 500 * (z == 1), description=xml, metadata=None)
     series = read(tmp_path)

@@ -56,7 +56,8 @@ def test_genes_in_rows_can_be_turned_and_taken_by_their_logarithms(read):
 
 ANSWERS = "".join(f"R_{n},{n * 37 % 90},{n % 5 + 1},{n * n % 4 + 1}\n" for n in range(12))
 HEADERS = {
-    'ResponseId,Duration (in seconds),Q1,Q2\nResponse ID,Duration (in seconds),Is it warm,Is it dry\n"{""ImportId"":""a""}",{},{},{}\n': [
+    "ResponseId,Duration (in seconds),Q1,Q2\n"
+    'Response ID,Duration (in seconds),Is it warm,Is it dry\n"{""ImportId"":""a""}",{},{},{}\n': [
         "Is it warm",
         "Is it dry",
     ],
@@ -151,7 +152,8 @@ def open_document(frame):
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:document-content><table:table table:name="s">{rows}</table:table></office:document-content>',
+            f'<office:document-content><table:table table:name="s">'
+            f"{rows}</table:table></office:document-content>",
         )
     return buffer.getvalue()
 

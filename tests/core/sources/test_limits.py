@@ -1,4 +1,4 @@
-"""Past a limit comes a refusal, in little time and memory. No input gives anything but a result or an InputError."""
+"""Past a limit comes a refusal, in little time and memory. Damage gives an InputError at worst."""
 
 import gzip
 import io
