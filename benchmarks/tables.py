@@ -11,7 +11,7 @@ import pandas as pd
 
 from steermap.core import open_collection
 
-SHAPES = [(100_000, 50), (50, 6000), (50, 20_000), (500_000, 10)]
+SHAPES = [(100_000, 50), (50, 6000), (50, 20_000)]
 
 
 def table(rows: int, columns: int) -> pd.DataFrame:

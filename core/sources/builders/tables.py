@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...arrays import Features
+from ...arrays import Features, Floats
 from ...collection import Collection, Columns
 from ...options import Options, Setting, switch
 from ...wording import counted, listed
@@ -88,7 +88,7 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
         kind="table",
         ids=ids,
         values=np.ascontiguousarray(values),
-        scale=np.where(values.max(axis=0) > values.min(axis=0), values.std(axis=0, dtype=np.float64), 1.0),
+        scale=np.where(values.max(axis=0) > values.min(axis=0), _spreads(values), 1.0),
         feature_names=names,
         metadata=metadata,
         notes=[*notes, *code_notes, *gap_notes, *([] if like else advice), *shown.notes],
@@ -97,6 +97,12 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
         columns=columns,
         settings=(*_column_settings(grid, columns), *settings, *offers),
     )
+
+
+def _spreads(values: Features) -> Floats:
+    """A few columns at a time, which then stay in the processor's cache."""
+    parts = np.array_split(values, min(values.size // 2**17 + 1, values.shape[1]), axis=1)
+    return np.concatenate([part.std(axis=0, dtype=np.float64) for part in parts])
 
 
 def _column_settings(grid: Grid, columns: Columns) -> list[Setting]:
@@ -210,7 +216,7 @@ def _logarithms(values: Features) -> Features:
 
 
 def _filled(values: Features, names: list[str], beside: Features | None) -> tuple[Features, list[str]]:
-    """Each gap gets its column's median, which is that of the rows `beside` these if there are any."""
+    """In place, each gap gets the median of its column: here, or in the rows `beside` these if given."""
     is_gap = np.isnan(values)
     gaps = {int(column): int(is_gap[:, column].sum()) for column in np.flatnonzero(is_gap.any(axis=0))}
     if not gaps:
@@ -229,4 +235,5 @@ def _filled(values: Features, names: list[str], beside: Features | None) -> tupl
         where = listed([f"{count:,} in {name}" for name, count in counts.items()], MOST_NAMED)
         whose = "the column's median" if beside is None else "the map's medians"
         notes.append(f"Filled {counted(sum(counts.values()), 'missing value')} with {whose}: {where}.")
-    return np.where(is_gap, medians, values), notes
+    np.copyto(values, medians, where=is_gap)
+    return values, notes

@@ -10,7 +10,7 @@ from ...names import unique
 from ...options import Options
 from ...wording import listed
 from ..tabular.grid import Grid
-from ..tabular.numbers import LARGEST_WHOLE, are_truths, has_leading_zeros
+from ..tabular.numbers import LARGEST_WHOLE, Numbers, are_truths, has_leading_zeros
 from . import roles
 
 
@@ -64,12 +64,13 @@ def _number_blocks(grid: Grid, headers: list[str]) -> list[pd.DataFrame]:
     block = grid.cells[headers]
     if grid.separator is None:
         return [block]
-    values = np.array([grid.numeric[header] for header in headers]).reshape(len(headers), len(grid))
-    is_whole = ((values == values.round()) & (np.abs(values) < LARGEST_WHOLE)).all(axis=1)
-    return [
-        pd.DataFrame(values[part].T.astype(kind, copy=False), columns=block.columns[part], copy=False)
-        for part, kind in ((is_whole, np.int64), (~is_whole, float))
-    ]
+    whole = [header for header in headers if _is_whole(grid.numbers(header))]
+    return [block[whole].astype(np.int64), block.drop(columns=whole)]
+
+
+def _is_whole(numbers: Numbers) -> bool:
+    low, high, is_whole = numbers.span
+    return is_whole and numbers.count == len(numbers.values) and max(-low, high) < LARGEST_WHOLE
 
 
 def _typed_column(grid: Grid, header: str) -> pd.Series:

@@ -164,7 +164,10 @@ def _merit_as_name(grid: Grid, header: str, prefer_id: bool) -> tuple[_Rank, flo
         if words & ID_WORDS and distinct > 0.5:
             return _Rank.TEXT_CALLED_ID, distinct
         if (distinct > 0.8 or (distinct > 0.5 and header == grid.headers[0])) and not ordered_codes(cells):
-            is_address = cells.str.fullmatch(f"{PICTURE_NAME}|{URL.removeprefix('(?i)')}").mean() > 0.5
+            is_address = (
+                cells.head(SAMPLE_ROWS).str.fullmatch(f"{PICTURE_NAME}|{URL.removeprefix('(?i)')}").mean()
+                > 0.5
+            )
             return (_Rank.ADDRESSES if is_address else _Rank.DISTINCT_TEXT), distinct
     is_index = reason == ROW_NUMBER and UNNAMED.fullmatch(header)  # the same table, saved with its index
     is_numbered = reason in (ID, ROW_NUMBER) and distinct > 0.8 and not is_index
@@ -183,4 +186,5 @@ def _counts_rows(grid: Grid, header: str, values: np.ndarray) -> bool:
 def _filled(grid: Grid, header: str) -> pd.Series:
     """A sample of the column's cells that are not blank."""
     cells = grid.text(header)
-    return cells[cells != ""].head(SAMPLE_ROWS)
+    first = cells.head(SAMPLE_ROWS)
+    return first if (first != "").all() else cells[cells != ""].head(SAMPLE_ROWS)

@@ -20,9 +20,14 @@ FEW_ROWS = 30  # below which wide gaps come by chance, so the gap must be wider 
 
 def drawn_in(values: Features) -> tuple[Features, Mask]:
     """The values with the wild ones drawn in, and which those were."""
-    ordered = np.sort(values.T, axis=1)
-    middle = ordered[:, (len(values) - 1) // 2 : len(values) // 2 + 1].mean(axis=1).astype(np.float64)
-    return _within(values, middle, DRAWN_TO * _tame_reach(ordered, middle))
+    columns = np.flatnonzero(_may_be_wild(values))
+    if not len(columns):
+        return values, np.zeros(values.shape, bool)
+    ordered = np.sort(values.T[columns], axis=1)
+    middle, reach = np.zeros(values.shape[1]), np.full(values.shape[1], np.inf)
+    middle[columns] = ordered[:, (len(values) - 1) // 2 : len(values) // 2 + 1].mean(axis=1)
+    reach[columns] = _tame_reach(ordered, middle[columns])
+    return _within(values, middle, DRAWN_TO * reach)
 
 
 def drawn_in_beside(values: Features, known: Features) -> tuple[Features, Mask]:
@@ -46,11 +51,27 @@ def wild_notes(values: Features, is_wild: Mask, ids: Sequence[str], features: Se
     )
 
 
+def _may_be_wild(values: Features) -> Mask:
+    """False for a long column that surely has none, which spares sorting it.
+
+    With more than the wild share of its values near either end, the median lies between those two, and
+    some value that is tame lies at least half their distance from it.
+    """
+    if len(values) < 10_000:
+        return np.ones(values.shape[1], bool)
+    doubtful = []
+    for column in values.T:
+        low, high = np.quantile(column[:: len(column) // 2000], [1.5 * MOST_WILD, 1 - 1.5 * MOST_WILD])
+        is_held = min((column <= low).mean(), (column >= high).mean()) > MOST_WILD + 2 / len(column)
+        doubtful.append(not is_held or max(column.max() - low, high - column.min()) > WILD * (high - low) / 2)
+    return np.array(doubtful)
+
+
 def _tame_reach(ordered: Features, middle: Floats) -> Floats:
     """For each sorted column, how far from the median the values that are not wild go, if any is wild."""
     rows = ordered.shape[1]
     count = min(max(int(MOST_WILD * rows), 1), rows - 1) + 1
-    ends = np.delete(ordered, slice(count, max(rows - count, count)), axis=1)
+    ends = np.hstack([ordered[:, :count], ordered[:, max(rows - count, count) :]])
     farthest = np.sort(np.abs(ends - middle[:, None]), axis=1)[:, -count:]
     nearer, farther = farthest[:, :-1], farthest[:, 1:]
     # Where all nearer values are equal, as in a column that is nearly all 0, there is no spread to lose.

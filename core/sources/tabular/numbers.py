@@ -14,6 +14,7 @@ from ...arrays import Floats
 MISSING = (
     r"(?i)|n/?a|n\.a\.?|<na>|nan|nat|null|none|nil|missing|[-–—]+|\?|\.|[-+−]?(inf|infinity|∞)|#n/a|#.+[!?]"
 )
+WORDS = r"[A-Za-z][^$]*"  # a cell that cannot be a number, as R$5 is
 TRUTHS = {"true": 1.0, "false": 0.0}
 EXPONENT = r"([eE][-+]?[0-9]+)?"
 # By decimal mark. Groups of two digits are the Indian way to write thousands.
@@ -87,6 +88,8 @@ def parse_numbers(cells: pd.Series, decimal: str = ".") -> Numbers:
     if decimal == "." and (plain := _plain_numbers(cells)):
         return plain
     missing = _matching(cells, MISSING)
+    if not are_truths(cells.head(20).mask(missing[:20], "")) and _matching(cells, WORDS + "|").all():
+        return Numbers(np.full(len(cells), np.nan), tuple(cells[~missing].tolist()))
     bare = _bare(cells.mask(missing, ""))
     values = np.full(len(cells), np.nan)
     for mark in sorted(SPELLINGS, key=lambda mark: mark != decimal):
@@ -155,7 +158,7 @@ def _with_two_readings(cells: pd.Series) -> str | None:
 
 def _bare(cells: pd.Series) -> pd.Series:
     """Without currency, percent signs, spaces between thousands, and a unit that all cells share."""
-    if _matching(cells, r"-?[0-9.,]*" + EXPONENT + r"|[A-Za-z][^$]*").all():
+    if _matching(cells, r"-?[0-9.,]*" + EXPONENT + "|" + WORDS).all():
         return cells
     if cells.str.contains("[０-９]").any():
         cells = cells.str.translate(FULL_WIDTH)

@@ -5,6 +5,7 @@ Whatever is less regular is left to `sheets.py`, which gives the same result for
 
 import csv
 import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +17,7 @@ from pyarrow import csv as arrow_csv
 
 from ...limits import check_count
 from ...options import Options
+from ...threads import cores
 from .grid import Grid, column_names, trimmed
 from .headers import settled_header
 from .sheets import header_position
@@ -50,8 +52,10 @@ def regular_table(name: str, text: str, start: str, separator: str, options: Opt
     if header.notes or len(header.body) < len(top) - 1 or is_continental or not all(top[0][1:]):
         return None
 
-    content = text.rstrip("\n").encode()
-    lines = content.count(b"\n")
+    content, end = text.encode(), len(text)
+    while text[end - 1] == "\n":
+        end -= 1
+    lines = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))) - (len(text) - end)
     check_count(name, lines // 2)
     mark = re.escape(separator)
     if (
@@ -64,10 +68,7 @@ def regular_table(name: str, text: str, start: str, separator: str, options: Opt
         table = _parsed(content, separator, names)
     except pa.ArrowInvalid:
         return None
-    first, last = (
-        table.column(0),
-        next(csv.reader([text[text.rstrip("\n").rfind("\n") + 1 :].rstrip("\n")], delimiter=separator)),
-    )
+    first, last = table.column(0), [column[-1].as_py() for column in table.columns[:50]]
     if len(table) != lines or pc.any(pc.equal(first, top[0][0])).as_py() or sum(map(bool, last)) < 2:
         return None  # a cell of several lines, the header again, or a footnote
 
@@ -76,6 +77,7 @@ def regular_table(name: str, text: str, start: str, separator: str, options: Opt
     numbers = _number_columns(table.columns, wanted)
     texts = {header: trimmed(table.column(at)) for at, header in enumerate(names) if at not in numbers}
     block = np.array(list(numbers.values())).reshape(len(numbers), len(table)).T
+    block[np.isinf(block)] = np.nan
     parts = (
         pd.DataFrame(block, columns=[names[at] for at in numbers], copy=False),
         pd.DataFrame(texts, copy=False),
@@ -87,7 +89,7 @@ def _parsed(content: bytes, separator: str, names: list[str]) -> pa.Table:
     """Every cell as text."""
     return arrow_csv.read_csv(
         pa.BufferReader(content),
-        arrow_csv.ReadOptions(column_names=names, skip_rows=1, block_size=2**24),
+        arrow_csv.ReadOptions(column_names=names, skip_rows=1, block_size=max(2**22, 2000 * len(names))),
         arrow_csv.ParseOptions(delimiter=separator),
         arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
     )
@@ -95,33 +97,34 @@ def _parsed(content: bytes, separator: str, names: list[str]) -> pa.Table:
 
 def _number_columns(columns: list[pa.ChunkedArray], wanted: list[int]) -> dict[int, Any]:
     """By position, the `wanted` columns that hold plain numbers alone. Short ones go many at a time."""
-    rows, found = len(columns[0]), dict[int, Any]()
+    rows = len(columns[0])
     step = max(CELLS_AT_ONCE // rows, 1)
-    for first in range(0, len(wanted), step):
+
+    def converted(first: int) -> dict[int, Any]:
         some = wanted[first : first + step]
         cells = pa.concat_arrays([chunk for at in some for chunk in columns[at].chunks])
-        places = np.arange(len(some))[:, None] * rows + np.arange(min(rows, max(2000 // len(some), 5)))
+        places = np.arange(len(some))[:, None] * rows + np.arange(min(rows, max(200 // len(some), 5)))
         is_plain = np.asarray(pc.match_substring_regex(cells.take(places.ravel()), PLAIN)).reshape(
             places.shape
         )
         is_likely = np.asarray(is_plain.all(axis=1))
-        if not is_likely.all():
-            some, cells = (
-                [at for at, fits in zip(some, is_likely, strict=True) if fits],
-                cells.filter(is_likely.repeat(rows)),
-            )
-        found |= _converted(cells, some, rows)
-    return found
+        likely = [at for at, fits in zip(some, is_likely, strict=True) if fits]
+        return _converted(cells if is_likely.all() else cells.filter(is_likely.repeat(rows)), likely, rows)
+
+    with ThreadPoolExecutor(cores()) as pool:
+        return {
+            at: values
+            for some in pool.map(converted, range(0, len(wanted), step))
+            for at, values in some.items()
+        }
 
 
 def _converted(cells: pa.Array, positions: list[int], rows: int) -> dict[int, Any]:
     """`cells` holds the columns one after another. Any that are not numbers are found by halving."""
     with suppress(pa.ArrowInvalid):
-        is_gap = pc.is_in(cells, GAPS)
-        numbers = (pc.if_else(is_gap, None, cells) if is_gap.true_count else cells).cast(pa.float64())
-        values = numbers.to_numpy(zero_copy_only=False).reshape(len(positions), rows)
+        values = _floats(cells).reshape(len(positions), rows)
         is_code = np.zeros(len(positions), bool)
-        if (is_whole := ~(values != np.floor(values)).any(axis=1, where=~np.isnan(values))).any():
+        if (is_whole := ~(values > np.floor(values)).any(axis=1)).any():
             codes = pc.match_substring_regex(cells.filter(is_whole.repeat(rows)), CODE)
             is_code[is_whole] = np.asarray(codes).reshape(-1, rows).any(axis=1)
         return {at: column for at, column, code in zip(positions, values, is_code, strict=True) if not code}
@@ -129,3 +132,12 @@ def _converted(cells: pa.Array, positions: list[int], rows: int) -> dict[int, An
         return {}
     left, right = cells[: half * rows], cells[half * rows :]
     return _converted(left, positions[:half], rows) | _converted(right, positions[half:], rows)
+
+
+def _floats(cells: pa.Array) -> Any:
+    try:
+        return cells.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return (
+            pc.if_else(pc.is_in(cells, GAPS), None, cells).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        )
