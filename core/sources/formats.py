@@ -40,7 +40,7 @@ class Head:
     def text(self) -> str:
         """Empty for a file that is no text."""
         try:
-            return read_text(self.path, HEAD).text
+            return read_text(self.path, HEAD).text.replace("\xa0", " ")
         except InputError:
             return ""
 
@@ -73,7 +73,11 @@ def _has_rows(head: Head) -> bool:
     rows = sum(bool(TABLE_ROW.search(line)) for line in lines)
     is_wide = len(head.text) > HEAD / 2 and rows == len(lines) == 1
     is_open = plain_name(head.path).suffix.lower() not in DOCUMENT_FORMATS.keys() - {".txt"}
-    return is_open and (is_wide or rows > max(1, len(lines) / 2) or is_spaced("\n".join(lines[:-1] or lines)))
+    return is_open and (
+        is_wide
+        or rows > max(1, len(lines) / 2)
+        or is_spaced("\n".join(lines if len(head.text) < HEAD / 2 else lines[:-1]))
+    )
 
 
 PICTURE = Format("picture", tuple(sorted(SUFFIXES)), lambda head: not head.text and is_picture(head.path))
@@ -104,7 +108,9 @@ KNOWN_FORMATS = (
     Format("archive", (".zip",), lambda head: head.members),
     PICTURE,
     Format("references", (".json",), lambda head: JSON_START.match(head.text), read_csl),
-    Format("references", (".nbib", ".medline"), _lines(r"PMID- ?\d", "(TI|BTI|OWN) {1,2}- "), read_medline),
+    Format(
+        "references", (".nbib", ".medline"), _lines(r"PMID- ?\d", "(TI|BTI|OWN) {1,2}[-–] "), read_medline
+    ),
     Format("references", (".ris",), _lines(r"\s*TY\s{1,2}[-–]\s", r"\s*(TI|T1|ER)\s{1,2}[-–]"), read_ris),
     Format("references", (".ciw",), _lines("PT [A-Z]$", "(TI |ER$)"), read_web_of_science),
     Format("references", (".enw",), _lines("%0 [A-Z]", "%T "), read_endnote),

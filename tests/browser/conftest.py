@@ -13,11 +13,6 @@ expect.set_options(timeout=30_000)
 LAPTOP = {"width": 1280, "height": 720}
 
 
-def pytest_itemcollected(item):
-    """A browser on a busy machine can fail by chance. No other test is tried twice."""
-    item.add_marker(pytest.mark.flaky(reruns=1))
-
-
 @pytest.fixture(scope="session")
 def chromium():
     with sync_playwright() as playwright:

@@ -134,6 +134,10 @@ def _stray_notes(grid: Grid, features: FeatureColumns) -> list[str]:
         for header in numeric
         for cell in dict.fromkeys(grid.numbers(header).unread)
     ]
+    for header, codes in features.codes.items():
+        strays += [
+            f"{cell[:40]!r} in {header}" for cell in grid.text(header).unique() if cell and cell not in codes
+        ]
     return [f"Not numbers, so counted as missing: {listed(strays)}."] if strays else []
 
 

@@ -1,6 +1,7 @@
 """Words -> numbers: ordered answers by their order, and other categories by the company that they keep."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..tabular.numbers import MISSING
 Codes = dict[str, float]  # each word's number
 
 MAX_CATEGORIES = 50
+ON_SCALE = 0.85  # the share of a column's answers; the others count as missing
 NO_ANSWER = re.compile(
     r"(i )?(don.?t|do not) know|not applicable|prefer not to (say|answer)|no (answer|opinion)|unknown"
 )
@@ -79,21 +81,21 @@ def ordered_codes(cells: pd.Series) -> dict[str, tuple[int, int]] | None:
             for answer, found in zip(answers, numbered, strict=True)
             if found
         }
+    counts = cells.value_counts()[answers]
+    plain = {a: " ".join(unicodedata.normalize("NFKC", a).lower().split()).rstrip(".") for a in answers}
     for number, scale in enumerate(SCALES):
-        ranks = [
-            next(
-                (
-                    rank
-                    for rank, words in enumerate(scale)
-                    if re.fullmatch(words, " ".join(a.lower().split()))
-                ),
-                -1,
-            )
+        ranks = {
+            a: rank
+            for rank, words in reversed([*enumerate(scale)])
             for a in answers
-        ]
+            if re.fullmatch(words, plain[a])
+        }
         # Two words such as low and high, or positive and negative, are more often classes than answers.
-        if min(ranks) >= 0 and (len(set(ranks)) > 2 or (number < 3 and len(set(ranks)) > 1)):
-            return {answer: (number, rank) for answer, rank in zip(answers, ranks, strict=True)}
+        if (
+            len(set(ranks.values())) > (1 if number < 3 else 2)
+            and counts[list(ranks)].sum() >= ON_SCALE * counts.sum()
+        ):
+            return {answer: (number, rank) for answer, rank in ranks.items()}
     return None
 
 

@@ -5,7 +5,7 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 from ...errors import InputError
 from ...options import Limits, Options, Setting
@@ -17,6 +17,8 @@ from ..reading import Reading
 
 NEVER_DEEP = frozenset({".jpg", ".jpeg", ".webp", ".gif", ".heic", ".bmp"})
 BLOCK = 32  # pictures between two reports of progress
+MOST_INSTRUMENTS = 6
+BLACK = 0.05  # of the brightest picture
 MOST_OFFERED = 60  # channels or frames
 
 
@@ -30,6 +32,7 @@ class Profile:
     names: list[str]
     frames: int
     remarks: list[str]
+    size: str
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ def on_one_scale(pictures: Mapping[str, Picture], reading: Reading) -> Scaled:
     """The pictures with their renderings. A scale that the options hold already is kept."""
     options = reading.options
     profiles = {} if options.legacy else _profiles(pictures, reading)
+    profiles = _by_instrument(profiles, dict(options.grey_scales or ()))
     by_layout = defaultdict(list)
     for profile in profiles.values():
         if not profile.has_own_white:
@@ -81,7 +85,7 @@ def on_one_scale(pictures: Mapping[str, Picture], reading: Reading) -> Scaled:
 
 def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Profile]:
     """By id, of those that are not ordinary. Each file is measured once."""
-    frame, shelf = reading.options.frame, f"profile-1/{reading.options.frame}"
+    frame, shelf = reading.options.frame, f"profile-2/{reading.options.frame}"
     maybe = {item: p for item, p in pictures.items() if p.sources or p.path.suffix.lower() not in NEVER_DEEP}
     distinct = {picture.content: picture for picture in maybe.values()}
     known = reading.cache.get(shelf, distinct)
@@ -98,7 +102,13 @@ def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Pr
             list(planes.names or (("red", "green", "blue") if planes.is_colour else ())),
         )
         profile = Profile(
-            planes.layout, own_limits(planes), is_set, names, planes.frames, list(planes.remarks)
+            planes.layout,
+            own_limits(planes),
+            is_set,
+            names,
+            planes.frames,
+            list(planes.remarks),
+            "{2} × {1}".format(*planes.pixels.shape),
         )
         return json.dumps(astuple(profile)).encode()
 
@@ -114,6 +124,28 @@ def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Pr
                 reading.cache.put({shelf: made})
                 known, made = known | made, {}
     return {item: Profile(*json.loads(known[p.content])) for item, p in maybe.items() if known[p.content]}
+
+
+def _by_instrument(profiles: dict[str, Profile], kept: Mapping[str, Limits]) -> dict[str, Profile]:
+    """Pictures of another size that would all be black come from another instrument, and get their own layout.
+
+    Where the sizes are many, the pictures are crops of one instrument's.
+    """
+    brightest = defaultdict[str, dict[str, float]](dict)  # by layout and size
+    for profile in profiles.values():
+        sizes = brightest[profile.layout]
+        sizes[profile.size] = max(sizes.get(profile.size, 0), *(high for _, high in profile.limits))
+
+    def placed(profile: Profile) -> Profile:
+        own, sizes = f"{profile.size}-pixel {profile.layout}", brightest[profile.layout]
+        is_apart = len(sizes) <= MOST_INSTRUMENTS and sizes[profile.size] < BLACK * max(sizes.values())
+        return (
+            replace(profile, layout=own)
+            if own in kept or (is_apart and profile.layout not in kept)
+            else profile
+        )
+
+    return {item: placed(profile) for item, profile in profiles.items()}
 
 
 def _scale_notes(scales: Mapping[str, Limits], options: Options) -> list[str]:

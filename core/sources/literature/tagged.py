@@ -22,7 +22,7 @@ class Tagged:
         records: list[dict[str, list[str]]] = []
         tag, pattern = "", re.compile(self.line)
         for line in decoded.text.split("\n"):
-            found = pattern.fullmatch(line.rstrip())
+            found = pattern.fullmatch((line := line.replace("\xa0", " ")).rstrip())
             tag = found[1] if found else tag
             if found and tag == self.first:
                 records.append(defaultdict(list))
@@ -44,7 +44,7 @@ class Tagged:
 
 
 read_medline = Tagged(
-    r"([A-Z]{2,4}) {0,2}-(?: (.*))?",
+    r"([A-Z]{2,4}) {0,2}[-–](?: (.*))?",
     "PMID",
     {
         "key": "PMID",

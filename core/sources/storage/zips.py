@@ -50,7 +50,7 @@ def extract(archive: Path, folder: Path, progress: Progress, *, leaving_out: Cal
 def _pieces(zipped: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
     if member.compress_type != DEFLATE64:
         with zipped.open(member) as source:
-            yield from iter(lambda: source.read(2**22), b"")
+            yield from iter(lambda: source.read(2**20), b"")
         return
     import inflate64
 

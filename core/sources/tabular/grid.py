@@ -175,7 +175,7 @@ class Grid:
             return (".", True) if self._table_votes > 0 else (",", "," in example)
         if self.separator == ";":  # spreadsheets use it where the comma is the decimal mark
             return ("," if "," in example else "."), False
-        return ".", "." in example
+        return ".", "." in example and not sample.str.fullmatch("[0-9]{1,3}").any()  # 998 beside 1.002
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
