@@ -35,6 +35,6 @@ lock:
 	$(BIN)/pip install --quiet uv
 	$(BIN)/pip freeze --exclude-editable | sed 's/+.*//' > .requirements.tested
 	$(BIN)/uv pip compile pyproject.toml --constraints .requirements.tested --quiet --no-header --no-annotate \
-		--python-version "$$(cat .python-version)" --python-platform x86_64-manylinux_2_28 > .requirements.all
+		--python-version "$$($(BIN)/python -V | cut -d' ' -f2)" --python-platform x86_64-manylinux_2_28 > .requirements.all
 	{ sed '/^\.$$/q' requirements.txt; grep -vE '^(nvidia-|cuda-|triton=)' .requirements.all; } > .requirements.new
 	mv .requirements.new requirements.txt && rm .requirements.*

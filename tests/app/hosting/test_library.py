@@ -11,8 +11,7 @@ from contextlib import closing
 import pytest
 from PIL import Image
 
-from steermap.core import InputError, Workspace
-from steermap.core.sources import reading as options
+from steermap.core import InputError, Workspace, limits
 from steermap.core.sources.storage import zips
 from steermap.core.workspace import JobBoard, sweeping
 
@@ -83,7 +82,7 @@ def test_an_upload_is_held_to_its_size_and_must_be_whole(serve):
 
 @pytest.mark.parametrize(
     ("module", "limit", "reason"),
-    [(zips, "MAX_UNPACKED_BYTES", "unpacks to more than"), (options, "MAX_ITEMS", "a map takes 5")],
+    [(zips, "MAX_UNPACKED_BYTES", "unpacks to more than"), (limits, "MAX_ITEMS", "a map takes 5")],
 )
 def test_too_much_is_refused_with_the_reason(member, photos, zipped, monkeypatch, module, limit, reason):
     monkeypatch.setattr(module, limit, 5)
@@ -132,7 +131,8 @@ def test_deleting_a_map_breaks_no_copy_and_the_last_takes_the_files(member, work
     guest = Visitor(member.address)
     guests_copy = guest.follow(member.invite(copy)["address"])
 
-    assert member.delete(f"maps/{key}").ok and "There is no map" in member.page(f"/e/{key}")
+    assert member.delete(f"maps/{key}").ok and "has been deleted" in member.page(f"/e/{key}")
+    assert member.delete(f"maps/{key}/trash").ok and "There is no map" in member.page(f"/e/{key}")
     assert member.get(f"export/{copy}/layout.csv").content == layout
     assert guest.get(f"media/{guests_copy}/{step}/picture/7").ok
     afresh = Workspace(workspace.folder).exploration(copy)
@@ -140,6 +140,7 @@ def test_deleting_a_map_breaks_no_copy_and_the_last_takes_the_files(member, work
 
     member.delete(f"maps/{copy}")
     assert guest.get(f"export/{guests_copy}/layout.csv").status_code == 401
+    member.delete(f"maps/{copy}/trash")
     assert not files_in(workspace.uploads.folder) and not files_in(workspace.blobs.folder)
 
 

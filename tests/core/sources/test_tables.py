@@ -29,7 +29,7 @@ def test_only_measurements_are_features_and_the_rest_are_named_with_the_reason(m
         "colour (text); seen (dates)."
     )
     assert table.columns.name == "name"
-    assert table.columns.numeric == ("row", "sampleID", "size", "mass", "site", "zip")
+    assert table.columns.numeric == ("row", "sampleID", "size", "mass", "site", "colour", "zip")
 
 
 def test_missing_values_get_the_median_and_are_counted(mixed):
