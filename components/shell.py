@@ -21,6 +21,7 @@ from .widgets import attributes, button, empty, icon, icon_button, poll, progres
 Role = Literal["alone", "team", "guest", "notebook"]  # "alone" has not had to sign in
 
 MAX_SWITCHED = 12
+MORE = {"galaxy": "Find pictures by words", "evaluate": "Try the learners on labels that you have"}
 GUEST_MEANS = "What you teach here changes no one else's map. The team that shared it can look at your copy."
 SHORTCUTS = {
     "Enter": "Update layout",
@@ -72,16 +73,7 @@ def header(
     root, current = visit.root, visit.current
     logo = html.Img(src=f"{root}assets/logo.svg", alt="")
     brand = html.A([logo, "Steermap"], href=f"{root}home" if visit.keeps_maps else root, className="brand")
-    tabs = [
-        html.A(
-            title,
-            href=page_link(root, current.key, slug),
-            className="secondary" if slug in ("galaxy", "evaluate") else None,
-            **attributes(aria_current="page" if slug == page else None),
-        )
-        for slug, title in (pages or {}).items()
-        if current
-    ]
+    tabs = _tabs(root, current, pages or {}, page) if current else []
     tools = []
     if current and pages:
         marks = attributes(data_reading="", data_key=current.key)
@@ -189,6 +181,27 @@ def failed(visit: Visit, message: str, was_cancelled: bool = False) -> Component
             "What has been read so far need not be read again.",
         )
     return html.Main(empty(*words, html.Div(ways, className="choices")), className="centred")
+
+
+def _tabs(root: str, entry: Entry, pages: Mapping[str, str], page: str) -> list[Component]:
+    """The way from a map to a result. The papers' own pages are one click further."""
+    more = [slug for slug in pages if slug in MORE and slug != page]
+    tabs: list[Component] = [
+        html.A(
+            title,
+            href=page_link(root, entry.key, slug),
+            **attributes(aria_current="page" if slug == page else None),
+        )
+        for slug, title in pages.items()
+        if slug not in more
+    ]
+    items = [
+        dbc.DropdownMenuItem(
+            [pages[slug], html.Small(MORE[slug])], href=page_link(root, entry.key, slug), external_link=True
+        )
+        for slug in more
+    ]
+    return [*tabs, dbc.DropdownMenu(items, label="More", color="link", class_name="more")] if items else tabs
 
 
 def _place(visit: Visit) -> list[Component]:

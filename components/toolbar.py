@@ -12,7 +12,7 @@ from ..core.snapshot import Snapshot
 from . import ids
 from .colours import colour_options
 from .stage import filter_menu, find_box, history_buttons, options_menu
-from .widgets import attributes, button, command, labelled
+from .widgets import attributes, button, command, icon, labelled
 
 METHODS = {"backprop": "Fine detail (VisualBackProp)", "gradcam": "Whole regions (Grad-CAM)"}
 FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it off to see their exact places."
@@ -20,8 +20,13 @@ FAN_OUT_MEANS = "Pictures that would hide each other are eased apart. Turn it of
 
 def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) -> Component:
     teaching = [
+        button(
+            "Update layout",
+            "Learn from the items that you dragged (Enter)",
+            id=ids.UPDATE,
+            className="primary",
+        ),
         _learners(snapshot.collection, learner),
-        button("Update layout", "Learn from the foreground (Enter)", id=ids.UPDATE, className="primary"),
         *history_buttons("Back to the first map."),
     ]
     if is_sample:
@@ -57,9 +62,8 @@ def _learners(collection: Collection, last_used: str | None) -> Component:
         role="radiogroup",
         **attributes(aria_label="Learn by"),
     )
-    summary = html.Summary(
-        [html.Span("Learn by"), html.B(chosen.title, className="form-select")], className="labelled"
-    )
+    label = [html.Span("Learn by", className="visually-hidden"), html.B(chosen.title), icon("chevron-down")]
+    summary = html.Summary(label, className="button quiet", title="How it learns. You need not choose.")
     return html.Details([summary, choices], id=ids.LEARNER_MENU)
 
 

@@ -2,7 +2,7 @@
 import { byId, element, setProps } from "../dom.js";
 import { onPage } from "../stage/camera.js";
 import { announce } from "../stage/channel.js";
-import { emit } from "../stage/events.js";
+import { emit, on } from "../stage/events.js";
 import { animate, between } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
 import { fit, pixelsOf } from "./camera.js";
@@ -12,6 +12,10 @@ import * as foreground from "./foreground.js";
 import { choose, lasso } from "./selection.js";
 import { map } from "./state.js";
 import { narrate } from "./status.js";
+
+let shown = null;
+
+const canCount = () => shown !== null && shown.step === map.frame.step;
 
 async function perform(button) {
   const { answer } = await send("show_me", { colour: byId("colour").value });
@@ -64,6 +68,23 @@ async function conclude({ column, colour, moves }) {
   choose(map.rowOf.get(moves.at(-1)[0]));
   const { answer } = await send("judge_demonstration", { column });
   if (answer) announce(answer, "passing");
+  shown = { column, step: map.frame.step };
+  relabel();
+}
+
+async function count() {
+  narrate(`A random sample is now checked against its true ${shown.column}, as you would do by eye…`);
+  const [{ answer }] = await Promise.all([
+    send("check_demonstration", { column: shown.column }),
+    new Promise((done) => setTimeout(done, 2500)),
+  ]);
+  if (answer) location.assign(answer);
+  else narrate(null);
+}
+
+function relabel() {
+  const words = byId("show-me")?.querySelector("span");
+  if (words) words.textContent = canCount() ? "Now count them" : "Show me";
 }
 
 const spotOf = (row) => Object.values(onPage(pixelsOf(row)));
@@ -76,7 +97,8 @@ function centreOf(node) {
 export function listen() {
   byId("show-me")?.addEventListener("click", async ({ currentTarget: button }) => {
     button.disabled = true;
-    await perform(button);
+    await (canCount() ? count() : perform(button));
     button.disabled = false;
   });
+  on("frame", relabel);
 }

@@ -1,4 +1,4 @@
-"""A round of drags that is worth watching."""
+"""A round of drags that is worth watching, and the check that follows it."""
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from .analyst import ring
 from .simulation import measured
 
 DRAGS = 10  # about this many in all, and at least three a class
+CHECKS = 30
 REACH = np.array([1.25, 0.95])  # screens are wider than they are high
 HEAP = 0.16  # how far the members of a pile lie from its centre, so that each can be seen
 
@@ -51,3 +52,12 @@ def _representatives(snapshot: Snapshot, rows: Rows, count: int) -> Rows:
 
     clusters = KMeans(min(count, len(rows)), n_init=3, random_state=0)
     return rows[np.unique(clusters.fit_transform(snapshot.features[rows]).argmin(axis=0))]
+
+
+def checked_by_known(exploration: Exploration, labels: pd.Series, column: str) -> None:
+    """Names the piles, and answers a random check, as a person who knew the true `labels` would."""
+    exploration.author = f"column {column}"
+    exploration.set_groups(
+        {item: labels[item] for item in exploration.snapshot().state.groups if item in labels.dropna()}
+    )
+    exploration.check(labels[exploration.to_check(CHECKS)].to_dict())

@@ -64,6 +64,7 @@ def test_a_table_its_dialog_and_its_evaluation(open_map, beasts, tmp_path):
     audit(page)
     driver.press("Close")
 
+    page.get_by_role("button", name="More").click()
     page.get_by_role("link", name="Evaluate").click()
     page.get_by_label("Remember my groups").uncheck()
     page.get_by_role("button", name="Run").click()

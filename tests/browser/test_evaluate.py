@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 def test_a_simulation_is_run_drawn_kept_over_a_reload_and_downloaded(open_map, beasts, tmp_path):
     driver = open_map(beasts)
     page = driver.page
+    page.get_by_role("button", name="More").click()
     page.get_by_role("link", name="Evaluate").click()
     page.get_by_label("Remember my groups").uncheck()
     page.get_by_label("Automatic").uncheck()
@@ -32,6 +33,7 @@ def test_a_simulation_is_run_drawn_kept_over_a_reload_and_downloaded(open_map, b
 def test_a_collection_without_labels_says_how_to_get_some(open_map, tmp_path):
     np.save(tmp_path / "vectors.npy", np.random.default_rng(0).normal(size=(12, 5)))
     page = open_map(tmp_path / "vectors.npy").page
+    page.get_by_role("button", name="More").click()
     page.get_by_role("link", name="Evaluate").click()
     expect(page.locator(".empty")).to_contain_text("--metadata")
 

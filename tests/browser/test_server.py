@@ -79,6 +79,7 @@ def test_one_failed_request_is_reported_and_can_be_tried_again(open_map, beasts)
 
 def test_progress_arrives_over_a_line_that_is_slower_than_the_poll(open_map, beasts):
     page = open_map(beasts).page
+    page.get_by_role("button", name="More").click()
     page.get_by_role("link", name="Evaluate").click()
     page.get_by_label("Remember my groups").uncheck()
     line = {"offline": False, "latency": 900, "downloadThroughput": -1, "uploadThroughput": -1}

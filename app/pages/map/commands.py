@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from ....components.colours import BY_COLUMN
+from ....components.links import page_link
 from ....core import Exploration, InputError
 from ....core.encoders.backbones import DETAILED, DINOV2
 from ....core.errors import CancelledError
-from ....core.evaluation.demonstration import demonstration, outcome
+from ....core.evaluation.demonstration import checked_by_known, demonstration, outcome
 from ....core.explain.texts import search_by_meaning
 from ....core.history import Moves
 from ....core.learners import Onlooker
@@ -59,9 +62,19 @@ def show_me(asked: Asked, colour: str) -> dict[str, Any]:
 
 
 def judge_demonstration(asked: Asked, column: str) -> str:
+    return outcome(asked.exploration, _known(asked, column), column)
+
+
+def check_demonstration(asked: Asked, column: str) -> str:
+    """Gives the address of the counts."""
+    checked_by_known(asked.exploration, _known(asked, column), column)
+    return page_link(asked.services.root, asked.entry.key, "results")
+
+
+def _known(asked: Asked, column: str) -> pd.Series:
     if column not in asked.exploration.collection.metadata:
         raise InputError(f"There is no column {column!r}. Reload the page.")
-    return outcome(asked.exploration, as_text(asked.exploration.collection.metadata[column]), column)
+    return as_text(asked.exploration.collection.metadata[column])
 
 
 def reset(asked: Asked, first_map: FirstMap | None = None) -> None:
@@ -100,6 +113,7 @@ COMMANDS: dict[str, Callable[..., object]] = {
             reset,
             show_me,
             judge_demonstration,
+            check_demonstration,
             change_backbone,
             suggest,
             search,

@@ -127,7 +127,7 @@ def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Pr
 
 
 def _by_instrument(profiles: dict[str, Profile], kept: Mapping[str, Limits]) -> dict[str, Profile]:
-    """Pictures of another size that would all be black come from another instrument, and get their own layout.
+    """Pictures of another size that would all be black are another instrument's, and get their own layout.
 
     Where the sizes are many, the pictures are crops of one instrument's.
     """
