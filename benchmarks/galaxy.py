@@ -17,11 +17,11 @@ from scipy.spatial import KDTree
 from steermap.core import open_collection
 from steermap.core.encoders.cache import FeatureCache
 from steermap.core.galaxy import Galaxy
-from steermap.core.galaxy.captioner import Captioner
-from steermap.core.galaxy.generated import SHIPPED
-from steermap.core.galaxy.lexicon import unit
-from steermap.core.galaxy.tokens import content_words, term, tokens
-from steermap.core.galaxy.tsne import tsne
+from steermap.core.galaxy.captioning.captioner import Captioner
+from steermap.core.galaxy.captioning.generated import SHIPPED
+from steermap.core.galaxy.captioning.lexicon import unit
+from steermap.core.galaxy.captioning.tokens import content_words, term, tokens
+from steermap.core.galaxy.coembedding.tsne import tsne
 from steermap.core.progress import silent
 
 TOP = 20
@@ -44,7 +44,7 @@ def captions(_, test):
     written = Captioner.load(SHIPPED["dinov2"]).captions(torch.tensor(test.values))
     human = [[" ".join(tokens(line)) for line in cell.split("\n")] for cell in test.metadata["caption"]]
     references = [[lines[n] if n < len(lines) else None for lines in human] for n in range(5)]
-    described = Galaxy(test, columns=[]).survey.descriptions
+    described = Galaxy(test, columns=[]).embeddings.descriptions
     shown = [each.generated for each in described]
     for title, sentences in (("BLEU-4", written), ("BLEU-4, with the withheld as empty", shown)):
         print(f"{title}: {sacrebleu.corpus_bleu(sentences, references, tokenize='none').score / 100:.3f}")
@@ -79,12 +79,12 @@ def queries(_, test):
 
 
 def _by_summed_vectors(galaxy, query):
-    lexicon = galaxy.survey.lexicon
+    lexicon = galaxy.embeddings.lexicon
     wanted, _, unwanted = (
         [lexicon.find(word) for word in content_words(part)] for part in query.partition(" - ")
     )
     direction = lexicon.vectors[wanted].sum(axis=0) - lexicon.vectors[unwanted].sum(axis=0)
-    return np.argsort(-unit((lexicon.said > 0) @ lexicon.vectors) @ direction)[:TOP]
+    return np.argsort(-unit((lexicon.occurrences > 0) @ lexicon.vectors) @ direction)[:TOP]
 
 
 def layout(photos, test):
@@ -96,8 +96,8 @@ def layout(photos, test):
         galaxy, truth = Galaxy(collection, columns=columns), terms_of(collection)
         layouts = {
             "plain t-SNE": tsne(collection.features, 30, 0, collection.image_encoder.cache, "", silent),
-            "t-SNE of looks and words": galaxy.survey.visual,
-            "galaxy": galaxy.chart.pictures.points,
+            "t-SNE of looks and words": galaxy.embeddings.visual,
+            "galaxy": galaxy.coembedding.pictures.points,
         }
         for name, points in layouts.items():
             nearest = KDTree(points).query(points, NEIGHBOURS + 1)[1][:, 1:]

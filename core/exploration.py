@@ -17,7 +17,7 @@ from .guessing import Guesses, guess_groups, questions
 from .history import History, MemoryHistory, State, Step
 from .instructions import checked_count, checked_first_map, reweighed
 from .learners import Feedback, Onlooker
-from .learners.drags.piles import heaps
+from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
 from .progress import Progress, silent
@@ -121,7 +121,7 @@ class Exploration(Reviewing):
         """The model of the groups; with fewer than two, of the piles in the last drags, if they made any."""
         now = self.snapshot()
         moves = {item: xy for item, xy in self.last_lesson.moves.items() if item in now.collection.row_of}
-        pile_of = heaps(np.reshape(list(moves.values()), (-1, 2)))
+        pile_of = clusters_of(np.reshape(list(moves.values()), (-1, 2)))
         if len(now.members) > 1 or not pile_of.any():
             return now.guesses
         return guess_groups(now.views, now.collection.rows(moves), pile_of)

@@ -22,7 +22,7 @@ from .projection.neighbours import neighbour_map, place_by_neighbours
 
 SURE = 0.5  # the confidence below which a predicted group counts as "not sure"
 FEWEST_NEIGHBOURS = 20  # items; fewer have no clusters to show, and their distances are drawn
-LIKENESS_SAY = 0.2
+LIKENESS_WEIGHT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,7 +247,7 @@ def _as_drawn(snapshot: Snapshot) -> Features:
     values = snapshot.collection.values / snapshot.collection.scale
     values -= values[:2].mean(axis=0)
     spread = np.sqrt(values[: snapshot.views.settled].var(axis=0).sum()) + EPSILON
-    return np.hstack([guessed, LIKENESS_SAY * values / spread], dtype=np.float32)
+    return np.hstack([guessed, LIKENESS_WEIGHT * values / spread], dtype=np.float32)
 
 
 def _for_features(state: State, names: list[str]) -> Model:

@@ -10,7 +10,7 @@ import pytest
 from steermap.core import Workspace, open_collection
 from steermap.core.encoders.backbones import DINOV2_MODEL
 from steermap.core.encoders.hub import HubModel
-from steermap.core.galaxy.labels import CLASSIFIER
+from steermap.core.galaxy.captioning.labels import CLASSIFIER
 from steermap.core.sources.samples import sample_source
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -5,7 +5,7 @@ from argparse import Namespace
 from ...core import InputError
 from ...core.encoders.backbones import DINOV2, Backbone
 from ...core.encoders.texts import DEFAULT_MODEL, MULTILINGUAL_MODEL
-from ...core.galaxy.labels import CLASSIFIER
+from ...core.galaxy.captioning.labels import CLASSIFIER
 from .terminal import progress_bar
 
 USUAL = (DINOV2, DEFAULT_MODEL, MULTILINGUAL_MODEL, CLASSIFIER)

@@ -5,7 +5,7 @@ from argparse import Namespace
 from ...core import InputError
 from ...core.galaxy import Galaxy, Thresholds
 from ...core.galaxy.exports import scores
-from ...core.galaxy.queries import answer
+from ...core.galaxy.queries.search import answer
 from ...core.wording import counted
 from .terminal import check_writable, open_source, progress_bar, tell, write_csv
 
@@ -27,14 +27,13 @@ def run(arguments: Namespace) -> None:
         )
     tell(galaxy.notes)
     if arguments.query is None:
-        tell(
-            [f"{counted(len(galaxy.words), 'word')} in {counted(len(galaxy.regions), 'galaxy', 'galaxies')}."]
-        )
+        galaxies = counted(len(galaxy.clusters), "galaxy", "galaxies")
+        tell([f"{counted(len(galaxy.words), 'word')} in {galaxies}."])
         write_csv(galaxy.layout, arguments.out)
     else:
-        found = answer(galaxy.survey, arguments.query)
+        found = answer(galaxy.embeddings, arguments.query)
         tell([*found.notes, f"{counted(len(found.matches), 'good match', 'good matches')}."])
-        write_csv(scores(galaxy.survey, found).head(arguments.top).to_frame(), arguments.out)
+        write_csv(scores(galaxy.embeddings, found).head(arguments.top).to_frame(), arguments.out)
     if arguments.keywords_out:
         write_csv(galaxy.keywords, arguments.keywords_out)
     if arguments.captions_out:

@@ -4,9 +4,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from ...core import InputError
-from ...core.galaxy.examples import captioned_examples, names_in
-from ...core.galaxy.generated import reader_of
-from ...core.galaxy.training import train_captioner
+from ...core.galaxy.captioning.examples import captioned_examples, names_in
+from ...core.galaxy.captioning.generated import reader_of
+from ...core.galaxy.captioning.training import train_captioner
 from ...core.wording import counted
 from .terminal import check_writable, open_source, progress_bar, tell
 

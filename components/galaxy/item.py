@@ -8,9 +8,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...core.galaxy import Galaxy
-from ...core.galaxy.description import Description
-from ...core.galaxy.forest import NONE
-from ...core.galaxy.queries import Term
+from ...core.galaxy.captioning.description import Description
+from ...core.galaxy.coembedding.forest import NONE
+from ...core.galaxy.queries.search import Term
 from ...core.wording import counted
 from ..links import Links
 from ..widgets import attributes, command, guide, icon, section, unlabelled
@@ -37,13 +37,14 @@ def first_steps() -> list[Component]:
 
 
 def picture_panel(galaxy: Galaxy, links: Links, row: int) -> list[Component]:
-    item, constructor = galaxy.collection.ids[row], galaxy.chart.pictures.constructors[row]
+    item, constructor = galaxy.collection.ids[row], galaxy.coembedding.pictures.constructors[row]
     large = html.Img(src=links.picture(item, whole=True), alt=item, className="portrait")
-    candidates = dict.fromkeys(galaxy.chart.words_of(row)[:MAX_CANDIDATES], "")
+    candidates = dict.fromkeys(galaxy.coembedding.words_of(row)[:MAX_CANDIDATES], "")
     return [
         html.A(large, href=links.picture(item, whole=True), target="_blank", title="Open it larger"),
         html.Div(
-            [*_captions(galaxy.survey.descriptions[row]), html.P(item, className="note")], className="said"
+            [*_captions(galaxy.embeddings.descriptions[row]), html.P(item, className="note")],
+            className="said",
         ),
         html.Div(_searching(item, "More like this", "Less like this", is_picture=True), className="actions"),
         _belonging(galaxy, constructor, candidates, "move_picture", item=item),
@@ -51,12 +52,14 @@ def picture_panel(galaxy: Galaxy, links: Links, row: int) -> list[Component]:
 
 
 def word_panel(galaxy: Galaxy, links: Links, word: str, shown: int) -> list[Component]:
-    chart, star = galaxy.chart, galaxy.star(word)
-    rows, shares = chart.related(star), chart.companions(star)
-    planets = np.bincount(chart.pictures.constructors + 1, minlength=len(galaxy.words) + 1)[1:]
+    coembedding, star = galaxy.coembedding, galaxy.star(word)
+    rows, shares = coembedding.related(star), coembedding.companions(star)
+    planets = np.bincount(coembedding.pictures.constructors + 1, minlength=len(galaxy.words) + 1)[1:]
     likely = [other for other in np.argsort(-shares, kind="stable") if shares[other] > 0]
     candidates = {int(other): f"{shares[other]:.0%}" for other in likely[: MAX_CANDIDATES - 2]}
-    children = sorted(np.flatnonzero(chart.words.constructors == star), key=lambda child: -planets[child])
+    children = sorted(
+        np.flatnonzero(coembedding.words.constructors == star), key=lambda child: -planets[child]
+    )
     facts = f"Related to {counted(len(rows), 'picture')}; {planets[star]:,} placed with it"
     hide = html.Button(
         [icon("eye-slash"), "Hide"],
@@ -66,7 +69,7 @@ def word_panel(galaxy: Galaxy, links: Links, word: str, shown: int) -> list[Comp
     return [
         html.Div([html.H2(word), html.Div(facts, className="note")], className="item-heading"),
         html.Div([*_searching(word, "With", "Without", is_picture=False), hide], className="actions"),
-        _belonging(galaxy, chart.words.constructors[star], candidates, "move_word", word=word),
+        _belonging(galaxy, coembedding.words.constructors[star], candidates, "move_word", word=word),
         *(
             [section("Words that belong to it", word_chips(galaxy.words[c] for c in children[:MAX_CHILDREN]))]
             if children

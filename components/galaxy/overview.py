@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...core.galaxy import Galaxy
-from ...core.galaxy.regions import Region
+from ...core.galaxy.coembedding.naming import Cluster
 from ...core.wording import counted
 from ..links import Links
 from ..widgets import attributes, command, icon, section
@@ -19,7 +19,7 @@ def overview(galaxy: Galaxy, links: Links) -> list[Component]:
     parts = [
         section(
             totals,
-            html.Div([_region(region, links) for region in galaxy.regions], className="regions"),
+            html.Div([_cluster(cluster, links) for cluster in galaxy.clusters], className="regions"),
             note=" ".join(galaxy.notes),
         )
     ]
@@ -31,17 +31,17 @@ def overview(galaxy: Galaxy, links: Links) -> list[Component]:
     return parts
 
 
-def _region(region: Region, links: Links) -> Component:
-    title = [html.B(region.name), html.Span(f"{len(region.rows):,}", className="note")]
+def _cluster(cluster: Cluster, links: Links) -> Component:
+    title = [html.B(cluster.name), html.Span(f"{len(cluster.rows):,}", className="note")]
     samples = [
-        html.Img(src=links.thumbnail(links.collection.ids[row]), alt="") for row in region.rows[:SAMPLES]
+        html.Img(src=links.thumbnail(links.collection.ids[row]), alt="") for row in cluster.rows[:SAMPLES]
     ]
     return html.Button(
         [
-            html.Span(className="swatch", style={"background": colour_of(region.number)}),
-            html.Span([html.Span(title), html.Small(", ".join(region.words) or "Arranged by their looks")]),
+            html.Span(className="swatch", style={"background": colour_of(cluster.number)}),
+            html.Span([html.Span(title), html.Small(", ".join(cluster.words) or "Arranged by their looks")]),
             *samples,
         ],
         className="region",
-        **attributes(data_region=region.number),
+        **attributes(data_region=cluster.number),
     )

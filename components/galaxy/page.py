@@ -7,8 +7,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ...core import Collection
+from ...core.galaxy.captioning.own_words import wordy_columns
 from ...core.galaxy.choices import RANGES
-from ...core.galaxy.own_words import wordy_columns
 from ..stage import find_box, history_buttons, options_menu, side_panel, stage, status_line
 from ..widgets import icon, labelled
 from . import ids

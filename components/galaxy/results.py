@@ -5,8 +5,8 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from ...core.galaxy.queries import Term, as_query
-from ...core.galaxy.selections import Selection
+from ...core.galaxy.queries.search import Term, as_query
+from ...core.galaxy.queries.selections import Selection
 from ...core.wording import counted
 from ..links import Links
 from ..widgets import attributes, empty, icon

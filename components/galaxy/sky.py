@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...core.galaxy import Choices, Galaxy
-from ...core.galaxy.chart import Placed
-from ...core.galaxy.description import Description
-from ...core.galaxy.forest import NONE
-from ...core.galaxy.systems import spacing
+from ...core.galaxy.captioning.description import Description
+from ...core.galaxy.coembedding.forest import NONE
+from ...core.galaxy.coembedding.layout import Placed
+from ...core.galaxy.coembedding.packing import spacing
 from ...core.workspace.galaxies import Revision
 from ..colours import CATEGORIES, NEUTRAL
 from ..links import Links
@@ -28,9 +28,9 @@ def scene(galaxy: Galaxy, links: Links) -> dict[str, Any]:
     """All that stays the same until the pictures, or the source of their words, change."""
     return {
         "ids": galaxy.collection.ids,
-        "captions": [_gist(description) for description in galaxy.survey.descriptions],
+        "captions": [_gist(description) for description in galaxy.embeddings.descriptions],
         "generated": [
-            row for row, each in enumerate(galaxy.survey.descriptions) if not (each.caption or each.tags)
+            row for row, each in enumerate(galaxy.embeddings.descriptions) if not (each.caption or each.tags)
         ],
         "thumbnails": links.thumbnail_source(),
         "thumbnailUrl": links.thumbnail_template(),
@@ -39,8 +39,8 @@ def scene(galaxy: Galaxy, links: Links) -> dict[str, Any]:
 
 
 def frame(galaxy: Galaxy, revision: Revision) -> dict[str, Any]:
-    chart = galaxy.chart
-    related = [chart.related(star) for star in range(len(galaxy.words))]
+    coembedding = galaxy.coembedding
+    related = [coembedding.related(star) for star in range(len(galaxy.words))]
     return {
         "number": revision.number,
         "summary": revision.summary,
@@ -53,25 +53,25 @@ def frame(galaxy: Galaxy, revision: Revision) -> dict[str, Any]:
         "hidden": galaxy.choices.hidden,
         "mentions": [len(rows) for rows in related],
         "rings": [packed(rows[:MAX_IN_RINGS]) for rows in related],
-        "words": _placed(chart.words),
-        "pictures": _placed(chart.pictures),
+        "words": _placed(coembedding.words),
+        "pictures": _placed(coembedding.pictures),
         "regions": [
-            {"number": r.number, "name": r.name, "colour": colour_of(r.number)} for r in galaxy.regions
+            {"number": r.number, "name": r.name, "colour": colour_of(r.number)} for r in galaxy.clusters
         ],
     }
 
 
 def example_query(galaxy: Galaxy) -> str:
     """One that finds something here: the busiest star, plus one of its companions, minus another."""
-    constructors, words = galaxy.chart.pictures.constructors, galaxy.words
+    constructors, words = galaxy.coembedding.pictures.constructors, galaxy.words
     if constructors.max() == NONE:
         return ""
     busiest = np.bincount(constructors[constructors != NONE]).argmax()
-    shares = galaxy.chart.companions(int(busiest))
+    shares = galaxy.coembedding.companions(int(busiest))
     companions = [star for star in np.argsort(-shares, kind="stable") if 0 < shares[star] < 0.7]
     if not companions:
         return words[busiest]
-    also = galaxy.chart.companions(int(companions[0]))
+    also = galaxy.coembedding.companions(int(companions[0]))
     unwanted = [f" - {words[star]}" for star in companions if also[star]]
     return f"{words[busiest]} + {words[companions[0]]}{''.join(unwanted[:1])}"
 

@@ -13,7 +13,7 @@ from .simulation import measured
 
 DRAGS = 10  # about this many in all, and at least three a class
 REACH = np.array([1.25, 0.95])  # screens are wider than they are high
-HEAP = 0.16  # how far the members of a pile lie from its centre, so that each can be seen
+PILE_RADIUS = 0.16  # how far the members of a pile lie from its centre, so that each can be seen
 
 
 def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
@@ -29,7 +29,7 @@ def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
     moves = {}
     for rows, spot in zip(classes, spots, strict=True):
         chosen = _representatives(snapshot, rows, max(DRAGS // len(classes), 3))
-        for row, (x, y) in zip(chosen, spot + HEAP * ring(len(chosen)), strict=True):
+        for row, (x, y) in zip(chosen, spot + PILE_RADIUS * ring(len(chosen)), strict=True):
             moves[snapshot.collection.ids[row]] = (float(x), float(y))
     return moves
 

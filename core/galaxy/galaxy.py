@@ -15,11 +15,11 @@ from ..errors import InputError
 from ..progress import Progress, silent
 from ..wording import listed
 from . import exports
-from .chart import Chart, bound, chart, settled_stars
 from .choices import Choices, Thresholds
-from .queries import answer
-from .regions import Region, regions
-from .survey import survey
+from .coembedding.layout import CoEmbedding, bound, co_embed, settled_stars
+from .coembedding.naming import Cluster, named_clusters
+from .coembedding.preprocessing import preprocess
+from .queries.search import answer
 
 
 class Galaxy:
@@ -47,54 +47,54 @@ class Galaxy:
     ) -> None:
         chosen = None if columns is None else (columns,) if isinstance(columns, str) else tuple(columns)
         self.collection = collection
-        self.survey = survey(collection, chosen, captioner, seed, progress)
-        self._settled = lru_cache(maxsize=4)(partial(settled_stars, self.survey))
+        self.embeddings = preprocess(collection, chosen, captioner, seed, progress)
+        self._settled = lru_cache(maxsize=4)(partial(settled_stars, self.embeddings))
         progress("Arranging the galaxy", 0, 0)
         self._follow(Choices(chosen, thresholds or Thresholds()))
 
     def _follow(self, choices: Choices) -> None:
         self.choices = choices
-        self.chart: Chart = chart(self.survey, self._settled(choices.thresholds), choices)
-        self.regions: list[Region] = regions(self.survey, self.chart)
+        self.coembedding: CoEmbedding = co_embed(self.embeddings, self._settled(choices.thresholds), choices)
+        self.clusters: list[Cluster] = named_clusters(self.coembedding)
 
     # What it shows
 
     @property
     def words(self) -> list[str]:
         """The stars."""
-        return self.chart.stars.names
+        return self.coembedding.stars.names
 
     @property
     def notes(self) -> list[str]:
         """Sentences for the user: where the words came from, and what could not be done."""
-        return self.survey.notes
+        return self.embeddings.notes
 
     @property
     def layout(self) -> pd.DataFrame:
         """Columns kind (image or word), id, x, y, parent (the constructor) and galaxy (its name)."""
-        return exports.layout(self.survey, self.chart, self.regions)
+        return exports.layout(self.embeddings, self.coembedding, self.clusters)
 
     @property
     def keywords(self) -> pd.DataFrame:
         """A row for each word and each picture that is related to it."""
-        return exports.keywords(self.survey, self.chart)
+        return exports.keywords(self.embeddings, self.coembedding)
 
     @property
     def captions(self) -> pd.DataFrame:
         """By id: the caption, whether it was generated, the classifier's labels, and the keywords."""
-        return exports.captions(self.survey)
+        return exports.captions(self.embeddings)
 
     def query(self, query: str, top: int | None = None) -> pd.Series:
         """Scores from 0 to 1 by id, the best first, for a query such as `dog + beach - ball`.
 
         A picture's id can stand in for a word. `top` keeps only so many.
         """
-        return exports.scores(self.survey, answer(self.survey, query)).iloc[:top]
+        return exports.scores(self.embeddings, answer(self.embeddings, query)).iloc[:top]
 
     def name_for(self, word: str) -> str:
         """The spelling under which a word, with its inflections and synonyms, is or would be a star."""
-        known = self.survey.lexicon.find(word)
-        return " ".join(word.split()).lower() if known is None else self.survey.lexicon.names[known]
+        known = self.embeddings.lexicon.find(word)
+        return " ".join(word.split()).lower() if known is None else self.embeddings.lexicon.names[known]
 
     def star(self, word: str) -> int:
         """The word's position in `words`."""
@@ -105,7 +105,7 @@ class Galaxy:
     # Refinements
 
     def with_choices(self, choices: Choices) -> Galaxy:
-        """`choices.columns` must be this galaxy's own: other words need another survey."""
+        """`choices.columns` must be this galaxy's own: other words need other embeddings."""
         refined = copy.copy(self)
         refined._follow(choices)
         return refined
@@ -137,7 +137,7 @@ class Galaxy:
             return self.with_choices(replace(self.choices, hidden=hidden))
         if name in self.words:
             raise InputError(f"“{name}” is among the words already.")
-        if not name or not len(bound(self.survey, name, self.choices.thresholds).rows):
+        if not name or not len(bound(self.embeddings, name, self.choices.thresholds).rows):
             nearest = [self.words[star] for star in self._stars_like(name)[:3]]
             remedy = (
                 f"The nearest words are {listed(nearest)}." if nearest else "Give it as a tag or caption."
@@ -153,7 +153,7 @@ class Galaxy:
 
     def _stars_like(self, word: str) -> list[int]:
         """The stars, the most similar to `word` first."""
-        return np.argsort(-self.survey.lexicon.similarity(word)[self.chart.stars.keywords]).tolist()
+        return np.argsort(-self.embeddings.lexicon.similarity(word)[self.coembedding.stars.keywords]).tolist()
 
     def _name(self, word: str | None) -> str | None:
         return None if word is None else self.words[self.star(word)]

@@ -78,9 +78,8 @@ class Guesses:
 
         truth, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2))
         fits = np.array([np.logaddexp.reduce(_likelihoods(scores, truth)) for scores in held_out])
-        self.blend = softmax(
-            np.log(TABLE_PREFERENCE if views.is_table else PREFERENCE) + PROOF * fits
-        )  # the say of each candidate
+        preference = TABLE_PREFERENCE if views.is_table else PREFERENCE
+        self.blend = softmax(np.log(preference) + PROOF * fits)  # the weight of each candidate
         self._levels = softmax(_likelihoods(np.tensordot(self.blend, held_out, 1), truth))
         self.tried = len(truth)  # how many examples could be held out
 

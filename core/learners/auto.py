@@ -14,7 +14,8 @@ from ..projection import stress_of
 from .drags.piles import are_piles, centres_of
 from .grouping.gathering import gathered
 from .grouping.membership import lands_on_groups, memberships, new_groups_remark
-from .grouping.seating import places_of, principal_plane
+from .grouping.pca import principal_plane
+from .grouping.places import places_of
 from .protocol import Drawing, Feedback, Lesson, Model, Outcome
 
 # How many times the error of groups a scale may have, and still be what was meant: on a line, and on a grid.

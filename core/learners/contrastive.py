@@ -12,23 +12,24 @@ from ..arrays import Features, Rows
 from ..guessing.groups import representatives
 from ..projection import stress_of
 from .grouping.membership import memberships, new_groups_remark
-from .grouping.seating import Places, kept_seats, places_of, seats
+from .grouping.places import Places, places_of
 from .grouping.siamese import Examples, train_head
+from .grouping.targets import pinned_positions, target_positions
 from .head import influence, locate, new_head, standardised
 from .inference import values_of
 from .protocol import Lesson, Outcome
 
 MEMBERS = 400  # shared between the groups
-MEMBER_SAY = 3.0  # against 1 for a guess
+MEMBER_WEIGHT = 3.0  # against 1 for a guess
 
 
 def learn(lesson: Lesson) -> Outcome:
-    """Settle who is in which group, choose a seat for each item, and train a head to give those seats."""
+    """Settle who is in which group, choose a target for each item, and train a head to reach those."""
     groups = memberships(lesson)
     members = np.array(list(groups), np.intp)
     group_of = np.unique(list(groups.values()), return_inverse=True)[1]
     places = places_of(lesson, members, group_of)
-    kept, kept_at = kept_seats(lesson, members, group_of, places)
+    kept, kept_at = pinned_positions(lesson, members, group_of, places)
 
     values = values_of(lesson.collection, lesson.model)
     head = new_head(values, lesson.collection.scale, lesson.random)
@@ -39,7 +40,7 @@ def learn(lesson: Lesson) -> Outcome:
     if not lesson.as_published:
         pool, examples = _with_guesses(lesson, features, members, group_of, chosen, places)
         _, in_pool, in_kept = np.intersect1d(pool, kept, return_indices=True)
-        examples.seats[in_pool] = kept_at[in_kept]
+        examples.targets[in_pool] = kept_at[in_kept]
     head = train_head(
         head, examples, places.centres, places.radii, lesson.random, lesson.progress, lesson.as_published
     )
@@ -57,13 +58,14 @@ def learn(lesson: Lesson) -> Outcome:
 def _with_guesses(
     lesson: Lesson, features: Features, members: Rows, group_of: Rows, chosen: Rows, places: Places
 ) -> tuple[Rows, Examples]:
-    """The `chosen` of the members and a sample of the other items, each with a seat in its group's place."""
+    """The `chosen` of the members and a sample of the other items, each with its target on the map."""
     guesses = lesson.guesses(members, group_of)
     belief, pool = guesses.of(guesses.unmoved), np.concatenate([members[chosen], guesses.unmoved])
     group = np.concatenate([group_of[chosen], belief.best])
     sureness = np.concatenate([np.ones(len(chosen)), belief.sureness])
-    say = np.where(np.arange(len(pool)) < len(chosen), MEMBER_SAY, 1)
-    return pool, Examples(features[pool], seats(lesson, pool, group, sureness, places), group, sureness, say)
+    sample_weight = np.where(np.arange(len(pool)) < len(chosen), MEMBER_WEIGHT, 1)
+    targets = target_positions(lesson, pool, group, sureness, places)
+    return pool, Examples(features[pool], targets, group, sureness, sample_weight)
 
 
 def _remark(lesson: Lesson, groups: dict[int, str]) -> str:

@@ -2,8 +2,8 @@
 
 from .protocol import Lesson, Outcome
 from .tuning import tune
-from .tuning.goals import arrangements
 from .tuning.losses import inverse_mds
+from .tuning.rounds import arrangements
 
 
 def learn(lesson: Lesson) -> Outcome:

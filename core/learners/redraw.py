@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Features, Points, Rows, Weights
 from ..projection import Projection, align, normalised, project
 
-PLACED_SHARE = 0.9  # of the say in how the map is turned; the rest keeps it steady when drags do not decide
+PLACED_SHARE = 0.9  # of the weight in turning the map; the rest keeps it steady when drags do not decide
 GROUPS_RELEASED = "The map is drawn from feature weights again, so groups may move. Their members are kept."
 
 

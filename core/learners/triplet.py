@@ -6,8 +6,9 @@ from scipy.spatial.distance import pdist
 from ..errors import InputError
 from .protocol import Lesson, Outcome
 from .tuning import tune
-from .tuning.goals import arrangements, relations
+from .tuning.goals import relations
 from .tuning.losses import triplet_margin
+from .tuning.rounds import arrangements
 
 NEIGHBOURS = 0.6  # map units: items that were this close, on average, can be told "not together"
 

@@ -18,8 +18,8 @@ BACKGROUND = 3
 MAX_FOLLOWERS = 120
 FOLLOWING = 0.9  # of the items that are guessed to be in a pile; the doubtful rest are left out
 BACKGROUND_RIDGE = 0.001  # less gathers items more tightly, but lets a few pixels choose the features
-FOLLOWER_SAY = 2.0  # all followers together count at most this many times the dragged items
-WITHIN_PILE_SAY = 0.5  # how tight a pile is means less than how far apart two piles are
+FOLLOWER_WEIGHT = 2.0  # all followers together count at most this many times the dragged items
+WITHIN_PILE_WEIGHT = 0.5  # how tight a pile is means less than how far apart two piles are
 EXAGGERATIONS = (1, 2, 4, 8)
 NOTICEABLE = 1.1  # the factor by which items must spread for a pull to have had an effect
 
@@ -65,10 +65,12 @@ def _from_placement(lesson: Lesson) -> Weights:
 
     follower_rows, follower_piles = _followers(lesson, pile_of)
     spots = np.concatenate([positions, centres_of(positions, pile_of)[follower_piles]])
-    say = np.ones(len(spots))
-    say[len(rows) :] = min(1, FOLLOWER_SAY * len(rows) / max(len(follower_rows), 1))
+    sample_weight = np.ones(len(spots))
+    sample_weight[len(rows) :] = min(1, FOLLOWER_WEIGHT * len(rows) / max(len(follower_rows), 1))
     every_pile = np.concatenate([pile_of, follower_piles])
-    importance = np.outer(say, say) * np.where(every_pile[:, None] == every_pile, WITHIN_PILE_SAY, 1)
+    importance = np.outer(sample_weight, sample_weight) * np.where(
+        every_pile[:, None] == every_pile, WITHIN_PILE_WEIGHT, 1
+    )
     examples = features[np.concatenate([rows, follower_rows])]
     return fit_weights(examples, cdist(spots, spots), importance, ridge=RIDGE, start=weights)
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from steermap.core.encoders.hub import HubModel
 from steermap.core.evaluation.scores import separation
-from steermap.core.galaxy.labels import CLASSIFIER
+from steermap.core.galaxy.captioning.labels import CLASSIFIER
 from steermap.core.sources import Options
 from steermap.core.workspace.exporting import exported
 

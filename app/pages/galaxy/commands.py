@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ....components.links import page_link
 from ....core.galaxy import Choices, Galaxy, Thresholds
-from ....core.galaxy.selections import members, select
+from ....core.galaxy.queries.selections import members, select
 from ....core.progress import Progress
 from ....core.sources import as_csv
 from ...services import Services

@@ -58,7 +58,7 @@ def _start(services: Services, key: str, command: Message) -> str:
 def _warm_up(galaxy: Galaxy) -> None:
     """Loads the text model, for which the first query with a new word would otherwise wait."""
     with suppress(InputError):
-        if encoder := galaxy.survey.lexicon.encoder:
+        if encoder := galaxy.embeddings.lexicon.encoder:
             encoder.embed([])
 
 

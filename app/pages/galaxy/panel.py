@@ -11,7 +11,7 @@ from ....components.galaxy.sky import example_query
 from ....components.links import Links
 from ....core import InputError
 from ....core.galaxy import Galaxy
-from ....core.galaxy.selections import select
+from ....core.galaxy.queries.selections import select
 from ...browser import in_browser
 from ...services import Services
 from ..channel import Message

@@ -49,7 +49,7 @@ def with_background(lesson: Lesson, exaggeration: float) -> tuple[Features, Dist
 
     positions = with_pair(exaggeration * lesson.feedback.positions, lesson.layout[unmoved])
     is_moved = np.arange(len(positions)) < len(moved)
-    # The two sides get an equal say, however many pairs each has.
+    # The two sides weigh the same, however many pairs each has.
     side = np.where(is_moved, len(moved), 2)
     importance = (is_moved[:, None] == is_moved) / (side * (side - 1))
     features = with_pair(lesson.features[moved], lesson.features[unmoved])

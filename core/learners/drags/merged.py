@@ -7,7 +7,7 @@ from ...projection.distances import distances_within
 from ..protocol import Lesson, Outcome
 from .piles import centres_of, piles
 
-ONE_HEAP = 0.4  # map units: piles whose centres are nearer than this look like one,
+MIN_SEPARATION = 0.4  # map units: piles whose centres are nearer than this look like one,
 SHRUNK = 1 / 3  # unless that is still this share of the gap that the user left
 
 
@@ -22,7 +22,7 @@ def merged_piles(lesson: Lesson, outcome: Outcome) -> list[tuple[Rows, Rows]]:
     pile_of, landed = piles(dropped), outcome.layout[rows]
     asked, gaps = (distances_within(centres_of(points, pile_of)) for points in (dropped, landed))
     variances = _variances(landed, pile_of)
-    needed = np.maximum(np.minimum(ONE_HEAP, SHRUNK * asked), np.sqrt(variances[:, None] + variances))
+    needed = np.maximum(np.minimum(MIN_SEPARATION, SHRUNK * asked), np.sqrt(variances[:, None] + variances))
     is_pile = np.bincount(pile_of) > 1
     found = np.argwhere(np.triu(gaps < needed, 1) & is_pile[:, None] & is_pile)
     pairs = [

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ...arrays import Points, Rows
-from ...guessing import groups
 from ...libraries import load_scipy
 
 CLEAR_GAP = 2.0  # piles are clear when the gaps between them are this many times the gaps within them
 OBVIOUS_GAP = 2.5  # a jump of this size is taken even if a larger one follows
 TOUCHING = 0.12  # map units: about the width of a thumbnail, below which a gap means nothing
-HEAP_WIDTH = 0.5  # map units: the mean distance up to which scattered drops are one heap
+CLUSTER_WIDTH = 0.5  # map units: the mean distance up to which scattered drops are one cluster
 PILE_SPREAD = 0.3  # map units from its centre, up to which a row of touching drops is still a pile
 HANDFUL = 4
 
@@ -45,7 +44,7 @@ def centres_of(positions: Points, pile_of: Rows) -> Points:
     return np.stack([positions[pile_of == pile].mean(axis=0) for pile in range(pile_of.max() + 1)])
 
 
-def heaps(positions: Points) -> Rows:
+def clusters_of(positions: Points) -> Rows:
     """Like `piles`, for drops that must mean groups: with no clear piles, near ones share a number."""
     pile_of = piles(positions)
     if len(positions) < 2 or pile_of.max() + 1 < len(positions):
@@ -54,7 +53,7 @@ def heaps(positions: Points) -> Rows:
     from scipy.cluster.hierarchy import fcluster, linkage
     from scipy.spatial.distance import pdist
 
-    return fcluster(linkage(pdist(positions), "average"), HEAP_WIDTH, "distance").astype(np.intp) - 1
+    return fcluster(linkage(pdist(positions), "average"), CLUSTER_WIDTH, "distance").astype(np.intp) - 1
 
 
 def are_piles(positions: Points) -> bool:
@@ -64,8 +63,3 @@ def are_piles(positions: Points) -> bool:
     pile_of = piles(positions)
     spread = np.sqrt(((positions - centres_of(positions, pile_of)[pile_of]) ** 2).sum(axis=1).mean())
     return bool(spread <= PILE_SPREAD and (np.bincount(pile_of)[pile_of] > 1).mean() >= 0.6)
-
-
-def representatives(pile_of: Rows, total: int, random: np.random.Generator) -> Rows:
-    """Where the first release offered `guessing.groups.representatives`."""
-    return groups.representatives(pile_of, total, random)

@@ -1,1 +1,7 @@
-"""The stages of the `contrastive` learner: `membership`, then `seating`, then training by `siamese`."""
+"""Groups from drops, and their places on the map.
+
+membership           which group each drop was meant for
+places               where each group lies; `discs` spreads items within one, along their `pca`
+gathering            where `auto` puts each item
+targets, siamese     where `contrastive` wants each item, and the training that takes it there
+"""

@@ -10,12 +10,10 @@ from ...arrays import EPSILON, Floats, Points, Rows
 from ...guessing.groups import Belief
 from ...projection.distances import distances_between
 from ..protocol import Lesson
-from .seating import Places, common_of, disc
+from .discs import disc
+from .places import Places, open_space
 
-STRANGER = (
-    0.3,
-    0.55,
-)  # the familiarity at which an item has reached the open space, and at which it sets out
+STRANGER = (0.3, 0.55)  # the familiarity at which an item has reached the open space, and sets out for it
 HALFWAY = 0.45  # of the way to the next pile: where an item lies that is torn evenly between the two
 SMALLEST = 0.45  # of its room, which the smallest group still fills
 STRIDE, STRIDES = 0.1, 8  # by which an item that would seem to be another pile's steps towards its own
@@ -35,7 +33,7 @@ def gathered(lesson: Lesson, belief: Belief, members: Rows, group_of: Rows, plac
         rows = np.flatnonzero(best == group)
         layout[rows] += (radius * (1 - doubt[rows] / 2))[:, None] * disc(features, rows, now)
     if len(strangers := np.flatnonzero(arrived < 1)):
-        centre, room = common_of(places)
+        centre, room = open_space(places)
         fill = np.clip(np.sqrt((1 - arrived).sum() / sizes.max()), SMALLEST, 1)
         waiting = centre + min(room, places.radii.max()) * fill * disc(features, strangers, now)
         layout[strangers] += (1 - arrived[strangers, None]) * (waiting - layout[strangers])

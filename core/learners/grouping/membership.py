@@ -9,9 +9,9 @@ from scipy.spatial.distance import cdist
 
 from ...arrays import Points
 from ...wording import listed
-from ..drags.piles import heaps
+from ..drags.piles import clusters_of
 from ..protocol import Lesson
-from .seating import MAX_RADIUS
+from .places import MAX_RADIUS
 
 REACH = MAX_RADIUS  # from a member, within which a drop is on its group
 VOTERS = 3  # the nearest members vote, so that one stray member cannot claim a drop
@@ -20,17 +20,17 @@ VOTERS = 3  # the nearest members vote, so that one stray member cannot claim a 
 def memberships(lesson: Lesson) -> dict[int, str]:
     """Every row's group, once each moved item has one.
 
-    A drop joins the group that it landed on. A heap in the open is a group that was carried there, if it is
-    mostly that group and most of that group; otherwise it is a new one.
+    A drop joins the group that it landed on. A cluster in the open is a group that was carried there, if it
+    is mostly that group and most of that group; otherwise it is a new one.
     """
     rows, arranged = lesson.feedback.rows, lesson.arranged
     unnamed = set(rows.tolist()) - lesson.named
     groups = {row: name for row, name in lesson.groups.items() if row not in unnamed}
     members, names = arranged[list(groups)], list(groups.values())
-    heap_of = heaps(lesson.feedback.positions)
+    cluster_of = clusters_of(lesson.feedback.positions)
     claimed: set[str] = set()
-    for heap in dict.fromkeys(heap_of.tolist()):
-        dropped = rows[heap_of == heap].tolist()
+    for cluster in dict.fromkeys(cluster_of.tolist()):
+        dropped = rows[cluster_of == cluster].tolist()
         found = {row: groups.get(row) or _landed_on(arranged[row], members, names) for row in dropped}
         name = _commonest(found.values()) or _carried(dropped, lesson)
         if not name or (name in claimed and not any(found.values())):

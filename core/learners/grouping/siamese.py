@@ -1,7 +1,7 @@
 """Train the head with the three losses of Belcaid et al. 2022.
 
 The twins of a Siamese network share their weights, so one pass over a batch serves every pair in it.
-Each loss gives its value and its slope at the points; `say` is each item's share, and sums to 1.
+Each loss gives its value and its slope at the points; `sample_weight` is each item's share, and sums to 1.
 """
 
 from dataclasses import dataclass
@@ -30,20 +30,20 @@ class Examples:
     """What the head is trained on. Each array has one entry for each example."""
 
     features: Features
-    seats: Points  # where the head should put each
+    targets: Points  # where the head should put each
     group: Rows
     sureness: Floats  # of the group: 1 for a member, 0 for an item that is in none
-    say: Floats  # how often each is drawn into a batch
+    sample_weight: Floats  # how often each is drawn into a batch
 
 
-def position_loss(points: Points, seats: Points, say: Floats) -> tuple[float, Points]:
-    """The mean of  |point - seat|²."""
-    miss = points - seats
-    return float(say @ (miss**2).sum(axis=1)), 2 * say[:, None] * miss
+def position_loss(points: Points, targets: Points, sample_weight: Floats) -> tuple[float, Points]:
+    """The mean of  |point - target|²."""
+    miss = points - targets
+    return float(sample_weight @ (miss**2).sum(axis=1)), 2 * sample_weight[:, None] * miss
 
 
 def contrastive_loss(
-    points: Points, group: Rows, say: Floats, width: float, margin: float
+    points: Points, group: Rows, sample_weight: Floats, width: float, margin: float
 ) -> tuple[float, Points]:
     """The mean over pairs of  max(0, d - width)²  within a group and  max(0, margin - d)²  between groups.
 
@@ -53,18 +53,18 @@ def contrastive_loss(
     miss = np.where(
         group[:, None] == group, np.maximum(distances - width, 0), np.minimum(distances - margin, 0)
     )
-    weighed = np.outer(say, say) * miss
+    weighed = np.outer(sample_weight, sample_weight) * miss
     pull = 4 * weighed / distances
     return float(np.vdot(weighed, miss)), pull.sum(axis=1)[:, None] * points - pull @ points
 
 
 def classifier_loss(
-    points: Points, group: Rows, say: Floats, centres: Points, softness: float
+    points: Points, group: Rows, sample_weight: Floats, centres: Points, softness: float
 ) -> tuple[float, Points]:
     """The cross-entropy of a softmax layer on the points, whose weights are tied to the groups' centres."""
     logs = log_softmax(-cdist(points, centres, "sqeuclidean") / softness, axis=1)
     slope = 2 * (np.exp(logs) @ centres - centres[group]) / softness
-    return float(-say @ logs[np.arange(len(points)), group]), say[:, None] * slope
+    return float(-sample_weight @ logs[np.arange(len(points)), group]), sample_weight[:, None] * slope
 
 
 def train_head(
@@ -84,9 +84,9 @@ def train_head(
     head = dict(head)
     moments: dict[str, tuple[Floats, Floats]] = {}
     # A short run cannot grow large outputs, and people can drop groups far outside the first map.
-    origin = examples.seats.mean(axis=0)
-    unit = max(float(np.abs(examples.seats - origin).max()) / REACH, 1)
-    seats, centres = (examples.seats - origin) / unit, (centres - origin) / unit
+    origin = examples.targets.mean(axis=0)
+    unit = max(float(np.abs(examples.targets - origin).max()) / REACH, 1)
+    targets, centres = (examples.targets - origin) / unit, (centres - origin) / unit
     width, margin = (0.0, 1.0) if as_published else (2 * radii.max(), 2 * radii.min())
     count, columns = examples.features.shape
     # Drawn once and shuffled, because drawing it anew would take longer than the step itself.
@@ -94,14 +94,14 @@ def train_head(
     noise *= 0 if as_published else INPUT_NOISE * min(1, columns / REDUNDANT) ** 0.5
     for step in range(STEPS):
         progress("Learning the groups", step, STEPS)
-        batch = random.choice(count, BATCH, p=examples.say / examples.say.sum())
+        batch = random.choice(count, BATCH, p=examples.sample_weight / examples.sample_weight.sum())
         signals = forward(head, examples.features[batch] + noise[random.permutation(len(noise))[:BATCH]])
-        points, group, say = signals[-1], examples.group[batch], np.full(BATCH, 1 / BATCH)
-        sure = say * examples.sureness[batch]
+        points, group, sample_weight = signals[-1], examples.group[batch], np.full(BATCH, 1 / BATCH)
+        sure = sample_weight * examples.sureness[batch]
         slope = (
             CONTRASTIVE * contrastive_loss(points, group, sure, width, margin)[1]
             + CLASSIFIER * classifier_loss(points, group, sure, centres, margin**2 / 2)[1]
-            + POSITION * position_loss(points, seats[batch], say)[1]
+            + POSITION * position_loss(points, targets[batch], sample_weight)[1]
         )
         rate = LEARNING_RATE * min((step + 1) / WARM_UP, 1, 2 * (1 - step / STEPS))
         for name, gradient in backward(head, signals, slope.astype(np.float32)).items():

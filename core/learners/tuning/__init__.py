@@ -1,7 +1,8 @@
 """One round of fine-tuning, whatever the loss (Lin et al. 2024).
 
-`goals` turns the drags so far into what is wanted of a pool of pictures, `losses` measures the miss, and
-`training` lowers it.
+rounds             the drags so far -> an `arrangement` for each sizeable round
+goals, replay      each arrangement -> what is wanted of a pool of pictures, and how much that still counts
+losses, training   the miss, and the loop that lowers it
 """
 
 from collections.abc import Sequence
@@ -13,8 +14,10 @@ from ..inference import features_of
 from ..protocol import Lesson, Model, Onlooker, Outcome
 from ..redraw import redraw
 from ..tail import encoder_of, trunk_outputs
-from .goals import Arrangement, goals_for, steadied
+from .arrangement import Arrangement
+from .goals import regularised
 from .losses import Loss
+from .replay import goals_for
 from .training import train_tail
 
 POOL = 400  # unmoved items that may be guessed for; a round could not look at more
@@ -31,7 +34,7 @@ def tune(lesson: Lesson, wanted: Sequence[Arrangement], sampled: Rows, loss: Los
     trunks = trunk_outputs(collection, pool, lesson.progress)
     goals = goals_for(wanted, pool, None if lesson.as_published else lesson.guesses)
     if len(sampled):
-        goals[0] = steadied(goals[0], lesson.layout[pool], np.isin(pool, lesson.feedback.rows))
+        goals[0] = regularised(goals[0], lesson.layout[pool], np.isin(pool, lesson.feedback.rows))
     network = encoder_of(collection).network
     tail = train_tail(
         network, lesson.model.tail, trunks, collection.scale, goals, loss, lesson.random, lesson.progress

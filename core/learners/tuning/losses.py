@@ -43,8 +43,8 @@ def triplet_margin(distances: Tensor, wanted: Wanted) -> Tensor:
     shortfall = torch.relu(spans[:, :, None] - spans[:, None, :] + MARGIN)
     positives, negatives = wanted.importance * wanted.together, wanted.importance * wanted.apart
     positives = positives + torch.diag((positives.sum(dim=1) == 0) * wanted.importance.amax(dim=1))
-    say = positives[:, :, None] * negatives[:, None, :]
-    return (say * shortfall).sum() / say.sum().clamp(min=TINY**2)
+    weights = positives[:, :, None] * negatives[:, None, :]
+    return (weights * shortfall).sum() / weights.sum().clamp(min=TINY**2)
 
 
 def both(distances: Tensor, wanted: Wanted) -> Tensor:

@@ -63,9 +63,11 @@ def train_tail(
 
 
 def _batches(goals: Sequence[Goal], random: np.random.Generator) -> list[Rows]:
-    """Items take turns, each as often as its say: in so short a run, random draws would miss many."""
-    placed = np.sum([goal.weight * goal.placed * goal.say / goal.placed.sum() for goal in goals], axis=0)
-    guessed = np.sum([goal.weight * ~goal.placed * goal.say for goal in goals], axis=0)
+    """Items take turns, in proportion to their weights: in so short a run, random draws would miss many."""
+    placed = np.sum(
+        [goal.weight * goal.placed * goal.sample_weight / goal.placed.sum() for goal in goals], axis=0
+    )
+    guessed = np.sum([goal.weight * ~goal.placed * goal.sample_weight for goal in goals], axis=0)
     due = PLACED_SHARE * placed / placed.sum() + (1 - PLACED_SHARE) * guessed / max(guessed.sum(), TINY)
     size = min(BATCH, int(np.count_nonzero(due)))
     waits = 1 / np.maximum(due, TINY**2)
@@ -84,9 +86,9 @@ def _distances(embeddings: torch.Tensor) -> torch.Tensor:
 
 
 def _wanted(goal: Goal, batch: Rows, device: torch.device) -> Wanted:
-    """What `goal` asks of the pairs in `batch`. A pair counts as much as the product of its items' say."""
-    positions, present = goal.positions[batch], goal.say[batch]
-    importance = np.outer(present, present) * (1 - np.eye(len(batch)))
+    """What `goal` asks of the pairs in `batch`. A pair's weight is the product of its items'."""
+    positions, weights = goal.positions[batch], goal.sample_weight[batch]
+    importance = np.outer(weights, weights) * (1 - np.eye(len(batch)))
     importance /= max(importance.sum(), TINY)
     arrays = cdist(positions, positions), *relations(positions, goal.pile[batch]), importance
     return Wanted(*(torch.tensor(array, dtype=torch.float32, device=device) for array in arrays))

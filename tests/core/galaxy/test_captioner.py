@@ -8,10 +8,10 @@ import torch
 
 from steermap.core import InputError, open_collection
 from steermap.core.galaxy import Galaxy
-from steermap.core.galaxy.captioner import FEATURES, Captioner
-from steermap.core.galaxy.examples import captioned_examples
-from steermap.core.galaxy.tokens import content_words, term
-from steermap.core.galaxy.training import train_captioner
+from steermap.core.galaxy.captioning.captioner import FEATURES, Captioner
+from steermap.core.galaxy.captioning.examples import captioned_examples
+from steermap.core.galaxy.captioning.tokens import content_words, term
+from steermap.core.galaxy.captioning.training import train_captioner
 from steermap.core.progress import silent
 
 
@@ -51,7 +51,7 @@ def test_generated_keywords_agree_with_people_and_are_marked(photos):
     galaxy = Galaxy(collection)
     agree = [
         term(word) in set(map(term, content_words(human[item])))
-        for item, description in zip(collection.ids, galaxy.survey.descriptions, strict=True)
+        for item, description in zip(collection.ids, galaxy.embeddings.descriptions, strict=True)
         for word in description.words
     ]
     assert len(agree) > 2 * len(collection) and np.mean(agree) > 0.5

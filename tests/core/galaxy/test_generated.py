@@ -1,5 +1,5 @@
-from steermap.core.galaxy.description import Description
-from steermap.core.galaxy.generated import without_flukes
+from steermap.core.galaxy.captioning.description import Description
+from steermap.core.galaxy.captioning.generated import without_flukes
 
 FROG = Description(labels=("frog",), words={"frog": 0.75})
 SHARK = Description(labels=("shark",), words={"shark": 0.95})

@@ -3,7 +3,7 @@ import pytest
 
 from steermap.core import InputError
 from steermap.core.galaxy import Galaxy
-from steermap.core.galaxy.own_words import own_words
+from steermap.core.galaxy.captioning.own_words import own_words
 
 
 @pytest.fixture

@@ -1,11 +1,11 @@
 import pytest
 
 from steermap.core import InputError
-from steermap.core.galaxy.queries import Term, answer, as_query, parsed
+from steermap.core.galaxy.queries.search import Term, answer, as_query, parsed
 
 
 def matches(galaxy, query):
-    return {galaxy.collection.ids[row] for row in answer(galaxy.survey, query).matches}
+    return {galaxy.collection.ids[row] for row in answer(galaxy.embeddings, query).matches}
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def test_words_are_added_and_subtracted(galaxy, query):
     ],
 )
 def test_a_negation_subtracts(galaxy, query, meant):
-    assert parsed(galaxy.survey, query) == parsed(galaxy.survey, meant)
+    assert parsed(galaxy.embeddings, query) == parsed(galaxy.embeddings, meant)
 
 
 def test_a_word_that_no_caption_has_finds_those_with_a_similar_one(galaxy):
@@ -43,7 +43,7 @@ def test_an_example_finds_its_like_and_combines_with_words(galaxy):
 
 
 def test_an_unknown_word_is_reported(galaxy):
-    assert "“zzqx”" in answer(galaxy.survey, "dog + zzqx").notes[0]
+    assert "“zzqx”" in answer(galaxy.embeddings, "dog + zzqx").notes[0]
     with pytest.raises(InputError, match="zzqx"):
         galaxy.query("zzqx")
 
@@ -56,4 +56,4 @@ def test_a_query_with_no_word_is_refused(galaxy, query):
 
 def test_terms_survive_being_written_as_a_query(galaxy):
     terms = [Term("ball", is_wanted=False), Term("cat-1.jpg", is_picture=True), Term("dog")]
-    assert parsed(galaxy.survey, as_query(terms)) == terms
+    assert parsed(galaxy.embeddings, as_query(terms)) == terms

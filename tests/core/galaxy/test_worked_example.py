@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 from scipy.optimize import minimize
 
-from steermap.core.galaxy import forest
-from steermap.core.galaxy.binding import bind, median_without_outliers
+from steermap.core.galaxy.coembedding import forest
+from steermap.core.galaxy.coembedding.binding import bind, median_without_outliers
 
 DOG, WALK, HAPPY = range(3)
 HOMES = np.array([(0.1, 0.1), (0.9, 0.2), (0.5, 0.9)])  # the words' own t-SNE

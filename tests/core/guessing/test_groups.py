@@ -38,7 +38,7 @@ def test_a_known_items_score_is_what_a_fit_without_it_gives():
     assert whole[0] == pytest.approx(features[0] @ slopes + intercept, abs=1e-3)
 
 
-def test_the_view_that_explains_the_examples_gets_the_say():
+def test_the_view_that_explains_the_examples_gets_the_weight():
     quiet, labels = clusters([60, 60])
     loud = np.random.default_rng(1).permutation(clusters([40, 40, 40], noise=0.2)[0])
     guesses = taught(seen(loud=loud, quiet=quiet), labels)

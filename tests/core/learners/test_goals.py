@@ -4,7 +4,8 @@ import numpy as np
 
 from steermap.core import open_collection
 from steermap.core.learners import Feedback, Lesson
-from steermap.core.learners.tuning.goals import arrangements, goals_for
+from steermap.core.learners.tuning.replay import goals_for
+from steermap.core.learners.tuning.rounds import arrangements
 
 RANDOM = np.random.default_rng(0)
 LOUD, QUIET = np.arange(160) % 4, np.arange(160) // 80
@@ -61,8 +62,8 @@ def test_a_round_about_other_kinds_of_item_contradicts_nothing():
 
 def test_an_item_that_is_moved_again_leaves_the_earlier_round():
     _, earlier = goals_after(FIRST, sorted_by(LOUD, [0, *range(8, 16), *range(88, 96)]))
-    assert earlier.say[0] == 0
-    assert earlier.say[1] == 1
+    assert earlier.sample_weight[0] == 0
+    assert earlier.sample_weight[1] == 1
 
 
 def test_a_correction_joins_the_pile_that_it_was_dropped_on():

@@ -43,11 +43,11 @@ def test_triplet_margin_is_the_mean_over_all_triplets():
     assert triplet_margin(distances, wanted()) == pytest.approx(np.mean(shortfalls))
 
 
-SAY = np.arange(1, 7) / 21
+SHARES = np.arange(1, 7) / 21
 SIAMESE_LOSSES = {
-    "position": lambda points: siamese.position_loss(points, DROPS, SAY),
-    "contrastive": lambda points: siamese.contrastive_loss(points, PILE, SAY, 0.1, 1.0),
-    "classifier": lambda points: siamese.classifier_loss(points, PILE, SAY, DROPS[::2], 0.3),
+    "position": lambda points: siamese.position_loss(points, DROPS, SHARES),
+    "contrastive": lambda points: siamese.contrastive_loss(points, PILE, SHARES, 0.1, 1.0),
+    "classifier": lambda points: siamese.classifier_loss(points, PILE, SHARES, DROPS[::2], 0.3),
 }
 
 

@@ -1,19 +1,19 @@
-"""The co-embedding: a survey and the user's choices -> a place for every word and picture."""
+"""The co-embedding: the two t-SNEs and the user's choices -> a place for every word and picture."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import EPSILON, Floats, Points, Rows
-from . import forest, systems
+from ...arrays import EPSILON, Floats, Points, Rows
+from ..choices import Choices, Thresholds
+from . import forest, packing
 from .binding import Binding, bind
-from .choices import Choices, Thresholds
 from .clusters import galaxies_of
 from .forest import NONE
-from .survey import Survey
+from .preprocessing import Embeddings
 
 CHOSEN_REACH = 0.15  # of MaxDist: a chosen constructor keeps what is given to it close by
-COMPANY_SAY = 0.3  # in choosing an added word's neighbour: shared pictures, against 1 for similarity
+COOCCURRENCE_WEIGHT = 0.3  # in choosing an added word's neighbour: shared pictures, against 1 for similarity
 WORDLESS_GAP = 0.06  # between the last galaxy and the pictures with no word
 
 
@@ -42,7 +42,7 @@ class Placed:
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class CoEmbedding:
     """The finished layout, in about the unit square."""
 
     stars: Stars
@@ -74,31 +74,31 @@ class Chart:
         return sorted(fits, key=fits.__getitem__, reverse=True)
 
 
-def settled_stars(survey: Survey, thresholds: Thresholds) -> Stars:
-    """The stars before any refinement. Every later chart starts from these homes, so little else moves."""
-    names = survey.lexicon.names[: len(survey.semantic)]
-    bindings = [bound(survey, name, thresholds) for name in names]
-    stars = Stars(names, np.arange(len(names)), bindings, survey.semantic, np.zeros(len(names), np.intp))
-    first = chart(survey, stars, Choices(thresholds=thresholds))
+def settled_stars(embeddings: Embeddings, thresholds: Thresholds) -> Stars:
+    """The stars before any refinement. Every later layout starts from these homes, so little else moves."""
+    names = embeddings.lexicon.names[: len(embeddings.semantic)]
+    bindings = [bound(embeddings, name, thresholds) for name in names]
+    stars = Stars(names, np.arange(len(names)), bindings, embeddings.semantic, np.zeros(len(names), np.intp))
+    first = co_embed(embeddings, stars, Choices(thresholds=thresholds))
     constructors = first.pictures.constructors
     roots = forest.roots_of(first.words.constructors)[constructors[constructors != NONE]]
     counts = np.bincount(roots, minlength=len(names))
-    galaxies = galaxies_of(survey.semantic, survey.senses, counts)
-    homes = systems.gathered(survey.semantic, counts, len(survey.visual), galaxies)
+    galaxies = galaxies_of(embeddings.semantic, embeddings.word_features, counts)
+    homes = packing.gathered(embeddings.semantic, counts, len(embeddings.visual), galaxies)
     return replace(stars, homes=homes, galaxies=galaxies)
 
 
-def bound(survey: Survey, word: str, thresholds: Thresholds) -> Binding:
+def bound(embeddings: Embeddings, word: str, thresholds: Thresholds) -> Binding:
     """Any `word`, a star or not, with the pictures that are related to it."""
-    similarity, said = survey.lexicon.similarity(word), survey.lexicon.said
-    return bind(similarity, said, survey.visual, thresholds.min_simi, thresholds.max_dist)
+    similarity, said = embeddings.lexicon.similarity(word), embeddings.lexicon.occurrences
+    return bind(similarity, said, embeddings.visual, thresholds.min_simi, thresholds.max_dist)
 
 
-def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
+def co_embed(embeddings: Embeddings, settled: Stars, choices: Choices) -> CoEmbedding:
     """Apply `choices` to the `settled` stars: choose constructors, rebuild from the roots, and make room."""
-    stars = _chosen_stars(survey, settled, choices)
-    star_of, row_of = {name: star for star, name in enumerate(stars.names)}, survey.collection.row_of
-    count, max_dist = len(survey.visual), choices.thresholds.max_dist
+    stars = _chosen_stars(embeddings, settled, choices)
+    star_of, row_of = {name: star for star, name in enumerate(stars.names)}, embeddings.collection.row_of
+    count, max_dist = len(embeddings.visual), choices.thresholds.max_dist
     places = np.reshape([binding.place for binding in stars.bindings], (-1, 2))
 
     favoured = [star_of[name] for name in choices.added if name in star_of]
@@ -119,24 +119,24 @@ def chart(survey: Survey, settled: Stars, choices: Choices) -> Chart:
 
     word_points = forest.reconstruct_words(places, stars.homes, of_words, word_reach)
     has_word = of_pictures != NONE
-    picture_points = survey.visual.copy()
+    picture_points = embeddings.visual.copy()
     picture_points[has_word] = forest.reconstruct(
-        survey.visual[has_word], of_pictures[has_word], places, word_points, picture_reach[has_word]
+        embeddings.visual[has_word], of_pictures[has_word], places, word_points, picture_reach[has_word]
     )
-    return Chart(stars, *_spaced(stars, word_points, of_words, picture_points, of_pictures))
+    return CoEmbedding(stars, *_spaced(stars, word_points, of_words, picture_points, of_pictures))
 
 
-def _chosen_stars(survey: Survey, settled: Stars, choices: Choices) -> Stars:
+def _chosen_stars(embeddings: Embeddings, settled: Stars, choices: Choices) -> Stars:
     """With the added words and without the hidden. An added word settles beside the most similar star."""
     stars = settled
     for name in (name for name in choices.added if name not in settled.names):
         if settled.names:  # with no star at all, there is nothing to settle beside
-            similarity = survey.lexicon.similarity(name)
-            binding = bound(survey, name, choices.thresholds)
+            similarity = embeddings.lexicon.similarity(name)
+            binding = bound(embeddings, name, choices.thresholds)
             # A rare word has no vector, so the stars that share its pictures count too.
             shared = [np.isin(binding.rows, other.rows).sum() for other in settled.bindings]
             nearest = np.argmax(
-                similarity[: len(shared)] + COMPANY_SAY * np.divide(shared, max(len(binding.rows), 1))
+                similarity[: len(shared)] + COOCCURRENCE_WEIGHT * np.divide(shared, max(len(binding.rows), 1))
             )
             stars = Stars(
                 [*stars.names, name],
@@ -155,19 +155,19 @@ def _spaced(
     roots, apart = forest.roots_of(of_words), len(words)
     is_child, is_wordless = of_words != NONE, of_pictures == NONE
     picture_systems = np.append(roots, apart)[of_pictures]
-    radii = systems.radii_for(np.bincount(picture_systems, minlength=apart + 1), len(pictures))
+    radii = packing.radii_for(np.bincount(picture_systems, minlength=apart + 1), len(pictures))
     centres = np.vstack([words, pictures[is_wordless].sum(axis=0) / max(is_wordless.sum(), EPSILON)])
     members = np.concatenate([picture_systems, roots[is_child]])
-    offsets = systems.fitted(np.vstack([pictures, words[is_child]]) - centres[members], members, radii)
+    offsets = packing.fitted(np.vstack([pictures, words[is_child]]) - centres[members], members, radii)
 
     (free,) = np.nonzero(~is_child)
-    centres[free] = systems.pushed_apart(words[free], radii[free])
+    centres[free] = packing.pushed_apart(words[free], radii[free])
     centres[apart] = (centres[free, 0] + radii[free]).max(initial=0) + radii[apart] + WORDLESS_GAP, 0.5
     points = centres[members] + offsets
     words = centres[:apart].copy()
     words[is_child] = points[len(pictures) :]
     is_busy = np.isin(np.arange(-len(pictures), len(words)), of_pictures[~is_wordless])
-    points = systems.loosened(np.vstack([points[: len(pictures)], words]), is_busy, len(pictures))
+    points = packing.loosened(np.vstack([points[: len(pictures)], words]), is_busy, len(pictures))
     galaxies = stars.galaxies[roots]
     return (
         Placed(points[len(pictures) :], of_words, galaxies),

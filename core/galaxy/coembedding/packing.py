@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import EPSILON, Floats, Points, Rows
+from ...arrays import EPSILON, Floats, Points, Rows
 
 FILL = 0.3  # the share of the words' square that the discs cover
 STAR_ROOM = 0.3, 2.5  # a star takes as much room as so many pictures: without any, and with some

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import EPSILON, Floats, Points, Rows
+from ...arrays import EPSILON, Floats, Points, Rows
 from .binding import Binding
 
 NONE = -1  # the constructor of a root word, and of a picture with no word

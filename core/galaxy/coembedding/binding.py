@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Points, Rows
+from ...arrays import Floats, Points, Rows
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -32,18 +32,19 @@ class Binding:
 
 
 def bind(
-    similarity: Floats, said: sparse.csc_array, visual: Points, min_simi: float, max_dist: float
+    similarity: Floats, occurrences: sparse.csc_array, visual: Points, min_simi: float, max_dist: float
 ) -> Binding:
     """Relate a word to the pictures with a keyword at least `min_simi` like it, and place it among them.
 
-    `similarity` (keywords,) is the word's to every keyword. `said` (pictures, keywords) marks each picture's
-    own, and `visual` (pictures, 2) is their t-SNE.
+    `similarity` (keywords,) is the word's to every keyword. `occurrences` (pictures, keywords) marks each
+    picture's own, and `visual` (pictures, 2) is their t-SNE.
     """
     simi, sureness = np.zeros(len(visual)), np.zeros(len(visual))
     (near,) = np.nonzero(similarity >= min_simi)
     for keyword in near[np.argsort(similarity[near])]:  # the most similar is written last
-        cells = slice(said.indptr[keyword], said.indptr[keyword + 1])
-        simi[said.indices[cells]], sureness[said.indices[cells]] = similarity[keyword], said.data[cells]
+        cells = slice(occurrences.indptr[keyword], occurrences.indptr[keyword + 1])
+        pictures = occurrences.indices[cells]
+        simi[pictures], sureness[pictures] = similarity[keyword], occurrences.data[cells]
     (rows,) = np.nonzero(simi)
     place, is_kept = median_without_outliers(visual[rows], simi[rows], max_dist)
     return Binding(rows, simi[rows], sureness[rows], place, np.hypot(*(visual[rows] - place).T), is_kept)

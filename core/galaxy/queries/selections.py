@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Rows
-from ..errors import InputError
-from .galaxy import Galaxy
-from .queries import Answer, answer
+from ...arrays import Rows
+from ...errors import InputError
+from ..galaxy import Galaxy
+from .search import Answer, answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +22,15 @@ class Selection:
 def select(galaxy: Galaxy, kind: str, value: Any) -> Selection:
     """The pictures of a `query`, a `word`, a `galaxy` by its number, or a `lasso` by their rows."""
     if kind == "query":
-        found = answer(galaxy.survey, value)
+        found = answer(galaxy.embeddings, value)
         return Selection(" ".join(value.split()), found.matches, found)
     if kind == "word":
-        return Selection(value, galaxy.chart.related(galaxy.star(value)))
+        return Selection(value, galaxy.coembedding.related(galaxy.star(value)))
     if kind == "lasso":
         return Selection("Lasso", np.intersect1d(value, np.arange(len(galaxy.collection))).astype(np.intp))
-    for region in galaxy.regions:
-        if region.number == value:
-            return Selection(region.name, region.rows)
+    for cluster in galaxy.clusters:
+        if cluster.number == value:
+            return Selection(cluster.name, cluster.rows)
     raise InputError("That galaxy has no pictures any more. Choose another.")
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..encoders.cache import FeatureCache
-from ..encoders.hardware import device_lock
-from ..encoders.hub import HubModel
-from ..errors import InputError
-from ..pictures import Picture
-from ..progress import Progress
+from ...encoders.cache import FeatureCache
+from ...encoders.hardware import device_lock
+from ...encoders.hub import HubModel
+from ...errors import InputError
+from ...pictures import Picture
+from ...progress import Progress
 
 BATCH = 8
 SIDE = 512
@@ -46,7 +46,7 @@ class _HubCaptioner:
     def __init__(self, model: str, progress: Progress) -> None:
         from transformers import AutoModelForImageTextToText, AutoProcessor
 
-        from ..encoders.network import best_device
+        from ...encoders.network import best_device
 
         hub = None if Path(model).is_dir() else HubModel.named(model)
         source = hub.fetch(progress) if hub else model

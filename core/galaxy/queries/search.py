@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import EPSILON, Floats, Rows
-from ..errors import InputError
-from ..wording import listed
+from ...arrays import EPSILON, Floats, Rows
+from ...errors import InputError
+from ...wording import listed
+from ..captioning.tokens import content_words
+from ..coembedding.preprocessing import Embeddings
 from .negation import clauses
-from .survey import Survey
-from .tokens import content_words
 
 PART = re.compile(r'\s*(?P<sign>[-+−]?)\s*(?:"(?P<quoted>[^"]*)"|(?P<bare>(?:(?!\s[-−]|\+|\s").)+))')
 UNRELATED = 0.6  # a cosine up to which one word says nothing about another
@@ -51,21 +51,23 @@ def as_query(terms: list[Term]) -> str:
     return " ".join(map(str, terms)).removeprefix("+ ")
 
 
-def answer(survey: Survey, query: str) -> Answer:
+def answer(embeddings: Embeddings, query: str) -> Answer:
     """The score is the chance that a picture has all that is added and nothing that is subtracted."""
-    terms = parsed(survey, query)
+    terms = parsed(embeddings, query)
     if not terms:
         raise InputError(f"The query {query!r} has no word to look for. Try one such as: dog + beach - ball")
-    scores, unknown = np.ones(len(survey.visual)), []
+    scores, unknown = np.ones(len(embeddings.visual)), []
     for each in terms:
-        evidence = _likeness(survey, each.text) if each.is_picture else word_evidence(survey, each.text)
+        evidence = (
+            _likeness(embeddings, each.text) if each.is_picture else word_evidence(embeddings, each.text)
+        )
         if evidence.any():
             scores *= DOUBT + (1 - DOUBT) * (evidence if each.is_wanted else 1 - evidence)
         else:
             unknown.append(f"“{each.text}”")
     notes = [f"No picture is described by anything like {listed(unknown)}."] if unknown else []
     if len(unknown) == len(terms):
-        known = survey.lexicon.names[:3]
+        known = embeddings.lexicon.names[:3]
         raise InputError(
             f"{notes[0]} " + (f"Try words such as {listed(known)}." if known else "Give an example.")
         )
@@ -73,59 +75,63 @@ def answer(survey: Survey, query: str) -> Answer:
     return Answer(terms, rows, scores[rows], notes)
 
 
-def parsed(survey: Survey, query: str) -> list[Term]:
+def parsed(embeddings: Embeddings, query: str) -> list[Term]:
     """A part is a picture's id or file name, else a tag, else so many words. Quotes protect + and -."""
-    if query.strip() in survey.collection.row_of:
+    if query.strip() in embeddings.collection.row_of:
         return [Term(query.strip(), is_picture=True)]
     terms = []
     for part in PART.finditer(query):
         text, is_wanted = (part["quoted"] or part["bare"] or "").strip(), part["sign"] in ("", "+")
-        if whole := _named(survey, text, is_wanted):
+        if whole := _named(embeddings, text, is_wanted):
             terms.append(whole)
             continue
         # With no space anywhere, as in dog+beach-ball, a hyphen can only be a minus.
         first, *rest = text.split("-") if "+" in query and " " not in query.strip() else [text]
         for clause, is_affirmed in [*clauses(first), *((each, False) for each in rest)]:
             sign = is_wanted and is_affirmed
-            named = _named(survey, clause, sign)
+            named = _named(embeddings, clause, sign)
             terms += [named] if named else [Term(word, False, sign) for word in content_words(clause)]
     return list(dict.fromkeys(terms))
 
 
-def word_evidence(survey: Survey, word: str) -> Floats:
+def word_evidence(embeddings: Embeddings, word: str) -> Floats:
     """For each picture, from 0 to 1: how sure it is that `word`, or one much like it, is true of it."""
-    lexicon = survey.lexicon
+    lexicon = embeddings.lexicon
     similarity = lexicon.similarity(word)
     (near,) = np.nonzero(similarity > UNRELATED)
     if not len(near):
-        return np.zeros(len(survey.visual))
+        return np.zeros(len(embeddings.visual))
     kinship = ((similarity[near] - UNRELATED) / (similarity.max() - UNRELATED)) ** 2
-    said = lexicon.said[:, near].toarray()
-    is_own = np.array([bool(description.caption) for description in survey.descriptions])
-    said[is_own] = np.where(said[is_own] > 0, MENTIONED + (1 - MENTIONED) * said[is_own], 0)
-    return (np.maximum(said, lexicon.hinted[:, near].toarray()) * kinship).max(axis=1)
+    occurrences = lexicon.occurrences[:, near].toarray()
+    is_own = np.array([bool(description.caption) for description in embeddings.descriptions])
+    occurrences[is_own] = np.where(
+        occurrences[is_own] > 0, MENTIONED + (1 - MENTIONED) * occurrences[is_own], 0
+    )
+    return (np.maximum(occurrences, lexicon.hinted[:, near].toarray()) * kinship).max(axis=1)
 
 
-def _named(survey: Survey, text: str, is_wanted: bool) -> Term | None:
+def _named(embeddings: Embeddings, text: str, is_wanted: bool) -> Term | None:
     """The picture or the keyword that all of `text` names. A tag may well be "no spots"."""
-    if item := _picture_called(survey, text):
+    if item := _picture_called(embeddings, text):
         return Term(item, True, is_wanted)
-    return None if survey.lexicon.find(text) is None else Term(text, False, is_wanted)
+    return None if embeddings.lexicon.find(text) is None else Term(text, False, is_wanted)
 
 
-def _picture_called(survey: Survey, text: str) -> str | None:
-    if text in survey.collection.row_of:
+def _picture_called(embeddings: Embeddings, text: str) -> str | None:
+    if text in embeddings.collection.row_of:
         return text
-    named = [item for item in survey.collection.ids if item.endswith(f"/{text}")] if "." in text else []
+    named = [item for item in embeddings.collection.ids if item.endswith(f"/{text}")] if "." in text else []
     if len(named) > 1:
         raise InputError(f"Several pictures are called {text}: {listed(named, 3)}. Give the folder too.")
     return named[0] if named else None
 
 
-def _likeness(survey: Survey, item: str) -> Floats:
+def _likeness(embeddings: Embeddings, item: str) -> Floats:
     """Half by looks, and half by the sums of the word vectors (Xie et al. 2018, section 5.2)."""
-    row = survey.collection.row_of[item]
-    likeness = _cosines(survey.collection.features, row) + _cosines(survey.lexicon.meanings, row)
+    row = embeddings.collection.row_of[item]
+    likeness = _cosines(embeddings.collection.features, row) + _cosines(
+        embeddings.lexicon.caption_vectors, row
+    )
     likeness[row] = 0
     likeness = 0.99 * likeness / max(likeness.max(), EPSILON)
     likeness[row] = 1

@@ -7,21 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Features
-from ..collection import Collection
-from ..encoders.backbones import DINOV2, LITE0, Backbone, sha256_of
-from ..encoders.cache import FeatureCache
-from ..encoders.images import ImageEncoder
-from ..errors import InputError
-from ..progress import Progress
+from ...arrays import Features
+from ...collection import Collection
+from ...encoders.backbones import DINOV2, LITE0, Backbone, sha256_of
+from ...encoders.cache import FeatureCache
+from ...encoders.images import ImageEncoder
+from ...errors import InputError
+from ...progress import Progress
 from .description import Description
 from .hub import hub_captions
 from .labels import CLASSIFIER, KINDS, class_labels
 from .tokens import content_words, term
 
-WEIGHTS = Path(__file__).parent / "weights"
+WEIGHTS = Path(__file__).parents[1] / "weights"
 SHIPPED = {DINOV2: WEIGHTS / "captioner.safetensors", LITE0: WEIGHTS / "captioner-lite0.safetensors"}
-SHIPPED_WEIGHTS = SHIPPED[LITE0]  # the name under which the first release offered it
 CHUNK = 128
 # The chance, by the captioner's own rating, that a word needs in order to be
 LEAST_HINT = 0.03  # of use to a query,
@@ -77,9 +76,14 @@ def features_by(backbone: str, collection: Collection, cache: FeatureCache, prog
     return ImageEncoder(wanted, cache).embed(pictures, progress).stacked(pictures)
 
 
-def default_features(collection: Collection, cache: FeatureCache, progress: Progress) -> Features:
-    """`features_by` Lite0, under its name in the first release."""
-    return features_by(LITE0, collection, cache, progress)
+def cache_of(collection: Collection) -> FeatureCache:
+    """The feature cache of a collection of pictures. Any other kind is refused."""
+    if collection.image_encoder is None:
+        raise InputError(
+            f"“{collection.name}” was read as {collection.kind}, and a galaxy is made of pictures. "
+            "Give a folder or a zip of them."
+        )
+    return collection.image_encoder.cache
 
 
 def _named_objects(

@@ -10,9 +10,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ..encoders.backbones import LITE0
-from ..errors import InputError
-from ..home import write_atomically
+from ...encoders.backbones import LITE0
+from ...errors import InputError
+from ...home import write_atomically
 
 FEATURES = 1280  # of Lite0, which a file that names no backbone was trained on
 WIDTH = 256

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import EPSILON, Features, Floats, Rows
-from ..encoders.texts import TextEncoder
-from ..errors import InputError
-from ..progress import Progress
+from ...arrays import EPSILON, Features, Floats, Rows
+from ...encoders.texts import TextEncoder
+from ...errors import InputError
+from ...progress import Progress
 from .description import Description
 from .tokens import spellings, term
 
@@ -30,15 +30,15 @@ class Lexicon:
     names: list[str]  # the commonest first
     index: dict[str, int]  # by the term of each name and of each of its synonyms
     vectors: Features  # (words, dimensions), of length 1, or 0 for the rarest
-    said: sparse.csc_array  # (pictures, words): how sure it is that the word is a keyword of the picture
+    occurrences: sparse.csc_array  # (pictures, words): how sure it is that the picture has the keyword
     hinted: sparse.csc_array  # likewise, for what is less sure
     families: Rows  # (words,): words that exclude each other share a number; the rest have -1
     encoder: TextEncoder | None  # None: the vectors come from the collection, and know no other word
 
     @cached_property
-    def meanings(self) -> Features:
+    def caption_vectors(self) -> Features:
         """For each picture, the direction in which the sum of its word vectors differs from the usual."""
-        sums = unit(self.said.maximum(self.hinted) @ self.vectors)
+        sums = unit(self.occurrences.maximum(self.hinted) @ self.vectors)
         return unit(sums - sums.mean(axis=0)) * sums.any(axis=1, keepdims=True)
 
     def find(self, word: str) -> int | None:
@@ -73,9 +73,9 @@ def build_lexicon(
     """
     spelling = spellings(word for each in descriptions for word in (*each.words, *each.hints))
     columns = {key: column for column, key in enumerate(spelling)}
-    said = _matrix([each.words for each in descriptions], columns, len(columns))
+    occurrences = _matrix([each.words for each in descriptions], columns, len(columns))
     found = list(spelling)
-    terms = [found[column] for column in np.argsort(-said.sum(axis=0), kind="stable")]
+    terms = [found[column] for column in np.argsort(-occurrences.sum(axis=0), kind="stable")]
     family_of = {key: number for number, keys in enumerate(rivals) for key in keys}
     families = np.array([family_of.get(key, -1) for key in terms], dtype=np.intp)
 
@@ -86,7 +86,7 @@ def build_lexicon(
         vectors = np.pad(vectors, [(0, len(terms) - len(common)), (0, 0)])
         heads, notes = _headwords(vectors, families), []
     except InputError as error:
-        vectors, reader = _company_vectors(said[:, [columns[key] for key in terms]]), None
+        vectors, reader = _company_vectors(occurrences[:, [columns[key] for key in terms]]), None
         heads, notes = np.arange(len(terms)), [f"Words are placed by the company they keep. {error}"]
 
     kept, merged = np.unique(heads, return_inverse=True)
@@ -95,7 +95,7 @@ def build_lexicon(
         names=[spelling[terms[head]] for head in kept],
         index=index,
         vectors=vectors[kept],
-        said=_matrix([each.words for each in descriptions], index, len(kept)),
+        occurrences=_matrix([each.words for each in descriptions], index, len(kept)),
         hinted=_matrix([each.hints for each in descriptions], index, len(kept)),
         families=families[kept],
         encoder=reader,
@@ -128,11 +128,13 @@ def _headwords(vectors: Features, families: Rows) -> Rows:
     return heads
 
 
-def _company_vectors(said: sparse.csc_array) -> Features:
+def _company_vectors(occurrences: sparse.csc_array) -> Features:
     """Without a text model: words are alike if they are said of the same pictures (latent semantics)."""
     from sklearn.utils.extmath import randomized_svd
 
-    lengths = np.sqrt((said**2).sum(axis=0)) + EPSILON
-    directions, scales, _ = randomized_svd((said / lengths).T.tocsr(), COMPANY_DIMENSIONS, random_state=0)
+    lengths = np.sqrt((occurrences**2).sum(axis=0)) + EPSILON
+    directions, scales, _ = randomized_svd(
+        (occurrences / lengths).T.tocsr(), COMPANY_DIMENSIONS, random_state=0
+    )
     # Shortened, so that words which merely go together are not bound as if they meant the same.
     return (0.85 * unit(directions * scales)).astype(np.float32)

@@ -1,23 +1,21 @@
-"""The slow part of a galaxy, which no refinement changes: words for the pictures, and the two t-SNEs."""
+"""Words for the pictures, and the two t-SNEs (Xie et al. 2018, section 4.2). No refinement changes them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Features, Points
-from ..collection import Collection
-from ..encoders.cache import FeatureCache
-from ..encoders.texts import TextEncoder
-from ..errors import InputError
-from ..libraries import load_sklearn
-from ..progress import Progress
-from ..wording import counted, listed
-from .clusters import THEMES
-from .description import Description
-from .generated import generated_words
-from .lexicon import Lexicon, build_lexicon, unit
-from .own_words import OwnWords, own_words
+from ...arrays import Features, Points
+from ...collection import Collection
+from ...encoders.texts import TextEncoder
+from ...errors import InputError
+from ...libraries import load_sklearn
+from ...progress import Progress
+from ...wording import counted, listed
+from ..captioning.description import Description
+from ..captioning.generated import cache_of, generated_words
+from ..captioning.lexicon import Lexicon, build_lexicon, unit
+from ..captioning.own_words import OwnWords, own_words
 from .tsne import tsne
 
 MOST_STARS = 600
@@ -28,24 +26,25 @@ PICTURE_PERPLEXITY, WORD_PERPLEXITY = 30, 12
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Embeddings:
+    """The pictures and the words, each embedded by themselves."""
+
     collection: Collection
     descriptions: list[Description]
     lexicon: Lexicon
     visual: Points  # the pictures' t-SNE
-    senses: Features  # of the lexicon's first words, which are the stars
-    semantic: Points  # the t-SNE of `senses`
-    themes: Features  # the vectors of `THEMES`; none without a text model
+    word_features: Features  # of the lexicon's first words, which are the stars
+    semantic: Points  # the t-SNE of `word_features`
     notes: list[str]
 
 
-def survey(
+def preprocess(
     collection: Collection,
     columns: Sequence[str] | None,
     captioner: str | None,
     seed: int,
     progress: Progress,
-) -> Survey:
+) -> Embeddings:
     """The arguments are `Galaxy`'s. Captions, word vectors and t-SNEs are cached."""
     if seed < 0:
         raise InputError(f"The seed {seed} is negative. Use 0 or more.")
@@ -61,32 +60,23 @@ def survey(
 
     progress("Finding the keywords", 0, 0)
     lexicon, notes = build_lexicon(descriptions, own.rivals, TextEncoder.named(None, cache), progress)
-    mentions = np.diff(lexicon.said.indptr)
+    mentions = np.diff(lexicon.occurrences.indptr)
     stars = min(np.count_nonzero(mentions > len(collection) / PICTURES_PER_MENTION), MOST_STARS)
     # The look of a word's pictures settles its sense: whether a wave is of the sea or of a hand.
-    looks = unit(lexicon.said[:, :stars].T @ collection.features)
-    senses = np.hstack([lexicon.vectors[:stars], LOOKS_WEIGHT * looks]).astype(np.float32)
-    pictures = np.hstack([unit(collection.features), WORDS_WEIGHT * lexicon.meanings]).astype(np.float32)
-    return Survey(
+    looks = unit(lexicon.occurrences[:, :stars].T @ collection.features)
+    word_features = np.hstack([lexicon.vectors[:stars], LOOKS_WEIGHT * looks]).astype(np.float32)
+    pictures = np.hstack([unit(collection.features), WORDS_WEIGHT * lexicon.caption_vectors]).astype(
+        np.float32
+    )
+    return Embeddings(
         collection=collection,
         descriptions=descriptions,
         lexicon=lexicon,
         visual=tsne(pictures, PICTURE_PERPLEXITY, seed, cache, "Placing the pictures", progress),
-        senses=senses,
-        semantic=tsne(senses, WORD_PERPLEXITY, seed, cache, "Placing the words", progress),
-        themes=lexicon.encoder.embed(THEMES) if lexicon.encoder else lexicon.vectors[:0],
+        word_features=word_features,
+        semantic=tsne(word_features, WORD_PERPLEXITY, seed, cache, "Placing the words", progress),
         notes=[*_origins(own, made), *notes],
     )
-
-
-def cache_of(collection: Collection) -> FeatureCache:
-    """The feature cache of a collection of pictures. Any other kind is refused."""
-    if collection.image_encoder is None:
-        raise InputError(
-            f"“{collection.name}” was read as {collection.kind}, and a galaxy is made of pictures. "
-            "Give a folder or a zip of them."
-        )
-    return collection.image_encoder.cache
 
 
 def _origins(own: OwnWords, made: list[Description]) -> list[str]:

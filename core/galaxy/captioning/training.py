@@ -9,10 +9,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ..arrays import Features
-from ..encoders.backbones import LITE0
-from ..errors import InputError
-from ..progress import Progress, silent
+from ...arrays import Features
+from ...encoders.backbones import LITE0
+from ...errors import InputError
+from ...progress import Progress, silent
 from .captioner import DIRECTIONS, EDGE, UNKNOWN, Captioner
 from .tokens import content_words, spellings, term, tokens
 

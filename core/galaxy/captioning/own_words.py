@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..collection import Collection
-from ..errors import InputError
-from ..wording import listed
+from ...collection import Collection
+from ...errors import InputError
+from ...wording import listed
 from .description import Description
 from .tokens import content_words, term
 

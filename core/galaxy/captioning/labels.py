@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Features, Floats
-from ..encoders.backbones import LITE0, Backbone
+from ...arrays import Features, Floats
+from ...encoders.backbones import LITE0, Backbone
 
 CLASSIFIER = "timm/resnet18.a1_in1k"  # for a backbone that has no classes of its own
 
@@ -59,7 +59,7 @@ def _last_layer(classifier: str) -> tuple[Floats, Floats, list[str]]:
     """Weights (1000, features), biases (1000,) and the classes' names."""
     from timm.data import ImageNetInfo
 
-    from ..encoders.pretrained import load_pretrained
+    from ...encoders.pretrained import load_pretrained
 
     module: Any = load_pretrained(Backbone.named(classifier))
     head = module.get_classifier().state_dict()

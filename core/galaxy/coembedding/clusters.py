@@ -1,23 +1,15 @@
-"""Finds the galaxies, by density, and names them."""
+"""Finds the galaxies, by density (Xie et al. 2018, section 5.1)."""
 
 import numpy as np
 
-from ..arrays import Features, Floats, Points, Rows
-from .lexicon import unit
+from ...arrays import Features, Points, Rows
+from ..captioning.lexicon import unit
 
 MOST_GALAXIES = 12
 SMALLEST_SHARE = 0.015  # of the pictures
-THEMES = (
-    *("animals", "dogs", "birds", "insects", "plants", "food", "people", "children", "clothing", "colours"),
-    *("ball sports", "water", "winter", "cycling", "skating"),
-    *("vehicles", "music", "city", "buildings", "home"),
-    *("nature", "mountains", "playground", "sports", "art", "technology", "tools", "celebration", "sky"),
-)
-LEAST_THEME_FIT = 0.33  # the cosine between a theme and the galaxy's mean word, both less the mean theme
-ANCHORING_WORDS, LEAST_ANCHOR = 3, 0.55  # a theme must also be this like one of the leading words
 
 
-def galaxies_of(semantic: Points, senses: Features, counts: Rows) -> Rows:
+def galaxies_of(semantic: Points, word_features: Features, counts: Rows) -> Rows:
     """The galaxy of each word, the largest first. `counts` are the pictures in the tree of each.
 
     Galaxies are the dense parts of the words' t-SNE. Similar parts join until few are left, none tiny.
@@ -29,7 +21,9 @@ def galaxies_of(semantic: Points, senses: Features, counts: Rows) -> Rows:
         sizes = np.bincount(labels, counts)[parts]
         if len(parts) <= MOST_GALAXIES and sizes.min() >= SMALLEST_SHARE * counts.sum():
             break
-        meanings = unit(((labels == parts[:, None]) * np.sqrt(counts + 1)) @ (senses - senses.mean(axis=0)))
+        meanings = unit(
+            ((labels == parts[:, None]) * np.sqrt(counts + 1)) @ (word_features - word_features.mean(axis=0))
+        )
         # Ward's rule: joining costs little where the parts are alike, or where one of them is small.
         weights = np.sqrt(sizes + 1)
         costs = (1 - meanings @ meanings.T) / (1 / weights + 1 / weights[:, None])
@@ -54,13 +48,3 @@ def _dense_parts(points: Points) -> Rows:
         if (is_dense := labels >= 0).any():
             return labels[is_dense][KDTree(points[is_dense]).query(points)[1]]
     return np.arange(len(points))
-
-
-def theme_of(vectors: Features, weights: Floats, themes: Features) -> str | None:
-    """The one of `THEMES` that sums up these words, if any does. The weightiest come first."""
-    if not len(themes):
-        return None
-    centre = themes.mean(axis=0)
-    fits = unit(themes - centre) @ unit(weights @ vectors / weights.sum() - centre)
-    fits[(vectors[:ANCHORING_WORDS] @ themes.T).max(axis=0) < LEAST_ANCHOR] = 0
-    return THEMES[fits.argmax()] if fits.max() >= LEAST_THEME_FIT else None

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import EPSILON, Features, Points
-from ..encoders.cache import FeatureCache
-from ..progress import Progress
-from ..projection import neighbours
+from ...arrays import EPSILON, Features, Points
+from ...encoders.cache import FeatureCache
+from ...progress import Progress
+from ...projection import neighbours
 
 SHELF = "tsne-2"
 DIMENSIONS = 64  # principal components, among which neighbours are sought

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from ..arrays import Features
-from ..collection import Collection
-from ..errors import InputError
-from ..progress import Progress
-from ..wording import listed
-from .generated import features_by, reader_of
+from ...arrays import Features
+from ...collection import Collection
+from ...errors import InputError
+from ...progress import Progress
+from ...wording import listed
+from .generated import cache_of, features_by, reader_of
 from .own_words import own_words
-from .survey import cache_of
 
 
 def names_in(path: Path) -> list[str]:
