@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Mask, Rows
+from ...arrays import Floats, Mask, Rows
 from .forest import NONE
 from .layout import CoEmbedding
 
@@ -38,15 +38,15 @@ def named_clusters(coembedding: CoEmbedding) -> list[Cluster]:
     return [*found, Cluster(NONE, WORDLESS, [], wordless)] if len(wordless) else found
 
 
-def best_keywords(has_word: Mask, is_member: Mask) -> list[int]:
+def best_keywords(has_word: Floats, is_member: Mask) -> list[int]:
     """The few words that, as a search for any of them, find the members with the highest F-score.
 
-    `has_word` is (words, pictures) and `is_member` (pictures,). Words are added greedily, the best first.
+    `has_word` is (words, pictures), from 0 to 1, and `is_member` (pictures,). The search is greedy.
     """
     chosen: list[int] = []
     best = 0.0
     while len(chosen) < MOST_IN_NAME:
-        found = has_word | has_word[chosen].any(axis=0)
+        found = np.maximum(has_word, has_word[chosen].max(axis=0, initial=0))
         scores = 2 * found[:, is_member].sum(axis=1) / (found.sum(axis=1) + is_member.sum())
         if scores.max() <= LEAST_GAIN * best:
             break
@@ -58,9 +58,12 @@ def best_keywords(has_word: Mask, is_member: Mask) -> list[int]:
 def _name(coembedding: CoEmbedding, number: int) -> str:
     """Such as "Dog, ball & grass". Only the cluster's own stars count, so no two clusters share a name."""
     (stars,) = np.nonzero(coembedding.words.galaxies == number)
-    has_word = coembedding.pictures.constructors == stars[:, None]
+    has_word = np.zeros((len(stars), len(coembedding.pictures.points)), np.float32)
     for pictures, star in zip(has_word, stars, strict=True):
-        pictures[coembedding.stars.bindings[star].rows] = True
+        binding = coembedding.stars.bindings[star]
+        is_literal = binding.simi == 1  # or "puppy" would be credited with every dog
+        pictures[binding.rows[is_literal]] = binding.sureness[is_literal]
+        pictures[coembedding.pictures.constructors == star] = 1
     chosen = stars[best_keywords(has_word, coembedding.pictures.galaxies == number)]
     *others, last = (coembedding.stars.names[star] for star in chosen)
     name = f"{', '.join(others)} & {last}" if others else last

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.spatial import KDTree
 from steermap.core import InputError, open_collection
 from steermap.core.encoders.texts import TextEncoder
 from steermap.core.galaxy import Galaxy, Thresholds
+from steermap.core.galaxy.coembedding.naming import best_keywords
 
 
 def table(galaxy, kind):
@@ -150,3 +152,31 @@ def test_a_table_is_refused():
 def test_a_threshold_out_of_range_is_named():
     with pytest.raises(InputError, match="--max-dist"):
         Thresholds(max_dist=float("nan"))
+
+
+def test_a_cluster_is_named_by_its_own_words_and_never_by_a_hidden_one(galaxy):
+    def words_in(name):
+        return set(re.split(", | & ", name.lower()))
+
+    words = table(galaxy, "word")
+    names = set(table(galaxy, "image")["galaxy"]) - {"No words"}
+    assert len(names) > 2
+    assert all(words_in(name) <= set(words.index[words["galaxy"] == name]) for name in names)
+    hidden = min(words_in(galaxy.clusters[0].name))
+    assert not any(hidden in words_in(each.name) for each in galaxy.without_word(hidden).clusters)
+
+
+def test_a_name_takes_the_words_that_set_a_cluster_apart_and_no_more():
+    pictures = np.arange(30)
+    everywhere, most, rest, redundant = (
+        pictures >= 0,
+        pictures < 6,
+        (pictures >= 6) & (pictures < 10),
+        pictures < 3,
+    )
+    assert best_keywords(np.stack([everywhere, redundant, rest, most]), pictures < 10) == [3, 2]
+
+
+def test_the_first_releases_attributes_still_answer(galaxy):
+    assert galaxy.regions is galaxy.clusters and galaxy.chart is galaxy.coembedding
+    assert galaxy.survey.lexicon.said is galaxy.embeddings.lexicon.occurrences
