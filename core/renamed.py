@@ -166,7 +166,7 @@ PROPERTIES: dict[str, dict[str, Callable[[Any], object]]] = {
 
 # What the product itself has no use for.
 
-THEMES = (
+THEMES: tuple[str, ...] = (
     *("animals", "dogs", "birds", "insects", "plants", "food", "people", "children", "clothing", "colours"),
     *("ball sports", "water", "winter", "cycling", "skating"),
     *("vehicles", "music", "city", "buildings", "home"),
@@ -255,7 +255,7 @@ def _add_old_members(
     known.update(getattr(cls, "__dataclass_fields__", ()))
     for name, method in methods.items():
         setattr(cls, name, _with_old_arguments(method, members))
-    getters = {old: attrgetter(new) for old, new in members.items() if new in known}
+    getters: dict[str, Any] = {old: attrgetter(new) for old, new in members.items() if new in known}
     for old, getter in {**getters, **properties}.items():
         setattr(cls, old, property(getter))
 
