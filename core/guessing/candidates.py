@@ -17,9 +17,7 @@ EVENNESS = 0.1  # the weight of even shares against those that the pool suggests
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    scores: (
-        Floats  # (pool, groups), less `zero` and over `unit`. No item's own label or guess is in its score.
-    )
+    scores: Floats  # (pool, groups), less `zero` and over `unit`; without each item's own label or guess
     regression: Regression
     targets: Floats
     zero: Floats

@@ -10,7 +10,7 @@ from .process import Kernel, Pool, Regression, folds_of, softmax
 REVISIONS = 6
 SOFTNESS = 0.3  # of the edge between strangers and the rest, in spreads of the closeness
 EDGES = np.linspace(-4, 1.5, 45)  # where that edge may lie
-RARITY = 8.0  # the prior against strangers: the logarithm of its odds, for a collection of nothing else
+RARITY = 5.0  # the prior against strangers: the logarithm of its odds, for a collection of nothing else
 
 
 class Familiarity:

@@ -37,10 +37,13 @@ def verdict_on_groups(guesses: Guesses, names: Sequence[str], untaught: Rows) ->
         return f"{CANNOT_TELL} Add more examples of each."
     is_strange = belief.familiarity < 0.5
     strangers = is_strange[is_guessed].mean()
-    judged = is_guessed & ~is_strange if STRANGE < strangers < 1 else is_guessed
-    before = (belief.chances[np.arange(len(untaught)), untaught] * belief.familiarity)[judged].mean()
-    accuracy = f"{_tenths(belief.confidence[judged].mean())} are right (untaught: {int(10 * before + 0.5)})"
-    if STRANGE < strangers < 1:
+    has_new_kind = STRANGE < strangers < 1
+    judged = is_guessed & ~is_strange if has_new_kind else is_guessed
+    # Once the strangers are set aside, doubting that the others are familiar would count them twice.
+    chances = belief.chances if has_new_kind else belief.chances * belief.familiarity[:, None]
+    before = chances[np.arange(len(untaught)), untaught][judged].mean()
+    accuracy = f"{_tenths(chances[judged].max(axis=1).mean())} are right (untaught: {int(10 * before + 0.5)})"
+    if has_new_kind:
         rest = accuracy[0].lower() + accuracy[1:]
         return f"{_tenths(strangers)} are unlike any example, and may be a new kind. Of the others, {rest}."
     confusion = np.eye(guesses.groups)[belief.best[judged]].T @ belief.chances[judged]

@@ -93,7 +93,6 @@ def test_confidence_is_the_chance_of_being_right():
     assert 0.5 < np.mean(is_right) < 0.9 and np.abs(gaps).sum() / len(is_right) < 0.1
 
 
-@pytest.mark.xfail(strict=True, reason="the prior against a new kind is too strong for so few examples")
 def test_a_kind_with_no_example_gets_a_low_confidence_and_is_asked_about():
     features, labels = clusters([40, 40, 40])
     guesses = taught(seen(own=features), labels, classes=2)

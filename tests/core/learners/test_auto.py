@@ -57,12 +57,12 @@ def test_piles_stay_where_they_were_dropped_and_gather_their_like(exploration, c
     assert np.linalg.norm(traits - traits[beside], axis=1).mean() < 0.5  # of two at random, 1.04
 
 
-@pytest.mark.xfail(strict=True, reason="the prior against a new kind is too strong for so few examples")
 def test_a_kind_that_nobody_dragged_stays_apart_and_is_named_so(exploration, collection):
     exploration.teach(piles(collection), "auto")
     assert min(np.median(misses(exploration, "d", SPOTS[kind])) for kind in "abc") > 0.55
     assert exploration.export()["sure"][collection.metadata["kind"] == "d"].mean() < 0.2
     assert "may be a new kind" in exploration.verdict and exploration.suggestions(1)[0][0] == "d"
+    assert "Of the others, more than 9 in 10 are right" in exploration.verdict
 
 
 def test_later_rounds_add_to_earlier_ones(exploration, collection):
