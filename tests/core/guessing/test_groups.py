@@ -38,7 +38,7 @@ def test_a_known_items_score_is_what_a_fit_without_it_gives():
     assert whole[0] == pytest.approx(features[0] @ slopes + intercept, abs=1e-3)
 
 
-def test_the_view_that_explains_the_examples_gets_the_say():
+def test_the_view_that_explains_the_examples_gets_the_weight():
     quiet, labels = clusters([60, 60])
     loud = np.random.default_rng(1).permutation(clusters([40, 40, 40], noise=0.2)[0])
     guesses = taught(seen(loud=loud, quiet=quiet), labels)
@@ -93,7 +93,6 @@ def test_confidence_is_the_chance_of_being_right():
     assert 0.5 < np.mean(is_right) < 0.9 and np.abs(gaps).sum() / len(is_right) < 0.1
 
 
-@pytest.mark.xfail(strict=True, reason="the prior against a new kind is too strong for so few examples")
 def test_a_kind_with_no_example_gets_a_low_confidence_and_is_asked_about():
     features, labels = clusters([40, 40, 40])
     guesses = taught(seen(own=features), labels, classes=2)
