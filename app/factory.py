@@ -11,7 +11,7 @@ from ..core.workspace import JobBoard
 from ..core.workspace.galaxies import Galaxies
 from ..core.workspace.sharing import Sharing
 from . import pages, routes
-from .access import doors, guard
+from .access import auth, guard
 from .access.identity import Identity
 from .cache import make_cache
 from .compression import compress_scripts
@@ -56,7 +56,7 @@ def create_server(
     )
     identity = Identity(flask, workspace.database, settings)
     guard.install(flask, app, services, identity)
-    flask.register_blueprint(doors.blueprint(services, identity))
+    flask.register_blueprint(auth.blueprint(services, identity))
     routes.register(flask, services)
     shell.register(app, services, front)
     channel.register(app, services)

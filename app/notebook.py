@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
 
 from ..core import InputError
-from ..core.viewer import Loan
-from ..core.workspace.lending import LentWorkspace
+from ..core.viewer import LiveExploration
+from ..core.workspace.live import LiveWorkspace
 from .factory import Server, create_server
 from .listening import answer, listen
 from .mounting import SecretPath
@@ -26,11 +26,11 @@ HOST = "127.0.0.1"
 class _Showing:
     """One exploration's server."""
 
-    def __init__(self, loan: Loan, listener: socket.socket) -> None:
+    def __init__(self, live: LiveExploration, listener: socket.socket) -> None:
         # Steps may name pictures that were added through the page, so the folder lasts as long as they do.
         folder = TemporaryDirectory(ignore_cleanup_errors=True)
-        weakref.finalize(loan.history, folder.cleanup)
-        self.history, self._workspace = loan.history, LentWorkspace(folder.name, loan)
+        weakref.finalize(live.history, folder.cleanup)
+        self.history, self._workspace = live.history, LiveWorkspace(folder.name, live)
         self.cells: dict[str, str] = {}  # those that show it, each with the run that did
         self._servers: dict[str, Server] = {}
         self._making = Lock()
@@ -63,7 +63,7 @@ class _Showing:
             if prefix not in self._servers:
                 settings = Settings(prefix=prefix, in_notebook=True)
                 self._servers[prefix] = create_server(
-                    self._workspace, self._workspace.lent.key, settings=settings
+                    self._workspace, self._workspace.live_entry.key, settings=settings
                 )
             return self._servers[prefix].wsgi
 
@@ -71,18 +71,18 @@ class _Showing:
 _shown: list[_Showing] = []
 
 
-def show(loan: Loan, height: int, port: int, proxy: str | None = None) -> Dashboard:
+def show(live: LiveExploration, height: int, port: int, proxy: str | None = None) -> Dashboard:
     """An exploration has one server, which moves if another `port` is asked for."""
     if port is not None and not (isinstance(port, Integral) and 0 <= port < 2**16):
         raise InputError(f"The port is {port!r}. Give a whole number up to 65535, or leave it out.")
     proxy, running = proxy_address(proxy), _running_cell()
-    showing = next((each for each in _shown if each.history is loan.history), None)
+    showing = next((each for each in _shown if each.history is live.history), None)
     for other in [each for each in _shown if each is not showing]:
         if other.port == port or (running and _loses_last_frame(other, *running)):
             other.close()
 
     if showing is None:
-        _shown.append(showing := _Showing(loan, _listener(port)))
+        _shown.append(showing := _Showing(live, _listener(port)))
     elif port and port != showing.port:
         showing.move_to(_listener(port))
     showing.cells.update([running] if running else [])

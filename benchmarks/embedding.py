@@ -20,7 +20,7 @@ from steermap.core import open_collection
 from steermap.core.encoders import hardware
 from steermap.core.encoders.backbones import DINOV2, DINOV2_MODEL, Backbone
 from steermap.core.encoders.cache import FeatureCache
-from steermap.core.encoders.looking import shelf
+from steermap.core.encoders.encoding import namespace
 from steermap.core.encoders.runners import runner_for
 from steermap.core.pictures import SUFFIXES
 from steermap.core.threads import cores
@@ -95,7 +95,7 @@ def main() -> None:
             "Steermap, first ever": in_new_process(measured, steermap, photos, first),
         }
         # Of the first run's cache, only the exported network is carried over.
-        models = shelf("onnx", BACKBONE.key)
+        models = namespace("onnx", BACKBONE.key)
         FeatureCache(later / "cache").put({models: FeatureCache(first / "cache").get(models, ["model"])})
         runs["Steermap, later"] = in_new_process(measured, steermap, photos, later)
         reopened = in_new_process(measured, steermap, photos, later)

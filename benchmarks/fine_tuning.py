@@ -11,7 +11,7 @@ from labelled import drags_by_likeness
 from memory import peak_gigabytes
 
 from steermap.core import Collection, Exploration, open_collection
-from steermap.core.learners import Onlooker
+from steermap.core.learners import PreviewCallback
 from steermap.core.learners.tuning.training import BATCH, STEPS
 from steermap.core.projection import project
 
@@ -52,8 +52,8 @@ def main() -> None:
 
     exploration, moves, shown = Exploration(photos), drags_by_likeness(few, 0), []
     started = time.perf_counter()
-    onlooker = Onlooker(photos.ids[:100], lambda _: shown.append(time.perf_counter() - started))
-    seconds = exploration.teach(moves, "finetune", onlooker=onlooker).seconds
+    preview = PreviewCallback(photos.ids[:100], lambda _: shown.append(time.perf_counter() - started))
+    seconds = exploration.teach(moves, "finetune", preview=preview).seconds
     print(f"Steermap, {len(photos):,} photos: in view {shown[0]:.1f} s, all {seconds:.1f} s, {peak()}")
 
     theirs = whole_network_round(few)

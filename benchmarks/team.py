@@ -51,7 +51,7 @@ class Person:
     def __init__(self, address: str, workspace: Workspace, sample: str, seed: int) -> None:
         self.visitor, self.workspace = Visitor(address).sign_in(), workspace
         self.key, self.steps = workspace.entry_for_sample(sample).key, [0]
-        self.labels = workspace.exploration(self.key).collection.metadata[SAMPLES[sample].lesson]
+        self.labels = workspace.exploration(self.key).collection.metadata[SAMPLES[sample].demo_column]
         self.random, self.version = np.random.default_rng(seed), None
         self.visitor.opened(self.key)
 

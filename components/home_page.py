@@ -57,15 +57,15 @@ def is_busy(jobs: Mapping[str, Job]) -> bool:
 def library(
     root: str, cards: Sequence[Card], jobs: Mapping[str, Job], deleted: Sequence[Deleted] = ()
 ) -> list[Component]:
-    shelves: dict[str, list[Card]] = {}
+    by_source: dict[str, list[Card]] = {}
     for card in cards:
-        shelves.setdefault(card.entry.source, []).append(card)
+        by_source.setdefault(card.entry.source, []).append(card)
     sections: list[Component] = [
         html.Section(
-            [_heading(shelf), html.Div([_card(root, card, jobs.get(card.entry.key)) for card in shelf])],
+            [_heading(maps), html.Div([_card(root, card, jobs.get(card.entry.key)) for card in maps])],
             key=source,
         )
-        for source, shelf in shelves.items()
+        for source, maps in by_source.items()
     ]
     return [*sections, _trash(deleted)] if deleted else sections
 
@@ -109,8 +109,8 @@ def _drop_zone(has_roots: bool) -> Component:
     return html.Div([icon("cloud-arrow-up"), words, html.Div(ways, className="ways")], className="drop-zone")
 
 
-def _heading(shelf: Sequence[Card]) -> Component:
-    whole = max(shelf, key=lambda card: card.items)
+def _heading(maps: Sequence[Card]) -> Component:
+    whole = max(maps, key=lambda card: card.items)
     icon_name, noun = KINDS[whole.entry.kind]
     counts = [counted(count, word) for count, word in ((whole.items, noun), (whole.notes, "note")) if count]
     size = html.Span(" · ".join(counts), className="note")

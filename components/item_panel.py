@@ -55,7 +55,7 @@ def claim(snapshot: Snapshot, item: str) -> str:
 
 
 def attention(
-    links: Links, item: str, method: str, lesson_step: int, before_step: int | None, claim: str | None = None
+    links: Links, item: str, method: str, round_step: int, before_step: int | None, claim: str | None = None
 ) -> Component:
     """The picture and its saliency; with `before_step`, also the saliency before and the change.
 
@@ -71,13 +71,13 @@ def attention(
 
     tile(fitted(links.picture(item) or "", "Original"), "The picture ", icon("zoom-in"))
     if before_step is None:
-        tile(heat(links.saliency(item, method, lesson_step), "Saliency"), "Where the model looks")
+        tile(heat(links.saliency(item, method, round_step), "Saliency"), "Where the model looks")
     else:
         key = html.Span("gained", className="gained"), html.Span("lost", className="lost")
         tile(heat(links.shift(item, method, before_step), "Change in attention"), "Attention ", *key)
         tile(heat(links.saliency(item, method, before_step), "Saliency before"), "Looked at before")
         tile(
-            heat(links.saliency(item, method, lesson_step), "Saliency after"),
+            heat(links.saliency(item, method, round_step), "Saliency after"),
             f"Speaks for {claim}" if claim else "Looks at now",
         )
     figures = html.Div(

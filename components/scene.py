@@ -48,7 +48,7 @@ def scene(collection: Collection, links: Links) -> dict[str, Any]:
 
 def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -> dict[str, Any]:
     """All that one step decides."""
-    now, step, lesson = exploration.snapshot(), exploration.step, exploration.last_lesson
+    now, step, last_round = exploration.snapshot(), exploration.step, exploration.last_round
     collection, colours = now.collection, group_colours(now)
 
     def rows(items: Iterable[str]) -> list[int]:
@@ -61,16 +61,20 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
         if step.action == "teach" and not now.is_steered
         else step.summary,
         "action": step.action,
-        "lesson": {"number": lesson.number, "action": lesson.action},
+        "lesson": {"number": last_round.number, "action": last_round.action},
         "canUndo": step.parent is not None,
         "canRedo": exploration.can_redo,
         "steady": now.model.head is not None or now.is_steered,  # drops stay put, so the view should too
         "positions": packed(now.layout),
-        "taught": rows(lesson.moves),
-        "drops": [point for item, point in lesson.moves.items() if item in collection.row_of],
+        "taught": rows(last_round.moves),
+        "drops": [point for item, point in last_round.moves.items() if item in collection.row_of],
         # The weights learner compares the drags with all other items, of which its `sampled` are only a few.
-        "sampled": rows(lesson.sampled if lesson.learner != "weights" or lesson.as_published else ()),
-        "againstAll": bool(lesson.sampled) and lesson.learner == "weights" and not lesson.as_published,
+        "sampled": rows(
+            last_round.sampled if last_round.learner != "weights" or last_round.as_published else ()
+        ),
+        "againstAll": bool(last_round.sampled)
+        and last_round.learner == "weights"
+        and not last_round.as_published,
         "verdict": exploration.verdict,
         "drawnBy": now.state.drawn_by,
         "hasClusters": len(collection) >= FEWEST_NEIGHBOURS,

@@ -32,7 +32,7 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
     if is_sample:
         teaching.append(button("Show me", "Watch one round of teaching", "play-circle", id=ids.SHOW_ME))
     colour = dbc.Select(*colour_options(snapshot), id=ids.COLOUR, persistence=key, persistence_type="session")
-    looking = [
+    viewing = [
         find_box("search"),
         filter_menu(),
         labelled("Colour", colour),
@@ -40,7 +40,7 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
         button("Add", "Add files to this map", "plus-lg", id=ids.ADD, className="quiet"),
         _options(snapshot.collection),
     ]
-    return html.Div([html.Div(teaching), html.Div(looking)], className="toolbar")
+    return html.Div([html.Div(teaching), html.Div(viewing)], className="toolbar")
 
 
 def _learners(collection: Collection, last_used: str | None) -> Component:

@@ -45,7 +45,7 @@ class Collection:
     name: str
     kind: Kind
     ids: list[str]
-    values: Features  # float32, as embedded or measured; a table's gaps are filled, wild values drawn in
+    values: Features  # float32, as embedded or measured; a table's gaps are filled, wild values clipped
     scale: Floats  # what each feature is divided by, so that features can be compared
     feature_names: list[str]
     metadata: pd.DataFrame  # indexed by `ids`, in their order

@@ -16,7 +16,7 @@ from .explain.saliency import Method, whole_picture_saliency
 from .guessing import Guesses, guess_groups, questions
 from .history import History, MemoryHistory, State, Step
 from .instructions import checked_count, checked_first_map, reweighed
-from .learners import Feedback, Onlooker
+from .learners import Feedback, PreviewCallback
 from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
@@ -28,7 +28,7 @@ from .sources import Source
 from .sources.additions import read_more
 from .sources.repeats import without_repeats
 from .teaching import Request, taught, verdict_on
-from .viewer import Loan, view
+from .viewer import LiveExploration, view
 from .wording import counted, listed
 
 
@@ -120,7 +120,7 @@ class Exploration(Reviewing):
     def guesses(self) -> Guesses | None:
         """The model of the groups; with fewer than two, of the piles in the last drags, if they made any."""
         now = self.snapshot()
-        moves = {item: xy for item, xy in self.last_lesson.moves.items() if item in now.collection.row_of}
+        moves = {item: xy for item, xy in self.last_round.moves.items() if item in now.collection.row_of}
         pile_of = clusters_of(np.reshape(list(moves.values()), (-1, 2)))
         if len(now.members) > 1 or not pile_of.any():
             return now.guesses
@@ -148,7 +148,7 @@ class Exploration(Reviewing):
 
         Returns an object with the page's `url`, and `close()` to stop its server.
         """
-        return view(Loan(self._base, self.seed, self._history, self.go_to), height, port, proxy)
+        return view(LiveExploration(self._base, self.seed, self._history, self.go_to), height, port, proxy)
 
     # Teaching
 
@@ -159,7 +159,7 @@ class Exploration(Reviewing):
         *,
         groups: Mapping[str, str] | None = None,
         progress: Progress = silent,
-        onlooker: Onlooker | None = None,
+        preview: PreviewCallback | None = None,
         as_published: bool = False,
     ) -> Step:
         """Learn from items put at new places, and redraw the map. Returns the step, with any remark on it.
@@ -170,11 +170,11 @@ class Exploration(Reviewing):
             learner: One of `LEARNERS`. "auto" needs no choosing. The default is one of the papers'.
             groups: The names of some items' groups, by id. They are kept for later rounds.
             progress: Hears how the work is going, and can cancel it.
-            onlooker: Is shown the items in view early, when fine-tuning a large collection.
+            preview: Is shown the items in view early, when fine-tuning a large collection.
             as_published: Leaves out all that Steermap adds to the method of the learner's paper.
         """
         now, earlier = self.snapshot(), self._earlier_feedback()
-        request = Request(moves, learner, groups, as_published, progress, onlooker, self.author)
+        request = Request(moves, learner, groups, as_published, progress, preview, self.author)
         return self._append(*taught(now, self.first, request, earlier, [self.seed, len(self._lineage())]))
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
@@ -235,11 +235,11 @@ class Exploration(Reviewing):
 
     def learn_again(self, summary: str, remark: str = "", progress: Progress = silent) -> Step:
         """Draw the map anew from the last drags, as after the features have changed. Groups are kept."""
-        now, lesson = self.snapshot(), self.last_lesson
-        moves = {item: point for item, point in lesson.moves.items() if item in now.collection.row_of}
-        if lesson.learner:
+        now, last_round = self.snapshot(), self.last_round
+        moves = {item: point for item, point in last_round.moves.items() if item in now.collection.row_of}
+        if last_round.learner:
             with suppress(InputError):  # the drags may no longer be enough
-                request = Request(moves, lesson.learner, None, lesson.as_published, progress)
+                request = Request(moves, last_round.learner, None, last_round.as_published, progress)
                 step, state = taught(now, self.first, request, (), [self.seed, len(self._lineage())])
                 return self._append(replace(step, summary=summary, remark=remark), state)
         state = replace(self._first_state(None, progress), groups=now.state.groups, records=now.state.records)
@@ -270,10 +270,10 @@ class Exploration(Reviewing):
 
     @property
     def before(self) -> Snapshot:
-        """The current items under the model that the last lesson started from."""
-        lesson = self.last_lesson
-        is_fresh = lesson.parent is None or lesson.action == "reset"
-        return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(lesson.parent))
+        """The current items under the model that the last round started from."""
+        last_round = self.last_round
+        is_fresh = last_round.parent is None or last_round.action == "reset"
+        return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(last_round.parent))
 
     def _first_state(self, first_map: FirstMap | None, progress: Progress) -> State:
         kind = checked_first_map(first_map or self.first.state.drawn_by)

@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial, wraps
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
@@ -60,6 +61,11 @@ MODULES = {  # old to new
     "core.galaxy.survey": "core.galaxy.coembedding.preprocessing",
     "core.galaxy.systems": "core.galaxy.coembedding.packing",
     "core.learners.grouping.seating": "core.learners.grouping.targets",
+    "core.encoders.looking": "core.encoders.encoding",
+    "core.workspace.lending": "core.workspace.live",
+    "core.workspace.sweeping": "core.workspace.garbage_collection",
+    "app.access.doors": "app.access.auth",
+    "components.door": "components.login",
 }
 # By today's module: each old name, and what it is now. That is "name" in the same module, "module:name" in
 # another, or a function that gives the value.
@@ -72,7 +78,49 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
         "MAX_ITEMS": "core.limits:MAX_ITEMS",
         "check_count": "core.limits:check_count",
     },
-    "core.sources.files": {"TABLE_ROW": "core.sources.formats:TABLE_ROW"},
+    "core.sources.additions": {
+        "SUPERSEDED_NOTES": lambda: ("Filled", "The column", "Not used", "Far beyond")
+    },
+    "core.sources.columns.wild_values": {
+        "drawn_in": "clipped",
+        "drawn_in_beside": "clipped_beside",
+        "DRAWN_TO": "CLIPPED_TO",
+    },
+    "core.sources.contents": {
+        "ARRAY_SUFFIXES": lambda: {".npy", ".npz"},
+        "TABLE_SUFFIXES": lambda: set(_now("core.sources.formats:TABLE").suffixes),
+    },
+    "core.sources.files": {"TABLE_ROW": "core.sources.formats:TABLE_ROW", "Reader": lambda: Callable},
+    "core.encoders.cluster": {"look_on_cluster": "encode_on_cluster"},
+    "core.encoders.digests": {"SHELF": "NAMESPACE"},
+    "core.encoders.encoding": {
+        "Look": "Encoded",
+        "look": "encode",
+        "look_here": "encode_here",
+        "shelf": "namespace",
+    },
+    "core.encoders.thumbnails": {"SHELF": "NAMESPACE"},
+    "core.explain.words": {"lesson_in_words": "round_in_words"},
+    "core.learners": {"Lesson": "Task", "Onlooker": "PreviewCallback"},
+    "core.learners.protocol": {"Lesson": "Task", "Onlooker": "PreviewCallback"},
+    "core.viewer": {"Loan": "LiveExploration"},
+    "core.workspace.exporting": {"PIECE": "core.takeaway.archive:PIECE"},
+    "core.workspace.importing": {"HUB_NAMES": "TRUSTED"},
+    "core.workspace.live": {"LentWorkspace": "LiveWorkspace"},
+    "components.login": {"closed_door": "refusal_page"},
+    "components.shell": {"MAX_NOTES": "components.reading:MAX_NOTES"},
+    "components.ids": {
+        name: partial(str, name.lower().replace("_", "-"))
+        for name in [
+            "COLUMNS_OPEN",
+            "COLUMNS_DIALOG",
+            "NAME_COLUMN",
+            "PICTURE_COLUMN",
+            "FEATURE_COLUMNS",
+            "COLUMNS_APPLY",
+        ]
+    },
+    "app.pages.map.commands": {"choose_columns": "core.renamed:choose_columns"},
     "core.sources.tabular.sheets": {"SAMPLE_COLUMNS": "core.sources.tabular.headers:SAMPLE_COLUMNS"},
     "core.encoders.export": {"TOLERANCE": lambda: _now("core.encoders.export:TOLERANCES")["float"]},
     "core.encoders.network": {
@@ -102,6 +150,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     },
     "core.galaxy.coembedding.preprocessing": {"Survey": "Embeddings", "survey": "preprocess"},
     "core.galaxy.coembedding.tsne": {
+        "SHELF": "NAMESPACE",
         "EARLY_STEPS": lambda: _now("core.projection.neighbours:QUICK")[0],
         "LATE_STEPS": lambda: _now("core.projection.neighbours:QUICK")[1],
         **_now_in("core.projection.neighbours", "STEPS_PER_REPORT MOST_FOR_TREES"),
@@ -142,8 +191,18 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     "core.learners.weights": {"FOLLOWER_SAY": "FOLLOWER_WEIGHT", "WITHIN_PILE_SAY": "WITHIN_PILE_WEIGHT"},
 }
 _GALAXY = {"survey": "embeddings", "chart": "coembedding", "regions": "clusters"}
-# By today's module: the old and new names of arguments and attributes, in all its functions and classes.
+# By today's module or package: the old and new names of arguments and attributes, in all that it defines.
 MEMBERS: dict[str, dict[str, str]] = {
+    "app.notebook": {"loan": "live"},
+    "components.item_panel": {"lesson_step": "round_step"},
+    "core.encoders.cache": {"shelf": "namespace", "shelves": "namespaces"},
+    "core.exploration": {"onlooker": "preview"},
+    "core.explain.words": {"lesson": "last_round"},
+    "core.learners": {"lesson": "task", "onlooker": "preview", "drawn_in": "clipped"},
+    "core.sources.samples": {"lesson": "demo_column"},
+    "core.timeline": {"last_lesson": "last_round"},
+    "core.viewer": {"loan": "live"},
+    "core.workspace.live": {"loan": "live", "lent": "live_entry"},
     "core.galaxy.captioning.lexicon": {"said": "occurrences", "meanings": "caption_vectors"},
     "core.galaxy.coembedding.binding": {"said": "occurrences"},
     "core.galaxy.coembedding.clusters": {"senses": "word_features"},
@@ -194,6 +253,14 @@ def representatives(pile_of: Any, total: int, random: Any) -> Any:
     return _now("core.guessing.groups:representatives")(pile_of, total, random)
 
 
+def choose_columns(asked: Any, names: str, pictures: str, features: list[str]) -> dict[str, str]:
+    options = replace(
+        asked.entry.options, id_column=names, picture_column=pictures, feature_columns=tuple(features)
+    )
+    entry = asked.services.workspace.with_columns(asked.entry, options)
+    return {"address": _now("components.links:page_link")(asked.services.root, entry.key)}
+
+
 def seats(lesson: Any, pool: Any, guess: Any, places: Any) -> Any:
     target_positions = _now("core.learners.grouping.targets:target_positions")
     return target_positions(lesson, pool, guess.pile, guess.sureness, places)
@@ -209,7 +276,7 @@ class _Finder(MetaPathFinder):
         short = name.removeprefix(ROOT) if name.startswith(ROOT) else ""
         if short in MODULES:
             return ModuleSpec(name, _Alias(ROOT + MODULES[short]))
-        spec: Any = PathFinder.find_spec(name, path) if short in NAMES or short in MEMBERS else None
+        spec: Any = PathFinder.find_spec(name, path) if short in NAMES or _members_in(short) else None
         if spec:
             spec.loader.exec_module = partial(_load_with_old_names, spec.loader.exec_module)
         return spec
@@ -225,10 +292,15 @@ class _Alias(Loader):
         sys.modules[module.__name__] = import_module(self._new)
 
 
+def _members_in(module: str) -> dict[str, str]:
+    holding = (names for place, names in MEMBERS.items() if f"{module}.".startswith(f"{place}."))
+    return {old: new for names in holding for old, new in names.items()}
+
+
 def _load_with_old_names(load: Callable[[ModuleType], None], module: ModuleType) -> None:
     load(module)
     short = module.__name__.removeprefix(ROOT)
-    names, members = NAMES.get(short, {}), MEMBERS.get(short, {})
+    names, members = NAMES.get(short, {}), _members_in(short)
 
     def look_up(name: str) -> object:
         if name not in names:

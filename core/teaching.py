@@ -12,7 +12,7 @@ from .evaluation.scores import nearest
 from .guessing.verdict import CANNOT_TELL, verdict_on_groups, verdict_on_positions
 from .history import State, Step
 from .instructions import checked_moves, group_names
-from .learners import Feedback, Lesson, Onlooker, learner_for
+from .learners import Feedback, PreviewCallback, Task, learner_for
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .wording import counted
@@ -27,7 +27,7 @@ class Request:
     groups: Mapping[str, str] | None
     as_published: bool = False
     progress: Progress = silent
-    onlooker: Onlooker | None = None
+    preview: PreviewCallback | None = None
     author: str | None = None  # None for a round that is only learned again
 
 
@@ -47,7 +47,7 @@ def taught(
     if examples < 2:
         raise InputError("One item alone says nothing about what is similar. Move two or more.")
 
-    lesson = Lesson(
+    task = Task(
         collection=collection,
         model=now.model,
         features=now.features,
@@ -57,13 +57,13 @@ def taught(
         groups={collection.row_of[item]: name for item, name in groups.items()},
         random=np.random.default_rng(seed),
         progress=request.progress,
-        onlooker=request.onlooker,
+        preview=request.preview,
         named=frozenset(collection.row_of[item] for item in given if item in groups),
         drawn_by=now.state.drawn_by,
         placed=collection.rows(placed),
         as_published=request.as_published,
     )
-    outcome = learner.learn(lesson)
+    outcome = learner.learn(task)
     if outcome.groups is not None:
         groups = {collection.ids[row]: name for row, name in outcome.groups.items()}
     said = {item: groups.get(item, "") for item in [*(moves if outcome.groups is not None else ()), *given]}

@@ -28,7 +28,7 @@ class Timeline:
         return self.steps[self._cursor.head]
 
     @property
-    def last_lesson(self) -> Step:
+    def last_round(self) -> Step:
         """The step that made the current model. Its parent is the "before" of any before-and-after."""
         return next(step for step in reversed(self._lineage()) if step.changes_model)
 

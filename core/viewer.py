@@ -10,8 +10,8 @@ from .history import History
 
 
 @dataclass(frozen=True)
-class Loan:
-    """An exploration's parts, lent to a page."""
+class LiveExploration:
+    """An exploration's parts, which a page shares with a Python session."""
 
     collection: Collection
     seed: int
@@ -19,6 +19,6 @@ class Loan:
     follow: Callable[[int], None]  # is told each step that the page comes to
 
 
-def view(loan: Loan, height: int, port: int, proxy: str | None = None) -> Any:
-    """Serve `loan` on `port`. Returns a frame, `height` pixels high, that a notebook can display."""
-    return entry_points(group="steermap.viewers")["dashboard"].load()(loan, height, port, proxy)
+def view(live: LiveExploration, height: int, port: int, proxy: str | None = None) -> Any:
+    """Serve `live` on `port`. Returns a frame, `height` pixels high, that a notebook can display."""
+    return entry_points(group="steermap.viewers")["dashboard"].load()(live, height, port, proxy)

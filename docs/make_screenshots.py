@@ -49,7 +49,7 @@ def walk(driver: MapDriver, spots: pd.Series) -> None:
     page.wait_for_timeout(2000)
     page.get_by_role("link", name="Results", exact=True).click()
     page.get_by_label("Count by").select_option("ripeness")
-    page.get_by_role("cell", name="golden").first.wait_for()
+    page.locator("table.counts").get_by_text("golden").first.wait_for()
     save(page, "6-results")
 
 

@@ -3,7 +3,7 @@
 What is open to guests is still confined to their own copies, by `core/workspace/guests.py`.
 """
 
-PUBLIC_ENDPOINTS = frozenset({"health", "doors.login", "doors.logout", "doors.guest_link"})
+PUBLIC_ENDPOINTS = frozenset({"health", "auth.login", "auth.logout", "auth.guest_link"})
 PUBLIC_FILES = frozenset(  # those of the login page
     {
         "/assets/base.css",

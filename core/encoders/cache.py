@@ -13,33 +13,37 @@ SCHEMA = "CREATE TABLE IF NOT EXISTS entries (shelf TEXT, key TEXT, value BLOB, 
 
 
 class FeatureCache:
-    """Bytes by shelf and key. A shelf names the recipe, such as a model. The folder may be deleted freely."""
+    """Bytes by namespace and key. A namespace names the recipe, such as a model. The folder may be deleted."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def get(self, shelf: str, keys: Iterable[str]) -> dict[str, bytes]:
+    def get(self, namespace: str, keys: Iterable[str]) -> dict[str, bytes]:
         """The entries that exist among `keys`."""
-        return dict(self._select("key, value", shelf, keys))
+        return dict(self._select("key, value", namespace, keys))
 
-    def held(self, shelf: str, keys: Iterable[str]) -> set[str]:
+    def held(self, namespace: str, keys: Iterable[str]) -> set[str]:
         """The keys that exist among `keys`, without reading their values."""
-        return {key for (key,) in self._select("key", shelf, keys)}
+        return {key for (key,) in self._select("key", namespace, keys)}
 
-    def put(self, shelves: Mapping[str, Mapping[str, bytes]]) -> None:
-        """Store entries on several shelves, all or none."""
-        rows = [(shelf, key, value) for shelf, entries in shelves.items() for key, value in entries.items()]
+    def put(self, namespaces: Mapping[str, Mapping[str, bytes]]) -> None:
+        """Store entries in several namespaces, all or none."""
+        rows = [
+            (namespace, key, value)
+            for namespace, entries in namespaces.items()
+            for key, value in entries.items()
+        ]
         with self._connection() as database:
             database.executemany("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", rows)
 
-    def _select(self, columns: str, shelf: str, keys: Iterable[str]) -> list[Any]:
+    def _select(self, columns: str, namespace: str, keys: Iterable[str]) -> list[Any]:
         wanted, rows = list(keys), []
         with self._connection() as database:
             for start in range(0, len(wanted), KEYS_PER_QUERY):
                 chunk = wanted[start : start + KEYS_PER_QUERY]
                 marks = ",".join("?" * len(chunk))
                 query = f"SELECT {columns} FROM entries WHERE shelf = ? AND key IN ({marks})"
-                rows += database.execute(query, [shelf, *chunk]).fetchall()
+                rows += database.execute(query, [namespace, *chunk]).fetchall()
         return rows
 
     @contextmanager

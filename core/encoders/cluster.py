@@ -18,7 +18,7 @@ from ..pictures import SUFFIXES, Picture
 from ..progress import Progress, silent
 from .backbones import Backbone, model_files
 from .cache import FeatureCache
-from .looking import PATIENCE, Look, Output, Runner, completed, look, shelf
+from .encoding import PATIENCE, Encoded, Output, Runner, completed, encode, namespace
 from .runners import WORTH_EXPORTING, exported_model, runner_for
 
 CONNECT_SECONDS = 10
@@ -37,7 +37,7 @@ class Equipment(distributed.WorkerPlugin):
     idempotent = True
 
     def __init__(self, backbone: Backbone, model: bytes | None) -> None:
-        self.name = shelf("steermap", backbone.key)
+        self.name = namespace("steermap", backbone.key)
         self.backbone, self.model = replace(backbone, weights=None), model
         self.weights = backbone.weights and backbone.weights.name
         self.files = _files_of(backbone.weights) if backbone.weights else {}
@@ -57,28 +57,28 @@ class Equipment(distributed.WorkerPlugin):
                 if self.weights:
                     backbone = replace(backbone, weights=self._folder / self.weights)
                 if self.model:
-                    cache.put({shelf("onnx", backbone.key): {"model": self.model}})
+                    cache.put({namespace("onnx", backbone.key): {"model": self.model}})
                 self._runner = runner_for(backbone, cache, pictures=0)
             return self._runner
 
 
-def look_on_cluster(
+def encode_on_cluster(
     address: str,
     pictures: Sequence[Picture],
     backbone: Backbone,
     cache: FeatureCache,
     wanted: Sequence[Output],
     progress: Progress = silent,
-) -> Generator[list[Look], None, None]:
-    """As `look_here`, through the scheduler at `address`. Any failure of the cluster is an `InputError`.
+) -> Generator[list[Encoded], None, None]:
+    """As `encode_here`, through the scheduler at `address`. Any failure of the cluster is an `InputError`.
 
     The scheduler gives the tasks of a worker that dies to the others.
     """
     with _connected(address) as client:
         equipment = Equipment(backbone, exported_model(backbone, cache, WORTH_EXPORTING, progress))
-        executor, unopened = client.get_executor(pure=False), list[Look]()
+        executor, unopened = client.get_executor(pure=False), list[Encoded]()
         tasks = _tasks(pictures, unopened)
-        futures = (executor.submit(_look_there, equipment.name, task, wanted) for task in tasks)
+        futures = (executor.submit(_encode_there, equipment.name, task, wanted) for task in tasks)
         try:
             if not _threads(client):
                 logger.warning("Waiting for a worker to join the cluster at %s.", address)
@@ -128,7 +128,7 @@ def _threads(client: distributed.Client) -> int:
     return sum(client.nthreads().values())
 
 
-def _tasks(pictures: Sequence[Picture], unopened: list[Look]) -> Iterator[Task]:
+def _tasks(pictures: Sequence[Picture], unopened: list[Encoded]) -> Iterator[Task]:
     """A few pictures at a time. Those whose files can no longer be opened are added to `unopened`."""
     task: Task = []
     for picture in pictures:
@@ -136,7 +136,7 @@ def _tasks(pictures: Sequence[Picture], unopened: list[Look]) -> Iterator[Task]:
         try:
             task.append((picture.moved(names.__getitem__), [path.read_bytes() for path in names]))
         except OSError as error:
-            unopened.append(Look(picture.digest, {}, f"it cannot be read ({error.strerror})"))
+            unopened.append(Encoded(picture.digest, {}, f"it cannot be read ({error.strerror})"))
         if (
             len(task) == TASK_FILES
             or sum(len(each) for _, contents in task for each in contents) >= TASK_BYTES
@@ -151,7 +151,7 @@ def _suffix(path: Path) -> str:
     return path.suffix if path.suffix.lower() in SUFFIXES else ""
 
 
-def _look_there(equipment: str, task: Task, wanted: Sequence[Output]) -> list[Look]:
+def _encode_there(equipment: str, task: Task, wanted: Sequence[Output]) -> list[Encoded]:
     worker: Any = distributed.get_worker()
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as folder:
         pictures = [picture.moved(Path(folder, picture.digest).joinpath) for picture, _ in task]
@@ -159,4 +159,4 @@ def _look_there(equipment: str, task: Task, wanted: Sequence[Output]) -> list[Lo
             picture.path.parent.mkdir()
             for path, content in zip(picture.files, contents, strict=True):
                 path.write_bytes(content)
-        return look(pictures, worker.plugins[equipment].runner(), wanted)
+        return encode(pictures, worker.plugins[equipment].runner(), wanted)

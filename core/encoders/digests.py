@@ -7,14 +7,14 @@ from pathlib import Path
 from ..pictures import Picture
 from .cache import FeatureCache
 
-SHELF = "digest-1"
+NAMESPACE = "digest-1"
 SETTLED = 3.0  # seconds: file clocks tick as seldom as every two, so a newer file could change unseen
 
 
 def identified(files: Mapping[str, Path], cache: FeatureCache) -> tuple[dict[str, Picture], dict[str, str]]:
     """By id: the pictures, and for each file that cannot be opened the reason."""
     keys = {item: ascii(str(path)) for item, path in files.items()}  # a path need not be valid text
-    known = cache.get(SHELF, keys.values())
+    known = cache.get(NAMESPACE, keys.values())
     pictures, unopened, learned = {}, {}, {}
     for item, path in files.items():
         try:
@@ -29,5 +29,5 @@ def identified(files: Mapping[str, Path], cache: FeatureCache) -> tuple[dict[str
         if known_stamp != stamp and min(abs(now - status.st_mtime), abs(now - status.st_ctime)) >= SETTLED:
             learned[keys[item]] = f"{stamp} {pictures[item].digest}".encode()
     if learned:
-        cache.put({SHELF: learned})
+        cache.put({NAMESPACE: learned})
     return pictures, unopened

@@ -7,8 +7,8 @@ from torch import nn
 
 from ..arrays import Floats
 from .batches import Batch
+from .encoding import Pixels, Precision, Seen
 from .hardware import device_lock
-from .looking import Pixels, Precision, Seen
 from .network import Network
 from .views import views_of
 

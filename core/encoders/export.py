@@ -13,9 +13,9 @@ from PIL import Image
 
 from .backbones import Backbone
 from .eager import Whole
+from .encoding import Pixels
 from .exported import INPUT, ExportedRunner
 from .hardware import device_lock
-from .looking import Pixels
 from .network import load_network
 from .quantised import quantise
 

@@ -2,7 +2,7 @@
 
 import os
 
-from .looking import Pixels, Precision, Seen
+from .encoding import Pixels, Precision, Seen
 
 INPUT = "pixels"
 

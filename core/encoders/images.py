@@ -18,7 +18,7 @@ from ..progress import Progress, silent
 from . import hardware, thumbnails
 from .backbones import Backbone
 from .cache import FeatureCache
-from .looking import Look, Output, Precision, look_here, shelf
+from .encoding import Encoded, Output, Precision, encode_here, namespace
 from .records import from_npy, unpacked_trunks
 from .runners import network_for, runner_for
 
@@ -55,7 +55,7 @@ class ImageEncoder:
     @property
     def is_opaque(self) -> bool:
         """Whether the network has turned out to be one that can be neither explained nor fine-tuned."""
-        return bool(self.cache.held(shelf("opaque", self.backbone.key), ["network"]))
+        return bool(self.cache.held(namespace("opaque", self.backbone.key), ["network"]))
 
     def require_layers(self, purpose: str) -> None:
         """Raises `InputError` if the network is opaque."""
@@ -75,7 +75,7 @@ class ImageEncoder:
     def missing(self, pictures: Sequence[Picture], output: Output = "features") -> list[Picture]:
         """Those that would have to be looked at for that `output`, each content once."""
         distinct = {picture.digest: picture for picture in pictures}
-        stored = set().union(*(self.cache.held(each, distinct) for each in self._shelves(output)))
+        stored = set().union(*(self.cache.held(each, distinct) for each in self._namespaces(output)))
         return [picture for digest, picture in distinct.items() if digest not in stored]
 
     def trunk_outputs(self, pictures: Sequence[Picture], progress: Progress = silent) -> Floats:
@@ -89,12 +89,14 @@ class ImageEncoder:
         records: Any = self._cached(pictures, ["views"], progress, scheduler=None).stacked(pictures)
         return {name: records[name] for name in records.dtype.names}
 
-    def _shelf(self, output: Output, precision: Precision) -> str:
-        return thumbnails.SHELF if output == "thumbnail" else shelf(output, self.backbone.key, precision)
+    def _namespace(self, output: Output, precision: Precision) -> str:
+        return (
+            thumbnails.NAMESPACE if output == "thumbnail" else namespace(output, self.backbone.key, precision)
+        )
 
-    def _shelves(self, output: Output) -> list[str]:
+    def _namespaces(self, output: Output) -> list[str]:
         """What one device has computed serves on another."""
-        return [self._shelf(output, precision) for precision in get_args(Precision)]
+        return [self._namespace(output, precision) for precision in get_args(Precision)]
 
     def _cached(
         self, pictures: Sequence[Picture], wanted: list[Output], progress: Progress, scheduler: str | None
@@ -102,37 +104,41 @@ class ImageEncoder:
         """The first of the `wanted` outputs. Where that has to be made, the others are stored with it."""
         distinct = {picture.digest: picture for picture in pictures}
         stored: dict[str, bytes] = {}
-        for each in self._shelves(wanted[0]):
+        for each in self._namespaces(wanted[0]):
             stored |= self.cache.get(each, distinct.keys() - stored.keys())
         missing = [picture for digest, picture in distinct.items() if digest not in stored]
         unreadable: dict[str, str] = {}
         if missing:
             done = 0
             progress(STAGE, done, len(missing))
-            with closing(self._looks(missing, wanted, scheduler, progress)) as arrivals:
+            with closing(self._encoded(missing, wanted, scheduler, progress)) as arrivals:
                 progress(STAGE, done, len(missing))  # again, after any download
-                for looks in arrivals:
-                    self._store(looks)
-                    stored |= {each.digest: each.outputs[wanted[0]] for each in looks if not each.unreadable}
-                    unreadable |= {each.digest: each.unreadable for each in looks if each.unreadable}
-                    done += len(looks)
+                for encoded in arrivals:
+                    self._store(encoded)
+                    stored |= {
+                        each.digest: each.outputs[wanted[0]] for each in encoded if not each.unreadable
+                    }
+                    unreadable |= {each.digest: each.unreadable for each in encoded if each.unreadable}
+                    done += len(encoded)
                     progress(STAGE, done, len(missing))
         return Embedded(from_npy(stored), unreadable)
 
-    def _store(self, looks: list[Look]) -> None:
-        shelves: dict[str, dict[str, bytes]] = defaultdict(dict)
-        for each in looks:
+    def _store(self, encoded: list[Encoded]) -> None:
+        namespaces: dict[str, dict[str, bytes]] = defaultdict(dict)
+        for each in encoded:
             for output, content in each.outputs.items():
-                shelves[self._shelf(output, each.precision)][each.digest] = content
-        self.cache.put(shelves)
+                namespaces[self._namespace(output, each.precision)][each.digest] = content
+        self.cache.put(namespaces)
 
-    def _looks(
+    def _encoded(
         self, pictures: list[Picture], wanted: list[Output], scheduler: str | None, progress: Progress
-    ) -> Generator[list[Look], None, None]:
+    ) -> Generator[list[Encoded], None, None]:
         if not scheduler:
-            return look_here(pictures, runner_for(self.backbone, self.cache, len(pictures), progress), wanted)
+            return encode_here(
+                pictures, runner_for(self.backbone, self.cache, len(pictures), progress), wanted
+            )
         if not find_spec("distributed"):
             raise InputError("--scheduler needs Dask. Run: pip install distributed")
-        from .cluster import look_on_cluster
+        from .cluster import encode_on_cluster
 
-        return look_on_cluster(scheduler, pictures, self.backbone, self.cache, wanted, progress)
+        return encode_on_cluster(scheduler, pictures, self.backbone, self.cache, wanted, progress)

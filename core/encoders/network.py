@@ -15,7 +15,7 @@ from ..arrays import Floats, Tensors
 from ..errors import InputError
 from . import hardware
 from .backbones import Backbone
-from .looking import INPUT_SIDE
+from .encoding import INPUT_SIDE
 from .pretrained import pretrained
 from .stages import channels_first, cut_into_stages, grids_of, pooled, through_stages
 from .tokens import TokenTail, TokenTrunk, attended, cut_into_tokens

@@ -11,8 +11,8 @@ from ..progress import Progress, silent
 from . import hardware
 from .backbones import Backbone
 from .cache import FeatureCache
+from .encoding import Runner, namespace
 from .exported import ExportedRunner
-from .looking import Runner, shelf
 
 if TYPE_CHECKING:
     from .network import Network
@@ -45,7 +45,7 @@ def network_for(backbone: Backbone, cache: FeatureCache, progress: Progress = si
     with loading:
         network = load_network(backbone)
     if network.is_opaque:
-        cache.put({shelf("opaque", backbone.key): {"network": b""}})
+        cache.put({namespace("opaque", backbone.key): {"network": b""}})
     return network
 
 
@@ -53,7 +53,7 @@ def exported_model(
     backbone: Backbone, cache: FeatureCache, pictures: int, progress: Progress = silent
 ) -> bytes | None:
     """The cached ONNX model, else a new one if it is worth making for so many pictures."""
-    models = shelf("onnx", backbone.key)
+    models = namespace("onnx", backbone.key)
     with loading:
         if model := cache.get(models, ["model"]).get("model"):
             with suppress(Exception):  # one that this runtime refuses is as good as none

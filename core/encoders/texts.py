@@ -80,10 +80,10 @@ class TextEncoder:
         """One float32 row of length 1 for each text. A long text is the mean of its passages."""
         if not texts:
             return _sums(self.model, [""], lambda: None)[:0]  # for the model's width
-        # Vectors in 8 bits and in full are near enough to each other to share a shelf.
-        shelf = f"text-1/{_prefix(self.model)}{self.key}"
+        # Vectors in 8 bits and in full are near enough to each other to share a namespace.
+        namespace = f"text-1/{_prefix(self.model)}{self.key}"
         digests = {text: hashlib.sha256(text.encode(errors="replace")).hexdigest() for text in texts}
-        stored = self.cache.get(shelf, digests.values())
+        stored = self.cache.get(namespace, digests.values())
         missing = [piece for text in digests if digests[text] not in stored for piece in pieces_of(text)]
         done = 0
         begun: list[Features] = []  # for the pieces of one text, which may span several chunks
@@ -98,7 +98,7 @@ class TextEncoder:
                 if piece.is_last:
                     made[digests[piece.text]] = _unit(np.sum(begun, axis=0)).tobytes()
                     begun = []
-            self.cache.put({shelf: made})
+            self.cache.put({namespace: made})
             stored |= made
             done += len(chunk)
         if missing:

@@ -8,7 +8,7 @@ from PIL import Image
 from ..pictures import THUMBNAIL_SIDE, Picture, UnreadablePictureError, as_jpeg, subject, thumbnail
 from .cache import FeatureCache
 
-SHELF = "thumbnail-2"
+NAMESPACE = "thumbnail-2"
 
 
 def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.Image]:
@@ -17,7 +17,7 @@ def thumbnails(pictures: Sequence[Picture], cache: FeatureCache) -> list[Image.I
 
 def thumbnail_jpegs(pictures: Sequence[Picture], cache: FeatureCache) -> list[bytes]:
     """One per picture; plain grey for a file that has since become unreadable."""
-    found = cache.get(SHELF, (picture.digest for picture in pictures))
+    found = cache.get(NAMESPACE, (picture.digest for picture in pictures))
     made = {}
     for picture in pictures:
         if picture.digest not in found:
@@ -25,6 +25,6 @@ def thumbnail_jpegs(pictures: Sequence[Picture], cache: FeatureCache) -> list[by
                 made[picture.digest] = as_jpeg(thumbnail(subject(picture.load(2 * THUMBNAIL_SIDE))))
             except UnreadablePictureError:
                 found[picture.digest] = as_jpeg(Image.new("RGB", (THUMBNAIL_SIDE,) * 2, "grey"))
-    cache.put({SHELF: made})
+    cache.put({NAMESPACE: made})
     found |= made
     return [found[picture.digest] for picture in pictures]

@@ -37,7 +37,7 @@ def demonstration(snapshot: Snapshot, labels: pd.Series) -> Moves:
 
 def outcome(exploration: Exploration, labels: pd.Series, column: str) -> str:
     """What the last round did, measured against the true `labels`, whether or not it helped."""
-    moves, layouts = exploration.last_lesson.moves, (exploration.before.positions(), exploration.layout)
+    moves, layouts = exploration.last_round.moves, (exploration.before.positions(), exploration.layout)
     before, after = (f"{measured(each, labels, moves)['accuracy_unmoved']:.0%}" for each in layouts)
     change = "as before" if before == after else f"against {before} before"
     return (

@@ -11,9 +11,9 @@ import torch
 from torch import nn
 
 from ..arrays import Floats, Heatmap, Tensors
+from ..encoders.encoding import INPUT_SIDE
 from ..encoders.hardware import device_lock
 from ..encoders.images import ImageEncoder
-from ..encoders.looking import INPUT_SIDE
 from ..encoders.tokens import TokenTrunk
 from ..pictures import Picture, subject
 
@@ -72,8 +72,8 @@ def shallow_maps(encoder: ImageEncoder, picture: Picture) -> list[Heatmap]:
 
     For a transformer, its attention to each patch. No learner changes these.
     """
-    shelf = f"shallow-1/{encoder.backbone.key}"
-    if stored := encoder.cache.get(shelf, [picture.digest]):
+    namespace = f"shallow-1/{encoder.backbone.key}"
+    if stored := encoder.cache.get(namespace, [picture.digest]):
         with np.load(io.BytesIO(stored[picture.digest])) as arrays:
             return [array.astype(np.float32) for array in arrays.values()]
     network = encoder.network
@@ -89,7 +89,7 @@ def shallow_maps(encoder: ImageEncoder, picture: Picture) -> list[Heatmap]:
     maps = [by_side[side].astype(np.float16) for side in sorted(by_side)]
     buffer = io.BytesIO()
     np.savez(buffer, *maps)
-    encoder.cache.put({shelf: {picture.digest: buffer.getvalue()}})
+    encoder.cache.put({namespace: {picture.digest: buffer.getvalue()}})
     return [each.astype(np.float32) for each in maps]
 
 

@@ -7,9 +7,9 @@ import torch
 from PIL import Image
 
 from ..arrays import Floats, Heatmap
+from ..encoders.encoding import INPUT_SIDE, colour_bins
 from ..encoders.hardware import device_lock
 from ..encoders.images import ImageEncoder
-from ..encoders.looking import INPUT_SIDE, colour_bins
 from ..encoders.network import Network
 from ..encoders.stages import pooled
 from ..encoders.tokens import TokenTail

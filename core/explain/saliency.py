@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image
 
 from ..arrays import EPSILON, Floats, Heatmap
+from ..encoders.encoding import INPUT_SIDE
 from ..encoders.images import ImageEncoder
-from ..encoders.looking import INPUT_SIDE
 from ..errors import InputError
 from ..guessing.views import OWN
 from ..pictures import Picture, subject_box

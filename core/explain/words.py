@@ -16,7 +16,7 @@ MAX_PILES = 4
 NOTABLE = 0.4  # standard deviations from the average row
 
 
-def lesson_in_words(snapshot: Snapshot, lesson: Step, is_chance: bool = False) -> list[str]:
+def round_in_words(snapshot: Snapshot, last_round: Step, is_chance: bool = False) -> list[str]:
     """Which features now matter, and how the piles that the user made stand on them.
 
     `is_chance`: held-out examples show that the piles cannot be told apart.
@@ -34,7 +34,7 @@ def lesson_in_words(snapshot: Snapshot, lesson: Step, is_chance: bool = False) -
     sentences = [f"{opening}: {listed([f'{names[i]} ({weights[i]:.0%})' for i in leading])}."]
     if snapshot.placement:
         return sentences
-    made = _piles_made(snapshot, lesson)
+    made = _piles_made(snapshot, last_round)
     for label, items in list(made.items())[:MAX_PILES]:
         sentences.append(f"{label}: {_standing(snapshot, items, leading)}.")
     return sentences + ([] if snapshot.is_steered else _caveats(snapshot, list(made.values()), leading))
@@ -58,13 +58,13 @@ def shown_value(collection: Collection, feature: str, value: float) -> str:
     return next((word for word, number in codes.items() if number == value), None) or figure(value)
 
 
-def _piles_made(snapshot: Snapshot, lesson: Step) -> dict[str, list[str]]:
-    """The ids in each pile that `lesson` made, the largest first, under a label that names some of them."""
+def _piles_made(snapshot: Snapshot, last_round: Step) -> dict[str, list[str]]:
+    """The ids in each pile that `last_round` made, the largest first, under a label that names some."""
     collection, made = snapshot.collection, dict[str, list[str]]()
     if snapshot.model.head is not None or snapshot.state.drawn_by == "piles":
         return snapshot.members
-    moved = [item for item in lesson.moves if item in collection.row_of]
-    pile_of = piles(np.array([lesson.moves[item] for item in moved]))
+    moved = [item for item in last_round.moves if item in collection.row_of]
+    pile_of = piles(np.array([last_round.moves[item] for item in moved]))
     for pile in np.argsort(-np.bincount(pile_of), kind="stable"):
         items = [item for item, own in zip(moved, pile_of, strict=True) if own == pile]
         made[listed([collection.title(item) for item in items], 3)] = items

@@ -42,7 +42,9 @@ def verdict_on_groups(guesses: Guesses, names: Sequence[str], untaught: Rows) ->
     # Once the strangers are set aside, doubting that the others are familiar would count them twice.
     chances = belief.chances if has_new_kind else belief.chances * belief.familiarity[:, None]
     before = chances[np.arange(len(untaught)), untaught][judged].mean()
-    accuracy = f"{_tenths(chances[judged].max(axis=1).mean())} are right (untaught: {int(10 * before + 0.5)})"
+    accuracy = (
+        f"{_tenths(chances[judged].max(axis=1).mean())} are right (untaught: {int(10 * before + 0.5)} in 10)"
+    )
     if has_new_kind:
         rest = accuracy[0].lower() + accuracy[1:]
         return f"{_tenths(strangers)} are unlike any example, and may be a new kind. Of the others, {rest}."

@@ -1,4 +1,4 @@
-"""Feedback -> a new model. A learner is a module with `learn(lesson) -> Outcome` and a line in `LEARNERS`.
+"""Feedback -> a new model. A learner is a module with `learn(task) -> Outcome` and a line in `LEARNERS`.
 
 auto                                                the page's learner, on the model in `core/guessing`
 weights, finetune, triplet, combined, contrastive   the papers' learners; read `weights` first
@@ -19,16 +19,16 @@ from ..libraries import load_scipy
 from ..threads import one_blas_thread
 from ..wording import listed
 from .drags.merged import merged_piles
-from .protocol import Feedback, Lesson, Model, Onlooker, Outcome
+from .protocol import Feedback, Model, Outcome, PreviewCallback, Task
 
 __all__ = [
     "LEARNERS",
     "Feedback",
     "Learner",
-    "Lesson",
     "Model",
-    "Onlooker",
     "Outcome",
+    "PreviewCallback",
+    "Task",
     "learner_for",
     "learners_for",
 ]
@@ -51,19 +51,19 @@ class Learner:
         """Whether it trains the image network."""
         return self.kinds == ("images",)
 
-    def learn(self, lesson: Lesson) -> Outcome:
+    def learn(self, task: Task) -> Outcome:
         load_scipy()
         # Imported late, because most learners need torch and it takes seconds to load.
         module = import_module(f".{self.name}", __name__)
         with one_blas_thread():
-            outcome: Outcome = module.learn(lesson)
+            outcome: Outcome = module.learn(task)
         # Pinned items part whatever was learned, so for them only the verdict on the groups can tell.
-        shortfall = "" if len(outcome.placed) else self._shortfall(lesson, outcome)
+        shortfall = "" if len(outcome.placed) else self._shortfall(task, outcome)
         return replace(outcome, remark=f"{shortfall} {outcome.remark}".strip())
 
-    def _shortfall(self, lesson: Lesson, outcome: Outcome) -> str:
+    def _shortfall(self, task: Task, outcome: Outcome) -> str:
         """Says which piles the new map does not tell apart, if any, and what to try."""
-        merged, collection = merged_piles(lesson, outcome), lesson.collection
+        merged, collection = merged_piles(task, outcome), task.collection
         if not merged:
             return ""
         first, second = (collection.title(collection.ids[rows[0]]) for rows in merged[0])

@@ -46,7 +46,7 @@ class Feedback:
 
 
 @dataclass(frozen=True, eq=False)
-class Onlooker:
+class PreviewCallback:
     """Someone who is looking at some items, and would see those move before the rest are worked out."""
 
     ids: Sequence[str]  # those in view
@@ -54,7 +54,7 @@ class Onlooker:
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class Task:
     """All that a learner may use in one round. Items are named by their rows in `collection`."""
 
     collection: Collection
@@ -67,7 +67,7 @@ class Lesson:
     random: np.random.Generator
     progress: Progress
     named: frozenset[int] = frozenset()  # the rows whose group was given in this very round
-    onlooker: Onlooker | None = None
+    preview: PreviewCallback | None = None
     drawn_by: Drawing = "distances"
     placed: Rows = field(default_factory=_no_rows)  # the rows that still lie where the user dropped them
     as_published: bool = False  # whether to leave out all that Steermap adds to the papers' methods

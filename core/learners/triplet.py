@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ..errors import InputError
-from .protocol import Lesson, Outcome
+from .protocol import Outcome, Task
 from .tuning import tune
 from .tuning.goals import relations
 from .tuning.losses import triplet_margin
@@ -13,14 +13,14 @@ from .tuning.rounds import arrangements
 NEIGHBOURS = 0.6  # map units: items that were this close, on average, can be told "not together"
 
 
-def learn(lesson: Lesson) -> Outcome:
+def learn(task: Task) -> Outcome:
     """Raises `InputError` if the drags hold no triplet: two pictures together and a third apart."""
-    wanted, sampled = arrangements(lesson)
+    wanted, sampled = arrangements(task)
     latest = wanted[0]
     together, apart = relations(latest.positions, latest.pile)
-    moved, taught = np.isin(latest.rows, lesson.feedback.rows), ~np.isin(latest.rows, sampled)
+    moved, taught = np.isin(latest.rows, task.feedback.rows), ~np.isin(latest.rows, sampled)
     # Scattering neighbours puts each with the unmoved items by its drop. Scattering strangers says nothing.
-    were_neighbours = pdist(lesson.layout[lesson.feedback.rows]).mean() < NEIGHBOURS
+    were_neighbours = pdist(task.layout[task.feedback.rows]).mean() < NEIGHBOURS
     has_positive = (together if were_neighbours else together & taught).any(axis=1) & moved
     if not has_positive.any():
         raise InputError(
@@ -32,4 +32,4 @@ def learn(lesson: Lesson) -> Outcome:
             "The moved pictures all lie together, with nothing to tell them from. Drag a different picture "
             "well away from them."
         )
-    return tune(lesson, wanted, sampled, triplet_margin)
+    return tune(task, wanted, sampled, triplet_margin)

@@ -8,7 +8,7 @@ from ..arrays import Distances, Features, Weights
 def weighted(features: Features, weights: Weights) -> Features:
     """Features whose plain distances are the weighted distances of Wang et al. 2021, eq. 1b.
 
-    Those of weight 0 are left out, which after a lesson is often most of them.
+    Those of weight 0 are left out, which after teaching is often most of them.
     """
     used = np.flatnonzero(weights)
     kept = features if len(used) == len(weights) else features.take(used, axis=1)

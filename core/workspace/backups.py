@@ -17,7 +17,7 @@ from filelock import FileLock
 from ..errors import InputError
 from ..home import drafted, naming_a_full_disk
 from ..progress import Progress, silent
-from . import sweeping
+from . import garbage_collection
 from .catalogue import Workspace
 from .database import SCHEMA_VERSION
 from .entries import entry_from
@@ -42,7 +42,7 @@ def back_up(workspace: Workspace, target: Path, progress: Progress = silent) -> 
     with (
         _naming_faults(target),
         drafted(target) as draft,
-        sweeping.files_held(workspace.database),
+        garbage_collection.files_held(workspace.database),
         ExitStack() as locks,
     ):
         copy = draft.with_name(f"{draft.name}.sqlite")
@@ -52,7 +52,7 @@ def back_up(workspace: Workspace, target: Path, progress: Progress = silent) -> 
         ):
             live.backup(frozen)
             frozen.row_factory = sqlite3.Row
-            needed = sweeping.needs(frozen, workspace.blobs)
+            needed = garbage_collection.needs(frozen, workspace.blobs)
             maps = [entry_from(row) for row in frozen.execute("SELECT * FROM explorations")]
             with frozen:
                 frozen.execute("DELETE FROM jobs")

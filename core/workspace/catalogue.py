@@ -27,7 +27,7 @@ from ..sources import Options, Source, absolute_path, enough_to_map, read_source
 from ..sources.changes import changes_in, is_read_alike
 from ..sources.samples import sample_named, sample_source
 from ..wording import listed
-from . import entries, moving, sweeping
+from . import entries, garbage_collection, moving
 from .blobs import Blobs
 from .covers import cover_text
 from .database import Database
@@ -161,7 +161,7 @@ class Workspace:
 
     def drop_unused_uploads(self, also: str | None = None) -> None:
         team_only()
-        sweeping.drop_unused_uploads(self.database, self.blobs, self.uploads, also)
+        garbage_collection.drop_unused_uploads(self.database, self.blobs, self.uploads, also)
 
     def discard_if_empty(self, entry: Entry) -> None:
         """Forget an exploration whose source never opened."""

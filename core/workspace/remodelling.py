@@ -18,7 +18,7 @@ from .stored_history import StoredHistory
 
 
 def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progress = silent) -> Exploration:
-    """The map `key`, with its pictures embedded by `backbone` and its last lesson learned again.
+    """The map `key`, with its pictures embedded by `backbone` and its last round learned again.
 
     Every step keeps its layout, drags and groups. The weights and tuned layers of those steps mean nothing to
     another network, so they are kept in a copy of the map as it was.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from ..errors import InputError
 from . import entries
 from .catalogue import Workspace
+from .garbage_collection import DROP_IDLE_COPIES
 from .guests import Guest, NotFoundError, team_only
-from .sweeping import DROP_IDLE_COPIES
 
 MAX_GUESTS = 500  # for one link
 

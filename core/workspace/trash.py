@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from . import sweeping
+from . import garbage_collection
 from .blobs import Blobs
 from .database import Database
 from .entries import Entry, entry_from
@@ -51,13 +51,13 @@ class Trash:
 
     def remove(self, key: str) -> None:
         """For good, with the uploaded files that no other map needs."""
-        sweeping.delete(self._held(key), self._database, self._blobs, self._uploads)
+        garbage_collection.delete(self._held(key), self._database, self._blobs, self._uploads)
 
     def expire(self) -> None:
         for (key,) in self._database.read(
             "SELECT key FROM explorations WHERE deleted < ?", time.time() - DAYS_KEPT * DAY
         ):
-            sweeping.delete(key, self._database, self._blobs, self._uploads)
+            garbage_collection.delete(key, self._database, self._blobs, self._uploads)
 
     def _held(self, key: str) -> str:
         team_only()

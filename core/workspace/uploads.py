@@ -128,7 +128,7 @@ class Uploads:
         return paths[0] if len(paths) == 1 else content
 
     def remove(self, key: str) -> None:
-        """Whether or not a map needs it. `sweeping` decides that."""
+        """Whether or not a map needs it. `garbage_collection` decides that."""
         folder = self._folder_of(key)
         shutil.rmtree(folder, ignore_errors=True)  # first, since that makes room on a full disk
         self._database.write("DELETE FROM uploads WHERE key = ?", key)

@@ -99,7 +99,7 @@ def test_by_default_piles_stay_and_the_page_says_how_good_it_is_and_why(open_map
     driver.pile(clean, 0.15, 0.5)
     driver.pile(spotted, 0.8, 0.5)
     driver.update()
-    expect(driver.hint).to_contain_text(re.compile(r"9 in 10 are right \(untaught: \d+\)"))
+    expect(driver.hint).to_contain_text(re.compile(r"9 in 10 are right \(untaught: \d+ in 10\)"))
     expect(page.locator("#measures")).not_to_contain_text("Stress")
     taught = driver.exploration()
     assert (taught.collection.model, taught.step.learner) == ("dinov2", "auto")

@@ -14,7 +14,7 @@ from . import dispatch, panel, views
 def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
     credit = SAMPLES[entry.source].credit if entry.is_sample else None
     is_partial = services.workspace.is_partial(entry)
-    step, learner = exploration.step.number, exploration.last_lesson.learner
+    step, learner = exploration.step.number, exploration.last_round.learner
     return map_page(exploration.snapshot(), entry.key, step, learner, credit, is_partial)
 
 

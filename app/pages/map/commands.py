@@ -14,7 +14,7 @@ from ....core.errors import CancelledError
 from ....core.evaluation.demonstration import checked_by_known, demonstration, outcome
 from ....core.explain.texts import search_by_meaning
 from ....core.history import Moves
-from ....core.learners import Onlooker
+from ....core.learners import PreviewCallback
 from ....core.learners.protocol import FirstMap
 from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
@@ -38,8 +38,8 @@ class Asked:
 def teach(
     asked: Asked, moves: Moves, groups: dict[str, str], learner: str, in_view: Sequence[str] = ()
 ) -> None:
-    onlooker = Onlooker(in_view, lambda places: asked.services.jobs.publish({"answer": places}))
-    asked.exploration.teach(moves, learner, groups=groups, progress=asked.progress, onlooker=onlooker)
+    preview = PreviewCallback(in_view, lambda places: asked.services.jobs.publish({"answer": places}))
+    asked.exploration.teach(moves, learner, groups=groups, progress=asked.progress, preview=preview)
 
 
 def add(asked: Asked, upload: str) -> None:
@@ -56,7 +56,7 @@ def show_me(asked: Asked, colour: str) -> dict[str, Any]:
     """Plans the drags only. The browser performs them and then asks to `teach`, as a user would."""
     metadata, column = asked.exploration.collection.metadata, colour.removeprefix(BY_COLUMN)
     if column not in metadata or not 1 < metadata[column].nunique() <= 6:
-        column = SAMPLES[asked.entry.source].lesson
+        column = SAMPLES[asked.entry.source].demo_column
     moves = demonstration(asked.exploration.snapshot(), as_text(metadata[column]))
     return {"column": column, "colour": BY_COLUMN + column, "moves": list(moves.items())}
 

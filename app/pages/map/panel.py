@@ -38,8 +38,8 @@ class View:
     @property
     def before_step(self) -> int | None:
         """None while nothing is taught."""
-        lesson = self.exploration.last_lesson
-        return None if lesson.action == "reset" else lesson.parent
+        step = self.exploration.last_round
+        return None if step.action == "reset" else step.parent
 
 
 def register(app: Dash, services: Services) -> None:
@@ -88,7 +88,7 @@ def _item(view: View) -> Parts:
     claim = item_panel.claim(now, item) if has_reasons else None
     parts: Parts = [item_panel.heading(now, item)]
     if collection.has_layers:
-        steps = view.exploration.last_lesson.number, view.before_step
+        steps = view.exploration.last_round.number, view.before_step
         parts.append(item_panel.attention(view.links, item, view.request["method"], *steps, claim))
     else:
         parts.append(item_panel.picture(view.links, item))
@@ -108,7 +108,7 @@ def _item(view: View) -> Parts:
 def _features(view: View) -> Parts:
     now, taught, model = view.now, view.before_step is not None, reasons.model_of(view.now)
     if has_sliders(now.collection):
-        sentences = words.lesson_in_words(now, view.exploration.last_lesson, _is_chance(view))
+        sentences = words.round_in_words(now, view.exploration.last_round, _is_chance(view))
         return [features_panel.in_words(sentences, taught)]
     if model and (shares := reasons.view_shares(model)):
         return [
@@ -121,7 +121,7 @@ def _features(view: View) -> Parts:
 def _is_chance(view: View) -> bool:
     if placement := view.now.placement:
         return not placement.is_learned
-    return view.exploration.last_lesson.action == "teach" and is_chance(view.exploration.guesses)
+    return view.exploration.last_round.action == "teach" and is_chance(view.exploration.guesses)
 
 
 def _groups(view: View) -> Parts:

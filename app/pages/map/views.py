@@ -37,7 +37,7 @@ def register(app: Dash, services: Services) -> None:
         now, links = exploration.snapshot(), services.links(place["key"], exploration)
         colours, score = colouring(now, colour), math.nan
         if colours and colours.labels is not None:
-            taught = [*now.state.groups, *now.state.placed, *exploration.last_lesson.moves]
+            taught = [*now.state.groups, *now.state.placed, *exploration.last_round.moves]
             known = colours.labels.notna().to_numpy() & ~colours.labels.index.isin(taught)
             score = separation(now.layout[known], colours.labels[known])
         return (

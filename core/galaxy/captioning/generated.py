@@ -119,16 +119,16 @@ def _by_own_model(
     collection: Collection, weights: Path, cache: FeatureCache, progress: Progress
 ) -> list[Description]:
     """Through the cache, so that a galaxy opens again without torch."""
-    shelf = f"description-1/{sha256_of(weights)}"
+    namespace = f"description-1/{sha256_of(weights)}"
     digests = [collection.pictures[item].digest for item in collection.ids]
     distinct = dict(zip(digests, collection.ids, strict=True))
-    stored = cache.get(shelf, distinct)
+    stored = cache.get(namespace, distinct)
     if missing := {digest: item for digest, item in distinct.items() if digest not in stored}:
         made = _described(collection.subset(missing.values()), weights, cache, progress)
         fresh = {
             digest: json.dumps(asdict(each)).encode() for digest, each in zip(missing, made, strict=True)
         }
-        cache.put({shelf: fresh})
+        cache.put({namespace: fresh})
         stored |= fresh
     entries = (json.loads(stored[digest]) for digest in digests)
     return [Description(**entry | {"tags": (), "labels": tuple(entry["labels"])}) for entry in entries]

@@ -19,9 +19,9 @@ def hub_captions(
     model: str, pictures: Sequence[Picture], cache: FeatureCache, progress: Progress
 ) -> list[str]:
     """A caption for each picture. The `model` is loaded only if one is not in the cache."""
-    shelf = f"hub-caption-1/{_version(model)}"
+    namespace = f"hub-caption-1/{_version(model)}"
     distinct = {picture.digest: picture for picture in pictures}
-    stored = cache.get(shelf, distinct)
+    stored = cache.get(namespace, distinct)
     if missing := [picture for digest, picture in distinct.items() if digest not in stored]:
         progress("Getting ready to describe the pictures", 0, 0)
         captioner = _HubCaptioner(model, progress)
@@ -29,7 +29,7 @@ def hub_captions(
             progress("Describing the pictures", start, len(missing))
             batch = missing[start : start + BATCH]
             made = {p.digest: text.encode() for p, text in zip(batch, captioner(batch), strict=True)}
-            cache.put({shelf: made})
+            cache.put({namespace: made})
             stored |= made
     return [stored[picture.digest].decode() for picture in pictures]
 

@@ -99,7 +99,7 @@ def reconstruct(
 ) -> Points:
     """Eq. 11: each element keeps the offset from its constructor that it has in the pictures' t-SNE.
 
-    An offset beyond its `reach`, which only an outlier or a refinement can have, is drawn in.
+    An offset beyond its `reach`, which only an outlier or a refinement can have, is clipped.
     """
     offsets = places - word_places[constructors]
     share = np.minimum(reach / np.maximum(np.hypot(*offsets.T), EPSILON), 1)

@@ -10,7 +10,7 @@ from ...encoders.cache import FeatureCache
 from ...progress import Progress
 from ...projection import neighbours
 
-SHELF = "tsne-2"
+NAMESPACE = "tsne-2"
 DIMENSIONS = 64  # principal components, among which neighbours are sought
 FEWEST = 8  # with fewer, there are no neighbourhoods to keep, and the principal plane serves
 
@@ -23,14 +23,14 @@ def tsne(
     Distances are Euclidean; for vectors of length 1 that ranks neighbours as the cosine does.
     """
     key = hashlib.sha256(repr((vectors.shape, perplexity, seed)).encode() + vectors.tobytes()).hexdigest()
-    if stored := cache.get(SHELF, [key]):
+    if stored := cache.get(NAMESPACE, [key]):
         return np.frombuffer(stored[key]).reshape(-1, 2)
     progress(stage, 0, sum(neighbours.QUICK))
     points: Points = np.zeros((len(vectors), 2))
     if len(vectors) > 1 and np.ptp(vectors, axis=0).any():
         points = _embedded(vectors, perplexity, seed, stage, progress)
         points = (points - points.min(axis=0)) / max(np.ptp(points, axis=0).max(), EPSILON)
-    cache.put({SHELF: {key: points.tobytes()}})
+    cache.put({NAMESPACE: {key: points.tobytes()}})
     return points
 
 

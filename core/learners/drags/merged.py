@@ -4,19 +4,19 @@ import numpy as np
 
 from ...arrays import Floats, Points, Rows
 from ...projection.distances import distances_within
-from ..protocol import Lesson, Outcome
+from ..protocol import Outcome, Task
 from .piles import centres_of, piles
 
 MIN_SEPARATION = 0.4  # map units: piles whose centres are nearer than this look like one,
 SHRUNK = 1 / 3  # unless that is still this share of the gap that the user left
 
 
-def merged_piles(lesson: Lesson, outcome: Outcome) -> list[tuple[Rows, Rows]]:
+def merged_piles(task: Task, outcome: Outcome) -> list[tuple[Rows, Rows]]:
     """The rows of each two piles that fell on one spot or are mixed, the worst first.
 
     Two piles are mixed when their centres are nearer than two items of one pile typically are.
     """
-    rows, dropped = lesson.feedback.rows, lesson.feedback.positions
+    rows, dropped = task.feedback.rows, task.feedback.positions
     if not len(rows):
         return []
     pile_of, landed = piles(dropped), outcome.layout[rows]

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import EPSILON, Floats, Points, Rows
 from ...guessing.groups import Belief
 from ...projection.distances import distances_between
-from ..protocol import Lesson
+from ..protocol import Task
 from .discs import disc
 from .places import Places, open_space
 
@@ -19,9 +19,9 @@ SMALLEST = 0.45  # of its room, which the smallest group still fills
 STRIDE, STRIDES = 0.1, 8  # by which an item that would seem to be another pile's steps towards its own
 
 
-def gathered(lesson: Lesson, belief: Belief, members: Rows, group_of: Rows, places: Places) -> Points:
+def gathered(task: Task, belief: Belief, members: Rows, group_of: Rows, places: Places) -> Points:
     """A position for every row. `members` have the given groups `group_of`."""
-    features, now, centres = lesson.collection.features, lesson.layout, places.centres
+    features, now, centres = task.collection.features, task.layout, places.centres
     best, doubt = belief.best.copy(), 1 - belief.lead
     arrived = np.interp(belief.familiarity if len(centres) > 1 else belief.confidence, STRANGER, (0, 1))
     best[members], doubt[members], arrived[members] = group_of, 0, 1

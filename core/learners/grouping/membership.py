@@ -10,47 +10,47 @@ from scipy.spatial.distance import cdist
 from ...arrays import Points
 from ...wording import listed
 from ..drags.piles import clusters_of
-from ..protocol import Lesson
+from ..protocol import Task
 from .places import MAX_RADIUS
 
 REACH = MAX_RADIUS  # from a member, within which a drop is on its group
 VOTERS = 3  # the nearest members vote, so that one stray member cannot claim a drop
 
 
-def memberships(lesson: Lesson) -> dict[int, str]:
+def memberships(task: Task) -> dict[int, str]:
     """Every row's group, once each moved item has one.
 
     A drop joins the group that it landed on. A cluster in the open is a group that was carried there, if it
     is mostly that group and most of that group; otherwise it is a new one.
     """
-    rows, arranged = lesson.feedback.rows, lesson.arranged
-    unnamed = set(rows.tolist()) - lesson.named
-    groups = {row: name for row, name in lesson.groups.items() if row not in unnamed}
+    rows, arranged = task.feedback.rows, task.arranged
+    unnamed = set(rows.tolist()) - task.named
+    groups = {row: name for row, name in task.groups.items() if row not in unnamed}
     members, names = arranged[list(groups)], list(groups.values())
-    cluster_of = clusters_of(lesson.feedback.positions)
+    cluster_of = clusters_of(task.feedback.positions)
     claimed: set[str] = set()
     for cluster in dict.fromkeys(cluster_of.tolist()):
         dropped = rows[cluster_of == cluster].tolist()
         found = {row: groups.get(row) or _landed_on(arranged[row], members, names) for row in dropped}
-        name = _commonest(found.values()) or _carried(dropped, lesson)
+        name = _commonest(found.values()) or _carried(dropped, task)
         if not name or (name in claimed and not any(found.values())):
-            name = _unused_name({*lesson.groups.values(), *groups.values()})
+            name = _unused_name({*task.groups.values(), *groups.values()})
         claimed.add(name)
         groups |= {row: own or name for row, own in found.items()}
     return groups
 
 
-def lands_on_groups(lesson: Lesson) -> bool:
+def lands_on_groups(task: Task) -> bool:
     """Whether most drops were named, or joined a group that lies in a pile of its own."""
-    rows, arranged = lesson.feedback.rows, lesson.arranged
-    stayed = list(lesson.groups.keys() - set(rows.tolist()))
-    is_sorted = lesson.drawn_by in ("piles", "placement") or lesson.model.head is not None
+    rows, arranged = task.feedback.rows, task.arranged
+    stayed = list(task.groups.keys() - set(rows.tolist()))
+    is_sorted = task.drawn_by in ("piles", "placement") or task.model.head is not None
     gaps = cdist(arranged[rows], arranged[stayed if is_sorted else []]).min(axis=1, initial=np.inf)
-    return bool(np.mean((gaps < REACH) | np.isin(rows, list(lesson.named))) > 2 / 3)
+    return bool(np.mean((gaps < REACH) | np.isin(rows, list(task.named))) > 2 / 3)
 
 
-def new_groups_remark(lesson: Lesson, groups: dict[int, str]) -> str:
-    known = set(lesson.groups.values())
+def new_groups_remark(task: Task, groups: dict[int, str]) -> str:
+    known = set(task.groups.values())
     new = [name for name in dict.fromkeys(groups.values()) if name not in known]
     return f"Your drops made {listed(new)}." if new else ""
 
@@ -65,12 +65,12 @@ def _landed_on(drop: Points, members: Points, names: list[str]) -> str | None:
     return max(votes, key=votes.__getitem__, default=None)
 
 
-def _carried(dropped: list[int], lesson: Lesson) -> str | None:
+def _carried(dropped: list[int], task: Task) -> str | None:
     """The group that the `dropped` rows were in, if they were only nudged or are most of it."""
-    before = [lesson.groups.get(row) for row in dropped]
+    before = [task.groups.get(row) for row in dropped]
     name = _commonest(before)
-    size = list(lesson.groups.values()).count(name or "")
-    travelled = np.linalg.norm(lesson.arranged[dropped] - lesson.layout[dropped], axis=1)
+    size = list(task.groups.values()).count(name or "")
+    travelled = np.linalg.norm(task.arranged[dropped] - task.layout[dropped], axis=1)
     nudged = travelled.max() < REACH
     return name if nudged or 2 * before.count(name) > max(size, len(dropped) - 1) else None
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...arrays import EPSILON, Floats, Mask, Points, Rows
-from ..protocol import Lesson
+from ..protocol import Task
 from .discs import sunflower
 
 MIN_RADIUS, MAX_RADIUS = 0.08, 0.4  # map units, as are all lengths here
@@ -24,26 +24,26 @@ class Places:
     centres: Points  # (groups, 2)
     radii: Floats  # (groups,)
 
-    def drawn_in(self, points: Points, group_of: Rows) -> Points:
+    def clipped(self, points: Points, group_of: Rows) -> Points:
         """Points that lie outside their group's place, brought to its edge."""
         offsets = points - self.centres[group_of]
         excess = np.linalg.norm(offsets, axis=1) / self.radii[group_of]
         return self.centres[group_of] + offsets / np.maximum(excess, 1)[:, None]
 
 
-def places_of(lesson: Lesson, members: Rows, group_of: Rows) -> Places:
+def places_of(task: Task, members: Rows, group_of: Rows) -> Places:
     """A disc for each group. `members` are rows, and `group_of` numbers the group of each from 0."""
-    just_moved = np.isin(members, lesson.feedback.rows)
-    moved_before = np.isin(members, [row for feedback in lesson.earlier for row in feedback.rows])
+    just_moved = np.isin(members, task.feedback.rows)
+    moved_before = np.isin(members, [row for feedback in task.earlier for row in feedback.rows])
     drops = np.bincount(group_of, just_moved)  # for each group
 
     weights = np.ones(len(members))  # each rule overrides those above it
     weights[moved_before] = PLACED_WEIGHT
-    weights[np.isin(members, list(lesson.named))] = NAMED_WEIGHT
+    weights[np.isin(members, list(task.named))] = NAMED_WEIGHT
     weights[just_moved] = PLACED_WEIGHT
     weights[just_moved & (drops[group_of] > 1)] = CARRYING_WEIGHT  # a lone drop is about that item only
 
-    positions, groups = lesson.arranged[members], [group_of == group for group in range(len(drops))]
+    positions, groups = task.arranged[members], [group_of == group for group in range(len(drops))]
     centres = np.stack([_mode(positions[group], weights[group]) for group in groups])
 
     is_covered = (cdist(centres, centres[drops > 0]) < COVERED).any(axis=1)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...arrays import Floats, Points, Rows
-from ..protocol import Lesson
+from ..protocol import Task
 from .discs import disc, sunflower
 from .places import MAX_RADIUS, Places, open_space
 
@@ -12,9 +12,9 @@ SURE = (0.05, 0.45)  # the sureness at which an item leaves the open space, and 
 ELBOW_ROOM = 0.04  # map units: a member dropped closer than this to another could not be picked up again
 
 
-def target_positions(lesson: Lesson, pool: Rows, group_of: Rows, sureness: Floats, places: Places) -> Points:
+def target_positions(task: Task, pool: Rows, group_of: Rows, sureness: Floats, places: Places) -> Points:
     """(pool, 2): a sure item in its group's disc, an unsure one in the open space, and the rest between."""
-    features, now = lesson.features, lesson.layout
+    features, now = task.features, task.layout
     in_group, in_open = np.zeros((2, len(pool), 2))
     for group, (centre, radius) in enumerate(zip(places.centres, places.radii, strict=True)):
         in_group[group_of == group] = centre + radius * disc(features, pool[group_of == group], now)
@@ -24,9 +24,9 @@ def target_positions(lesson: Lesson, pool: Rows, group_of: Rows, sureness: Float
     return in_open + arrived[:, None] * (in_group - in_open)
 
 
-def pinned_positions(lesson: Lesson, members: Rows, group_of: Rows, places: Places) -> tuple[Rows, Points]:
+def pinned_positions(task: Task, members: Rows, group_of: Rows, places: Places) -> tuple[Rows, Points]:
     """The members that stay as the user left them: those just moved, and those already in their place."""
-    positions, moved = lesson.arranged[members], np.isin(members, lesson.feedback.rows)
+    positions, moved = task.arranged[members], np.isin(members, task.feedback.rows)
     at_home = np.linalg.norm(positions - places.centres[group_of], axis=1) <= places.radii[group_of]
     positions[moved] = _unstacked(positions[moved], positions[at_home & ~moved])
     return members[moved | at_home], positions[moved | at_home]

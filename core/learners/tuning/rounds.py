@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from ...arrays import Rows
 from ..drags.intent import FEW, needs_background
 from ..drags.piles import centres_of, piles
-from ..protocol import Feedback, Lesson
+from ..protocol import Feedback, Task
 from .arrangement import Arrangement
 
 SIZEABLE = 0.6  # a round with fewer items than this share of the round it follows is a correction
@@ -20,21 +20,21 @@ BACKGROUND = 3  # unmoved items that are sampled, and one more for each pile of 
 MAX_GOALS = 5
 
 
-def arrangements(lesson: Lesson) -> tuple[list[Arrangement], Rows]:
+def arrangements(task: Task) -> tuple[list[Arrangement], Rows]:
     """The recent merged rounds, the latest first; and the unmoved rows that were sampled, if any.
 
     Rows are sampled where the drags mean nothing by themselves. A row that was placed more than once is only
     in its latest arrangement.
     """
-    rows = lesson.feedback.rows
-    if lesson.as_published:  # this round alone, and only the distances say who is with whom
-        return [Arrangement(rows, lesson.feedback.positions, np.arange(len(rows)))], rows[:0]
-    recent = _with_corrections([*lesson.earlier, lesson.feedback])[-MAX_GOALS:]
-    latest, *earlier = (_merged(first, corrections, lesson) for first, *corrections in reversed(recent))
+    rows = task.feedback.rows
+    if task.as_published:  # this round alone, and only the distances say who is with whom
+        return [Arrangement(rows, task.feedback.positions, np.arange(len(rows)))], rows[:0]
+    recent = _with_corrections([*task.earlier, task.feedback])[-MAX_GOALS:]
+    latest, *earlier = (_merged(first, corrections, task) for first, *corrections in reversed(recent))
     sampled = rows[:0]
-    if not latest.has_piles and needs_background(lesson):
-        sampled = _background(lesson, latest.rows)
-        latest = latest.joined(sampled, lesson.layout[sampled])
+    if not latest.has_piles and needs_background(task):
+        sampled = _background(task, latest.rows)
+        latest = latest.joined(sampled, task.layout[sampled])
 
     found, placed_later = [latest], latest.rows
     for arrangement in earlier:
@@ -62,7 +62,7 @@ def _stands_alone(new: Arrangement, previous: Arrangement) -> bool:
     return (new.has_piles or is_pattern) and len(new.rows) >= SIZEABLE * len(previous.rows)
 
 
-def _merged(first: Feedback, corrections: list[Feedback], lesson: Lesson) -> Arrangement:
+def _merged(first: Feedback, corrections: list[Feedback], task: Task) -> Arrangement:
     """Each round was dropped on another map, so a corrected one is read from the present map."""
     merged = Arrangement.of(first)
     if not corrections:
@@ -70,18 +70,18 @@ def _merged(first: Feedback, corrections: list[Feedback], lesson: Lesson) -> Arr
     reach = REACH if merged.has_piles else 0
     merged = merged.without(np.concatenate([each.rows for each in corrections]))
     if len(merged.rows):
-        merged = replace(merged, positions=centres_of(lesson.layout[merged.rows], merged.pile)[merged.pile])
+        merged = replace(merged, positions=centres_of(task.layout[merged.rows], merged.pile)[merged.pile])
     for each in corrections:
-        positions = each.positions if each is lesson.feedback else lesson.layout[each.rows]
+        positions = each.positions if each is task.feedback else task.layout[each.rows]
         merged = merged.without(each.rows).joined(each.rows, positions, reach)
     return merged
 
 
-def _background(lesson: Lesson, taught: Rows) -> Rows:
+def _background(task: Task, taught: Rows) -> Rows:
     """Unmoved items that hold their places: those next to a drop, then some at random."""
-    unmoved = lesson.random.permutation(np.delete(np.arange(len(lesson.layout)), taught))
-    drops = centres_of(lesson.feedback.positions, piles(lesson.feedback.positions))
+    unmoved = task.random.permutation(np.delete(np.arange(len(task.layout)), taught))
+    drops = centres_of(task.feedback.positions, piles(task.feedback.positions))
     if len(drops) > 1 and len(unmoved):
-        nearest = np.unique(unmoved[cdist(drops, lesson.layout[unmoved]).argmin(axis=1)])
+        nearest = np.unique(unmoved[cdist(drops, task.layout[unmoved]).argmin(axis=1)])
         unmoved = np.concatenate([nearest, unmoved[~np.isin(unmoved, nearest)]])
     return unmoved[: BACKGROUND + len(drops)]

@@ -16,7 +16,7 @@ from ..columns.features import MOST_NAMED, FeatureColumns, feature_columns
 from ..columns.illustrations import illustrations
 from ..columns.items import chosen_name, ids_from, metadata_from
 from ..columns.missing_codes import coded_cells
-from ..columns.wild_values import drawn_in, drawn_in_beside, wild_notes
+from ..columns.wild_values import clipped, clipped_beside, wild_notes
 from ..reading import Reading
 from ..tabular.grid import Grid
 
@@ -69,7 +69,7 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
         )
     beside = like.values if like and like.feature_names == names else None
     values, gap_notes = _filled(values, names, beside)
-    tame, is_wild = drawn_in(values) if beside is None else drawn_in_beside(values, beside)
+    tame, is_wild = clipped(values) if beside is None else clipped_beside(values, beside)
     if is_wild.any():
         settings.append(
             switch("keep_outliers", "Keep values that lie far beyond the others", options.keep_outliers)

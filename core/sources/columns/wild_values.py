@@ -1,7 +1,7 @@
 """A slip such as 17500 for 175 would take up its column's whole variance.
 
 No other difference in that column would then count, and the map would be one item and a dot. So such values
-are drawn in: they remain the most extreme, and the rest keep their spread. It takes a gap to make a value
+are clipped: they remain the most extreme, and the rest keep their spread. It takes a gap to make a value
 wild, so that a long but unbroken tail is left as it is.
 """
 
@@ -13,13 +13,13 @@ from ...arrays import Features, Floats, Mask
 from ...wording import listed
 
 WILD = 5.0  # times as far from the median as every value that is nearer
-DRAWN_TO = 2.0  # in the same measure
+CLIPPED_TO = 2.0  # in the same measure
 MOST_WILD = 0.05  # the share of a column; more are a group of their own
 FEW_ROWS = 30  # below which wide gaps come by chance, so the gap must be wider in proportion
 
 
-def drawn_in(values: Features) -> tuple[Features, Mask]:
-    """The values with the wild ones drawn in, and which those were."""
+def clipped(values: Features) -> tuple[Features, Mask]:
+    """The values with the wild ones clipped, and which those were."""
     columns = np.flatnonzero(_may_be_wild(values))
     if not len(columns):
         return values, np.zeros(values.shape, bool)
@@ -27,18 +27,18 @@ def drawn_in(values: Features) -> tuple[Features, Mask]:
     middle, reach = np.zeros(values.shape[1]), np.full(values.shape[1], np.inf)
     middle[columns] = ordered[:, (len(values) - 1) // 2 : len(values) // 2 + 1].mean(axis=1)
     reach[columns] = _tame_reach(ordered, middle[columns])
-    return _within(values, middle, DRAWN_TO * reach)
+    return _within(values, middle, CLIPPED_TO * reach)
 
 
-def drawn_in_beside(values: Features, known: Features) -> tuple[Features, Mask]:
-    """Like `drawn_in`, for new rows beside the `known`. A stranger still lands well clear of those."""
+def clipped_beside(values: Features, known: Features) -> tuple[Features, Mask]:
+    """Like `clipped`, for new rows beside the `known`. A stranger still lands well clear of those."""
     middle = np.median(known, axis=0).astype(np.float64)
     reach = np.maximum(known.max(axis=0) - middle, middle - known.min(axis=0))
     return _within(values, middle, np.where(reach > 0, _wild_ratio(len(known)) * reach, np.inf))
 
 
 def wild_notes(values: Features, is_wild: Mask, ids: Sequence[str], features: Sequence[str]) -> list[str]:
-    """Names the cells that were drawn in, with the `values` that they now have."""
+    """Names the cells that were clipped, with the `values` that they now have."""
     found = [
         f"{ids[row]} in {features[column]} (as {values[row, column]:.6g})"
         for row, column in (np.argwhere(is_wild) if is_wild.any() else ())

@@ -85,10 +85,10 @@ def on_one_scale(pictures: Mapping[str, Picture], reading: Reading) -> Scaled:
 
 def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Profile]:
     """By id, of those that are not ordinary. Each file is measured once."""
-    frame, shelf = reading.options.frame, f"profile-2/{reading.options.frame}"
+    frame, namespace = reading.options.frame, f"profile-2/{reading.options.frame}"
     maybe = {item: p for item, p in pictures.items() if p.sources or p.path.suffix.lower() not in NEVER_DEEP}
     distinct = {picture.content: picture for picture in maybe.values()}
-    known = reading.cache.get(shelf, distinct)
+    known = reading.cache.get(namespace, distinct)
 
     def measured(content: str) -> bytes:
         try:
@@ -121,7 +121,7 @@ def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Pr
             block = waiting[start : start + BLOCK]
             made |= dict(zip(block, pool.map(measured, block), strict=True))
             if len(made) >= 30 * BLOCK or start + BLOCK >= len(waiting):
-                reading.cache.put({shelf: made})
+                reading.cache.put({namespace: made})
                 known, made = known | made, {}
     return {item: Profile(*json.loads(known[p.content])) for item, p in maybe.items() if known[p.content]}
 

@@ -17,7 +17,7 @@ class Sample:
     name: str
     title: str
     credit: str  # one sentence for the page: where it comes from
-    lesson: str  # the metadata column that "Show me" teaches
+    demo_column: str  # the metadata column that "Show me" teaches
     write: Callable[[Path], None]  # creates the file or folder at the path it is given
     suffix: str = ""  # of the file; a folder has none
 
@@ -29,14 +29,14 @@ SAMPLES: dict[str, Sample] = {
             name="pods",
             title="Seed pods",
             credit="These pods are drawn by Steermap's own code, not photographed.",
-            lesson="seeds",
+            demo_column="seeds",
             write=write_pods,
         ),
         Sample(
             name="wine",
             title="Italian wines",
             credit="Wines analysed by Forina et al. in Genoa, from the UCI repository through scikit-learn.",
-            lesson="cultivar",
+            demo_column="cultivar",
             write=write_wine,
             suffix=".csv",
         ),
@@ -44,7 +44,7 @@ SAMPLES: dict[str, Sample] = {
             name="manuals",
             title="Pages of a science manual",
             credit="Excerpts from the reference manual of SciPy, written by its developers.",
-            lesson="subject",
+            demo_column="subject",
             write=write_manuals,
             suffix=".csv",
         ),

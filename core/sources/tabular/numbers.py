@@ -62,7 +62,7 @@ class Numbers:
 
 def spans_of(columns: Floats) -> list[tuple[float, float, bool]]:
     """`Numbers.span` for each row of `columns` at once."""
-    is_whole = ~(columns > np.floor(columns)).any(axis=1)
+    is_whole = ~np.asarray((columns > np.floor(columns)).any(axis=1))
     return list(
         zip(
             np.fmin.reduce(columns, 1).tolist(),

@@ -13,7 +13,7 @@ from PIL import Image
 
 from steermap.core import InputError, Workspace, limits
 from steermap.core.sources.storage import zips
-from steermap.core.workspace import JobBoard, sweeping
+from steermap.core.workspace import JobBoard
 
 from .visitor import PASSWORD, PILES, Visitor, until
 
@@ -97,7 +97,7 @@ def test_uploads_that_are_given_up_are_removed_and_no_others(member, workspace, 
     member.delete(f"uploads/{workspace.entry(key).upload}")
     member.send_files({"forgotten.csv": b"x"})
     assert {path.name for path in workspace.uploads.folder.rglob("*.csv")} == {"beasts.csv", "forgotten.csv"}
-    monkeypatch.setattr(sweeping, "ABANDONED", 0)
+    monkeypatch.setattr(garbage_collection, "ABANDONED", 0)
     workspace.drop_unused_uploads()
     assert {path.name for path in workspace.uploads.folder.rglob("*.csv")} == {"beasts.csv"}
 

@@ -52,7 +52,7 @@ def kill_after(owner, name, workspace, key):
 @pytest.mark.parametrize(
     ("owner", "name"),
     [
-        pytest.param("steermap.core.learners.protocol:Lesson", "__init__", id="training"),
+        pytest.param("steermap.core.learners.protocol:Task", "__init__", id="training"),
         pytest.param("os", "fsync", id="saving a file"),
         pytest.param("steermap.core.workspace.stored_history", "asdict", id="saving the record"),
     ],

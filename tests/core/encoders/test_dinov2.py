@@ -12,8 +12,8 @@ from steermap.core import open_collection
 from steermap.core.encoders import backbones, hardware, runners
 from steermap.core.encoders.backbones import DINOV2_MODEL, Backbone
 from steermap.core.encoders.cache import FeatureCache
+from steermap.core.encoders.encoding import namespace
 from steermap.core.encoders.images import ImageEncoder
-from steermap.core.encoders.looking import shelf
 from steermap.core.encoders.pretrained import load_pretrained
 from steermap.core.pictures import subject
 
@@ -73,7 +73,9 @@ def test_one_pass_gives_views_and_a_small_trunk(encoder, pictures, monkeypatch):
     monkeypatch.delattr(ImageEncoder, "_looks")
     views = encoder.views(pictures)
     assert {"whole", "colour"} < views.keys() and {len(view) for view in views.values()} == {len(pictures)}
-    (trunk,) = encoder.cache.get(shelf("trunk", encoder.backbone.key, "int8"), [pictures[0].digest]).values()
+    (trunk,) = encoder.cache.get(
+        namespace("trunk", encoder.backbone.key, "int8"), [pictures[0].digest]
+    ).values()
     assert len(trunk) < 30_000
 
 
@@ -85,7 +87,7 @@ def test_the_cache_tells_revisions_sizes_and_precisions_apart(encoder, pictures,
     encoder.embed(pictures[:2])
     digests = [each.digest for each in pictures[:2]]
     held = [
-        encoder.cache.held(shelf("features", encoder.backbone.key, each), digests)
+        encoder.cache.held(namespace("features", encoder.backbone.key, each), digests)
         for each in ("int8", "float")
     ]
     assert held == [{digests[0]}, {digests[1]}] and hardware.device() == "cpu"

@@ -7,7 +7,7 @@ import pytest
 import torch
 
 from steermap.core import encoders
-from steermap.core.encoders import eager, export, images, looking, runners
+from steermap.core.encoders import eager, encoding, export, images, runners
 from steermap.core.encoders.eager import EagerRunner
 from steermap.core.encoders.exported import ExportedRunner
 from steermap.core.errors import CancelledError
@@ -22,7 +22,7 @@ class Blind:
         pass
 
     def __call__(self, pixels):
-        return looking.Seen(None, np.zeros((1, 1280)), {})
+        return encoding.Seen(None, np.zeros((1, 1280)), {})
 
 
 def runner(encoder, pictures):
@@ -47,7 +47,7 @@ def test_a_later_start_embeds_without_torch(image_encoder, blots, tmp_path):
 
 
 def test_a_damaged_export_is_replaced(image_encoder):
-    image_encoder.cache.put({looking.shelf("onnx", image_encoder.backbone.key): {"model": b"damaged"}})
+    image_encoder.cache.put({encoding.namespace("onnx", image_encoder.backbone.key): {"model": b"damaged"}})
     assert isinstance(runner(image_encoder, 5), EagerRunner)
     assert isinstance(runner(image_encoder, 500), ExportedRunner)
 
@@ -78,7 +78,7 @@ def test_a_torch_without_the_torchscript_exporter_still_embeds(
 
 def test_a_huge_folder_gets_its_trunks_later_and_keeps_its_features(image_encoder, blots, monkeypatch):
     monkeypatch.setattr(images, "MOST_TRUNKS", 2)
-    few, trunks = blots[:3], looking.shelf("trunk", image_encoder.backbone.key)
+    few, trunks = blots[:3], encoding.namespace("trunk", image_encoder.backbone.key)
     before = image_encoder.embed(few).vectors
     assert not image_encoder.cache.held(trunks, before)
     runner(image_encoder, 500)  # rounds differently from torch, which made the features
@@ -94,7 +94,7 @@ def test_cancelled_work_is_kept_and_resumed(image_encoder, blots, monkeypatch):
 
     # One thread has three chunks in hand, so the first report cannot be for all of these.
     blots = blots[:4]
-    monkeypatch.setattr(looking, "cores", lambda: 1)
+    monkeypatch.setattr(encoding, "cores", lambda: 1)
     monkeypatch.setattr(eager, "CPU_BATCH", 1)
     with pytest.raises(CancelledError):
         image_encoder.embed(blots, cancel)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from steermap.core import open_collection
-from steermap.core.learners import Feedback, Lesson
+from steermap.core.learners import Feedback, Task
 from steermap.core.learners.tuning.replay import goals_for
 from steermap.core.learners.tuning.rounds import arrangements
 
@@ -21,7 +21,7 @@ def sorted_by(trait, rows, spots=SPOTS):
 
 
 def goals_after(*rounds):
-    lesson = Lesson(
+    task = Task(
         open_collection(FEATURES),
         None,
         FEATURES,
@@ -32,7 +32,7 @@ def goals_after(*rounds):
         np.random.default_rng(0),
         None,
     )
-    return goals_for(arrangements(lesson)[0], np.arange(160), lesson.guesses)
+    return goals_for(arrangements(task)[0], np.arange(160), task.guesses)
 
 
 FIRST = sorted_by(LOUD, [*range(8), *range(80, 88)])

@@ -52,7 +52,7 @@ def test_only_the_prose_of_a_docstring_is_kept():
 
 
 def test_five_subjects_each_have_distinct_plain_pages(pages):
-    assert list(pages.columns) == ["id", "title", "text", SAMPLES["manuals"].lesson]
+    assert list(pages.columns) == ["id", "title", "text", SAMPLES["manuals"].demo_column]
     counts = pages["subject"].value_counts()
     assert len(counts) == 5 and counts.min() >= 15
     assert pages["id"].is_unique and pages["text"].is_unique

@@ -76,7 +76,7 @@ def test_five_examples_a_class_teach_each_trait(features, traits, trait, floor):
 
 
 def test_the_lesson_visibly_changes_the_untaught_map(pods):
-    exploration, labels = Exploration(pods), pods.metadata[SAMPLES["pods"].lesson]
+    exploration, labels = Exploration(pods), pods.metadata[SAMPLES["pods"].demo_column]
     before = separation(exploration.layout.to_numpy(), labels)
     exploration.teach(demonstration(exploration.snapshot(), labels))
     assert separation(exploration.layout.to_numpy(), labels) > before + 0.5

@@ -63,4 +63,4 @@ def test_wine_keeps_every_measure_and_names_its_rows(tmp_path):
     assert measures.to_numpy() == pytest.approx(original.data)
     assert not any("_" in heading for heading in measures)
     assert table["name"].is_unique
-    assert list(pd.factorize(table[SAMPLES["wine"].lesson])[0]) == list(original.target)
+    assert list(pd.factorize(table[SAMPLES["wine"].demo_column])[0]) == list(original.target)

@@ -136,7 +136,7 @@ def test_a_sorted_table_keeps_its_map_its_checks_and_its_past_and_says_so(worksp
     rows()[::-1].to_csv(path, index=False)
     after = workspace.explore(path)
     assert np.array_equal(after.layout.to_numpy()[::-1], before.layout.to_numpy())
-    assert after.labels["checked"].dropna().to_dict() == {"10": "x"} and list(after.last_lesson.moves) == [
+    assert after.labels["checked"].dropna().to_dict() == {"10": "x"} and list(after.last_round.moves) == [
         "14",
         "13",
         "12",

@@ -6,22 +6,22 @@ from urllib.parse import quote
 from flask import Blueprint, redirect, request
 from werkzeug import Response
 
-from ...components.door import closed_door, login_page
 from ...components.links import page_link
+from ...components.login import login_page, refusal_page
 from ...core import InputError
 from ..services import Services
 from .identity import ATTEMPT_SECONDS, Identity
 
 
 def blueprint(services: Services, identity: Identity) -> Blueprint:
-    doors, root = Blueprint("doors", __name__), services.root
+    auth, root = Blueprint("auth", __name__), services.root
 
     def form(complaint: str = "", status: int = 200) -> Response:
         is_lapsed = identity.guest_id is not None and services.sharing.guest(identity.guest_id) is None
         page = login_page(root, complaint, by_token=identity.token is not None, was_guest=is_lapsed)
         return Response(page, status, mimetype="text/html")
 
-    @doors.route("/login", methods=["GET", "POST"])
+    @auth.route("/login", methods=["GET", "POST"])
     def login() -> Response:
         # Always a path below the root, so that no link can send someone on to another site.
         onward = redirect(root + quote(request.args.get("next", "").lstrip("/"), safe="/?=&"), 303)
@@ -36,19 +36,19 @@ def blueprint(services: Services, identity: Identity) -> Blueprint:
             return refusal
         return onward if identity.sign_in(offered) else form("That is not right. Try again.", 401)
 
-    @doors.post("/logout")
+    @auth.post("/logout")
     def logout() -> Response:
         identity.sign_out()
         return redirect(f"{root}login", 303)
 
-    @doors.get("/guest/<token>")
+    @auth.get("/guest/<token>")
     def guest_link(token: str) -> Response:
         guest_id = identity.guest_id or secrets.token_hex(16)
         try:
             key = services.sharing.admit(token, guest_id)
         except InputError as error:
-            return Response(closed_door(root, str(error)), 404, mimetype="text/html")
+            return Response(refusal_page(root, str(error)), 404, mimetype="text/html")
         identity.remember_guest(guest_id)
         return redirect(page_link(root, key))
 
-    return doors
+    return auth

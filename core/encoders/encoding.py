@@ -52,7 +52,7 @@ class Runner(Protocol):
 
 
 @dataclass(frozen=True)
-class Look:
+class Encoded:
     """What came of one picture."""
 
     digest: str
@@ -61,15 +61,15 @@ class Look:
     precision: Precision = "float"
 
 
-def shelf(content: str, backbone_key: str, precision: Precision = "float") -> str:
+def namespace(content: str, backbone_key: str, precision: Precision = "float") -> str:
     """Where the cache keeps a backbone's `content`. The number changes with whatever changes that."""
     version = 4 if content == "onnx" else 3
     return f"{content}-{version}/{backbone_key}" + ("" if precision == "float" else f"/{precision}")
 
 
-def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) -> list[Look]:
+def encode(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) -> list[Encoded]:
     """Decode `pictures` and run them, on this thread. The unreadable ones come first."""
-    looks, inputs = [], []
+    encoded, inputs = [], []
     readable: dict[str, dict[Output, bytes]] = {}
     for picture in pictures:
         try:
@@ -77,36 +77,42 @@ def look(pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]) 
                 pixels, readable[picture.digest] = _decoded(picture, runner.side, wanted)
             inputs.append(pixels)
         except UnreadablePictureError as error:
-            looks.append(Look(picture.digest, {}, error.reason))
+            encoded.append(Encoded(picture.digest, {}, error.reason))
     if inputs:
         seen = runner(np.stack(inputs))
         for row, (digest, outputs) in enumerate(readable.items()):
             views = {name: view[row] for name, view in seen.views.items()} | {"colour": _colours(inputs[row])}
             outputs["features"], outputs["views"] = as_npy(seen.features[row]), as_npy(packed_views(views))
             outputs["trunk"] = as_npy(packed_trunk(seen.trunks[row]))
-            looks.append(Look(digest, {output: outputs[output] for output in wanted}, None, runner.precision))
-    return looks
+            encoded.append(
+                Encoded(digest, {output: outputs[output] for output in wanted}, None, runner.precision)
+            )
+    return encoded
 
 
-def look_here(
+def encode_here(
     pictures: Sequence[Picture], runner: Runner, wanted: Sequence[Output]
-) -> Generator[list[Look], None, None]:
-    """`look` on every core. Yields as `completed` does; closing it drops the work that has not begun."""
+) -> Generator[list[Encoded], None, None]:
+    """`encode` on every core. Yields as `completed` does; closing it drops the work that has not begun."""
     threads = min(cores(), MAX_THREADS)
     pool = ThreadPoolExecutor(threads)
     try:
         chunks = (pictures[start : start + runner.chunk] for start in range(0, len(pictures), runner.chunk))
-        yield from completed((pool.submit(look, chunk, runner, wanted) for chunk in chunks), lambda: threads)
+        yield from completed(
+            (pool.submit(encode, chunk, runner, wanted) for chunk in chunks), lambda: threads
+        )
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def completed(futures: Iterator[Future[list[Look]]], threads: Callable[[], int]) -> Iterator[list[Look]]:
+def completed(
+    futures: Iterator[Future[list[Encoded]]], threads: Callable[[], int]
+) -> Iterator[list[Encoded]]:
     """Whatever has finished since the last time, which may be nothing.
 
     Only enough is drawn from `futures` to keep the threads busy, so memory does not grow with the folder.
     """
-    running: set[Future[list[Look]]] = set()
+    running: set[Future[list[Encoded]]] = set()
     while running := running | set(islice(futures, max(3 * threads() - len(running), 0))):
         done, running = wait(running, PATIENCE, FIRST_COMPLETED)
         yield [each for future in done for each in future.result()]

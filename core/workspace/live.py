@@ -7,26 +7,26 @@ from ..collection import Collection
 from ..errors import InputError
 from ..history import Cursor, History, State, Step
 from ..progress import Progress
-from ..viewer import Loan
+from ..viewer import LiveExploration
 from .catalogue import AUTOMATIC, Workspace
 from .entries import Entry
 
 
-class LentWorkspace(Workspace):
-    """Shows the `loan` as the entry `lent`. Its items and steps stay with the lender and are not stored."""
+class LiveWorkspace(Workspace):
+    """Shows `live` as the entry `live_entry`. Its items and steps stay in the session, and are not stored."""
 
-    def __init__(self, folder: str | os.PathLike[str], loan: Loan) -> None:
+    def __init__(self, folder: str | os.PathLike[str], live: LiveExploration) -> None:
         super().__init__(folder)
-        self._collection, self._history = loan.collection, _FollowedHistory(loan)
-        self.lent = self.create(
-            Entry("", "", "python", AUTOMATIC, False, None, loan.seed), loan.collection.name
+        self._collection, self._history = live.collection, _FollowedHistory(live)
+        self.live_entry = self.create(
+            Entry("", "", "python", AUTOMATIC, False, None, live.seed), live.collection.name
         )
 
     def history(self, entry: Entry) -> History:
-        return self._history if entry.key == self.lent.key else super().history(entry)
+        return self._history if entry.key == self.live_entry.key else super().history(entry)
 
     def _read(self, entry: Entry, progress: Progress) -> Collection:
-        if entry.source != self.lent.source:
+        if entry.source != self.live_entry.source:
             return super()._read(entry, progress)
         if entry.options != AUTOMATIC:
             raise InputError("These items came from Python. To read them another way, call open_collection.")
@@ -34,10 +34,10 @@ class LentWorkspace(Workspace):
 
 
 class _FollowedHistory:
-    """The lender's own history. Wherever the page goes in it, the lender is taken too."""
+    """The session's own history. Wherever the page goes in it, the session's exploration is taken too."""
 
-    def __init__(self, loan: Loan) -> None:
-        self._history, self._follow, self._lock = loan.history, loan.follow, RLock()
+    def __init__(self, live: LiveExploration) -> None:
+        self._history, self._follow, self._lock = live.history, live.follow, RLock()
 
     @property
     def cursor(self) -> Cursor:

@@ -1,4 +1,4 @@
-"""The pages that a stranger sees. They are plain HTML, because Dash itself is behind the door."""
+"""The pages that a stranger sees. They are plain HTML, because Dash itself needs a login."""
 
 from markupsafe import Markup
 
@@ -38,5 +38,5 @@ def login_page(root: str, complaint: str, *, by_token: bool, was_guest: bool) ->
     return PAGE.format(root=root, content=content)
 
 
-def closed_door(root: str, reason: str) -> str:
+def refusal_page(root: str, reason: str) -> str:
     return PAGE.format(root=root, content=Markup("<h1>This link does not open</h1><p>{}</p>").format(reason))
