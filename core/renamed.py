@@ -110,15 +110,15 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     "components.login": {"closed_door": "refusal_page"},
     "components.shell": {"MAX_NOTES": "components.reading:MAX_NOTES"},
     "components.ids": {
-        name: partial(str, name.lower().replace("_", "-"))
-        for name in [
-            "COLUMNS_OPEN",
-            "COLUMNS_DIALOG",
-            "NAME_COLUMN",
-            "PICTURE_COLUMN",
-            "FEATURE_COLUMNS",
-            "COLUMNS_APPLY",
-        ]
+        name.upper().replace("-", "_"): partial(str, name)
+        for name in (
+            "columns-open",
+            "columns-dialog",
+            "columns-apply",
+            "name-column",
+            "picture-column",
+            "feature-columns",
+        )
     },
     "app.pages.map.commands": {"choose_columns": "core.renamed:choose_columns"},
     "core.sources.tabular.sheets": {"SAMPLE_COLUMNS": "core.sources.tabular.headers:SAMPLE_COLUMNS"},

@@ -13,7 +13,7 @@ SCHEMA = "CREATE TABLE IF NOT EXISTS entries (shelf TEXT, key TEXT, value BLOB, 
 
 
 class FeatureCache:
-    """Bytes by namespace and key. A namespace names the recipe, such as a model. The folder may be deleted."""
+    """Bytes by namespace and key. A namespace names the recipe, such as a model. It may all be deleted."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

@@ -13,7 +13,7 @@ from PIL import Image
 
 from steermap.core import InputError, Workspace, limits
 from steermap.core.sources.storage import zips
-from steermap.core.workspace import JobBoard
+from steermap.core.workspace import JobBoard, garbage_collection
 
 from .visitor import PASSWORD, PILES, Visitor, until
 
