@@ -223,5 +223,4 @@ def test_awkward_file_names_display(open_map, tmp_path, pods):
         expect(driver.page.locator("#tooltip")).to_have_text(name)
         expect(driver.page.locator(".item-heading h2")).to_have_text(name)
         assert driver.picture("Original").std() > 10
-    driver.press("1 note")
     expect(driver.page.locator("#reading-card li")).to_contain_text("Skipped empty.jpg")
