@@ -16,6 +16,7 @@ from onnx import TensorProto, helper, numpy_helper
 from PIL import Image
 
 from steermap.core import open_collection
+from steermap.core.encoders.exported import cpu_session
 from steermap.core.threads import cores
 
 COUNT = 160
@@ -47,8 +48,6 @@ def decode(path: Path) -> None:
 
 
 def peak_operations(side: int = 1536, repeats: int = 60) -> float:
-    import onnxruntime
-
     weights = numpy_helper.from_array(np.ones((side, side), np.int8), "weights")
     ends = [
         [helper.make_tensor_value_info(name, kind, [side, side])]
@@ -57,13 +56,8 @@ def peak_operations(side: int = 1536, repeats: int = 60) -> float:
     graph = helper.make_graph(
         [helper.make_node("MatMulInteger", ["x", "weights"], ["y"])], "peak", *ends, [weights]
     )
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
     model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
-    session, inputs = (
-        onnxruntime.InferenceSession(model.SerializeToString(), options),
-        {"x": np.ones((side, side), np.uint8)},
-    )
+    session, inputs = cpu_session(model.SerializeToString()), {"x": np.ones((side, side), np.uint8)}
     with ThreadPoolExecutor(cores()) as pool:
         return rate(
             lambda: list(pool.map(lambda _: session.run(None, inputs)[0].size, range(repeats))),

@@ -29,12 +29,8 @@ def write_crops(photos: list[Path], folder: Path, count: int) -> None:
     def of_one(first: int) -> None:
         random, photo = np.random.default_rng(first), Image.open(photos[first]).convert("RGB")
         for number in range(first, count, len(photos)):
-            box = np.array([0, 0, *photo.size]) + random.uniform(0, 0.25, 4) * min(photo.size) * [
-                1,
-                1,
-                -1,
-                -1,
-            ]
+            margins = random.uniform(0, 0.25, 4) * min(photo.size)
+            box = np.array([0, 0, *photo.size]) + margins * [1, 1, -1, -1]
             photo.crop(tuple(box.round())).save(folder / f"{number:06}.jpg", quality=85)
 
     folder.mkdir()

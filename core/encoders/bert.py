@@ -1,7 +1,6 @@
 """Texts -> vectors from a mean-pooled BERT with ONNX Runtime, on the CPU. Nothing here imports torch."""
 
 import json
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
@@ -12,6 +11,7 @@ import numpy as np
 
 from ..arrays import EPSILON, Features
 from ..threads import cores
+from .exported import cpu_session
 from .pieces import passages_of
 
 WEIGHTS = "model.safetensors"
@@ -42,9 +42,6 @@ class QuantisedBert:
     """Threads may share one. Its graphs are built in under a second, so they are not kept on disk."""
 
     def __init__(self, folder: Path, spare_tokens: int) -> None:
-        # Its official builds report their use to Microsoft, unless told otherwise before they load.
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        import onnxruntime
         from safetensors.numpy import load_file
         from tokenizers import Tokenizer
 
@@ -63,16 +60,10 @@ class QuantisedBert:
         )
         self._positions = positions + types[0]
 
-        onnxruntime.disable_telemetry_events()
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = 1  # a batch for each core beats all cores on one batch
-        options.log_severity_level = 3  # errors only
-        # A higher level would fuse the operators that the graph keeps apart for speed.
-        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
         config, self._input = _settings(folder, "config"), INPUT
+        # The graph keeps some operators apart for speed.
         self._full, self._quantised = (
-            onnxruntime.InferenceSession(bert_graph(weights, config, each), options, ["CPUExecutionProvider"])
-            for each in (False, True)
+            cpu_session(bert_graph(weights, config, each), fused=False) for each in (False, True)
         )
 
     def sums(self, texts: list[str], report: Callable[[], None]) -> Features:

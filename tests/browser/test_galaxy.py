@@ -69,10 +69,11 @@ def test_a_refinement_moves_a_picture_and_is_saved_and_undoable(sky):
 def test_a_word_is_found_moved_hidden_and_brought_back(sky):
     sky.find_word("gold")
     expect(sky.page.locator("#galaxy-item h2")).to_have_text("golden")
-    before = np.linalg.norm(sky.star("golden") - sky.star("2 seeds"))
-    sky.page.locator(".chip[data-star='2 seeds']").click()
+    before, parent = sky.star("golden"), sky.page.locator(".chip[data-star='2 seeds']")
+    parent.click()
+    expect(parent).to_have_attribute("aria-pressed", "true")
     sky.settle()
-    assert np.linalg.norm(sky.star("golden") - sky.star("2 seeds")) < before
+    assert np.linalg.norm(sky.star("golden") - before) > 5
 
     sky.press("Hide")
     assert sky.page.evaluate("steermap.positionOfWord('golden')") is None

@@ -43,7 +43,8 @@ def test_a_reading_is_previewed_and_changed_and_new_pictures_are_placed(open_map
     with page.expect_navigation():
         page.get_by_role("button", name="Place on the map").click()
     driver.settle()
-    assert np.isfinite(driver.position("7.tif")).all() and driver.exploration().labels["given"].dropna().to_dict() == {
+    assert np.isfinite(driver.position("7.tif")).all()
+    assert driver.exploration().labels["given"].dropna().to_dict() == {
         "1.tif": "dim",
         "5.tif": "bright",
     }
