@@ -33,9 +33,8 @@ class Columns:
     name: str | None  # gives the ids; None where the rows are numbered
     picture: str | None
     features: tuple[str, ...]
-    codes: dict[str, dict[str, float]] = field(
-        default_factory=dict
-    )  # for features in words: each word's number
+    # For features in words: each word's number.
+    codes: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

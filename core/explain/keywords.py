@@ -27,9 +27,8 @@ UNSPACED = {
     "[\u0e01-\u0e4e\u0e81-\u0edf\u1000-\u109f\u1780-\u17d3]": 4,
 }
 WORD = re.compile(r"(?:(?![\u0e00-\u109f\u1780-\u17ff\u3040-\u9fff])[^\W\d_]|[\u0300-\u036f\u0900-\u0dff])+")
-PARTICLES = frozenset(
-    "的了在是和与也就都而及着或把被很这那个们我你他她它吗呢"
-)  # Chinese, and no part of a word
+# Chinese, and no part of a word.
+PARTICLES = frozenset("的了在是和与也就都而及着或把被很这那个们我你他她它吗呢")
 STEMMERS = {
     "en": "english",
     "de": "german",

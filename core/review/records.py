@@ -13,9 +13,8 @@ class Records:
     checkers: dict[str, str] = field(default_factory=dict)
     # Items that came after a check, batch by batch. They had no chance to be drawn, so each is sampled anew.
     arrivals: list[list[str]] = field(default_factory=list)
-    away: dict[str, str] = field(
-        default_factory=dict
-    )  # the groups of items that have left, until they return
+    # The groups of items that have left, until they return.
+    away: dict[str, str] = field(default_factory=dict)
     disputed: list[str] = field(default_factory=list)  # labelled differently in merged maps, and not since
     hidden_words: list[str] = field(default_factory=list)  # never shown as a group's words
 

@@ -34,7 +34,6 @@ def _guarded(cells: pd.Series) -> pd.Series:
 def _guarded_cell(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
-    text = re.sub(
-        r"\r\n?", "\n", cell
-    )  # the writer leaves a lone \r unquoted, where it would start a new row
+    # The writer leaves a lone \r unquoted, where it would start a new row.
+    text = re.sub(r"\r\n?", "\n", cell)
     return f"'{text}" if re.match(FORMULA_START, text) else text

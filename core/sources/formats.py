@@ -129,9 +129,8 @@ KNOWN_FORMATS = (
     TABLE,
 )
 BY_SUFFIX = {suffix: each for each in KNOWN_FORMATS for suffix in each.suffixes}
-SAMPLED_TEXT = frozenset(
-    {".csv", ".tsv", ".tab", ".md", ".markdown"}
-)  # whose cells or examples may quote another format
+# Whose cells or examples may quote another format.
+SAMPLED_TEXT = frozenset({".csv", ".tsv", ".tab", ".md", ".markdown"})
 
 
 def recognise(path: Path, *, legacy: bool = False) -> Format | None:

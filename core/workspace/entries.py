@@ -29,9 +29,8 @@ class Entry:
     model: str | None = field(default=None, compare=False)  # that read it, once it has been opened
     # How it is read now, once that differs from the `options` that it was opened with and is still found by.
     choices: Options | None = field(default=None, compare=False)
-    revision: int = field(
-        default=0, compare=False
-    )  # counts the times that changes of its source were taken in
+    # Counts the times that changes of its source were taken in.
+    revision: int = field(default=0, compare=False)
 
     @property
     def reading(self) -> Options:

@@ -32,9 +32,8 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
     collection, history = workspace.collection(entry), workspace.history(entry)
     with naming_a_full_disk(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as scratch:
         packing = _Packing(Path(scratch))
-        cursor = (
-            history.cursor
-        )  # before the steps, so that it points at one of them whoever teaches meanwhile
+        # Before the steps, so that it points at one of them whoever teaches meanwhile.
+        cursor = history.cursor
         manifest = Manifest(
             format="steermap-exploration",
             version=VERSION,

@@ -27,9 +27,8 @@ class Register:
     digest: str  # of those
     added: frozenset[str] = frozenset()  # the keys of items that came by `add`
     news: str = ""  # what changed at the last reading, until someone has seen it
-    questions: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # for a key, those of the items that it may be
+    # For a key, those of the items that it may be.
+    questions: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def first(cls, items: Identities) -> "Register":

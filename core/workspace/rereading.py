@@ -14,9 +14,8 @@ from .catalogue import Workspace
 from .entries import Entry, options_text
 from .guests import team_only
 
-FIXED = frozenset(
-    {"metadata", "backbone", "grey_scales"}
-)  # paths on the server, and what has ways of its own
+# Paths on the server, and what has ways of its own.
+FIXED = frozenset({"metadata", "backbone", "grey_scales"})
 COLUMNS = ("id_column", "text_column", "picture_column", "feature_columns", "date_columns")
 
 

@@ -64,9 +64,8 @@ SCALES = (  # each from its lowest answer to its highest
     ),
     ("none|absent", "very low", "low|mild", "medium|moderate", "high|severe", "very (high|severe)"),
 )
-NUMBERED = re.compile(
-    r"(\d+)(\s*[-–=.:)]\s+\D.*|\s+\(\D+\)|\s*=\D+)?|\D+\((\d+)\)"
-)  # as in "1 - Never" and "Never (1)"
+# As in "1 - Never" and "Never (1)".
+NUMBERED = re.compile(r"(\d+)(\s*[-–=.:)]\s+\D.*|\s+\(\D+\)|\s*=\D+)?|\D+\((\d+)\)")
 
 
 def ordered_codes(cells: pd.Series) -> dict[str, tuple[int, int]] | None:

@@ -163,9 +163,8 @@ def merged_libraries(name: str, libraries: Mapping[str, Grid]) -> Grid:
             first_with.setdefault(mark, paper)
         doi_of |= {paper: doi} if doi else {}
         papers.append(paper)
-    merged = (
-        cells.mask(cells == "").groupby(papers).first().fillna("")
-    )  # each field from the first that has it
+    # Each field from the first that has it.
+    merged = cells.mask(cells == "").groupby(papers).first().fillna("")
     merged["file"] = cells["file"].groupby(papers).agg(lambda files: "; ".join(dict.fromkeys(files)))
     if "key" in merged and (merged["key"].duplicated() | (merged["key"] == "")).any():
         merged = merged.rename(columns={"key": "record"})  # each file may number its own from 1
