@@ -104,6 +104,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     "core.learners": {"Lesson": "Task", "Onlooker": "PreviewCallback"},
     "core.learners.protocol": {"Lesson": "Task", "Onlooker": "PreviewCallback"},
     "core.viewer": {"Loan": "LiveExploration"},
+    "core.workspace.catalogue": _now_in("core.workspace.memory", "OPEN_COLLECTIONS Recipe"),
     "core.workspace.exporting": {"PIECE": "core.takeaway.archive:PIECE"},
     "core.workspace.importing": {"HUB_NAMES": "TRUSTED"},
     "core.workspace.live": {"LentWorkspace": "LiveWorkspace"},

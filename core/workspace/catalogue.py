@@ -8,10 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from sqlite3 import Connection
-from threading import Lock
-from weakref import WeakValueDictionary
-
-from cachetools import LRUCache
 
 from ..collection import Collection
 from ..encoders.hub import HubModel
@@ -33,18 +29,15 @@ from .covers import cover_text
 from .database import Database
 from .entries import UPLOADED, Entry
 from .guests import NotFoundError, current_guest, may_reach, team_only
+from .memory import CollectionCache, recipe_of
 from .registry import Registry
 from .stored_history import StoredHistory
 from .translation import TranslatedHistory
 from .trash import Trash
 from .uploads import EXPLORATION_SUFFIX, Uploads
 
-OPEN_COLLECTIONS = 8
 COLUMN_OPTIONS = ("id_column", "picture_column", "feature_columns")
 AUTOMATIC = Options()
-
-Recipe = tuple[str, Options, str | None]  # source, options and subset: all that decides which items there are
-Edition = tuple[str, str | None, Options, int]  # all that decides how they are read at present
 
 
 class Workspace:
@@ -57,13 +50,10 @@ class Workspace:
         self.uploads = Uploads(self.folder / "uploads", self.database)
         self.trash = Trash(self.database, self.blobs, self.uploads)
         self.registry = Registry(self.database, self.blobs)
-        self._open: LRUCache[Edition, Collection] = LRUCache(OPEN_COLLECTIONS)
+        self._cache = CollectionCache()
         self.usual_backbone: str | None = None  # for the pictures of new maps whose options name none
         self.first_map: FirstMap = "distances"  # of new maps
         self.shows_samples = False  # whether a big new folder can be mapped in part while it is being read
-        self._samples: dict[Recipe, Collection] = {}
-        self._reading: WeakValueDictionary[Recipe, Lock] = WeakValueDictionary()
-        self._lock = Lock()
 
     def explore(self, source: str | os.PathLike[str], progress: Progress = silent) -> Exploration:
         """The saved exploration of `source` that `steermap serve` shows, made if there is none."""
@@ -156,8 +146,7 @@ class Workspace:
         team_only()
         entry = self.entry(key)
         self.trash.put(entry.key)
-        with self._lock:
-            self._open.pop(_edition(entry), None)
+        self._cache.drop(entry)
 
     def drop_unused_uploads(self, also: str | None = None) -> None:
         team_only()
@@ -192,20 +181,16 @@ class Workspace:
 
     def changes(self, entry: Entry) -> str:
         """How the source differs from the open map, such as "12 new pictures"; empty if it does not."""
-        with self._lock:
-            collection = self._open.get(_edition(entry))
-        return (
-            changes_in(Path(entry.source), collection)
-            if collection and entry.is_path and not entry.is_lost
-            else ""
-        )
+        collection = self._cache.get(entry)
+        is_watched = entry.is_path and not entry.is_lost
+        return changes_in(Path(entry.source), collection) if collection and is_watched else ""
 
     def refresh(self, key: str) -> None:
         """Every map of this one's source reads it again when it is next opened."""
         team_only()
         self.database.write(
-            "UPDATE explorations SET revision = (SELECT max(revision) + 1 FROM explorations) WHERE "
-            "source = ?",
+            "UPDATE explorations SET revision = (SELECT max(revision) + 1 FROM explorations)"
+            " WHERE source = ?",
             self.entry(key).source,
         )
 
@@ -215,37 +200,14 @@ class Workspace:
 
     def is_open(self, entry: Entry) -> bool:
         """Whether its collection is in memory, so that `exploration` returns at once."""
-        with self._lock:
-            is_held = _edition(entry) in self._open
-            return self.is_partial(entry) or (entry.kind is not None and is_held)
+        return self.is_partial(entry) or (entry.kind is not None and self._cache.get(entry) is not None)
 
     def is_partial(self, entry: Entry) -> bool:
         """Whether its collection is, for now, a sample of pictures that are still being read."""
-        sample = self._samples.get(_recipe(entry))
-        return sample is not None and (entry.kind is None or entry.backbone == sample.model)
+        return self._cache.sample(entry) is not None
 
     def collection(self, entry: Entry, progress: Progress = silent) -> Collection:
-        recipe = _recipe(entry)
-        with self._lock:
-            if collection := self._open.get(_edition(entry)):
-                return collection
-            if (sample := self._samples.get(recipe)) and self.is_partial(entry):
-                return sample
-            turn = self._reading.setdefault(recipe, Lock())
-        while not turn.acquire(timeout=0.2):  # ten people who arrive together wait for one reading
-            progress("Reading", 0, 0)
-        try:
-            with self._lock:
-                collection = self._open.get(_edition(entry))
-            collection = collection or enough_to_map(self._items(entry, progress))
-            with self._lock:
-                self._open[_edition(entry)] = self._open[_edition(replace(entry, model=collection.model))] = (
-                    collection
-                )
-            return collection
-        finally:
-            self._samples.pop(recipe, None)
-            turn.release()
+        return self._cache.get_or_read(entry, lambda: enough_to_map(self._items(entry, progress)), progress)
 
     def awaited_model(self, entry: Entry) -> HubModel | None:
         """The model that an imported file names, if it cannot open until someone agrees to download that."""
@@ -285,7 +247,7 @@ class Workspace:
     def _read_source(self, entry: Entry, progress: Progress, *, embeds: bool = True) -> Collection:
         def keep(sample: Collection) -> None:
             note = f"These are the first {len(sample):,} pictures. The others are still being read."
-            self._samples[_recipe(entry)] = replace(sample, notes=[note, *sample.notes])
+            self._cache.put_sample(entry, replace(sample, notes=[note, *sample.notes]))
 
         early = keep if self.shows_samples and entry.kind is None and embeds else None
 
@@ -319,8 +281,7 @@ class Workspace:
         if collection.grey_scales.keys() - dict(choices.grey_scales or ()).keys():
             choices = replace(choices, grey_scales=tuple(collection.grey_scales.items()))
         if choices != (entry.choices or entry.options):
-            with self._lock:
-                self._open[_edition(replace(entry, choices=choices))] = collection
+            self._cache.put(replace(entry, choices=choices), collection)
             self.database.write(
                 "UPDATE explorations SET choices = ? WHERE key = ?", entries.options_text(choices), entry.key
             )
@@ -344,7 +305,7 @@ class Workspace:
             if only is not None:
                 wanted = replace(wanted, subset=self.blobs.put_json(only))
             for entry in self.entries():
-                if _recipe(entry) == _recipe(wanted):
+                if recipe_of(entry) == recipe_of(wanted):
                     connection.execute(
                         "UPDATE explorations SET used = ? WHERE key = ?", (time.time(), entry.key)
                     )
@@ -358,11 +319,3 @@ class Workspace:
 
     def _free(self, name: str) -> str:
         return unique([name], taken=(entry.name for entry in self.entries()))[0]
-
-
-def _recipe(entry: Entry) -> Recipe:
-    return entry.source, entry.options, entry.subset
-
-
-def _edition(entry: Entry) -> Edition:
-    return entry.source, entry.subset, entry.reading, entry.revision
