@@ -14,7 +14,7 @@ from .views import Views
 
 THIN = 0.25  # drops that spread less than this across, against along, lie on a line
 CONTEXT = 300  # unmoved items, which show how much each feature varies
-# For whole views and for single features, unless the features are a table's columns.
+# The shares of whole views and of single features, unless the features are a table's columns.
 PREFERENCE = np.array([0.85, 0.15])
 ORDER_LEEWAY = 0.7  # one number an example says less about the views than a group does
 MAX_STRETCH = 2.0

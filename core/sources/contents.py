@@ -29,7 +29,7 @@ from .tabular.table_files import read_grid, read_typed_grid
 Files = Mapping[str, Path]  # by id
 
 PAPERWORK = ("readme", "license", "licence", "copying", "citation")
-# Like unknown suffixes; others are believed, as there may be very many.
+# Opened to see what they hold, like unknown suffixes. Others are believed, as there may be very many.
 LOOKED_INTO = frozenset({".txt", ".dat"})
 UNSEEN_AT_FIRST = re.compile(r"(?i)\.(html?|xhtml|docx|odt|dcm|dat)$")  # by a map of the `legacy` rules
 MOST_FIGURES = 30

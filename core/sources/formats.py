@@ -129,7 +129,7 @@ KNOWN_FORMATS = (
     TABLE,
 )
 BY_SUFFIX = {suffix: each for each in KNOWN_FORMATS for suffix in each.suffixes}
-# Whose cells or examples may quote another format.
+# Their cells or examples may quote another format.
 SAMPLED_TEXT = frozenset({".csv", ".tsv", ".tab", ".md", ".markdown"})
 
 

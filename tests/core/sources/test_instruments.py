@@ -2,6 +2,7 @@
 
 import io
 import json
+import zipfile
 
 import imagecodecs
 import numpy as np
@@ -12,7 +13,11 @@ import tifffile
 from PIL import Image
 from pydicom import encaps, uid
 
+from steermap.app.takeaway import content_of
+from steermap.components.results.charts import Question
 from steermap.core import Exploration, InputError, open_collection
+from steermap.core.workspace.exporting import exported
+from steermap.core.workspace.guests import Guest, acting_for
 
 GLOW = np.exp(-((np.indices((40, 40)) - 20) ** 2).sum(axis=0) / 90)
 
@@ -188,6 +193,25 @@ def test_dicom_is_rescaled_windowed_and_inverted_and_names_no_patient(read, tmp_
     assert levels.pop("x-ray") == [255, 127, 0, 0]
     assert list(levels.values()) == [[0, 128, 255, 255]] * 5
     assert "Doe" not in repr((scans.notes, scans.metadata.to_dict(), scans.titles))
+
+
+def test_a_dicom_file_leaves_as_its_picture_alone(workspace, tmp_path):
+    for number in range(3):
+        dicom(tmp_path / "scans" / f"{number}.dcm", GLOW * 1000 * (number + 1))
+    key = workspace.entry_for(tmp_path / "scans").key
+    scans = workspace.exploration(key)
+    scans.set_groups({"0.dcm": "dim", "2.dcm": "bright"})
+
+    def pictures_and_patients(pieces):
+        with zipfile.ZipFile(io.BytesIO(b"".join(pieces))) as archive:
+            files = [archive.read(name) for name in archive.namelist()]
+        return sum(each.startswith(b"\x89PNG") for each in files), sum(b"Doe^Jane" in each for each in files)
+
+    question = Question(scans.results())
+    assert pictures_and_patients(content_of("pictures.zip", "scans", question)) == (0, 3)
+    assert pictures_and_patients(exported(workspace, key)) == (3, 0)
+    with acting_for(Guest("guest", frozenset([key]))):
+        assert pictures_and_patients(content_of("pictures.zip", "scans", question)) == (3, 0)
 
 
 def test_a_raw_file_counts_once_and_alone_gives_its_largest_preview(write, read, tmp_path):
