@@ -123,7 +123,7 @@ def test_show_me_says_how_it_picked_and_what_it_gained(open_map, pods):
     expect(driver.page.locator("#measures")).to_contain_text("Score")
     driver.page.get_by_role("button", name="Now count them").click()
     expect(driver.page.locator("#results")).to_contain_text("Checked on 30 random items")
-    assert set(driver.exploration().counts()["group"]) == set(pods.metadata["seeds"])
+    assert set(driver.exploration().counts()["group"]) == set(pods.metadata["seeds"].astype(str))
 
 
 def test_one_action_gives_an_old_map_the_better_model(open_map, pods):

@@ -42,7 +42,7 @@ def address(tmp_path_factory):
 def small_tasks_and_none_here(monkeypatch):
     monkeypatch.setattr(cluster, "TASK_FILES", 1)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 120)  # a busy machine is no failure
-    monkeypatch.delattr(images, "look_here")
+    monkeypatch.delattr(images, "encode_here")
 
 
 def test_workers_need_no_shared_disk(address, image_encoder, blots, tmp_path, monkeypatch, assert_right):

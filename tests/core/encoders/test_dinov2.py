@@ -70,7 +70,7 @@ def test_no_pair_of_products_overflows_a_processor_without_vnni(encoder):
 
 def test_one_pass_gives_views_and_a_small_trunk(encoder, pictures, monkeypatch):
     encoder.embed(pictures)
-    monkeypatch.delattr(ImageEncoder, "_looks")
+    monkeypatch.delattr(ImageEncoder, "_encoded")
     views = encoder.views(pictures)
     assert {"whole", "colour"} < views.keys() and {len(view) for view in views.values()} == {len(pictures)}
     (trunk,) = encoder.cache.get(

@@ -236,7 +236,7 @@ def test_other_languages_get_the_multilingual_model_and_later_texts_the_same(fet
 def test_without_a_network_other_languages_are_still_read_with_a_note(monkeypatch, tmp_path):
     monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
     german = open_collection(pd.DataFrame({"text": GERMAN}), text_column="text")
-    assert german.model == texts.DEFAULT_MODEL and "steermap fetch" in german.notes[0]
+    assert german.model == "ngrams" and "steermap fetch" in german.notes[0]
 
 
 def test_e5_gets_its_prefix(fetch, encoder):

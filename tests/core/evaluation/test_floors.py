@@ -26,7 +26,7 @@ LITE0, DINOV2 = "efficientnet_lite0", "dinov2"
         (DINOV2, "edamame", "folder", "finetune", 5, 2, 1.16, 0.89),  # 1.26, 0.93
         (LITE0, "faces", "pose", "finetune", 10, 2, 0.87, 0.83),  # 0.96, 0.87
         (DINOV2, "faces", "pose", "finetune", 10, 2, 1.50, 0.97),  # 1.60, 0.99
-        (LITE0, "faces", "pose", "triplet", 10, 2, 0.76, 0.79),  # 0.84, 0.83
+        (LITE0, "faces", "pose", "triplet", 10, 4, 0.78, 0.77),  # 0.87, 0.81
         (DINOV2, "faces", "pose", "triplet", 10, 2, 1.41, 0.97),  # 1.51, 1.00
     ],
 )

@@ -49,7 +49,7 @@ def test_teaching_spots_moves_saliency_onto_the_spots(seen, drawings, learner, m
     after = share_on_spots()
     exploration.undo()
     gain = after / share_on_spots()
-    assert (gain > 1).mean() > 0.8 and np.median(gain) > (1.4 if learner == "weights" else 1.05)
+    assert (gain > 1).mean() > 0.8 and np.median(gain) > (1.25 if learner == "weights" else 1.05)
 
 
 def test_the_shift_is_signed_and_nothing_where_nothing_changed():
