@@ -201,7 +201,7 @@ def _tabs(root: str, entry: Entry, pages: Mapping[str, str], page: str) -> list[
         )
         for slug in more
     ]
-    return [*tabs, dbc.DropdownMenu(items, label="More", color="link", class_name="more")] if items else tabs
+    return [*tabs, dbc.DropdownMenu(items, label="More", color="link", class_name="pages")] if items else tabs
 
 
 def _place(visit: Visit) -> list[Component]:

@@ -36,8 +36,9 @@ function hint() {
   if (isKeyboarding() && frame.action === "start")
     return "Press N to choose an item, then move it with the arrow keys.";
   if (frame.action === "start") return "Drag two or more items into piles, then Update layout.";
+  if (["teach", "group"].includes(frame.action) && frame.steady && frame.verdict)
+    return `${frame.summary}. ${frame.verdict}`;
   if (frame.action === "group") return `${frame.summary}. Update layout sorts the rest.`;
-  if (frame.action === "teach" && frame.steady && frame.verdict) return `${frame.summary}. ${frame.verdict}`;
   if (frame.action === "teach" && frame.againstAll)
     return `${frame.summary}. It compared them with all the others.`;
   if (frame.action === "teach" && frame.sampled.length)

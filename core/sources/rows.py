@@ -66,7 +66,7 @@ def read_rows(name: str, grid: Grid, folder: Path, reading: Reading) -> Collecti
     elif library and not options.text_column:
         collection = read_library(name, library, reading)
     else:
-        note = f"Mapped by the meaning of {text}. To change that, give --text-column or --feature-columns."
+        note = f"Mapped by the column “{text}”. To change that, give --text-column or --feature-columns."
         collection = read_text_column(
             name, grid if options.text_column else grid.noting(note), text or "", reading
         )
