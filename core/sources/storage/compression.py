@@ -29,7 +29,7 @@ def content_of(path: Path, most: int | None = None) -> bytes:
         if opener is None:
             check_size(path.name, most or path.stat().st_size)
             file.seek(0)
-            return file.read(most)
+            return file.read(most) if most is not None else path.read_bytes()  # which spares a copy
     try:
         with opener(path, "rb") as file:
             size = 0

@@ -62,15 +62,22 @@ class Numbers:
 
 def spans_of(columns: Floats) -> list[tuple[float, float, bool]]:
     """`Numbers.span` for each row of `columns` at once."""
-    is_whole = ~np.asarray((columns > np.floor(columns)).any(axis=1))
     return list(
         zip(
             np.fmin.reduce(columns, 1).tolist(),
             np.fmax.reduce(columns, 1).tolist(),
-            is_whole.tolist(),
+            are_whole(columns).tolist(),
             strict=True,
         )
     )
+
+
+def are_whole(columns: Floats) -> NDArray[np.bool_]:
+    """For each row of `columns`, gaps aside. Its first few numbers mostly settle it."""
+    whole = ~np.asarray((columns[:, :20] > np.floor(columns[:, :20])).any(axis=1))
+    doubtful = columns[whole]
+    whole[whole] = ~(doubtful > np.floor(doubtful)).any(axis=1)
+    return whole
 
 
 def numbers_of(columns: Floats) -> list[Numbers]:

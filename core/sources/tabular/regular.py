@@ -20,6 +20,7 @@ from ...options import Options
 from ...threads import cores
 from .grid import Grid, column_names, trimmed
 from .headers import settled_header
+from .numbers import are_whole
 from .sheets import header_position
 
 FEWEST_CHARACTERS = 20_000  # a smaller file is quick either way
@@ -55,7 +56,7 @@ def regular_table(name: str, text: str, start: str, separator: str, options: Opt
     content, end = text.encode(), len(text)
     while text[end - 1] == "\n":
         end -= 1
-    lines = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n"))) - (len(text) - end)
+    lines = content.count(b"\n") - (len(text) - end)
     check_count(name, lines // 2)
     mark = re.escape(separator)
     if (
@@ -124,7 +125,7 @@ def _converted(cells: pa.Array, positions: list[int], rows: int) -> dict[int, An
     with suppress(pa.ArrowInvalid):
         values = _floats(cells).reshape(len(positions), rows)
         is_code = np.zeros(len(positions), bool)
-        if (is_whole := ~(values > np.floor(values)).any(axis=1)).any():
+        if (is_whole := are_whole(values)).any():
             codes = pc.match_substring_regex(cells.filter(is_whole.repeat(rows)), CODE)
             is_code[is_whole] = np.asarray(codes).reshape(-1, rows).any(axis=1)
         return {at: column for at, column, code in zip(positions, values, is_code, strict=True) if not code}
