@@ -7,9 +7,9 @@ WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"  # Node.js comes with the extra `dev
 run:
 	$(PYTHON) start.py demo $(ARGS)
 
-# Two processes of one thread each finish sooner than one of two.
+# Two processes of one thread each finish sooner than one of two. The tests start many more, which need the bytecode.
 test: lint browser
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy finds the four folders under their installed name through a link.
 lint: install node_modules/.installed

@@ -59,6 +59,7 @@ def test_a_big_folder_can_be_taught_while_the_rest_is_read(open_map, workspace, 
     monkeypatch.setattr(images.ImageEncoder, "embed", held_back)
     monkeypatch.setattr(images, "LONG_WAIT", 10)
     monkeypatch.setattr(images, "SAMPLE", 6)
+    monkeypatch.setattr(images, "SAMPLE_SECONDS", float("inf"))
     workspace.shows_samples = True
 
     driver = open_map(tmp_path / "big")

@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
@@ -28,7 +29,8 @@ from ..storage.folders import folder_column
 from .models import image_encoder_for
 
 LONG_WAIT = 600  # pictures to embed; past so many, `Reading.early` is handed a sample
-SAMPLE = 300  # pictures in that sample
+SAMPLE = 300  # pictures in that sample, at most
+SAMPLE_SECONDS = 2.5  # after which a slow machine makes do with fewer
 BLOCK = 200  # files between two reports of progress
 
 Value = TypeVar("Value")
@@ -64,9 +66,7 @@ def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Colle
             and encoder
             and (waiting := waiting + len(encoder.missing(list(found.values())))) > LONG_WAIT
         ):
-            sample = _collection(
-                name, _in_order(files, dict(islice(pictures.items(), SAMPLE))), {}, encoder, reading
-            )
+            sample = _sample(name, files, pictures, encoder, reading)
             if len(sample) > 1:
                 early(sample)
             early = None
@@ -89,6 +89,23 @@ def embedded_by(encoder: ImageEncoder, collection: Collection, progress: Progres
     return replace(
         collection, values=values, scale=_channel_scale(values), feature_names=names, image_encoder=encoder
     )
+
+
+def _sample(
+    name: str,
+    files: Mapping[str, Path],
+    pictures: dict[str, Picture],
+    encoder: ImageEncoder,
+    reading: Reading,
+) -> Collection:
+    """The first of the `pictures`, a third of `SAMPLE` at a time."""
+    deadline = time.monotonic() + SAMPLE_SECONDS
+    for thirds in (1, 2, 3):
+        some = dict(islice(pictures.items(), SAMPLE * thirds // 3))
+        sample = _collection(name, _in_order(files, some), {}, encoder, reading)
+        if time.monotonic() > deadline:
+            break
+    return sample
 
 
 def _in_order(files: Mapping[str, Path], some: Mapping[str, Value]) -> dict[str, Value]:

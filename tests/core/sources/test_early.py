@@ -11,6 +11,7 @@ def folder(tmp_path, monkeypatch):
     """Twelve pictures in two folders, where more than eight count as many."""
     monkeypatch.setattr(images, "LONG_WAIT", 8)
     monkeypatch.setattr(images, "SAMPLE", 5)
+    monkeypatch.setattr(images, "SAMPLE_SECONDS", float("inf"))
     random = np.random.default_rng(0)
     for number in range(12):
         path = tmp_path / "photos" / "ab"[number % 2] / f"{number}.png"
@@ -35,3 +36,11 @@ def test_a_sample_comes_before_the_rest_is_embedded(folder, tmp_path):
 
     read_source(folder, Options(), tmp_path / "workspace", early=samples.append)
     assert len(samples) == 1, "a cached folder needs no sample"
+
+
+def test_a_slow_machine_gets_a_smaller_sample(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(images, "SAMPLE", 9)
+    monkeypatch.setattr(images, "SAMPLE_SECONDS", -1)
+    samples = []
+    whole = read_source(folder, Options(), tmp_path / "workspace", early=samples.append)
+    assert [len(each) for each in (*samples, whole)] == [3, 12]
