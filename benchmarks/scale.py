@@ -22,7 +22,7 @@ from steermap.core import open_collection
 from steermap.core.threads import cores
 from tests.browser.driver import CHROMIUM, MapDriver, running
 
-LONG = 3_600_000  # milliseconds
+LONG = 7_200_000  # milliseconds
 
 
 def write_crops(photos: list[Path], folder: Path, count: int) -> None:
