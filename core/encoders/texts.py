@@ -43,9 +43,8 @@ CHUNK_CHARACTERS = 30_000  # counted as done together, and stored in one transac
 CPU_BATCH = 16
 CPU_BATCH_BYTES = 2000  # about a second's work at most for a base-sized model, which cannot be interrupted
 GPU_BATCH = 128
-SPARE_TOKENS = (
-    8  # of the window: for the model's own marks, a prefix, and for words that a cut splits differently
-)
+# Of the window: for the model's own marks, a prefix, and for words that a cut splits differently.
+SPARE_TOKENS = 8
 
 _in_use = Lock()  # a tokenizer changes its own settings at each call, so threads take turns
 _loading = Lock()  # threads that want the same model wait for one copy of it

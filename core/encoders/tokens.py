@@ -16,9 +16,8 @@ from torch.overrides import TorchFunctionMode
 
 from .views import pooling
 
-CELLS = (
-    6  # the trunk pools its patches to a grid of this side, which makes it small to keep and quick to tune
-)
+# The trunk pools its patches to a grid of this side, which makes it small to keep and quick to tune.
+CELLS = 6
 EARLY_GAIN = 3.0  # DINOv2's early tokens vary a third as much between pictures as its last, on six data sets
 FINAL_NORMS = ("norm", "layernorm", "post_layernorm")
 

@@ -14,9 +14,8 @@ from ..wording import as_text, listed
 
 GROUP, CONFIDENCE, COLUMN = "group", "confidence", "column:"
 BLANK = "(blank)"
-MAX_VALUES = (
-    60  # of a column, to choose among; one with more is filtered by a range, or by a part of its text
-)
+# Of a column, to choose among; one with more is filtered by a range, or by a part of its text.
+MAX_VALUES = 60
 
 
 @dataclass(frozen=True)
