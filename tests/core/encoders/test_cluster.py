@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import dask
+import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -15,6 +16,8 @@ from distributed import Client, LocalCluster
 from steermap.app.cli import main
 from steermap.core import InputError
 from steermap.core.encoders import cluster, images
+from steermap.core.encoders.backbones import Backbone
+from steermap.core.encoders.cache import FeatureCache
 from steermap.core.encoders.hardware import on_cluster
 from steermap.core.errors import CancelledError
 
@@ -56,6 +59,13 @@ def test_workers_need_no_shared_disk(address, image_encoder, blots, tmp_path, mo
     assert "known format" in embedded.unreadable[here[3].digest]
     assert "cannot be read" in embedded.unreadable[here[4].digest]
     assert len(image_encoder.trunk_outputs(here[:3])) == 3
+
+
+def test_the_default_backbone_gives_the_same_features_there(address, pods_by_dinov2, tmp_path):
+    encoder = images.ImageEncoder(Backbone.named("dinov2"), FeatureCache(tmp_path))
+    with on_cluster(address):
+        embedded = encoder.embed(list(pods_by_dinov2.pictures.values())[:3])
+    np.testing.assert_array_equal(embedded.vectors, pods_by_dinov2.values[:3])
 
 
 def test_a_cancelled_run_is_resumed_by_the_command_line(address, image_encoder, blots, tmp_path, monkeypatch):
