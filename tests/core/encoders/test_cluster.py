@@ -63,9 +63,10 @@ def test_workers_need_no_shared_disk(address, image_encoder, blots, tmp_path, mo
 
 def test_the_default_backbone_gives_the_same_features_there(address, pods_by_dinov2, tmp_path):
     encoder = images.ImageEncoder(Backbone.named("dinov2"), FeatureCache(tmp_path))
+    pictures = list(pods_by_dinov2.pictures.values())[:3]
     with on_cluster(address):
-        embedded = encoder.embed(list(pods_by_dinov2.pictures.values())[:3])
-    np.testing.assert_array_equal(embedded.vectors, pods_by_dinov2.values[:3])
+        vectors = encoder.embed(pictures).vectors
+    np.testing.assert_array_equal([vectors[each.digest] for each in pictures], pods_by_dinov2.values[:3])
 
 
 def test_a_cancelled_run_is_resumed_by_the_command_line(address, image_encoder, blots, tmp_path, monkeypatch):
