@@ -5,7 +5,7 @@ Each method has a process of its own and its default settings. The clock starts 
 
 `photos`, `umap`: Flickr8k's 7,000, beside openTSNE and beside UMAP.
 `large`: 100,000 vectors that each blend two photos' features, and 100,000 rows of a synthetic table.
-`large_peers`: the blends beside openTSNE and UMAP, which takes many minutes.
+`large_peers`: the blends beside openTSNE and UMAP, which takes over 25 minutes on two cores.
 """
 
 import argparse
@@ -75,7 +75,7 @@ def prepared(make: Callable[[Path], Features], data: Path, file: Path) -> tuple[
 def compare(make: Callable[[Path], Features], data: Path, methods: dict[str, Callable[[], Method]]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         file, rows = Path(folder, "features.npy"), {}
-        judged, true = in_new_process(prepared, make, data, file)  # a child inherits its parent's peak
+        judged, true = in_new_process(prepared, make, data, file)
         for name, load in methods.items():
             points, seconds, gigabytes = in_new_process(timed, load, file)
             near = KDTree(points).query(points[judged], 11)[1]

@@ -17,6 +17,7 @@ import pandas as pd
 import plotly
 from playwright.sync_api import Browser, sync_playwright
 
+from benchmarks.memory import peak_gigabytes
 from steermap.core import open_collection
 from steermap.core.home import workspace_folder
 from tests.browser.driver import CHROMIUM, STEERMAP, MapDriver, running
@@ -115,8 +116,7 @@ def opened(browser: Browser, source: Path, starts: int = 3) -> Iterator[MapDrive
         print(f"{source.name}: on screen {on_screen:.1f} s after the command, Plotly {with_plotly:.1f} s")
         driver.page.wait_for_timeout(LOOKING_MS)
         yield driver
-        status = Path(f"/proc/{process.pid}/status").read_text()
-        print(f"  the server's peak memory: {int(status.split('VmHWM:')[1].split()[0]) / 2**20:.1f} GB")
+        print(f"  the server's peak memory: {peak_gigabytes(process.pid):.1f} GB")
 
 
 def report(name: str, milliseconds: list[float]) -> None:

@@ -5,7 +5,6 @@ been downloaded and exported before. Memory is the server's peak, read from Linu
 """
 
 import argparse
-import re
 import shutil
 import tempfile
 import time
@@ -18,6 +17,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
+from benchmarks.memory import peak_gigabytes
 from steermap.core import open_collection
 from steermap.core.threads import cores
 from tests.browser.driver import CHROMIUM, MapDriver, running
@@ -47,10 +47,6 @@ def timed(name: str) -> Iterator[None]:
 
 def gigabytes(folder: Path) -> float:
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e9
-
-
-def peak(pid: int) -> float:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1e6
 
 
 def walk(browser: Browser, folder: Path, home: Path, count: int) -> None:
@@ -93,7 +89,7 @@ def walk(browser: Browser, folder: Path, home: Path, count: int) -> None:
                 page.request.get(f"{address}results/{key}/labels.csv", timeout=LONG).text().count("\n")
                 > count
             )
-        print(f"Memory: {peak(server.pid):.2f} GB; workspace: {gigabytes(home):.2f} GB", flush=True)
+        print(f"Memory: {peak_gigabytes(server.pid):.2f} GB; workspace: {gigabytes(home):.2f} GB", flush=True)
     with timed("A restart"), running("serve", folder, "--workspace", home) as (_, address):
         driver.open(address)
 
