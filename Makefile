@@ -11,11 +11,12 @@ run:
 test: lint browser
 	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
-# mypy finds the four folders under their installed name through a link.
+# mypy finds the four folders under their installed name through links.
 lint: install node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p .mypy-path && ln -sfn .. .mypy-path/steermap
+	rm -rf .mypy-path && mkdir -p .mypy-path/steermap
+	ln -s ../../steermap/__init__.py ../../app ../../components ../../core .mypy-path/steermap
 	$(BIN)/mypy
 	$(WITH_NODE) node_modules/.bin/biome ci --error-on-warnings
 	$(WITH_NODE) node_modules/.bin/tsc

@@ -21,7 +21,7 @@ from .app.hosting.programs import free_port, program
 from .app.hosting.visitor import Visitor
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = ("app", "assets", "components", "core")
+FOLDERS = ("app", "assets", "components", "core", "steermap")
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +44,18 @@ def wheel(source):
     return next((source / "dist").glob("*.whl"))
 
 
+def test_the_top_of_the_package_offers_the_public_interface_without_loading_it():
+    script = (
+        "import sys, steermap; assert 'pandas' not in sys.modules; from steermap import *;"
+        "import steermap.core; assert Exploration is steermap.core.Exploration; print(steermap.__version__)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT.parent, text=True)
+    assert printed.strip() == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+
+
 def test_the_wheel_holds_every_file_under_one_name(source, wheel):
     files = (path for folder in FOLDERS for path in (source / folder).rglob("*") if path.is_file())
-    expected = {f"steermap/{path.relative_to(source).as_posix()}" for path in files}
+    expected = {f"steermap/{path.relative_to(source).as_posix().removeprefix('steermap/')}" for path in files}
     with zipfile.ZipFile(wheel) as content:
         assert {name for name in content.namelist() if ".dist-info/" not in name} == expected
 
