@@ -1,25 +1,13 @@
-"""Keeps every name of a released version working. Nothing else in the source needs this file."""
+"""These tables say what each name of a released version is called today, and so keep it working."""
 
-import inspect
-import sys
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial, wraps
-from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
-from operator import attrgetter
-from pkgutil import resolve_name
-from types import ModuleType
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-ROOT = "steermap."
-UNUSED = "self"  # in place of a new name: an argument of a method that is accepted and left aside
+from ._released.importing import UNUSED, OldNames
+from ._released.importing import now as _now
+
 LITE0 = "core.encoders.backbones:LITE0"
-
-
-def _now(name: str) -> Any:
-    return resolve_name(ROOT + name)
 
 
 def _now_in(module: str, names: str) -> dict[str, Any]:
@@ -66,6 +54,11 @@ MODULES = {  # old to new
     "core.workspace.sweeping": "core.workspace.garbage_collection",
     "app.access.doors": "app.access.auth",
     "components.door": "components.login",
+    "core.learners.unmoved": "core._released.unmoved",
+    **{
+        f"core.learners.unmoved.{name}": f"core._released.unmoved.{name}"
+        for name in ("followers", "guessing", "prediction", "resemblance", "suggestion")
+    },
 }
 # By today's module: each old name, and what it is now. That is "name" in the same module, "module:name" in
 # another, or a function that gives the value.
@@ -108,6 +101,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     "core.workspace.exporting": {"PIECE": "core.takeaway.archive:PIECE"},
     "core.workspace.importing": {"HUB_NAMES": "TRUSTED"},
     "core.workspace.live": {"LentWorkspace": "LiveWorkspace"},
+    "components.data_view": {"columns_dialog": "core._released.columns:columns_dialog"},
     "components.login": {"closed_door": "refusal_page"},
     "components.shell": {"MAX_NOTES": "components.reading:MAX_NOTES"},
     "components.ids": {
@@ -121,7 +115,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
             "feature-columns",
         )
     },
-    "app.pages.map.commands": {"choose_columns": "core.renamed:choose_columns"},
+    "app.pages.map.commands": {"choose_columns": "core._released.columns:choose_columns"},
     "core.sources.tabular.sheets": {"SAMPLE_COLUMNS": "core.sources.tabular.headers:SAMPLE_COLUMNS"},
     "core.encoders.export": {"TOLERANCE": lambda: _now("core.encoders.export:TOLERANCES")["float"]},
     "core.encoders.network": {
@@ -138,7 +132,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
         ),
     },
     "core.galaxy.coembedding.clusters": _now_in(
-        "core.renamed", "THEMES LEAST_THEME_FIT ANCHORING_WORDS LEAST_ANCHOR theme_of"
+        "core._released.themes", "THEMES LEAST_THEME_FIT ANCHORING_WORDS LEAST_ANCHOR theme_of"
     ),
     "core.galaxy.coembedding.layout": {
         "Chart": "CoEmbedding",
@@ -147,7 +141,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     },
     "core.galaxy.coembedding.naming": {
         "Region": "Cluster",
-        **_now_in("core.renamed", "regions RULING_SHARE SECOND_SHARE"),
+        **_now_in("core._released.themes", "regions RULING_SHARE SECOND_SHARE"),
     },
     "core.galaxy.coembedding.preprocessing": {"Survey": "Embeddings", "survey": "preprocess"},
     "core.galaxy.coembedding.tsne": {
@@ -170,10 +164,10 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     "core.learners.drags.piles": {
         "heaps": "clusters_of",
         "HEAP_WIDTH": "CLUSTER_WIDTH",
-        "representatives": "core.renamed:representatives",
+        "representatives": "core._released.functions:representatives",
     },
     "core.learners.grouping.targets": {
-        "seats": "core.renamed:seats",
+        "seats": "core._released.functions:seats",
         "kept_seats": "pinned_positions",
         "GOLDEN_ANGLE": "core.learners.grouping.discs:GOLDEN_ANGLE",
         **_now_in("core.learners.grouping.places", "ROOM MIN_GAP COVERED places_of"),
@@ -187,15 +181,24 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
         "HELD_SAY": "HELD_WEIGHT",
         "MOVED_SAY": "MOVED_WEIGHT",
         **_now_in("core.learners.tuning.rounds", "SIZEABLE REACH BACKGROUND MAX_GOALS arrangements"),
-        **_now_in("core.learners.tuning.replay", "FADING AGREEMENT MIN_OVERLAP goals_for"),
+        **_now_in("core.learners.tuning.replay", "FADING AGREEMENT MIN_OVERLAP"),
+        "goals_for": "core._released.goals:goals_for",
     },
     "core.learners.weights": {"FOLLOWER_SAY": "FOLLOWER_WEIGHT", "WITHIN_PILE_SAY": "WITHIN_PILE_WEIGHT"},
+    "core.renamed": {
+        "ROOT": "core._released.importing:ROOT",
+        "choose_columns": "core._released.columns:choose_columns",
+        **_now_in("core._released.functions", "representatives seats"),
+        **_now_in("core._released.themes", "THEMES LEAST_THEME_FIT ANCHORING_WORDS LEAST_ANCHOR theme_of"),
+        **_now_in("core._released.themes", "regions RULING_SHARE SECOND_SHARE"),
+    },
 }
 _GALAXY = {"survey": "embeddings", "chart": "coembedding", "regions": "clusters"}
 # By today's module or package: the old and new names of arguments and attributes, in all that it defines.
 MEMBERS: dict[str, dict[str, str]] = {
     "app.notebook": {"loan": "live"},
     "components.item_panel": {"lesson_step": "round_step"},
+    "core._released.goals": {"kernels": "guess"},
     "core.encoders.cache": {"shelf": "namespace", "shelves": "namespaces"},
     "core.exploration": {"onlooker": "preview"},
     "core.explain.words": {"lesson": "last_round"},
@@ -219,136 +222,16 @@ MEMBERS: dict[str, dict[str, str]] = {
 PROPERTIES: dict[str, dict[str, Callable[[Any], object]]] = {
     "core.galaxy.coembedding.preprocessing:Embeddings": {
         "themes": lambda self: (
-            self.lexicon.encoder.embed(THEMES) if self.lexicon.encoder else self.lexicon.vectors[:0]
+            self.lexicon.encoder.embed(_now("core._released.themes:THEMES"))
+            if self.lexicon.encoder
+            else self.lexicon.vectors[:0]
         )
     },
 }
+# By today's "module:class": methods that are gone, or that take other arguments now. Each has a function with
+# the released arguments, `self` first, which gets the calls that fit it and do not fit today's method.
+METHODS: dict[str, dict[str, str]] = {
+    "core.galaxy.coembedding.preprocessing:Embeddings": {"__init__": "core._released.functions:with_themes"},
+}
 
-# What the product itself has no use for.
-
-THEMES: tuple[str, ...] = (
-    *("animals", "dogs", "birds", "insects", "plants", "food", "people", "children", "clothing", "colours"),
-    *("ball sports", "water", "winter", "cycling", "skating"),
-    *("vehicles", "music", "city", "buildings", "home"),
-    *("nature", "mountains", "playground", "sports", "art", "technology", "tools", "celebration", "sky"),
-)
-LEAST_THEME_FIT, ANCHORING_WORDS, LEAST_ANCHOR = 0.33, 3, 0.55
-RULING_SHARE, SECOND_SHARE = 0.6, 0.35
-
-
-def theme_of(vectors: Any, weights: Any, themes: Any) -> str | None:
-    """The one of `THEMES` that sums up these words, if any does. The weightiest come first."""
-    if not len(themes):
-        return None
-    unit, centre = _now("core.galaxy.captioning.lexicon:unit"), themes.mean(axis=0)
-    fits = unit(themes - centre) @ unit(weights @ vectors / weights.sum() - centre)
-    fits[(vectors[:ANCHORING_WORDS] @ themes.T).max(axis=0) < LEAST_ANCHOR] = 0
-    return THEMES[fits.argmax()] if fits.max() >= LEAST_THEME_FIT else None
-
-
-def regions(survey: Any, chart: Any) -> Any:
-    return _now("core.galaxy.coembedding.naming:named_clusters")(chart)
-
-
-def representatives(pile_of: Any, total: int, random: Any) -> Any:
-    return _now("core.guessing.groups:representatives")(pile_of, total, random)
-
-
-def choose_columns(asked: Any, names: str, pictures: str, features: list[str]) -> dict[str, str]:
-    options = replace(
-        asked.entry.options, id_column=names, picture_column=pictures, feature_columns=tuple(features)
-    )
-    entry = asked.services.workspace.with_columns(asked.entry, options)
-    return {"address": _now("components.links:page_link")(asked.services.root, entry.key)}
-
-
-def seats(lesson: Any, pool: Any, guess: Any, places: Any) -> Any:
-    target_positions = _now("core.learners.grouping.targets:target_positions")
-    return target_positions(lesson, pool, guess.pile, guess.sureness, places)
-
-
-# How the tables take effect.
-
-
-class _Finder(MetaPathFinder):
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        short = name.removeprefix(ROOT) if name.startswith(ROOT) else ""
-        if short in MODULES:
-            return ModuleSpec(name, _Alias(ROOT + MODULES[short]))
-        spec: Any = PathFinder.find_spec(name, path) if short in NAMES or _members_in(short) else None
-        if spec:
-            spec.loader.exec_module = partial(_load_with_old_names, spec.loader.exec_module)
-        return spec
-
-
-class _Alias(Loader):
-    """The old name gives the very same module."""
-
-    def __init__(self, new: str) -> None:
-        self._new = new
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(self._new)
-
-
-def _members_in(module: str) -> dict[str, str]:
-    holding = (names for place, names in MEMBERS.items() if f"{module}.".startswith(f"{place}."))
-    return {old: new for names in holding for old, new in names.items()}
-
-
-def _load_with_old_names(load: Callable[[ModuleType], None], module: ModuleType) -> None:
-    load(module)
-    short = module.__name__.removeprefix(ROOT)
-    names, members = NAMES.get(short, {}), _members_in(short)
-
-    def look_up(name: str) -> object:
-        if name not in names:
-            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        new = names[name]
-        return new() if callable(new) else _now(new) if ":" in new else getattr(module, new)
-
-    for name, value in list(vars(module).items()):
-        if name.startswith("_") or getattr(value, "__module__", None) != module.__name__:
-            continue
-        if inspect.isfunction(value):
-            setattr(module, name, _with_old_arguments(value, members))
-        elif inspect.isclass(value):
-            _add_old_members(value, members, PROPERTIES.get(f"{short}:{name}", {}))
-    vars(module)["__getattr__"] = look_up
-
-
-def _add_old_members(
-    cls: type, members: dict[str, str], properties: dict[str, Callable[[Any], object]]
-) -> None:
-    methods = {name: value for name, value in vars(cls).items() if inspect.isfunction(value)}
-    # What a method assigns to `self` is found only among the names in its code.
-    known = {*vars(cls), *(name for method in methods.values() for name in method.__code__.co_names)}
-    known.update(getattr(cls, "__dataclass_fields__", ()))
-    for name, method in methods.items():
-        setattr(cls, name, _with_old_arguments(method, members))
-    getters: dict[str, Any] = {old: attrgetter(new) for old, new in members.items() if new in known}
-    for old, getter in {**getters, **properties}.items():
-        setattr(cls, old, property(getter))
-
-
-def _with_old_arguments(function: Callable[..., Any], members: dict[str, str]) -> Callable[..., Any]:
-    signature = inspect.signature(function)
-    renamed = {old: new for old, new in members.items() if new in signature.parameters}
-    if not renamed:
-        return function
-
-    @wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> Any:
-        old = {new: keywords.pop(name) for name, new in renamed.items() if name in keywords}
-        old.pop(UNUSED, None)
-        return function(*arguments, **keywords | old)
-
-    extra = [inspect.Parameter(old, inspect.Parameter.KEYWORD_ONLY, default=...) for old in renamed]
-    parameters = sorted([*signature.parameters.values(), *extra], key=attrgetter("kind"))
-    vars(call)["__signature__"] = signature.replace(parameters=parameters)
-    return call
-
-
-sys.meta_path.insert(0, _Finder())
+OldNames(MODULES, NAMES, MEMBERS, PROPERTIES, METHODS).install(__name__)
