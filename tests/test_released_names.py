@@ -105,7 +105,7 @@ def problems_in(lines):
             try:
                 problems += [f"{kind} {name}: {change}" for change in changes(kind, name, details)]
             except (ImportError, AttributeError) as error:
-                problems.append(f"{kind} {name}: is gone ({error})")
+                problems.append(f"{kind} {name}: cannot be imported ({error})")
                 gone += (f"{name}:" if kind == "module" else f"{name}.",)
     return problems
 

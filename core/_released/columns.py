@@ -8,7 +8,6 @@ import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
-from ...components import ids
 from ...components.links import page_link
 from ...components.widgets import attributes, labelled
 from ..collection import Columns
@@ -26,22 +25,22 @@ def columns_dialog(columns: Columns) -> Component:
 
     features = [
         html.Legend(["Features", preset("All", columns.numeric), preset("None", ())]),
-        dbc.Checklist(list(columns.numeric), list(columns.features), id=ids.FEATURE_COLUMNS),
+        dbc.Checklist(list(columns.numeric), list(columns.features), id="feature-columns"),
     ]
     note = "The choice is remembered for this file. It opens a map of its own; this one stays in the menu."
     buttons = [
         html.Form(html.Button("Cancel"), method="dialog"),
-        html.Button("Open with these columns", id=ids.COLUMNS_APPLY, className="primary"),
+        html.Button("Open with these columns", id="columns-apply", className="primary"),
     ]
     parts = [
         html.H2("Choose columns"),
-        labelled("Names", choice(ids.NAME_COLUMN, "Number the rows", columns.name)),
-        labelled("Pictures", choice(ids.PICTURE_COLUMN, "None", columns.picture)),
+        labelled("Names", choice("name-column", "Number the rows", columns.name)),
+        labelled("Pictures", choice("picture-column", "None", columns.picture)),
         html.Fieldset(features),
         html.P(note, className="note"),
         html.Footer(buttons),
     ]
-    return html.Dialog(parts, id=ids.COLUMNS_DIALOG, **attributes(aria_label="Choose columns"))
+    return html.Dialog(parts, id="columns-dialog", **attributes(aria_label="Choose columns"))
 
 
 def choose_columns(asked: Any, names: str, pictures: str, features: list[str]) -> dict[str, str]:
