@@ -1,7 +1,7 @@
 """One collection and the history of what it was taught. Page, command line and Python enter here."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,8 +14,9 @@ from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .guessing import Guesses, guess_groups, questions
-from .history import History, MemoryHistory, State, Step
-from .instructions import checked_count, checked_first_map, reweighed
+from .history import History, MemoryHistory, State, Step, in_effect, journal_of
+from .instructions import checked_count, checked_first_map, group_names, reweighed
+from .labels import Draft, Undone
 from .learners import Feedback, PreviewCallback
 from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
@@ -27,7 +28,7 @@ from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
 from .sources.repeats import without_repeats
-from .teaching import Request, taught, verdict_on
+from .teaching import Request, taught, verdict_on, write_labels
 from .viewer import LiveExploration, view
 from .wording import counted, listed
 
@@ -63,7 +64,7 @@ class Exploration(Reviewing):
         self.seed, self.author = int(seed), login_name()
         self._base = collection
         self._snapshots: dict[int, Snapshot] = {}
-        history, first_map = history or MemoryHistory(), checked_first_map(first_map)
+        history, first_map = journal_of(history or MemoryHistory(), self.seed), checked_first_map(first_map)
         if not history.steps():
             first = Snapshot.untaught(collection, (), first_map, self.seed, progress)
             history.append(Step("start", "The first map"), first.state)
@@ -148,7 +149,7 @@ class Exploration(Reviewing):
 
         Returns an object with the page's `url`, and `close()` to stop its server.
         """
-        return view(LiveExploration(self._base, self.seed, self._history, self.go_to), height, port, proxy)
+        return view(LiveExploration(self._base, self.seed, self._history, self._follow), height, port, proxy)
 
     # Teaching
 
@@ -173,16 +174,19 @@ class Exploration(Reviewing):
             preview: Is shown the items in view early, when fine-tuning a large collection.
             as_published: Leaves out all that Steermap adds to the method of the learner's paper.
         """
-        now, earlier = self.snapshot(), self._earlier_feedback()
-        request = Request(moves, learner, groups, as_published, progress, preview, self.author)
-        return self._append(*taught(now, self.first, request, earlier, [self.seed, len(self._lineage())]))
+        now, request = self._on_latest(), Request(moves, learner, None, as_published, progress, preview)
+        request = replace(request, groups=groups if groups is None else self._as_called_now(groups))
+        step, state = taught(
+            now, self.first, request, self._earlier_feedback(), [self.seed, len(self._lineage())]
+        )
+        return self._redraw(step, state, lambda draft: write_labels(draft, now, request, step, state))
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
         """Give features, by name, their share of the whole, from 0 to 1, and redraw the map.
 
         The other features share the rest as before. Shares that cannot sum to 1 are scaled until they do.
         """
-        started, now = time.perf_counter(), self.snapshot()
+        started, now = time.perf_counter(), self._on_latest()
         shares = dict(shares.items())  # it may be a Series, such as `weights`
         weights = reweighed(self.weights, shares).to_numpy()
         projection = redraw(now.features, weights, now.layout)
@@ -195,7 +199,7 @@ class Exploration(Reviewing):
             seconds=time.perf_counter() - started,
         )
         state = replace(now.state, layout=projection.points, stress=projection.stress, model=model)
-        return self._append(step, replace(state, drawn_by="distances", placed=()))
+        return self._redraw(step, replace(state, drawn_by="distances", placed=()))
 
     def add(self, source: Source | Collection, *, progress: Progress = silent) -> list[str]:
         """Place more items by what has been taught, without moving any other. Returns their ids.
@@ -203,10 +207,12 @@ class Exploration(Reviewing):
         `source` is read as the collection was. Pictures and documents that are on the map already are left
         out. An id that is taken gets a number.
         """
-        more, repeats = without_repeats(read_more(source, self._base, progress), self.collection)
+        read = read_more(source, self._base, progress)
+        self.look_at(self.latest.number)
+        more, repeats = without_repeats(read, self.collection)
         grown, remark = self._grown(more), " ".join([*repeats, *more.notes[:3]])
-        self._append(Step("add", f"Added {counted(len(more), 'item')}", remark=remark), grown.state)
-        return grown.added
+        step = self._redraw(Step("add", f"Added {counted(len(more), 'item')}", remark=remark), grown.state)
+        return self.snapshot(step.number).added
 
     def apply(self, source: Source | Collection, *, progress: Progress = silent) -> pd.DataFrame:
         """Where `add` would put new items, and in which groups, as `export` gives it. Changes nothing.
@@ -228,22 +234,50 @@ class Exploration(Reviewing):
     def reset(self, first_map: FirstMap | None = None, *, progress: Progress = silent) -> None:
         """Forget all that was taught. It is a step like any other, so it can be undone.
 
-        The map is drawn as it was at first, unless another `first_map` is asked for.
+        The map is drawn as it was at first, unless another `first_map` is asked for. In the page, and for
+        steps that others have added behind this object's back, other people's labels stay.
         """
         summary = f"Drew the map by {first_map}" if first_map else "Reset to the first map"
-        self._append(Step("reset", summary), self._first_state(first_map, progress))
+
+        def forget(draft: Draft) -> None:
+            draft.add(Undone, undone=self._own(in_effect(self.steps, draft.log) & draft.log.of_step.keys()))
+
+        self._redraw(Step("reset", summary), self._first_state(first_map, progress), forget)
+
+    def go_back(self, number: int, *, everyones: bool = False) -> Step:
+        """Return to step `number` by a new step, which takes back one's own steps since and can be undone.
+
+        Other people's labels, and added items, stay unless `everyones` steps are to be taken back.
+        """
+        chosen, latest = self._checked(number), self.latest.number
+        keeps_items = not everyones and self._items_step(chosen) != self._items_step(latest)
+        additions = self._state(latest).additions if keeps_items else ()
+
+        def say(draft: Draft) -> Step:
+            now, then = in_effect(self.steps, draft.log), in_effect(self.steps, draft.log, chosen)
+            undone, redone = (
+                sorted(each) if everyones else self._own(each) for each in (now - then, then - now)
+            )
+            added = {step.number for step in self.steps if step.action == "add" and keeps_items}
+            draft.add(Undone, undone=[each for each in undone if each not in added], redone=redone)
+            return Step("back", f"Went back to step {chosen}", parent=chosen)
+
+        def draw() -> State:
+            return Snapshot.of(self._base, replace(self._state(chosen), additions=additions)).state
+
+        return self._append(say, draw if keeps_items else None)
 
     def learn_again(self, summary: str, remark: str = "", progress: Progress = silent) -> Step:
         """Draw the map anew from the last drags, as after the features have changed. Groups are kept."""
-        now, last_round = self.snapshot(), self.last_round
+        now, last_round = self._on_latest(), self.last_round
         moves = {item: point for item, point in last_round.moves.items() if item in now.collection.row_of}
         if last_round.learner:
             with suppress(InputError):  # the drags may no longer be enough
-                request = Request(moves, last_round.learner, None, last_round.as_published, progress)
+                kept = {item: now.state.groups[item] for item in moves if item in now.state.groups}
+                request = Request(moves, last_round.learner, kept, last_round.as_published, progress)
                 step, state = taught(now, self.first, request, (), [self.seed, len(self._lineage())])
-                return self._append(replace(step, summary=summary, remark=remark), state)
-        state = replace(self._first_state(None, progress), groups=now.state.groups, records=now.state.records)
-        return self._append(Step("reset", summary, remark=remark), state)
+                return self._redraw(replace(step, summary=summary, remark=remark), state)
+        return self._redraw(Step("reset", summary, remark=remark), self._first_state(None, progress))
 
     def catch_up(self, progress: Progress = silent) -> None:
         """After opening, the slow work that the first view would otherwise wait for.
@@ -253,7 +287,7 @@ class Exploration(Reviewing):
         drawn = self._state(0) if len(self.steps) == 1 else None
         if drawn and drawn.drawn_by == "neighbours" and 2 * len(drawn.ids) < len(self._base):
             state = Snapshot.untaught(self._base, (), "neighbours", self.seed, progress).state
-            self._append(Step("reset", "The first map of all the items"), state)
+            self._redraw(Step("reset", "The first map of all the items"), state)
         elif self.snapshot().state.groups and (encoder := self.collection.image_encoder):
             with suppress(InputError):  # the guesses then do without
                 encoder.views(encoder.missing(list(self.collection.pictures.values()), "views"), progress)
@@ -265,7 +299,7 @@ class Exploration(Reviewing):
         number = self._cursor.head if number is None else number
         if number not in self._snapshots:
             recent = dict(list(self._snapshots.items())[-3:])  # enough for a first, a before and an after
-            self._snapshots = recent | {number: Snapshot.of(self._base, self._state(number))}
+            self._snapshots = recent | {number: self._fitted(number)}
         return self._snapshots[number]
 
     @property
@@ -275,9 +309,57 @@ class Exploration(Reviewing):
         is_fresh = last_round.parent is None or last_round.action == "reset"
         return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(last_round.parent))
 
+    def _fitted(self, number: int) -> Snapshot:
+        """Return step `number` for today's items. A label moves none of the new ones."""
+        state, drawn = self._state(number), self.steps[number].drawn
+        if drawn is not None and state.ids[: len(self._base)] != self._base.ids:
+            drawing = Snapshot.of(self._base, self._state(drawn)).state
+            state = replace(drawing, groups=state.groups, records=state.records, settled=state.settled)
+        return replace(Snapshot.of(self._base, state), design=self._history.design)
+
+    def _on_latest(self) -> Snapshot:
+        """Return the layout and model on show, with everybody's latest labels and added items."""
+        now, latest = self.snapshot(), self.snapshot(self.latest.number)
+        if latest is now:
+            return now
+        state = replace(
+            latest.state, layout=now.layout, stress=now.state.stress, model=now.model, ids=now.state.ids
+        )
+        state = replace(state, drawn_by=now.state.drawn_by, placed=now.state.placed)
+        return replace(Snapshot.of(self._base, state), design=latest.design)
+
+    def _as_called_now(self, groups: Mapping[str, str]) -> dict[str, str]:
+        """Return `groups` under today's names, since someone may have renamed one after the step on show."""
+        ledger = self._history.log().ledger()
+        today = {group.name: ledger.name(group.id) for group in self.snapshot().state.records.groups}
+        return {item: today.get(name, name) for item, name in group_names(groups).items()}
+
+    def _redraw(self, step: Step, state: State, say: Callable[[Draft], None] | None = None) -> Step:
+        """Add a step with a layout of its own. Items that someone added while it was worked out are kept."""
+
+        def said(draft: Draft) -> Step:
+            if say:
+                say(draft)
+            return step
+
+        def draw() -> State:
+            own = state.additions[-1:] if step.action == "add" else ()
+            additions = (*self._history.drawing(self.latest.drawing).additions, *own)
+            is_current = [each.ids for each in additions] == [each.ids for each in state.additions]
+            return state if is_current else Snapshot.of(self._base, replace(state, additions=additions)).state
+
+        return self._append(said, draw)
+
+    def _follow(self, _: int) -> None:
+        """Go along with the notebook's page, whose steps count as this object's own."""
+        self._cursor, self._known = self._history.cursor, len(self.steps)
+        self._snapshots.clear()
+
     def _first_state(self, first_map: FirstMap | None, progress: Progress) -> State:
         kind = checked_first_map(first_map or self.first.state.drawn_by)
-        return Snapshot.untaught(self._base, self.snapshot().state.additions, kind, self.seed, progress).state
+        return Snapshot.untaught(
+            self._base, self._on_latest().state.additions, kind, self.seed, progress
+        ).state
 
     def _grown(self, more: Collection) -> Snapshot:
         state = self.snapshot().state

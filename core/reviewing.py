@@ -1,26 +1,28 @@
 """`Exploration`'s labels, checks and counts."""
 
 import getpass
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 
+from ._design import Design
+from .collection import Collection
 from .errors import InputError
 from .explain.keywords import group_words
 from .guessing import questions
 from .history import Step
 from .instructions import checked_count, group_names
+from .labels import Draft, Hidden, How, look_alikes
+from .review import _teamwork
 from .review.agreement import Agreement, compared
 from .review.duplicates import near_duplicates
 from .review.filters import MAX_VALUES, Condition, column_of
-from .review.merging import conflicts_in, merged
-from .review.records import Records
+from .review.merging import Merger, conflicts_in
 from .review.results import Results
-from .review.sampling import sample_of
+from .review.sampling import new_draws, sample_of
 from .snapshot import Snapshot
-from .teaching import regrouped
 from .timeline import Timeline
 from .wording import as_text, counted, listed
 
@@ -35,7 +37,8 @@ class Reviewing(Timeline):
     """Nothing here moves an item. Guesses follow each label at once, and the map at the next `teach`."""
 
     seed: int
-    author: str  # whose labels the next ones are
+    _base: Collection
+    _snapshots: dict[int, Snapshot]
 
     def snapshot(self, number: int | None = None) -> Snapshot:
         raise NotImplementedError
@@ -56,48 +59,99 @@ class Reviewing(Timeline):
         """
         return self.snapshot().labels.copy()
 
+    @property
+    def label_log(self) -> pd.DataFrame:
+        """A row for each thing that anyone has said, in order: `id`, `group`, `by`, `how` and `time`.
+
+        Rows are only ever added. `how` is dragged, keyed, accepted, confirmed, blind, column, settled,
+        checked or skipped. Taking a step back adds rows that say undone, and taking it again, redone. Groups
+        go by today's names; a row that skips an item or takes a label back has no group.
+        """
+        return self._history.log().table()
+
     def set_groups(self, groups: Mapping[str, str | None]) -> Step:
         """Put items into named groups, or with None take them out. Nothing moves until the next `teach`."""
-        names, items = sorted(set(group_names(groups).values()) - {""}), counted(len(groups), "item")
-        records = self.snapshot().state.records.labelled(self.author, group_names(groups))
-        return self._regroup(
-            groups, f"Put {items} in {listed(names)}" if names else f"Ungrouped {items}", records
-        )
+        names = self._checked_items(group_names(groups))
+        distinct, items = sorted(set(names.values()) - {""}), counted(len(names), "item")
+        summary = f"Put {items} in {listed(distinct)}" if distinct else f"Ungrouped {items}"
 
-    def use_column(self, column: str) -> Step:
-        """Make groups of a column's values, such as those of `folder`. Items with a gap there get a guess."""
-        now = self.snapshot()
-        labels = as_text(column_of(now, column)).dropna()
-        if not 1 <= labels.nunique() <= MAX_VALUES:
-            raise InputError(
-                f"The column {column!r} has {counted(labels.nunique(), 'different value')}. "
-                f"Choose one that sorts the items into at most {MAX_VALUES} groups."
+        def say(draft: Draft) -> Step:
+            remark = look_alikes(draft, names.values())
+            draft.label(names, "keyed")
+            return Step("group", summary, remark=remark)
+
+        return self._append(say)
+
+    def accept(self, items: Iterable[str] | Mapping[str, str]) -> Step:
+        """Agree with the groups that `items` are shown in: the model's guesses, or other people's labels.
+
+        `items` are ids, or a mapping from ids to the groups that were shown. No label is replaced: if someone
+        has meanwhile said otherwise, the item joins the `conflicts`.
+        """
+        if not isinstance(items, Mapping):
+            now = self.snapshot()
+            items = now.labels["group"].iloc[now.collection.rows(items)].dropna().to_dict()
+        names = {item: name for item, name in self._checked_items(group_names(items)).items() if name}
+
+        def say(draft: Draft) -> Step:
+            said = {item for item in names if item in draft.ledger.labels or item in draft.ledger.checks}
+            draft.label({item: name for item, name in names.items() if item not in said}, "accepted")
+            draft.second({item: name for item, name in names.items() if item in said}, "confirmed")
+            return Step("group", f"Accepted {counted(len(names), 'label')}")
+
+        return self._append(say)
+
+    def clear(self, items: Iterable[str]) -> Step:
+        """Take back the labels and the checked answers of `items`, so that they are guessed again."""
+        names = self._checked_items(dict.fromkeys(items, ""))
+
+        def say(draft: Draft) -> Step:
+            draft.label({item: "" for item in names if item in draft.ledger.labels}, "keyed")
+            draft.check({item: "" for item in names if item in draft.ledger.checks}, "checked", [], [])
+            return Step("group", f"Took back {counted(len(names), 'label')}")
+
+        return self._append(say)
+
+    def use_column(self, column: str, *, overwrite: bool = True) -> Step:
+        """Make groups of a column's values, such as those of `folder`. Items with a gap there get a guess.
+
+        Without `overwrite`, items that people have labelled or checked keep their labels.
+        """
+        labels = group_names(self._column_labels(column))
+
+        def say(draft: Draft) -> Step:
+            kept = set() if overwrite else _teamwork.said_by_people(draft.ledger)
+            taken = {item: name for item, name in labels.items() if item not in kept}
+            draft.signature = replace(draft.signature, by=f"column {column}")
+            remark = look_alikes(draft, taken.values())
+            draft.label(taken, "column")
+            return Step(
+                "group", f"Took {counted(len(taken), 'label')} from the column {column}", remark=remark
             )
-        records = now.state.records.labelled(f"column {column}", group_names(labels))
-        return self._regroup(
-            labels, f"Took {counted(len(labels), 'label')} from the column {column}", records
-        )
+
+        return self._append(say)
 
     def rename_group(self, group: str, new_name: str) -> Step:
-        """Renaming a group to the name of another merges the two."""
+        """Rename a group, which keeps its key and colour. Taking another group's name merges the two."""
         if not new_name.strip():
             raise InputError(f"The new name for {group!r} is empty. Type a name, or dissolve the group.")
-        state = self.snapshot().state
-        merges = new_name.strip() in set(state.groups.values()) - {group}
-        summary = f"Merged {group} into {new_name}" if merges else f"Renamed {group} to {new_name}"
-        is_only_checked = group in set(state.records.checks.values()) - set(state.groups.values())
-        members = [] if is_only_checked else self._members(group)
-        return self._regroup(
-            dict.fromkeys(members, new_name), summary, state.records.renamed(group, new_name.strip())
-        )
+
+        def say(draft: Draft) -> Step:
+            remark = look_alikes(draft, [new_name.strip()], but=group)
+            if draft.rename(group, new_name.strip()):
+                return Step("group", f"Merged {group} into {new_name}")
+            return Step("group", f"Renamed {group} to {new_name}", remark=remark)
+
+        return self._append(say)
 
     def dissolve_group(self, group: str) -> Step:
         """Take all its members out of `group`. Nothing moves."""
-        return self._regroup(
-            dict.fromkeys(self._members(group)),
-            f"Dissolved {group}",
-            self.snapshot().state.records.dissolved(group),
-        )
+
+        def say(draft: Draft) -> Step:
+            draft.dissolve(group)
+            return Step("group", f"Dissolved {group}")
+
+        return self._append(say)
 
     def doubts(self, count: int = 20) -> list[str]:
         """Up to `count` ids whose given group is most likely wrong, the worst first."""
@@ -111,20 +165,65 @@ class Reviewing(Timeline):
         collection = self.snapshot().collection
         return [(collection.ids[one], collection.ids[other]) for one, other in near_duplicates(collection)]
 
+    # Working as a team
+
+    def to_label_again(self, count: int = 60, share: float = 1.0) -> list[str]:
+        """Return up to `count` ids that someone else has labelled and the `author` has not, in random order.
+
+        They come from a random `share` of the others' labels, from 0 to 1. Answer with `label_again`.
+        """
+        now = self.snapshot()
+        rows = _teamwork.to_label_again(now, self.seed, self.author, share)
+        return [now.collection.ids[row] for row in rows[: checked_count(count, "labels")]]
+
+    def label_again(self, groups: Mapping[str, str]) -> Step:
+        """Give blind second labels, which replace nobody's. Where they differ, see `conflicts`."""
+        names = self._checked_items(group_names(groups))
+
+        def say(draft: Draft) -> Step:
+            draft.second(names, "blind")
+            return Step("group", f"Labelled {counted(len(names), 'item')} again, blind")
+
+        return self._append(say)
+
     def compare(self, first: str, second: str) -> Agreement:
-        """Each is an author, a column, "given", "checked" or "guessed"."""
+        """Return the agreement of two of these: an author, a column, "given", "checked" or "guessed"."""
         return compared(self.snapshot(), first, second)
 
     def merge(self, other: "Reviewing", name: str = "the other map") -> Step:
         """Take in the labels and checks of another map of the same items, whatever they are called there."""
-        now = self.snapshot()
-        both = merged(now, other.snapshot(), name)
-        state = replace(now.state, groups=both.groups, records=both.records, settled=len(now.state.additions))
-        return self._append(Step("group", f"Merged the labels of {name}", remark=both.remark), state)
+        merger = Merger.of(self.snapshot(self.latest.number), other.snapshot(), name)
+
+        def say(draft: Draft) -> Step:
+            return Step("group", f"Merged the labels of {name}", remark=merger.write(draft, self.seed))
+
+        return self._append(say)
 
     def conflicts(self) -> pd.DataFrame:
-        """What merged maps disagree on: `id`, `group`, and `by` whom. Labelling an item again settles it."""
+        """Return what people disagree on: `id`, `group`, and `by` whom. A new label settles an item."""
         return conflicts_in(self.snapshot())
+
+    def left_behind(self) -> pd.DataFrame:
+        """Return the labels that `go_to` left on a branch, for items that have none now."""
+        log, present = self._history.log(), self.snapshot().collection.row_of
+        rows = [
+            (item, log.ledger().name(group), said.by or None, said.how)
+            for said in _teamwork.left_behind(log)
+            for item, group in said.labels.items()
+            if item in present
+        ]
+        return pd.DataFrame(rows, columns=["id", "group", "by", "how"])
+
+    def bring_in(self) -> Step:
+        """Give the labels that were `left_behind` again, under their authors' names. None is replaced."""
+
+        def say(draft: Draft) -> Step:
+            waiting = _teamwork.left_behind(draft.log)
+            draft.entries += [replace(said, step=draft.signature.step, is_copy=True) for said in waiting]
+            count = sum(len(said.labels) for said in waiting)
+            return Step("group", f"Brought in {counted(count, 'label')} from earlier steps")
+
+        return self._append(say)
 
     def keywords(self, count: int = 10) -> pd.DataFrame:
         """For documents: each `group` with the `word`s that tell it from the others, the best first."""
@@ -135,16 +234,27 @@ class Reviewing(Timeline):
 
     def hide_words(self, words: Sequence[str]) -> Step:
         """Leave these words, and no others, out of the `keywords`."""
-        state, hidden = (
-            self.snapshot().state,
-            [word.lower() for word in ([words] if isinstance(words, str) else words)],
-        )
-        state = replace(state, records=replace(state.records, hidden_words=hidden))
-        return self._append(
-            Step("check", f"Hid {listed(hidden)}" if hidden else "Showed every word again"), state
-        )
+        hidden = [word.lower() for word in ([words] if isinstance(words, str) else words)]
+
+        def say(draft: Draft) -> Step:
+            draft.add(Hidden, words=hidden)
+            return Step("check", f"Hid {listed(hidden)}" if hidden else "Showed every word again")
+
+        return self._append(say)
 
     # Checking and counting
+
+    @property
+    def design(self) -> Design:
+        """Which columns name the study's replicates and blocks. It is kept with the map, and is no step."""
+        return self._history.design
+
+    @design.setter
+    def design(self, design: Design) -> None:
+        for column in filter(None, (design.replicate, design.block)):
+            column_of(self.snapshot(), column)
+        self._history.design = design
+        self._snapshots.clear()
 
     def to_check(self, count: int = 60) -> list[str]:
         """Ids drawn at random from those that nobody has labelled. They stay the same until checked."""
@@ -155,19 +265,30 @@ class Reviewing(Timeline):
 
     def check(self, answers: Mapping[str, str | None]) -> Step:
         """Give the true groups of ids from `to_check`. They measure the model, and do not teach it."""
-        now, names = self.snapshot(), group_names(answers)
-        now.collection.rows(names)  # refuses an unknown id
-        state = replace(now.state, records=now.state.records.checked(self.author, names))
-        is_sampled = sample_of(Snapshot(now.collection, state), self.seed).is_sampled
-        undrawn = [
-            item for item, name in names.items() if name and not is_sampled[now.collection.row_of[item]]
-        ]
-        remark = (
-            f"Not drawn at random, so counted but no measure of the model: {listed(undrawn, 3)}."
-            if undrawn
-            else ""
-        )
-        return self._append(Step("check", f"Checked {counted(len(names), 'item')}", remark=remark), state)
+        names = self._checked_items(group_names(answers))
+
+        def say(draft: Draft) -> Step:
+            now = self._answer(draft, names, "checked")
+            checks = now.state.records.checks | {item: name for item, name in names.items() if name}
+            state = replace(now.state, records=replace(now.state.records, checks=checks))
+            is_sampled = sample_of(Snapshot(now.collection, state), self.seed).is_sampled
+            undrawn = [
+                item for item, name in names.items() if name and not is_sampled[now.collection.row_of[item]]
+            ]
+            remark = f"Not drawn at random, so counted but no measure of the model: {listed(undrawn, 3)}."
+            return Step("check", f"Checked {counted(len(names), 'item')}", remark=remark if undrawn else "")
+
+        return self._append(say)
+
+    def skip(self, items: Iterable[str]) -> Step:
+        """Record that the true groups of some ids from `to_check` cannot be told."""
+        names = self._checked_items(dict.fromkeys(items, ""))
+
+        def say(draft: Draft) -> Step:
+            self._answer(draft, names, "skipped")
+            return Step("check", f"Skipped {counted(len(names), 'item')} of the check")
+
+        return self._append(say)
 
     def counts(self, by: str | None = None) -> pd.DataFrame:
         """A row for each `group`, and each value of the column `by`: its `estimate`, from `low` to `high`.
@@ -181,14 +302,23 @@ class Reviewing(Timeline):
         """Also the `accuracy`, the `confusion`, a `difference`, and an `order`."""
         return Results(self.snapshot(), self.first, self.seed, conditions)
 
-    def _regroup(self, changes: Mapping[str, str | None], summary: str, records: Records) -> Step:
-        now = self.snapshot()
-        state = replace(
-            now.state, groups=regrouped(now, changes), records=records, settled=len(now.state.additions)
-        )
-        return self._append(Step("group", summary), state)
+    def _answer(self, draft: Draft, names: dict[str, str], how: How) -> Snapshot:
+        """Write answers to the check, with any draw that they need. Return the map that they are added to."""
+        now = self.snapshot(self.latest.number)
+        draft.check(names, how, now.state.records.draws, new_draws(now, self.seed))
+        return now
 
-    def _members(self, name: str) -> list[str]:
-        if name not in self.snapshot().members:
-            raise InputError(f"There is no group called {name!r}. It may have been renamed or dissolved.")
-        return self.snapshot().members[name]
+    def _checked_items(self, names: dict[str, str]) -> dict[str, str]:
+        """Return `names` if the map has every item. Usually that is known without working out any guess."""
+        if added := [item for item in names if item not in self._base.row_of]:
+            self.snapshot(self.latest.number).collection.rows(added)
+        return names
+
+    def _column_labels(self, column: str) -> pd.Series:
+        labels = as_text(column_of(self.snapshot(self.latest.number), column)).dropna()
+        if not 1 <= labels.nunique() <= MAX_VALUES:
+            raise InputError(
+                f"The column {column!r} has {counted(labels.nunique(), 'different value')}. "
+                f"Choose one that sorts the items into at most {MAX_VALUES} groups."
+            )
+        return labels

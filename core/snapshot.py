@@ -1,7 +1,7 @@
 """An exploration as one step left it: read-only, and all that views and explanations need."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from threading import Lock
 
@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
 
+from ._design import Design
 from .arrays import EPSILON, Features, Points, Rows, Weights
 from .collection import Collection
-from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, views_of
+from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, numbered, views_of
 from .history import State
 from .learners import Model
 from .learners.inference import features_of, place
@@ -31,6 +32,7 @@ class Snapshot:
 
     collection: Collection  # with whatever had been added by then
     state: State  # its ids and feature names are the collection's
+    design: Design = field(default_factory=Design)
 
     @classmethod
     def untaught(
@@ -61,17 +63,13 @@ class Snapshot:
         placed, and nothing else moves.
         """
         collection = reduce(Collection.extended, state.additions, base)
+        state = _with_labels_of(collection, state)
         if (state.ids, state.feature_names) == (collection.ids, collection.feature_names):
             return cls(collection, state)
         kept = [row for row, item in enumerate(state.ids) if item in collection.row_of]
-        labels = state.records.away | state.groups
-        groups = {item: name for item, name in (state.groups | labels).items() if item in collection.row_of}
-        records = replace(
-            state.records, away={item: name for item, name in labels.items() if item not in groups}
-        )
         if len(kept) < 2:
             fresh = cls.untaught(base, state.additions)
-            return cls(collection, replace(fresh.state, groups=groups, records=records))
+            return cls(collection, replace(fresh.state, groups=state.groups, records=state.records))
 
         known, layout = collection.rows(state.ids[row] for row in kept), np.zeros((len(collection), 2))
         layout[known] = state.layout[kept]
@@ -81,9 +79,7 @@ class Snapshot:
             feature_names=collection.feature_names,
             layout=layout,
             model=_for_features(state, collection.feature_names),
-            groups=groups,
             placed=tuple(item for item in state.placed if item in collection.row_of),
-            records=records.joined_by(np.delete(np.array(collection.ids, object), known)),
         )
         if len(known) == len(collection) and state.feature_names == collection.feature_names:
             return cls(collection, fitted)
@@ -126,16 +122,26 @@ class Snapshot:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the groups, as `guesses` numbers them."""
-        return sorted(self.members)
+        """The groups that have members, as `guesses` numbers them: by the row of each one's first member."""
+        return self._numbered[2]
 
     @cached_property
     def guesses(self) -> Guesses | None:
         """The model of the groups, if there are any."""
-        if not self.state.groups:
-            return None
-        group_of = pd.Index(self.names).get_indexer(list(self.state.groups.values()))
-        return guess_groups(self.views, self.collection.rows(self.state.groups), group_of)
+        return guess_groups(self.views, *self._numbered[:2]) if self.state.groups else None
+
+    @cached_property
+    def _numbered(self) -> tuple[Rows, Rows, list[str]]:
+        return numbered(self.collection.rows(self.state.groups), list(self.state.groups.values()))
+
+    @cached_property
+    def keys(self) -> dict[str, int]:
+        """Each group's number key, from 0, in that order, even if it is empty or only the check found it."""
+        records = self.state.records
+        known = {group.name: group.key for group in records.groups}
+        # A state that did not come from a log has only names.
+        names = () if known else dict.fromkeys([*self.state.groups.values(), *records.checks.values()])
+        return known or {name: key for key, name in enumerate(names)}
 
     @cached_property
     def placement(self) -> Placement | None:
@@ -181,11 +187,18 @@ class Snapshot:
 
     @cached_property
     def members(self) -> dict[str, list[str]]:
-        """The items that the user put in each group, the oldest group first."""
-        members: dict[str, list[str]] = {}
+        """The items that people have put in each group, in the order of the groups' keys."""
+        members: dict[str, list[str]] = {name: [] for name in self.keys}
         for item, name in self.state.groups.items():
             members.setdefault(name, []).append(item)
-        return members
+        return {name: items for name, items in members.items() if items}
+
+    @cached_property
+    def by_person(self) -> pd.DataFrame:
+        """By id, a column for each person: what they said of the item, whether or not it is what counts."""
+        index = pd.Index(self.collection.ids, name="id")
+        said = {person: pd.Series(own, dtype=object) for person, own in self.state.records.said.items()}
+        return pd.DataFrame(said, index)
 
     def positions(self) -> pd.DataFrame:
         """A copy of the layout: x and y by id."""
@@ -210,6 +223,17 @@ class Snapshot:
     def added(self) -> list[str]:
         """The ids that the latest addition brought."""
         return self.collection.ids[-len(self.state.additions[-1]) :] if self.state.additions else []
+
+
+def _with_labels_of(collection: Collection, state: State) -> State:
+    """Return `state` with the labels of items that `collection` lacks set aside until they return."""
+    present, records = collection.row_of, state.records
+    if not records.away and state.groups.keys() <= present.keys():
+        return state
+    labels = records.away | state.groups
+    away = {item: name for item, name in labels.items() if item not in present}
+    groups = {item: name for item, name in labels.items() if item in present}
+    return replace(state, groups=groups, records=replace(records, away=away))
 
 
 def _completion_key(begun: Snapshot, known: Rows) -> bytes:

@@ -12,7 +12,8 @@ from .evaluation.scores import nearest
 from .guessing.verdict import CANNOT_TELL, verdict_on_groups, verdict_on_positions
 from .history import State, Step
 from .instructions import checked_moves, group_names
-from .learners import Feedback, PreviewCallback, Task, learner_for
+from .labels import Draft
+from .learners import LEARNERS, Feedback, PreviewCallback, Task, learner_for
 from .progress import Progress, silent
 from .snapshot import Snapshot
 from .wording import counted
@@ -28,7 +29,7 @@ class Request:
     as_published: bool = False
     progress: Progress = silent
     preview: PreviewCallback | None = None
-    author: str | None = None  # None for a round that is only learned again
+    author: str | None = None  # who teaches; the label log, and not the state, records it
 
 
 def taught(
@@ -66,14 +67,12 @@ def taught(
     outcome = learner.learn(task)
     if outcome.groups is not None:
         groups = {collection.ids[row]: name for row, name in outcome.groups.items()}
-    said = {item: groups.get(item, "") for item in [*(moves if outcome.groups is not None else ()), *given]}
     state = replace(
         now.state,
         layout=outcome.layout,
         stress=outcome.stress,
         model=outcome.model,
         groups=groups,
-        records=now.state.records.labelled(request.author, said) if request.author else now.state.records,
         drawn_by=outcome.drawn_by,
         placed=tuple(collection.ids[row] for row in outcome.placed),
         settled=len(now.state.additions),
@@ -95,6 +94,20 @@ def taught(
         as_published=request.as_published,
     )
     return step, state
+
+
+def write_labels(draft: Draft, now: Snapshot, request: Request, step: Step, state: State) -> None:
+    """Add to `draft` the labels that a round gave: those that were named, and the piles of what was moved."""
+    named = group_names({} if request.groups is None else request.groups)
+    moved = step.moves if LEARNERS[step.learner or ""].uses_groups else {}
+    labels = {
+        item: state.groups.get(item, "") for item in [*moved, *named] if item in state.groups or item in named
+    }
+    # A new pile is a group of its own, even if someone else has meanwhile made one with the same name.
+    for name in dict.fromkeys(labels.values()):
+        if name and name not in now.members and name not in named.values():
+            draft.new_group(name)
+    draft.label(labels, "dragged")
 
 
 def regrouped(now: Snapshot, changes: Mapping[str, str | None]) -> dict[str, str]:

@@ -12,8 +12,8 @@ questions    what to label next, and which labels to doubt
 verdict      how good it is, in words
 """
 
-from .groups import Guesses, guess_groups
+from .groups import Guesses, guess_groups, numbered
 from .positions import Placement, guess_positions
 from .views import Views, views_of
 
-__all__ = ["Guesses", "Placement", "Views", "guess_groups", "guess_positions", "views_of"]
+__all__ = ["Guesses", "Placement", "Views", "guess_groups", "guess_positions", "numbered", "views_of"]

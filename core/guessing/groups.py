@@ -4,11 +4,13 @@ The constants here and in `candidates` were chosen on the lab suite (`benchmarks
 """
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Lock
 
 import numpy as np
+import pandas as pd
 from cachetools import LRUCache, cached
 
 from ..arrays import Features, Floats, Rows
@@ -147,6 +149,16 @@ def guess_groups(views: Views, examples: Rows, group_of: Rows) -> Guesses:
     """`Guesses`, whatever the examples' order. Remembered, as a server opens a step for each request."""
     order = np.argsort(examples)
     return _remembered(views, np.asarray(examples)[order], np.asarray(group_of)[order])
+
+
+def numbered(rows: Rows, names: Sequence[str]) -> tuple[Rows, Rows, list[str]]:
+    """Return the labelled `rows` in order, the number of each one's group, and the groups' `names` by number.
+
+    Groups are numbered by their first rows, so no guess depends on what a group is called.
+    """
+    order = np.argsort(rows)
+    group_of, distinct = pd.factorize(np.array(names, object)[order])
+    return rows[order], group_of, distinct.tolist()
 
 
 def digest_of(views: Views, *arrays: Floats | Rows) -> tuple[Views, bytes]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import EPSILON, Floats, Points, Rows, Weights
-from ..guessing import guess_positions
+from ..guessing import guess_positions, numbered
 from ..guessing.positions import axes_of
 from ..projection import stress_of
 from .drags.piles import are_piles, centres_of
@@ -39,8 +39,7 @@ def learn(task: Task) -> Outcome:
 
 def _by_groups(task: Task, placed: Rows) -> Outcome:
     groups = memberships(task)
-    members = np.array(sorted(groups), np.intp)
-    group_of = np.unique([groups[row] for row in members], return_inverse=True)[1]
+    members, group_of, _ = numbered(np.array(list(groups), np.intp), list(groups.values()))
     belief = task.guesses(members, group_of).of_all
     places, is_placed = places_of(task, members, group_of), np.isin(members, placed)
     remark = new_groups_remark(task, groups)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Features, Rows
-from ..guessing.groups import representatives
+from ..guessing.groups import numbered, representatives
 from ..projection import stress_of
 from .grouping.membership import memberships, new_groups_remark
 from .grouping.places import Places, places_of
@@ -26,8 +26,7 @@ MEMBER_WEIGHT = 3.0  # against 1 for a guess
 def learn(task: Task) -> Outcome:
     """Settle who is in which group, choose a target for each item, and train a head to reach those."""
     groups = memberships(task)
-    members = np.array(list(groups), np.intp)
-    group_of = np.unique(list(groups.values()), return_inverse=True)[1]
+    members, group_of, _ = numbered(np.array(list(groups), np.intp), list(groups.values()))
     places = places_of(task, members, group_of)
     kept, kept_at = pinned_positions(task, members, group_of, places)
 

@@ -1,25 +1,73 @@
-"""Who gave each label, and the answers to the random check, which measure the model and never teach it."""
+"""What the label log amounts to at one step: who said what, and the answers to the random check."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
-class Records:
-    """All by id. An item that has left the collection keeps its records."""
+class Group:
+    """A group keeps its `id` and its `key` whatever it is called. The key also chooses its colour."""
 
-    said: dict[str, dict[str, str]] = field(default_factory=dict)  # each person's labels; the latest last
+    id: str
+    name: str
+    key: int  # counts from 0, for the number key 1
+
+
+@dataclass(frozen=True)
+class Given:
+    """How an item came by the label that counts. Positions are those of entries in the log."""
+
+    how: str
+    by: str
+    time: float
+    position: int
+    first: int  # the position of the item's earliest label
+    link: str = ""  # the guest link through which it came, if any
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One person's answer in the random check. A `group` of None is a skip."""
+
+    item: str
+    group: str | None
+    by: str
+    time: float
+    position: int
+    offered: tuple[str, ...]  # the groups that there were to choose from, under today's names
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A random order of some items, in which they are checked. It is stored with the first answer."""
+
+    items: list[str]
+    position: int = 0
+
+
+@dataclass(frozen=True)
+class Records:
+    """Items are named by id and groups by name. An item that has left the collection keeps its records."""
+
+    # Each person's own word on each item, checks included, whether or not it is the one that counts.
+    said: dict[str, dict[str, str]] = field(default_factory=dict)
     checks: dict[str, str] = field(default_factory=dict)  # the true groups of sampled items
     checkers: dict[str, str] = field(default_factory=dict)
     # Items that came after a check, batch by batch. They had no chance to be drawn, so each is sampled anew.
     arrivals: list[list[str]] = field(default_factory=list)
     # The groups of items that have left, until they return.
     away: dict[str, str] = field(default_factory=dict)
-    disputed: list[str] = field(default_factory=list)  # labelled differently in merged maps, and not since
+    disputed: list[str] = field(default_factory=list)  # people differ on these, and nobody has settled it
     hidden_words: list[str] = field(default_factory=list)  # never shown as a group's words
+    groups: list[Group] = field(default_factory=list)  # those on offer, by key; one may have no members
+    given: dict[str, Given] = field(default_factory=dict)
+    answers: list[Answer] = field(default_factory=list)
+    draws: list[Draw] = field(default_factory=list)
 
     def authors(self, groups: Mapping[str, str]) -> dict[str, str]:
-        """For each of the given `groups`, the latest person who said so."""
+        """Return the person who gave each of the labels `groups`, where that is known."""
+        if self.given:
+            return {item: given.by for item, given in self.given.items() if given.by and item in groups}
         return {
             item: author
             for author, labels in self.said.items()

@@ -4,15 +4,15 @@ Every item has a lot, drawn from its id and the map's seed, and items are checke
 So asking again gives the same items, and no item is picked or passed over for how it looks.
 """
 
-import hashlib
 import heapq
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Mask, Rows
+from ..labels import random_order
 from ..snapshot import Snapshot
+from .records import Draw
 
 ANSWERED = 0.5  # the sample ends where fewer than this share of the drawn items have an answer
 
@@ -39,20 +39,22 @@ class Sample:
         return np.array([row for _, row in heapq.merge(*turns)][:count], np.intp)
 
 
+def new_draws(snapshot: Snapshot, seed: int) -> list[Draw]:
+    """Return the draws to store with the next answer: one of all the items that no stored draw holds."""
+    drawn = {item for draw in snapshot.state.records.draws for item in draw.items}
+    items = [item for item in snapshot.collection.ids if item not in drawn]
+    return [Draw([items[index] for index in random_order(items, seed)])] if items else []
+
+
 def sample_of(snapshot: Snapshot, seed: int) -> Sample:
     """An item that is labelled after its check stays in the sample, or those found wrong would drop out."""
     records, ids = snapshot.state.records, snapshot.collection.metadata.index
-    key = hashlib.sha256(str(seed).encode()).hexdigest()[:16]
-    plain = np.array([item.encode(errors="replace") for item in snapshot.collection.ids], object)
-    order = np.argsort(pd.util.hash_array(plain, hash_key=key, categorize=False), kind="stable")
-    batch = np.zeros(len(ids), np.intp)
-    for number, items in enumerate(records.arrivals, 1):
-        batch[ids.isin(items)] = number
     is_checked, is_given = ids.isin(list(records.checks)), ids.isin(list(snapshot.state.groups))
-
-    is_sampled, waiting = np.zeros(len(ids), bool), []
-    for number in range(len(records.arrivals) + 1):
-        rows = order[(batch[order] == number) & (is_checked | ~is_given)[order]]
+    batch, is_sampled, waiting = np.zeros(len(ids), np.intp), np.zeros(len(ids), bool), []
+    for number, draw in enumerate([*records.draws, *new_draws(snapshot, seed)]):
+        order = (order := ids.get_indexer(draw.items))[order >= 0]
+        batch[order] = number
+        rows = order[(is_checked | ~is_given)[order]]
         is_dense = is_checked[rows].cumsum() >= ANSWERED * np.arange(1, len(rows) + 1)
         drawn = rows[: np.flatnonzero(is_dense & is_checked[rows]).max(initial=-1) + 1]
         is_sampled[drawn] = is_checked[drawn]

@@ -131,6 +131,9 @@ class Workspace:
     def duplicate(self, key: str) -> Entry:
         """A copy with every step."""
         team_only()
+        self.history(
+            self.entry(key)
+        ).steps()  # those of an earlier Steermap are converted, and so can be shared
         new_key = secrets.token_hex(5)
         with self.database.transaction() as connection:
             entries.copy(connection, key, new_key, self._free(self.entry(key).name))

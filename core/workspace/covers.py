@@ -14,6 +14,7 @@ from .database import Database
 from .entries import Entry, entry_from
 from .guests import team_only
 from .states import load_pictures, save_pictures
+from .stored_history import StoredHistory
 
 PICTURED = 48  # items that show their picture in a preview
 
@@ -57,7 +58,7 @@ def cards(database: Database) -> list[Card]:
     team_only()
     rows = database.read(
         "SELECT explorations.*, label, inherited,"
-        " (SELECT count(*) FROM steps WHERE steps.exploration = key) AS steps"
+        " base_steps + (SELECT count(*) FROM steps WHERE steps.exploration = key) AS steps"
         " FROM explorations LEFT JOIN guests ON key = guests.exploration"
         " WHERE deleted IS NULL ORDER BY used DESC"
     )
@@ -66,17 +67,18 @@ def cards(database: Database) -> list[Card]:
 
 def preview(entry: Entry, step: int, database: Database, blobs: Blobs) -> Preview | None:
     """The map as `step` left it; None if there is no such step."""
-    query = "SELECT state, cover FROM steps JOIN explorations ON key = exploration AND key = ? AND number = ?"
-    for text, cover in database.read(query, entry.key, step):
-        state = json.loads(text)
-        row_of = {item: row for row, item in enumerate(blobs.json(state["ids"]))}
-        pictures = load_pictures(json.loads(cover or "{}").get("pictures", {}), blobs)
-        return Preview(
-            blobs.tensors(state["arrays"])["layout"],
-            {row_of[item]: name for item, name in state["groups"].items()},
-            {row_of[item]: picture for item, picture in pictures.items() if item in row_of},
-        )
-    return None
+    history = StoredHistory(entry.key, database, blobs)
+    if step >= len(steps := history.steps()):
+        return None
+    ((cover,),) = database.read("SELECT cover FROM explorations WHERE key = ?", entry.key)
+    record, (groups, _) = history.record(steps[step].drawing), history.log().at(steps[step].logged or 0)
+    row_of = {item: row for row, item in enumerate(blobs.json(record["ids"]))}
+    pictures = load_pictures(json.loads(cover or "{}").get("pictures", {}), blobs)
+    return Preview(
+        blobs.tensors(record["arrays"])["layout"],
+        {row_of[item]: name for item, name in groups.items() if item in row_of},
+        {row_of[item]: picture for item, picture in pictures.items() if item in row_of},
+    )
 
 
 def _card(row: sqlite3.Row) -> Card:

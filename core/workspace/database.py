@@ -16,7 +16,12 @@ from ..home import naming_a_full_disk
 # Times are seconds since 1970. The columns that do not explain themselves:
 #   explorations  `Entry`; `cover` is JSON for the home page (covers.py); `head` and `tip` are the `Cursor`
 #                 `register` is JSON that names blobs (register.py); `deleted` is when it went into the trash
-#   steps         `step` is a `Step` as JSON; `state` is JSON that names blobs (states.py)
+#                 a copy shares the first `base_steps` steps and `base_log` entries of the map `base`
+#   steps         `step` is a `Step` as JSON; `state` is JSON that names blobs (states.py), or empty if shared
+#   log           the label log: `entry` is JSON (core/labels). Read it, and steps, through the two views
+#   visitors      who has followed each link into the team's own map; `page` is where such a link opens
+#   sessions      sign-ins, and the cookies that signing out has `ended`
+#   holds         the items that each person in the gallery has on `screen` and `ahead`, as JSON
 #   jobs          `Job`; jobs with the same `subject` do the same work, so only one of them runs
 #   uploads       `bytes_due` and `files_due` count down to 0 as the pieces arrive
 #   guests        one row for each guest's copy; `link` is NULL once revoked; it began with `inherited` steps
@@ -62,6 +67,32 @@ MIGRATIONS = (
         "ALTER TABLE explorations ADD COLUMN deleted REAL",
         """UPDATE explorations SET choices = json_set(options, '$.legacy', json('true'))
             WHERE kind IS NOT NULL AND NOT sample""",
+    ),
+    (
+        # The labels of older steps need their blobs, so `StoredHistory` moves them when it first reads a map.
+        """CREATE TABLE log (
+            exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, position INTEGER NOT NULL,
+            entry TEXT NOT NULL, PRIMARY KEY (exploration, position))""",
+        "ALTER TABLE explorations ADD COLUMN design TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE explorations ADD COLUMN base TEXT",
+        "ALTER TABLE explorations ADD COLUMN base_steps INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE explorations ADD COLUMN base_log INTEGER NOT NULL DEFAULT 0",
+        """CREATE VIEW all_steps AS SELECT exploration, number, step, state FROM steps UNION ALL
+            SELECT key, number, step, state FROM explorations JOIN steps
+            ON exploration = base AND number < base_steps""",
+        """CREATE VIEW whole_log AS SELECT exploration, position, entry FROM log UNION ALL
+            SELECT key, position, entry FROM explorations JOIN log
+            ON exploration = base AND position < base_log""",
+        "ALTER TABLE links ADD COLUMN kind TEXT NOT NULL DEFAULT 'copy'",
+        "ALTER TABLE links ADD COLUMN page TEXT NOT NULL DEFAULT ''",
+        """CREATE TABLE visitors (
+            link TEXT NOT NULL REFERENCES links ON DELETE CASCADE, guest TEXT NOT NULL, came REAL NOT NULL,
+            PRIMARY KEY (guest, link))""",
+        "CREATE TABLE sessions (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, ended REAL)",
+        """CREATE TABLE holds (
+            exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, person TEXT NOT NULL,
+            screen TEXT NOT NULL, ahead TEXT NOT NULL, renewed REAL NOT NULL,
+            PRIMARY KEY (exploration, person))""",
     ),
 )
 SCHEMA_VERSION = len(MIGRATIONS)

@@ -14,6 +14,11 @@ from ..sources import Options
 
 UPLOADED = "upload:"
 MAX_NAME = 200
+_ROWS = {
+    "steps": "number, step, state",
+    "log": "position, entry",
+    "galaxy_steps": "number, summary, choices, undone",
+}
 
 
 @dataclass(frozen=True)
@@ -91,19 +96,58 @@ def insert(connection: sqlite3.Connection, entry: Entry) -> None:
 
 
 def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> None:
-    """Only records are copied. The two explorations share every file."""
-    kept = "source, options, sample, subset, seed, kind, model, choices, register, revision, cover, head, tip"
+    """Make a copy that shares every file with the original, and its steps and labels so far."""
+    kept = (
+        "source, options, sample, subset, seed, kind, model, choices, register, revision, cover, head, tip,"
+        " design, base, base_steps, base_log"
+    )
     connection.execute(
         f"INSERT INTO explorations (key, name, used, {kept})"
         f" SELECT ?, ?, ?, {kept} FROM explorations WHERE key = ?",
         [new_key, name, time.time(), key],
     )
-    for table, columns in (("steps", "step, state"), ("galaxy_steps", "summary, choices, undone")):
+    # A copy of a copy shares the same base. Steps that have yet to be converted are rewritten, so not shared.
+    connection.execute(
+        "UPDATE explorations SET base = :old, base_log = (SELECT count(*) FROM log WHERE exploration = :old),"
+        " base_steps = (SELECT count(*) FROM steps WHERE exploration = :old)"
+        " WHERE key = :new AND base IS NULL AND (SELECT json_extract(step, '$.logged') FROM steps"
+        " WHERE exploration = :old ORDER BY number DESC LIMIT 1) IS NOT NULL",
+        {"old": key, "new": new_key},
+    )
+    (is_shared,) = connection.execute(
+        "SELECT base = ? FROM explorations WHERE key = ?", [key, new_key]
+    ).fetchone()
+    for table, columns in _ROWS.items():
+        if not is_shared or table == "galaxy_steps":
+            connection.execute(
+                f"INSERT INTO {table} (exploration, {columns})"
+                f" SELECT ?, {columns} FROM {table} WHERE exploration = ?",
+                [new_key, key],
+            )
+
+
+def unshare(connection: sqlite3.Connection, key: str) -> None:
+    """Give an exploration steps and labels that no other reads, so that they can be rewritten or deleted.
+
+    The copy that shares the most of them gets its own, and becomes the base of the other copies.
+    """
+    query = "SELECT key FROM explorations WHERE base = ? ORDER BY base_steps DESC, base_log DESC LIMIT 1"
+    for (heir,) in connection.execute(query, [key]).fetchall():
+        _take_over(connection, heir)
+        connection.execute("UPDATE explorations SET base = ? WHERE base = ?", [heir, key])
+    _take_over(connection, key)
+
+
+def _take_over(connection: sqlite3.Connection, key: str) -> None:
+    for table, is_shared in (("steps", "number < base_steps"), ("log", "position < base_log")):
         connection.execute(
-            f"INSERT INTO {table} (exploration, number, {columns})"
-            f" SELECT ?, number, {columns} FROM {table} WHERE exploration = ?",
-            [new_key, key],
+            f"INSERT INTO {table} (exploration, {_ROWS[table]}) SELECT key, {_ROWS[table]}"
+            f" FROM explorations JOIN {table} ON exploration = base AND {is_shared} WHERE key = ?",
+            [key],
         )
+    connection.execute(
+        "UPDATE explorations SET base = NULL, base_steps = 0, base_log = 0 WHERE key = ?", [key]
+    )
 
 
 def checked_name(name: str) -> str:

@@ -11,8 +11,9 @@ from typing import Any
 
 from ..collection import Collection
 from ..errors import InputError
-from ..history import State
+from ..history import State, journal_of
 from ..home import naming_a_full_disk, write_atomically
+from ..labels import entry_record
 from ..options import Options
 from ..pictures import Picture, as_png
 from ..takeaway.archive import zipped
@@ -20,7 +21,7 @@ from .blobs import Blobs
 from .catalogue import Workspace
 from .galaxies import saved_choices
 from .manifest import MANIFEST, TRAVELLING, VERSION, GalaxyStep, Manifest, ModelName, SavedStep
-from .states import save_items, save_state
+from .states import save_drawing, save_items
 
 
 def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
@@ -29,11 +30,13 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
     if workspace.is_partial(entry):
         raise InputError(f"“{entry.name}” is still being read. Export it when all of its pictures are there.")
     workspace.exploration(key)  # draws the first map, if nobody has yet
-    collection, history = workspace.collection(entry), workspace.history(entry)
+    collection, history = workspace.collection(entry), journal_of(workspace.history(entry))
     with naming_a_full_disk(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as scratch:
         packing = _Packing(Path(scratch))
-        # Before the steps, so that it points at one of them whoever teaches meanwhile.
-        cursor = history.cursor
+        with (
+            workspace.database.transaction()
+        ):  # so that the three are of one moment, whoever labels meanwhile
+            cursor, steps, entries = history.cursor, history.steps(), list(history.log().entries)
         manifest = Manifest(
             format="steermap-exploration",
             version=VERSION,
@@ -43,11 +46,16 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
             text_column=collection.text_column,
             model=_model_name(collection),
             cursor=cursor,
-            steps=[SavedStep(step, packing.state(history.state(step.number))) for step in history.steps()],
+            steps=[
+                SavedStep(step, packing.state(history.drawing(step.number)) if step.drawn is None else {})
+                for step in steps
+            ],
             galaxy=_galaxy_steps(workspace, key),
             reading=_reading(collection),
+            design=history.design,
         )
-        yield from zipped({MANIFEST: json.dumps(asdict(manifest))}, packing.files())
+        record = asdict(manifest) | {"log": list(map(entry_record, entries))}
+        yield from zipped({MANIFEST: json.dumps(record)}, packing.files())
 
 
 class _Packing:
@@ -62,7 +70,9 @@ class _Packing:
         return save_items(self._moved_in(items), self._blobs)
 
     def state(self, state: State) -> dict[str, Any]:
-        return save_state(replace(state, additions=tuple(map(self._moved_in, state.additions))), self._blobs)
+        return save_drawing(
+            replace(state, additions=tuple(map(self._moved_in, state.additions))), self._blobs
+        )
 
     def files(self) -> dict[str, Path]:
         """All that was gathered, by its path in the zip."""

@@ -12,14 +12,15 @@ from filelock import FileLock, Timeout
 
 from .blobs import BLOB_NAME, Blobs, MissingBlobError
 from .database import Database
-from .entries import UPLOADED
+from .entries import UPLOADED, unshare
 from .uploads import Uploads
 
 ABANDONED = 24 * 3600.0  # seconds after which an upload that no map uses is taken to be given up
 # A guest's copy that nobody can open any more, and in which nothing was taught.
 DROP_IDLE_COPIES = """DELETE FROM explorations WHERE key IN (
     SELECT exploration FROM guests WHERE link IS NULL
-    AND inherited >= (SELECT count(*) FROM steps WHERE steps.exploration = guests.exploration))"""
+    AND NOT EXISTS (SELECT 1 FROM steps WHERE steps.exploration = guests.exploration AND number >= inherited))
+    AND key NOT IN (SELECT base FROM explorations WHERE base IS NOT NULL)"""
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ def delete(key: str, database: Database, blobs: Blobs, uploads: Uploads) -> None
     """The exploration `key` with its steps and links, and then the files that nothing needs any more."""
     with database.transaction() as connection:
         had = needs(connection, blobs).uploads
+        unshare(connection, key)
         connection.execute("DELETE FROM explorations WHERE key = ?", [key])
         connection.execute(DROP_IDLE_COPIES)
     with suppress(Timeout), files_held(database, 2):  # what a backup is reading goes the next time

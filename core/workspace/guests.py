@@ -1,11 +1,17 @@
 """Work done for a guest sees only that guest's explorations and jobs, whatever keys it is handed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 from ..errors import InputError
+from ..history import Change
+from ..labels import Defined, Drawn, Said, Undone
+
+# What a link lets a guest do: teach a copy of their own, look at the team's map, or label in it.
+LinkKind = Literal["copy", "look", "label"]
 
 
 class NotFoundError(InputError):
@@ -13,9 +19,19 @@ class NotFoundError(InputError):
 
 
 @dataclass(frozen=True)
+class Pass:
+    """The link by which a guest reaches one map."""
+
+    kind: LinkKind
+    name: str  # whom the link is for; the guest's labels are signed with it
+    link: str  # stands for the link in steps and labels, where its secret token may not
+
+
+@dataclass(frozen=True)
 class Guest:
     id: str
-    keys: frozenset[str]  # of the guest's own copies
+    keys: frozenset[str]  # of the maps that the guest may reach
+    passes: Mapping[str, Pass] = field(default_factory=dict, compare=False)  # by those keys
 
 
 _guest: ContextVar[Guest | None] = ContextVar("guest", default=None)
@@ -42,7 +58,43 @@ def may_reach(key: str) -> bool:
     return guest is None or key in guest.keys
 
 
+def pass_to(key: str) -> Pass | None:
+    """Return the link by which the work reaches the exploration `key`, or None if it is the team's work."""
+    guest = current_guest()
+    return guest.passes.get(key, Pass("copy", "guest", "")) if guest else None
+
+
+def may_teach(key: str) -> bool:
+    """Return whether whoever the work is for may change the map's layout and groups."""
+    held = pass_to(key)
+    return held is None or held.kind == "copy"
+
+
+def check_teaching(key: str) -> None:
+    """Raise `InputError` unless whoever the work is for may change the map's layout and groups."""
+    if (held := pass_to(key)) and held.kind != "copy":
+        allowed = "looking only" if held.kind == "look" else "labelling in the Gallery"
+        raise InputError(f"This link is for {allowed}. Ask whoever shared it to make that change.")
+
+
+def check_change(key: str, change: Change) -> None:
+    """Raise `InputError` if a guest's link does not allow `change`. Every write to a history passes here."""
+    held, step = pass_to(key), change.step
+    is_first_map = step is not None and step.parent is None
+    is_labelling = (
+        held is not None
+        and held.kind == "label"
+        and (step is None or (step.action in ("group", "check", "undo") and step.link == held.link))
+        and all(
+            isinstance(entry, Said | Defined | Drawn | Undone) and entry.link == held.link
+            for entry in change.entries
+        )
+    )
+    if not (is_first_map or is_labelling):
+        check_teaching(key)
+
+
 def team_only() -> None:
     """Refuses, with an `InputError`, if the work is for a guest."""
     if current_guest():
-        raise InputError("A guest can teach this map, but not make or change others. Ask whoever shared it.")
+        raise InputError("A guest cannot make or change other maps. Ask whoever shared this one.")

@@ -19,7 +19,8 @@ from ..encoders.images import ImageEncoder
 from ..encoders.ngrams import NGRAMS, text_encoder_named
 from ..encoders.texts import DEFAULT_MODEL, MULTILINGUAL_MODEL
 from ..errors import InputError
-from ..history import State, Step, lineage
+from ..history import State, Step
+from ..labels import Defined, Drawn, Entry, Log, Said, Undone, entry_from
 from ..learners import LEARNERS
 from ..learners.head import locate, standardised
 from ..learners.protocol import Drawing
@@ -31,8 +32,8 @@ from ..sources.builders.images import embedded_by
 from .blobs import Blobs, MissingBlobError
 from .database import Database
 from .manifest import MANIFEST, TRAVELLING, VERSION, Manifest
-from .states import load_items, load_state
-from .stored_history import insert_step, move_cursor
+from .states import load_items, load_state, save_drawing
+from .stored_history import insert_entries, insert_record, insert_step, move_cursor
 
 # A file may name these, which are fetched when they are needed. For any other on the hub, the user is asked.
 TRUSTED = {
@@ -91,26 +92,32 @@ def restore(folder: Path, key: str, items: Collection, database: Database, blobs
     """Gives the exploration `key` all of the file's steps, or none."""
     with _naming_damage(folder):
         manifest = _manifest(folder)
-        steps = _checked_steps(manifest)
-        theirs = Blobs(folder / "blobs")
-        for name in {name for saved in manifest.steps for name in saved.state["additions"]}:
+        steps, theirs = _checked_steps(manifest), Blobs(folder / "blobs")
+        entries = _checked_log(manifest) if manifest.version >= 4 else []
+        for name in {name for saved in manifest.steps for name in saved.state.get("additions", ())}:
             more = _checked_items(load_items(name, theirs), folder, silent)
             _require(more.kind == items.kind, "the added items")
-        states = [load_state(saved.state, theirs) for saved in manifest.steps]
-        for state in states:
-            _check_state(state, items)
+        for saved in manifest.steps:  # one at a time, since all of them may not fit in memory
+            if saved.step.drawn is None:
+                _check_state(load_state(saved.state, theirs), items)
     with database.transaction() as connection:
-        if connection.execute("SELECT 1 FROM steps WHERE exploration = ?", [key]).fetchone():
+        if connection.execute("SELECT 1 FROM all_steps WHERE exploration = ?", [key]).fetchone():
             return  # someone else has just opened it too
-        for step, state in zip(steps, states, strict=True):
-            insert_step(connection, key, step, state, blobs)
+        for step, saved in zip(steps, manifest.steps, strict=True):
+            state = load_state(saved.state, theirs) if step.drawn is None else None
+            if state and manifest.version < 4:
+                insert_step(connection, key, step, state, blobs)
+            else:
+                insert_record(connection, key, step, save_drawing(state, blobs) if state else {})
+        insert_entries(connection, key, entries, 0)
         for number, each in enumerate(manifest.galaxy, 1):
             connection.execute(
                 "INSERT INTO galaxy_steps (exploration, number, summary, choices, undone)"
                 " VALUES (?, ?, ?, ?, ?)",
                 [key, number, each.summary, json.dumps(asdict(each.choices)), each.undone],
             )
-        connection.execute("UPDATE explorations SET seed = ? WHERE key = ?", [manifest.seed, key])
+        statement = "UPDATE explorations SET seed = ?, design = ? WHERE key = ?"
+        connection.execute(statement, [manifest.seed, json.dumps(vars(manifest.design)), key])
         move_cursor(connection, key, manifest.cursor)
 
 
@@ -167,9 +174,31 @@ def _checked_steps(manifest: Manifest) -> list[Step]:
     for number, step in enumerate(steps):
         follows = number == 0 or step.parent in range(number)
         _require(follows and step.number == number and step.learner in (None, *LEARNERS), f"step {number}")
-    _require(cursor.tip in range(len(steps)), "the current step")
-    _require(cursor.head in [step.number for step in lineage(steps, cursor.tip)], "the current step")
+        earlier = all(other is None or other in range(number) for other in (step.follows, step.drawn))
+        is_drawn = earlier and steps[step.drawing].drawn is None and (step.items or 0) in range(number + 1)
+        _require(is_drawn and (manifest.version >= 4 or step.drawn is None), f"step {number}")
+    _require(cursor.tip in range(len(steps)) and cursor.head in range(cursor.tip + 1), "the current step")
     return steps
+
+
+def _checked_log(manifest: Manifest) -> list[Entry]:
+    """Return the file's log. It must hold every group, draw and step that it names."""
+    log, count = Log(), len(manifest.steps)
+    log.extend([entry_from(record, is_trusted=False) for record in manifest.log], 0)
+    positions = [-1 if saved.step.logged is None else saved.step.logged for saved in manifest.steps]
+    _require(positions == sorted(positions) and 0 <= positions[0] <= positions[-1] <= len(log), "the log")
+    defined, drawn = {""}, set[int]()
+    for position, entry in enumerate(log.entries):
+        defined.update([entry.group] if isinstance(entry, Defined) and entry.group and entry.key >= 0 else [])
+        drawn.update([position] if isinstance(entry, Drawn) else [])
+        groups = [getattr(entry, name) for name in ("group", "into") if hasattr(entry, name)]
+        steps = [*entry.undone, *entry.redone] if isinstance(entry, Undone) else []
+        is_known = all(groups) and all(step in range(count) for step in steps) and abs(entry.time) < 2**33
+        if isinstance(entry, Said):
+            groups = [*entry.labels.values(), *entry.offered]
+            is_known = is_known and all(entry.offered) and drawn.issuperset(entry.draws)
+        _require(is_known and defined.issuperset(groups), f"entry {position} of the log")
+    return log.entries
 
 
 def _check_state(state: State, items: Collection) -> None:

@@ -1,11 +1,14 @@
 """A passing workspace round an exploration that lives in a Python session."""
 
 import os
+from collections.abc import Callable
 from threading import RLock
 
+from .._design import Design
 from ..collection import Collection
 from ..errors import InputError
-from ..history import Cursor, History, State, Step
+from ..history import Change, Cursor, History, Journal, State, Step, journal_of, way_to
+from ..labels import Log
 from ..progress import Progress
 from ..viewer import LiveExploration
 from .catalogue import AUTOMATIC, Workspace
@@ -33,11 +36,11 @@ class LiveWorkspace(Workspace):
         return self._collection
 
 
-class _FollowedHistory:
+class _FollowedHistory(Journal):
     """The session's own history. Wherever the page goes in it, the session's exploration is taken too."""
 
     def __init__(self, live: LiveExploration) -> None:
-        self._history, self._follow, self._lock = live.history, live.follow, RLock()
+        self._history, self._follow, self._lock = journal_of(live.history), live.follow, RLock()
 
     @property
     def cursor(self) -> Cursor:
@@ -45,18 +48,27 @@ class _FollowedHistory:
 
     @cursor.setter
     def cursor(self, cursor: Cursor) -> None:
-        with self._lock:
-            self._follow(cursor.tip)  # first, so that redo leads to the same step for both
-            self._follow(cursor.head)
+        self.commit(lambda: Change(cursor, way_to(cursor.head, self.steps(), self.log())))
+
+    @property
+    def design(self) -> Design:
+        return self._history.design
+
+    @design.setter
+    def design(self, design: Design) -> None:
+        self._history.design = design
 
     def steps(self) -> list[Step]:
         return self._history.steps()
 
-    def state(self, number: int) -> State:
-        return self._history.state(number)
+    def log(self) -> Log:
+        return self._history.log()
 
-    def append(self, step: Step, state: State) -> Step:
+    def drawing(self, number: int) -> State:
+        return self._history.drawing(number)
+
+    def commit(self, compose: Callable[[], Change]) -> Change:
         with self._lock:
-            step = self._history.append(step, state)
-            self._follow(step.number)
-        return step
+            change = self._history.commit(compose)
+            self._follow(change.cursor.head)
+        return change

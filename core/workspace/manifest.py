@@ -6,12 +6,13 @@ Files of every released version must go on opening. A new field needs a default,
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from .._design import Design
 from ..collection import Columns
 from ..galaxy.choices import Choices
 from ..history import Cursor, Step
 
 MANIFEST = "steermap-exploration.json"
-VERSION = 3  # in version 1, every network was given 224 pixels
+VERSION = 4  # before 4, each step held its labels; in version 1, every network was given 224 pixels
 TRAVELLING = frozenset(
     {"missing", "keep_outliers", "logarithm", "brightness", "channels", "frame", "grey_scales", "legacy"}
 )
@@ -29,7 +30,7 @@ class ModelName:
 @dataclass(frozen=True)
 class SavedStep:
     step: Step
-    state: dict[str, Any]  # as `save_state` gives it
+    state: dict[str, Any]  # as `save_drawing` gives it; empty for a step that shares an earlier one
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,5 @@ class Manifest:
     steps: list[SavedStep]
     galaxy: list[GalaxyStep]
     reading: dict[str, Any] = field(default_factory=dict)  # the `Options` by which added items are read
+    log: list[dict[str, Any]] = field(default_factory=list)  # the label log, as `entry_record` gives it
+    design: Design = field(default_factory=Design)

@@ -11,9 +11,9 @@ from ..learners import Model
 from ..progress import Progress, silent
 from ..sources.builders.images import embedded_by
 from .catalogue import Workspace
-from .entries import MAX_NAME
+from .entries import MAX_NAME, unshare
 from .guests import team_only
-from .states import load_state, save_state
+from .states import load_state, save_drawing
 from .stored_history import StoredHistory
 
 
@@ -46,12 +46,13 @@ def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progre
     copy = workspace.duplicate(key).key
     workspace.rename(copy, f"{entry.name}, with {old.backbone.name}"[:MAX_NAME])
     with workspace.database.transaction() as connection:
-        steps = connection.execute("SELECT number, state FROM steps WHERE exploration = ?", [key]).fetchall()
-        for number, text in steps:
+        unshare(connection, key)
+        query = "SELECT number, state FROM steps WHERE exploration = ? AND state != '{}'"
+        for number, text in connection.execute(query, [key]).fetchall():
             state = converted(load_state(json.loads(text), workspace.blobs))
             connection.execute(
                 "UPDATE steps SET state = ? WHERE exploration = ? AND number = ?",
-                [json.dumps(save_state(state, workspace.blobs)), key, number],
+                [json.dumps(save_drawing(state, workspace.blobs)), key, number],
             )
         connection.execute("UPDATE explorations SET model = ? WHERE key = ?", [new.description, key])
     after = workspace.exploration(key)

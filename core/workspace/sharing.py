@@ -75,7 +75,8 @@ class Sharing:
             # A first map that has yet to be drawn counts as inherited too.
             connection.execute(
                 "INSERT INTO guests (exploration, guest, link, label, inherited)"
-                " SELECT :key, :guest, :link, :label, max(count(*), 1) FROM steps WHERE exploration = :key",
+                " SELECT :key, :guest, :link, :label, max(count(*), 1)"
+                " FROM all_steps WHERE exploration = :key",
                 {"key": key, "guest": guest, "link": token, "label": link["label"]},
             )
         return key

@@ -18,9 +18,17 @@ from ..pixels.planes import Source
 from ..review.records import Records
 from .blobs import Blobs
 
+_COPIED_RECORDS = ("said", "checks", "checkers", "arrivals", "away", "disputed", "hidden_words")
+
 
 def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
-    """Writes the large parts as blobs. Gives a record for JSON, which names them."""
+    """Return `save_drawing`'s record with a whole copy of the labels, as steps had it before schema 4."""
+    records = {name: getattr(state.records, name) for name in _COPIED_RECORDS}
+    return save_drawing(state, blobs) | {"groups": state.groups, "records": blobs.put_json(records)}
+
+
+def save_drawing(state: State, blobs: Blobs) -> dict[str, Any]:
+    """Write the layout and the model as blobs, and return a record for JSON that names them."""
     model = state.model
     return {
         "ids": blobs.put_json(state.ids),
@@ -29,17 +37,15 @@ def save_state(state: State, blobs: Blobs) -> dict[str, Any]:
         "tail": model.tail and blobs.put_tensors(model.tail),
         "head": model.head and blobs.put_tensors(model.head),
         "stress": state.stress,
-        "groups": state.groups,
         "additions": [save_items(addition, blobs) for addition in state.additions],
         "drawn_by": state.drawn_by,
         "placed": state.placed,
         "settled": state.settled,
-        "records": blobs.put_json(vars(state.records)),
     }
 
 
 def load_state(record: dict[str, Any], blobs: Blobs) -> State:
-    """The inverse of `save_state`."""
+    """The inverse of `save_state` and of `save_drawing`."""
     arrays = blobs.tensors(record["arrays"])
     tail, head = (record[part] and blobs.tensors(record[part]) for part in ("tail", "head"))
     return State(
@@ -48,7 +54,7 @@ def load_state(record: dict[str, Any], blobs: Blobs) -> State:
         layout=arrays["layout"],
         stress=record["stress"],
         model=Model(arrays["weights"], tail, head),
-        groups=record["groups"],
+        groups=record.get("groups", {}),
         additions=tuple(load_items(name, blobs) for name in record["additions"]),
         drawn_by=record.get("drawn_by", "distances"),
         placed=tuple(record.get("placed", ())),

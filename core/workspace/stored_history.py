@@ -1,36 +1,51 @@
-"""A `History` that survives a restart."""
+"""A history that survives a restart."""
 
 import json
 import sqlite3
 import time
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from threading import Lock
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from cachetools import LRUCache
 
+from .._design import Design
 from ..errors import InputError
-from ..history import Cursor, State, Step
+from ..history import Change, Cursor, Journal, State, Step, converted, way_to
+from ..labels import Entry, Log, entry_from, entry_record
 from .blobs import Blobs
 from .database import Database
-from .states import load_state, save_state
+from .guests import check_change, check_teaching
+from .register import Register
+from .states import load_state, save_drawing, save_state
 
 DELETED = "This map has just been deleted. Choose another on the home page."
 REMEMBERED_HISTORIES = 32  # of each workspace
 
-# A server opens a history for every request. Steps never change, so each is parsed once and then shared;
-# otherwise every request would cost time and memory in proportion to the length of the history.
-_parsed: WeakKeyDictionary[Database, LRUCache[str, list[Step]]] = WeakKeyDictionary()
+
+@dataclass(frozen=True)
+class _Parsed:
+    steps: list[Step] = field(default_factory=list)
+    log: Log = field(default_factory=Log)
+
+
+# A server opens a history for every request. Steps and entries never change, so each is parsed once and then
+# shared; otherwise every request would cost time and memory in proportion to the length of the history.
+_parsed: WeakKeyDictionary[Database, LRUCache[str, _Parsed]] = WeakKeyDictionary()
 _parsed_lock = Lock()
 
 
-class StoredHistory:
+class StoredHistory(Journal):
     """Of the exploration `key`. Any number of these, in any process, may read it and add to it at once."""
 
     def __init__(self, key: str, database: Database, blobs: Blobs) -> None:
         self._key, self._database, self._blobs = key, database, blobs
         with _parsed_lock:
-            self._steps = _parsed.setdefault(database, LRUCache(REMEMBERED_HISTORIES)).setdefault(key, [])
+            known = _parsed.setdefault(database, LRUCache(REMEMBERED_HISTORIES))
+            self._parsed = known.setdefault(key, _Parsed())
 
     @property
     def cursor(self) -> Cursor:
@@ -38,35 +53,102 @@ class StoredHistory:
 
     @cursor.setter
     def cursor(self, cursor: Cursor) -> None:
-        with self._database.transaction() as connection:
-            move_cursor(connection, self._key, cursor)
+        self.commit(lambda: Change(cursor, way_to(cursor.head, self.steps(), self.log())))
+
+    @property
+    def design(self) -> Design:
+        return Design(**json.loads(self._row("SELECT design FROM explorations WHERE key = ?")["design"]))
+
+    @design.setter
+    def design(self, design: Design) -> None:
+        check_teaching(self._key)
+        statement = "UPDATE explorations SET design = ? WHERE key = ?"
+        self._database.write(statement, json.dumps(vars(design)), self._key)
 
     def steps(self) -> list[Step]:
-        query = "SELECT step FROM steps WHERE exploration = ? AND number >= ? ORDER BY number"
-        fresh = [_step(text) for (text,) in self._database.read(query, self._key, len(self._steps))]
+        known = self._parsed.steps
+        query = "SELECT step FROM all_steps WHERE exploration = ? AND number >= ? ORDER BY number"
+        fresh = [_step(text) for (text,) in self._database.read(query, self._key, len(known))]
+        if fresh and fresh[-1].logged is None:
+            self._convert()
+            return self.steps()
         with _parsed_lock:  # another thread may have read some of them meanwhile
-            self._steps += [step for step in fresh if step.number >= len(self._steps)]
-            return list(self._steps)
+            known += [step for step in fresh if step.number >= len(known)]
+            return list(known)
 
-    def state(self, number: int) -> State:
-        query = "SELECT state FROM steps WHERE exploration = ? AND number = ?"
-        return load_state(json.loads(self._row(query, number)["state"]), self._blobs)
+    def log(self) -> Log:
+        if not self._parsed.steps:
+            self.steps()  # which converts those of an earlier Steermap
+        log = self._parsed.log
+        log.extend(self._entries_from(start := len(log)), start)
+        return log
 
-    def append(self, step: Step, state: State) -> Step:
+    def drawing(self, number: int) -> State:
+        return load_state(self.record(number), self._blobs)
+
+    def record(self, number: int) -> dict[str, Any]:
+        """Return the stored form of the drawing of step `number`, which names its blobs."""
+        query = "SELECT state FROM all_steps WHERE exploration = ? AND number = ?"
+        return json.loads(self._row(query, number)["state"])
+
+    def commit(self, compose: Callable[[], Change]) -> Change:
+        self.log()  # the bulk of the reading, and any conversion, come before the lock
         with self._database.transaction() as connection:
-            if not connection.execute(
-                "SELECT 1 FROM explorations WHERE key = ? AND deleted IS NULL", [self._key]
-            ).fetchone():
-                raise InputError(DELETED)
-            (number,) = connection.execute(
-                "SELECT count(*) FROM steps WHERE exploration = ?", [self._key]
-            ).fetchone()
-            if step.parent is None and number:  # someone else has just drawn the same first map
-                return self.steps()[0]
-            step = replace(step, number=number)
-            insert_step(connection, self._key, step, state, self._blobs)
-            move_cursor(connection, self._key, Cursor(number, number))
-        return step
+            self._row("SELECT 1 FROM explorations WHERE key = ? AND deleted IS NULL")
+            change = compose()
+            check_change(self._key, change)
+            if change.step:
+                record = save_drawing(change.drawing, self._blobs) if change.drawing else {}
+                insert_record(connection, self._key, change.step, record)
+            insert_entries(connection, self._key, change.entries, len(self.log()))
+            move_cursor(connection, self._key, change.cursor)
+        return change
+
+    def _entries_from(self, position: int) -> list[Entry]:
+        query = "SELECT entry FROM whole_log WHERE exploration = ? AND position >= ? ORDER BY position"
+        return [entry_from(json.loads(text)) for (text,) in self._database.read(query, self._key, position)]
+
+    def _convert(self) -> None:
+        """Move the labels of the steps that an earlier Steermap saved into the log: all of them, or none."""
+        with self._database.transaction() as connection:
+            query = "SELECT step FROM all_steps WHERE exploration = ? ORDER BY number"
+            saved = [_step(text) for (text,) in connection.execute(query, [self._key])]
+            steps, log = [step for step in saved if step.logged is not None], Log()
+            if len(steps) == len(saved):  # another process was quicker
+                return
+            log.extend(self._entries_from(0), 0)
+            seed, register = self._row("SELECT seed, register FROM explorations WHERE key = ?")
+            translation = register and Register.load(register, self._blobs).translation()
+            id_of, start = translation.id_of if translation else str, len(log)
+            drawings: dict[int, dict[str, Any]] = {}
+            logged = list(steps)
+
+            @lru_cache(2)
+            def whole(number: int) -> State:
+                if number >= len(logged):
+                    return self.drawing(number)
+                groups, records = log.at(logged[number].logged or 0)
+                return replace(self.drawing(logged[number].drawing), groups=groups, records=records)
+
+            for step in saved[len(steps) :]:
+                before = None if step.parent is None else whole(step.parent)
+                change = converted(step, whole(step.number), before, steps, log, seed, id_of)
+                assert change.step, "a converted step is a step"
+                log.extend(change.entries, len(log))
+                steps.append(change.step)
+                record = self.record(step.number) if change.drawing else {}
+                drawings[step.number] = {
+                    name: record[name] for name in record if name not in ("groups", "records")
+                }
+            connection.executemany(
+                "UPDATE steps SET step = ?, state = ? WHERE exploration = ? AND number = ?",
+                [
+                    (json.dumps(vars(steps[n])), json.dumps(record), self._key, n)
+                    for n, record in drawings.items()
+                ],
+            )
+            entries = [*log.entries[start:], *way_to(self.cursor.head, steps, log)]
+            insert_entries(connection, self._key, entries, start)
 
     def _row(self, query: str, *values: object) -> sqlite3.Row:
         for row in self._database.read(query, self._key, *values):
@@ -75,11 +157,23 @@ class StoredHistory:
 
 
 def insert_step(connection: sqlite3.Connection, key: str, step: Step, state: State, blobs: Blobs) -> None:
-    """The files come first: a crash in between leaves a spare file, never a step that lacks one."""
-    record = save_state(state, blobs)
+    """Add a step whose `state` holds all its labels. They move into the log when the map is next read."""
+    insert_record(connection, key, replace(step, logged=None), save_state(state, blobs))
+
+
+def insert_record(connection: sqlite3.Connection, key: str, step: Step, record: dict[str, Any]) -> None:
+    """Add a step after its files, so that a crash leaves a spare file, never a step that lacks one."""
     connection.execute(
         "INSERT INTO steps (exploration, number, step, state) VALUES (?, ?, ?, ?)",
-        [key, step.number, json.dumps(asdict(step)), json.dumps(record)],
+        [key, step.number, json.dumps(vars(step)), json.dumps(record)],
+    )
+
+
+def insert_entries(connection: sqlite3.Connection, key: str, entries: Iterable[Entry], start: int) -> None:
+    """Add entries to the label log, which has `start` of them so far."""
+    connection.executemany(
+        "INSERT INTO log (exploration, position, entry) VALUES (?, ?, ?)",
+        [(key, at, json.dumps(entry_record(entry))) for at, entry in enumerate(entries, start)],
     )
 
 

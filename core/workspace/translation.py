@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from ..history import Cursor, History, State, Step
+from .._design import Design
+from ..history import Change, Cursor, History, Journal, State, Step, journal_of
+from ..labels import Log
 
 ADDED = "\nadded "  # marks the key of an added item whose id is another item's key
 
@@ -15,6 +17,7 @@ class Translation:
         self._id_of, self._key_of = id_of, {item: key for key, item in id_of.items()}
         self.in_source = in_source  # the ids of the source's own items
         self.steps: dict[int, Step] = {}  # translated once
+        self.log = Log()  # likewise
 
     def id_of(self, key: str) -> str:
         return self._id_of.get(key) or key.removeprefix(ADDED)
@@ -23,9 +26,19 @@ class Translation:
         return self._key_of.get(item) or (ADDED + item if item in self._id_of else item)
 
 
-class TranslatedHistory:
+class TranslatedHistory(Journal):
+    """A stored history in which items go by their present ids."""
+
     def __init__(self, history: History, translation: Translation) -> None:
-        self._history, self._translation = history, translation
+        self._history, self._translation = journal_of(history), translation
+
+    @property
+    def design(self) -> Design:
+        return self._history.design
+
+    @design.setter
+    def design(self, design: Design) -> None:
+        self._history.design = design
 
     @property
     def cursor(self) -> Cursor:
@@ -38,10 +51,16 @@ class TranslatedHistory:
     def steps(self) -> list[Step]:
         return list(map(self._shown, self._history.steps()))
 
-    def state(self, number: int) -> State:
+    def log(self) -> Log:
+        log, id_of = self._translation.log, self._translation.id_of
+        start = len(log)
+        log.extend([entry.with_ids(id_of) for entry in self._history.log().entries[start:]], start)
+        return log
+
+    def drawing(self, number: int) -> State:
         """An item that was added, and has since come into the source itself, is there once."""
         state, in_source = (
-            _state_with(self._history.state(number), self._translation.id_of),
+            _state_with(self._history.drawing(number), self._translation.id_of),
             self._translation.in_source,
         )
         additions, settled, end = [], state.settled, len(state.ids) - sum(map(len, state.additions))
@@ -53,9 +72,20 @@ class TranslatedHistory:
                 settled -= 1
         return replace(state, additions=tuple(additions), settled=settled)
 
-    def append(self, step: Step, state: State) -> Step:
+    def commit(self, compose: Callable[[], Change]) -> Change:
         key_of = self._translation.key_of
-        return self._shown(self._history.append(_step_with(step, key_of), _state_with(state, key_of)))
+
+        def with_keys() -> Change:
+            change = compose()
+            return Change(
+                change.cursor,
+                [entry.with_ids(key_of) for entry in change.entries],
+                change.step and _step_with(change.step, key_of),
+                change.drawing and _state_with(change.drawing, key_of),
+            )
+
+        kept = self._history.commit(with_keys)
+        return Change(kept.cursor, step=kept.step and self._shown(kept.step))
 
     def _shown(self, step: Step) -> Step:
         known = self._translation.steps
@@ -71,10 +101,4 @@ def _step_with(step: Step, new: Callable[[str], str]) -> Step:
 
 
 def _state_with(state: State, new: Callable[[str], str]) -> State:
-    return replace(
-        state,
-        ids=list(map(new, state.ids)),
-        groups={new(item): name for item, name in state.groups.items()},
-        placed=tuple(map(new, state.placed)),
-        records=state.records.with_ids(new),
-    )
+    return replace(state, ids=list(map(new, state.ids)), placed=tuple(map(new, state.placed)))

@@ -39,7 +39,7 @@ class Trash:
         """Its guests are shut out meanwhile. A map that never opened has nothing to keep."""
         team_only()
         self._database.write("UPDATE explorations SET deleted = ? WHERE key = ?", time.time(), key)
-        if not self._database.read("SELECT 1 FROM steps WHERE exploration = ? LIMIT 1", key):
+        if not self._database.read("SELECT 1 FROM all_steps WHERE exploration = ? LIMIT 1", key):
             self.remove(key)
         self.expire()
 

@@ -1,7 +1,5 @@
 """The trash and backups; and a kill or a full disk in the middle of labelling, merging or migrating."""
 
-import errno
-import os
 import signal
 import sqlite3
 import subprocess
@@ -15,7 +13,7 @@ import pytest
 
 from steermap.app.cli import main
 from steermap.core import InputError, Workspace
-from steermap.core.workspace import backups, database
+from steermap.core.workspace import backups, database, stored_history
 from steermap.core.workspace.sharing import Sharing
 
 LABELS = {"beast A": "land", "beast B": "sea"}
@@ -112,12 +110,14 @@ def test_a_kill_while_labelling_checking_or_merging_loses_nothing(workspace, key
 def test_a_full_disk_while_labelling_checking_or_merging_loses_nothing(
     workspace, key, copy, monkeypatch, work
 ):
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+    def full(*_):
+        error = sqlite3.OperationalError("database or disk is full")
+        error.sqlite_errorcode = sqlite3.SQLITE_FULL
+        raise error
 
     maps = {"ours": workspace.exploration(key), "theirs": workspace.exploration(copy)}
     with monkeypatch.context() as patch, pytest.raises(InputError, match="is full"):
-        patch.setattr(os, "fsync", full)
+        patch.setattr(stored_history, "move_cursor", full)  # the last write of a step
         maps["ours"].author = "another"
         exec(WORK[work], maps)
     assert labels_of(workspace.folder, key) == LABELS

@@ -1,6 +1,6 @@
 """What a released Steermap wrote must go on opening.
 
-The files in `released/` were written by version 0.1.0, from invented beasts and our own drawn pods. They are
+The files in `released/` were written by the releases, from invented animals and our own drawn pods. They are
 never written again: when a test here fails, add a migration. A new format adds files of its own.
 """
 
@@ -13,6 +13,7 @@ from pandas.testing import assert_frame_equal
 
 from steermap.core import Workspace
 from steermap.core.workspace import covers
+from steermap.core.workspace.exporting import exported
 from steermap.core.workspace.galaxies import Galaxies
 from steermap.core.workspace.sharing import Sharing
 
@@ -105,3 +106,73 @@ def test_a_file_of_version_1_with_pictures_and_a_galaxy_opens_whole(tmp_path):
     assert pods.collection.image_encoder.backbone.name == "efficientnet_lite0"
     revision = Galaxies(workspace).revision(workspace.entries()[0].key)
     assert (revision.summary, revision.choices.hidden, revision.can_redo) == ("Hid green", ("green",), True)
+
+
+@pytest.fixture(params=[2, 3])
+def version(request):
+    return request.param
+
+
+@pytest.fixture
+def fishery(version, tmp_path):
+    """A workspace with two authors, checks, a branch, added rows and a guest; from schema 3, a merge too."""
+    shutil.unpack_archive(RELEASED / f"workspace-{version}.zip", tmp_path)
+    return Workspace(tmp_path)
+
+
+def assert_are_the_fish(fish, version):
+    expected = pd.read_csv(RELEASED / f"fish-{version}-steps.csv", index_col=["step", "id"])
+    snapshots = {step.number: fish.snapshot(step.number) for step in fish.steps}
+    found = pd.concat(
+        {n: each.labels.join(each.positions()) for n, each in snapshots.items()}, names=["step"]
+    )
+    found, expected = (
+        each[expected.columns].fillna(dict.fromkeys(["given", "checked", "by"], ""))
+        for each in (found, expected)
+    )
+    # The releases credited an item that two people agreed on to whichever had last labelled anything.
+    assert_frame_equal(found.drop(columns="by"), expected.drop(columns="by"), atol=1e-4, check_dtype=False)
+    assert set(found.index[found["by"] != expected["by"]].get_level_values("id")) <= {"fish 3"}
+    assert fish.step.number == len(fish.steps) - 2 and fish.can_redo
+    assert list(fish.snapshot().members) == ["ray", "cod", "conger"]
+    assert fish.results().accuracy.checked == 15
+    assert set(fish.conflicts()["id"]) == ({"fish 0", "fish 6"} if version == 3 else set())
+    assert fish.compare("bench 1", "bench 2").disagreements == ["fish 6"]
+    assert {"fish 24", "fish 33", "fish 40"} <= set(fish.label_log.query("group == 'ray'")["id"])
+
+
+def test_a_workspace_with_copies_of_the_labels_in_each_step_opens_whole(fishery, version):
+    assert_are_the_fish(fishery.exploration(key_of(fishery, "Fish")), version)
+    assert_are_the_fish(Workspace(fishery.folder).exploration(key_of(fishery, "Fish")), version)
+
+
+def test_a_file_with_copies_of_the_labels_opens_whole_and_is_exported_whole(version, tmp_path):
+    workspace = Workspace(tmp_path / "here")
+    assert_are_the_fish(workspace.explore(RELEASED / f"fish-{version}.steermap"), version)
+    (tmp_path / "again.steermap").write_bytes(b"".join(exported(workspace, workspace.entries()[0].key)))
+    assert_are_the_fish(Workspace(tmp_path / "there").explore(tmp_path / "again.steermap"), version)
+
+
+def test_labels_on_an_old_branch_can_be_brought_in(fishery):
+    fish = fishery.exploration(key_of(fishery, "Fish"))
+    before, waiting = fish.labels, fish.left_behind()
+    assert {"fish 24", "fish 33", "fish 40"} <= set(waiting["id"])
+    fish.author = "bench 9"
+    fish.bring_in()
+    assert (
+        fish.labels.loc["fish 24", ["given", "by"]].tolist() == ["ray", "bench 2"]
+        and fish.left_behind().empty
+    )
+    assert (
+        fish.labels["given"].dropna().reindex(before["given"].dropna().index).equals(before["given"].dropna())
+    )
+
+
+def test_an_old_guests_copy_merges_without_false_conflicts(fishery):
+    sharing, fish = Sharing(fishery), fishery.exploration(key_of(fishery, "Fish"))
+    (link,) = sharing.links(key_of(fishery, "Fish"))
+    fish.rename_group("cod", "haddock")
+    step = fish.merge(fishery.exploration(sharing.admit(link.token, "a guest")), "Fish (Field station)")
+    assert "1 in conflict" in step.remark  # the guest's one label, of an item that the team had checked
+    said = fish.conflicts().query("id == 'fish 20'")
+    assert set(said["group"]) == {"haddock", "ray"} and "guest, in Fish (Field station)" in set(said["by"])
