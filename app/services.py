@@ -13,6 +13,7 @@ from ..core import Exploration, Workspace
 from ..core.progress import Progress, silent
 from ..core.workspace import Entry, Job
 from ..core.workspace.galaxies import Galaxies
+from ..core.workspace.guests import may_teach
 from ..core.workspace.sharing import Sharing
 from .cache import remembered
 from .jobs import JobRunner
@@ -56,7 +57,7 @@ class Services:
             if may_download and (model := self.workspace.awaited_model(entry)):
                 model.fetch(both)
             exploration = self.workspace.exploration(entry.key, both)
-            if not self.workspace.is_partial(entry):
+            if not self.workspace.is_partial(entry) and may_teach(entry.key):
                 exploration.catch_up(both)
 
         return self.jobs.start("Reading", work, subject=f"open {entry.key}")

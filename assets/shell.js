@@ -4,6 +4,7 @@ import "./home/adding.js";
 import "./home/cards.js";
 import "./source/locating.js";
 import "./source/reading.js";
+import "./team/asking.js";
 
 /** The address, for app/pages/shell.py. */
 export const start = () => location.pathname + location.search;

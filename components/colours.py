@@ -67,7 +67,9 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
     if choice == BY_GROUP and snapshot.state.groups:
         groups = snapshot.labels
         sure = groups["group"].where(groups["confidence"] >= SURE)
-        return _by_category("Group", sure, group_colours(snapshot), "not sure")
+        named = {*snapshot.members, *snapshot.state.records.checks.values()}
+        colours = {name: colour_of(key) for name, key in snapshot.keys.items() if name in named}
+        return _by_category("Group", sure, colours, "not sure")
     if not choice.startswith(BY_COLUMN) or column not in snapshot.collection.metadata:
         return None
     cells = snapshot.collection.metadata[column]
@@ -88,8 +90,13 @@ class_labels = as_text  # its name in the first release
 
 
 def group_colours(snapshot: Snapshot) -> dict[str, str]:
-    """In the order in which the groups were made, so that a new one recolours no other."""
-    return {name: CATEGORIES[index % len(CATEGORIES)] for index, name in enumerate(snapshot.members)}
+    """Return the colour of each group that has members, in the order of their keys."""
+    return {name: colour_of(snapshot.keys.get(name, 0)) for name in snapshot.members}
+
+
+def colour_of(key: int) -> str:
+    """Return the colour of the group with this number key. A group keeps both, whatever happens to others."""
+    return CATEGORIES[key % len(CATEGORIES)]
 
 
 def _can_colour(cells: pd.Series) -> bool:

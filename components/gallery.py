@@ -9,11 +9,12 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ..core.explain.words import shown_value
+from ..core.review._teamwork import tally
 from ..core.review.agreement import label_columns
 from ..core.review.filters import COLUMN, CONFIDENCE, GROUP, MAX_VALUES, categories, in_order
 from ..core.snapshot import Snapshot
 from . import ids
-from .colours import CATEGORIES
+from .colours import colour_of
 from .links import Links
 from .results.wording import ENOUGH_CHECKS
 from .scene import excerpt
@@ -21,7 +22,7 @@ from .stage import filter_menu, shown_count
 
 SHORTCUTS = {
     "1 … 9, 0": "Put the chosen items in that group",
-    "Enter": "Accept the guesses on this screen, and go on",
+    "Enter": "Accept what this screen shows, and go on",
     "N": "Go on without accepting",
     "← ↑ → ↓": "Choose another item; with Shift, one more",
     "Ctrl A": "Choose the whole screen",
@@ -33,19 +34,20 @@ MAX_CELLS = 7  # of a table's row, on its tile
 MAX_TEXT = 1500
 
 
-def gallery_page(snapshot: Snapshot, key: str, author: str | None) -> Component:
-    """Without an `author`, the visitor may only look."""
+def gallery_page(snapshot: Snapshot, key: str, author: str | None, is_guest: bool = False) -> Component:
+    """Without an `author`, the visitor may only look. A guest has their link's name, and cannot change it."""
     collection = snapshot.collection
     settings = {
         "key": key,
         "author": author,
+        "isGuest": is_guest,
         "hasPictures": bool(collection.pictures or collection.picture_urls),
         "columns": label_columns(collection.metadata),
         "enoughChecks": ENOUGH_CHECKS,
     }
     toolbar = [
         html.Div(id="gallery-views"),
-        html.Div([shown_count(), filter_menu(), html.Div(id="gallery-tools")]),
+        html.Div([html.Div(id="gallery-team"), shown_count(), filter_menu(), html.Div(id="gallery-tools")]),
     ]
     parts = [
         html.Div(toolbar, className="toolbar"),
@@ -56,13 +58,27 @@ def gallery_page(snapshot: Snapshot, key: str, author: str | None) -> Component:
 
 
 def group_list(snapshot: Snapshot) -> list[dict[str, Any]]:
-    """In the order of their number keys. A kind that only the check has found comes last."""
-    labels = snapshot.labels
-    names = dict.fromkeys([*snapshot.members, *labels["checked"].dropna()])
+    """Return the groups in the order of their number keys, each with the number of its guesses."""
+    labels, ids = snapshot.labels, {group.name: group.id for group in snapshot.state.records.groups}
     waiting = labels["group"][labels["source"] == "guessed"].value_counts()
     return [
-        {"name": name, "colour": CATEGORIES[index % len(CATEGORIES)], "guessed": int(waiting.get(name, 0))}
-        for index, name in enumerate(names)
+        {
+            "id": ids.get(name),
+            "name": name,
+            "key": key,
+            "colour": colour_of(key),
+            "guessed": int(waiting.get(name, 0)),
+        }
+        for name, key in snapshot.keys.items()
+    ]
+
+
+def team_list(snapshot: Snapshot, person: str, present: Sequence[str]) -> list[dict[str, Any]]:
+    """Return how many items each person has labelled, and who else is `present` in the gallery just now."""
+    counts = dict.fromkeys([person, *present], 0) | tally(snapshot)
+    return [
+        {"name": name, "count": count, "isYou": name == person, "isHere": name in present}
+        for name, count in counts.items()
     ]
 
 

@@ -1,5 +1,6 @@
 """The Groups tab: the lassoed items, the named groups, and the predictions to review."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,11 +9,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..core.explain.patches import Patch
+from ..core.labels import differing_in_capitals
 from ..core.review.agreement import label_columns
 from ..core.review.merging import conflicts_in
 from ..core.snapshot import SURE, Snapshot
-from ..core.wording import counted
-from .colours import group_colours
+from ..core.wording import counted, listed
+from .colours import colour_of, group_colours
 from .items import fitted, item_button, item_strip, strip
 from .links import Links, page_link
 from .widgets import attributes, command, empty, icon_button, section, unlabelled
@@ -61,15 +63,28 @@ def conflicts(links: Links, snapshot: Snapshot) -> Component | None:
     if not (count := conflicts_in(snapshot)["id"].nunique()):
         return None
     address = f"{page_link(links.root, links.key, 'gallery')}?order=conflicts"
-    note = f"Merged maps disagree on {counted(count, 'item')}. This map's labels hold until you decide."
+    note = f"People disagree on {counted(count, 'item')}. Each keeps its present label until someone decides."
     return section("Conflicts", html.A("Decide in the gallery", href=address, className="button"), note=note)
 
 
+def alike_names(snapshot: Snapshot) -> Component | None:
+    """Ask about two groups whose names differ only in capitals."""
+    if not (pairs := differing_in_capitals(snapshot.keys)):
+        return None
+    one, other = pairs[0]
+    merge = html.Button(f"Merge into {one}", **command("rename_group", group=other, new_name=one))
+    return section("One group or two?", merge, note=f"“{one}” and “{other}” differ only in capitals.")
+
+
 def named_groups(
-    snapshot: Snapshot, traits: Mapping[str, str], words: Mapping[str, Sequence[str]] | None = None
+    snapshot: Snapshot,
+    traits: Mapping[str, str],
+    words: Mapping[str, Sequence[str]] | None = None,
+    person: str | None = None,
 ) -> Component:
+    """Dissolving a group asks first if it holds labels by anyone but `person`."""
     hidden = snapshot.state.records.hidden_words
-    table, colours = snapshot.groups, group_colours(snapshot)
+    table, colours = snapshot.groups, {name: colour_of(key) for name, key in snapshot.keys.items()}
     cards = []
     for name, colour in colours.items():
         own = table[(table["group"] == name) & (table["confidence"] >= SURE)]
@@ -92,7 +107,7 @@ def named_groups(
                 if others
                 else []
             ),
-            icon_button("x-lg", f"Dissolve {name}", **command("dissolve_group", group=name)),
+            icon_button("x-lg", f"Dissolve {name}", **_dissolving(snapshot, name, person)),
         ]
         counts = html.P(f"{given:,} given, {len(own) - given:,} more guessed", className="note")
         telling = [
@@ -153,6 +168,18 @@ def from_column(snapshot: Snapshot) -> Component | None:
         return None
     buttons = [html.Button(name, className="chip", **command("use_column", column=name)) for name in columns]
     return section("Or take them from a column", html.Div(buttons, className="chips"))
+
+
+def _dissolving(snapshot: Snapshot, name: str, person: str | None) -> dict[str, Any]:
+    given = snapshot.state.records.given
+    signed = (given[item] for item in snapshot.members.get(name, ()) if person and item in given)
+    others = Counter(each.by for each in signed if each.by not in (person, "") and each.how != "column")
+    whose = listed([f"{counted(count, 'label')} by {by}" for by, count in others.items()] or [""])
+    text = f"It holds {whose}, which will no longer count. Undo brings them back."
+    question = (
+        {"confirm": {"title": f"Dissolve “{name}”?", "text": text, "answer": "Dissolve"}} if others else {}
+    )
+    return command("dissolve_group", group=name, **question)
 
 
 def _menu(label: str, choices: Sequence[tuple[str, dict[str, Any]]]) -> Component:

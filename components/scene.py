@@ -62,7 +62,10 @@ def frame(exploration: Exploration, colouring: Colouring | None, links: Links) -
         else step.summary,
         "action": step.action,
         "lesson": {"number": last_round.number, "action": last_round.action},
-        "canUndo": step.parent is not None,
+        "drawing": step.drawing,
+        "isLatest": step.number == exploration.latest.number,
+        "person": exploration.author,
+        "canUndo": exploration.can_undo,
         "canRedo": exploration.can_redo,
         "steady": now.model.head is not None or now.is_steered,  # drops stay put, so the view should too
         "positions": packed(now.layout),

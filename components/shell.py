@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 from ..core.sources.samples import SAMPLES
 from ..core.wording import counted
 from ..core.workspace import Entry, Job
+from ..core.workspace.guests import Pass
 from . import gallery, ids
 from .galaxy import page as galaxy
 from .home_page import acts_on
@@ -53,6 +54,8 @@ class Visit:
     role: Role
     entries: Sequence[Entry]
     current: Entry | None = None
+    link: Pass | None = None  # by which a guest reaches the `current` map
+    copy_for: str | None = None  # whom the `current` map was copied for, if it is a guest's copy
 
     @property
     def keeps_maps(self) -> bool:
@@ -97,11 +100,15 @@ def header(
         tools.append(
             html.Form(icon_button("box-arrow-right", "Sign out"), action=f"{root}logout", method="post")
         )
+    elif visit.role == "guest":
+        tools.append(
+            html.A("Sign in", href=f"{root}login", className="button quiet", title="If you are on the team")
+        )
     place = [current.name, (pages or {}).get(page)] if current else ["Your maps"]
     heading = html.H1(" · ".join(filter(None, [*place, "Steermap"])), className="visually-hidden")
     return html.Header(
         [heading, brand, *_place(visit), html.Nav(tabs), html.Div(tools, className="tools")],
-        className=visit.role,
+        className=f"{visit.role} looking" if visit.link and visit.link.kind != "copy" else visit.role,
     )
 
 
@@ -207,10 +214,32 @@ def _tabs(root: str, entry: Entry, pages: Mapping[str, str], page: str) -> list[
 def _place(visit: Visit) -> list[Component]:
     if visit.current is None:
         return []
-    if visit.keeps_maps:
-        return [_switcher(visit.root, visit.entries, visit.current)]
-    badge = html.Span([icon("person"), "Your own copy"], className="badge-guest", title=GUEST_MEANS)
-    return [html.Span(visit.current.name, className="title"), *([badge] if visit.role == "guest" else [])]
+    name = html.Span(visit.current.name, className="title")
+    return [_switcher(visit.root, visit.entries, visit.current) if visit.keeps_maps else name, *_badge(visit)]
+
+
+def _badge(visit: Visit) -> list[Component]:
+    """Say so if this is a guest's copy, or if the visitor is a guest in the team's own map."""
+    kind, name = (visit.link.kind, visit.link.name) if visit.link else ("copy", "")
+    if kind == "look":
+        words = (
+            "eye",
+            "Look only",
+            "This is the team's own map, as it is now. Nothing that you do changes it.",
+        )
+    elif kind == "label":
+        words = "tag", f"Labelling as {name}", "What you label in the Gallery goes into the team's map."
+    elif visit.role == "guest":
+        words = "person", "Your own copy", GUEST_MEANS
+    elif visit.copy_for:
+        words = (
+            "person",
+            f"Guest's copy: {visit.copy_for}",
+            "What is done here does not reach the team's map.",
+        )
+    else:
+        return []
+    return [html.Span([icon(words[0]), html.Span(words[1])], className="badge-guest", title=words[2])]
 
 
 def _switcher(root: str, entries: Sequence[Entry], current: Entry) -> Component:
@@ -251,6 +280,8 @@ def _export(visit: Visit, entry: Entry, page: str) -> Component:
         else []
     )
     items += [link(title, export_link(visit.root, entry.key, table)) for table, title in tables.items()]
+    if not page and visit.role != "guest":
+        items.append(link("Who said what, and when (CSV)", export_link(visit.root, entry.key, "label-log")))
     if not page and entry.kind == "documents":
         items.append(link("Each group’s words (CSV)", export_link(visit.root, entry.key, "words")))
     if not page:

@@ -242,7 +242,12 @@ class Exploration(Reviewing):
         def forget(draft: Draft) -> None:
             draft.add(Undone, undone=self._own(in_effect(self.steps, draft.log) & draft.log.of_step.keys()))
 
-        self._redraw(Step("reset", summary), self._first_state(first_map, progress), forget)
+        theirs = listed(list(self.labels_since(0)[1]) or [""])
+        remark = (
+            theirs
+            and f"The labels by {theirs} are kept. To take those back too, go back to step 0 in History."
+        )
+        self._redraw(Step("reset", summary, remark=remark), self._first_state(first_map, progress), forget)
 
     def go_back(self, number: int, *, everyones: bool = False) -> Step:
         """Return to step `number` by a new step, which takes back one's own steps since and can be undone.

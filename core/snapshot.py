@@ -197,7 +197,10 @@ class Snapshot:
     def by_person(self) -> pd.DataFrame:
         """By id, a column for each person: what they said of the item, whether or not it is what counts."""
         index = pd.Index(self.collection.ids, name="id")
-        said = {person: pd.Series(own, dtype=object) for person, own in self.state.records.said.items()}
+        said = {
+            f"said by {person}": pd.Series(own, dtype=object)
+            for person, own in self.state.records.said.items()
+        }
         return pd.DataFrame(said, index)
 
     def positions(self) -> pd.DataFrame:

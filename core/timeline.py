@@ -16,10 +16,15 @@ class Hand:
     person: str
     link: str = ""  # the guest link that they came by, if any
     receipt: str = ""  # of the request that is being carried out
+    is_alone: bool = False  # on a copy of their own, where every step is theirs to take back
 
-    def took(self, step: Step) -> bool:
+    def took(self, step: Step | Entry) -> bool:
         """Return whether `step` is this person's. One that is unsigned belongs to everybody on the team."""
-        return step.link == self.link and step.by in (self.person, "")
+        return self.is_alone or (step.link == self.link and step.by in (self.person, ""))
+
+
+class RepeatedError(InputError):
+    """A request with the same receipt has been carried out already."""
 
 
 class Timeline:
@@ -114,6 +119,39 @@ class Timeline:
             raise InputError(f"Step {number} was taken by someone else, so only they can undo it.")
         self._reverse(lambda: None if number in self.undone else self.steps[number])
 
+    def labels_since(self, number: int) -> tuple[int, dict[str, int]]:
+        """Return how many items were labelled or checked after step `number`: by oneself, and by others."""
+        steps, log = self.steps, self._history.log()
+        later = in_effect(steps, log) - in_effect(steps, log, self._checked(number))
+        own, theirs = set[str](), dict[str, set[str]]()
+        for step in map(steps.__getitem__, sorted(later)):
+            items = {item for said in log.said_in([step.number]) for item in said.labels}
+            (own if self._is_own(step) else theirs.setdefault(step.by or "someone", set())).update(items)
+        return len(own), {person: len(items) for person, items in theirs.items() if items}
+
+    def guests_labels(self) -> dict[str, tuple[str, int]]:
+        """Return, for each guest link that has labels in effect, its name and the number of items."""
+        log, undone, found = self._history.log(), self.undone, dict[str, tuple[str, set[str]]]()
+        for said in log.said_in(
+            step.number for step in self.steps if step.link and step.number not in undone
+        ):
+            found.setdefault(said.link, (said.by, set()))[1].update(said.labels)
+        return {link: (name, len(items)) for link, (name, items) in found.items()}
+
+    def take_out(self, link: str) -> Step:
+        """Take back all that came by one of the links in `guests_labels`. It is a step, so can be undone."""
+
+        def say(draft: Draft) -> Step:
+            if link not in (labelled := self.guests_labels()):
+                raise InputError("That link has no labels here. Someone may have taken them out already.")
+            steps = self.steps
+            draft.add(
+                Undone, undone=[n for n in sorted(in_effect(steps, draft.log)) if steps[n].link == link]
+            )
+            return Step("back", f"Took out the labels of {labelled[link][0]}")
+
+        return self._append(say)
+
     # Adding steps
 
     def _append(self, say: Callable[[Draft], Step], draw: Callable[[], State] | None = None) -> Step:
@@ -124,6 +162,12 @@ class Timeline:
         seen = self.step.logged
 
         def compose() -> Change:
+            if (
+                self.hand
+                and self.hand.receipt
+                and any(step.receipt == self.hand.receipt for step in self.steps)
+            ):
+                raise RepeatedError("That has been saved already.")
             draft = Draft(self._history.log(), self._signature(len(self.steps)), seen)
             if (step := say(draft)).parent is None:
                 step = replace(step, parent=self._cursor.head if draw else self.latest.number)
@@ -238,9 +282,14 @@ class Timeline:
         return None
 
     def _last_undone(self) -> Step | None:
-        """Return the step that redo takes again: the one undone last, since one's own last step."""
+        """Return the step that redo takes again: the last that one undid since one's own last step."""
         own = [step for step in self.steps if self._is_own(step) and step.action != "undo"]
-        undone = self._history.log().undone()
+        log = self._history.log()
+        undone = {
+            number: at
+            for number, at in log.undone().items()
+            if log.entries[at].step is None and (self.hand is None or self.hand.took(log.entries[at]))
+        }
         waiting = [step for step in own if undone.get(step.number, -1) >= (own[-1].logged or 0)]
         return max(waiting, key=lambda step: (undone[step.number], -step.number), default=None)
 

@@ -42,11 +42,12 @@ class Identity:
     @property
     def is_team(self) -> bool:
         """The cookie holds proof of the password, so changing the password signs everybody out."""
-        return not self._settings.is_locked or hmac.compare_digest(session.get("team", ""), self._proof)
+        is_proved = hmac.compare_digest(session.get("team", ""), self._proof)
+        return not self._settings.is_locked or (is_proved and self._is_current(session.get("id")))
 
     @property
     def guest_id(self) -> str | None:
-        return session.get("guest")
+        return guest if self._is_current(guest := session.get("guest")) else None
 
     def remember_guest(self, guest_id: str) -> None:
         session["guest"], session.permanent = guest_id, True
@@ -67,11 +68,25 @@ class Identity:
         # Only this attempt is forgiven: someone else may be guessing from behind the same address.
         latest = "SELECT max(rowid) FROM login_attempts WHERE address = ?"
         self._database.write(f"DELETE FROM login_attempts WHERE rowid = ({latest})", _address())
-        session["team"], session.permanent = self._proof, True
+        session["team"], session["id"], session.permanent = self._proof, secrets.token_hex(16), True
+        # Until people type their names, each sign-in has its own, so that nobody undoes another's work.
+        with self._database.transaction() as connection:
+            number = connection.execute("INSERT INTO sessions (id) VALUES (?)", [session["id"]]).lastrowid
+        session["person"] = "team" if number == 1 else f"team {number}"
         return True
 
     def sign_out(self) -> None:
-        session.pop("team", None)
+        """End the cookie, so that even a copy of it lets nobody in, as a member or as a guest."""
+        for ended in filter(None, (session.get("id"), session.get("guest"))):
+            self._database.write(
+                "INSERT INTO sessions (id, ended) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET ended = ?2",
+                *(ended, time.time()),
+            )
+        session.clear()
+
+    def _is_current(self, cookie: str | None) -> bool:
+        query = "SELECT 1 FROM sessions WHERE id = ? AND ended IS NOT NULL"
+        return cookie is not None and not self._database.read(query, cookie)
 
     def _signed(self, text: str) -> str:
         return hmac.new(self._key.encode(), text.encode(errors="replace"), hashlib.sha256).hexdigest()

@@ -1,6 +1,7 @@
 """All that anyone but the team may reach. A route or callback that is not named here is closed to them.
 
-What is open to guests is still confined to their own copies, by `core/workspace/guests.py`.
+What is open to guests is still confined to the maps of their links, and to what each link allows,
+by `core/workspace/guests.py`.
 """
 
 PUBLIC_ENDPOINTS = frozenset({"health", "auth.login", "auth.logout", "auth.guest_link"})
@@ -44,6 +45,7 @@ GUEST_ENDPOINTS = frozenset(
         "review.fields",
         "review.next_tiles",
         "review.shown",
+        "review.take_step",
         "sources.reading",
     }
 )

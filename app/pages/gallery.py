@@ -7,15 +7,15 @@ from ...components import ids
 from ...components.gallery import gallery_page
 from ...core import Exploration
 from ...core.workspace import Entry
-from ...core.workspace.guests import current_guest
-from ..access.author import author_of_request
+from ...core.workspace.guests import current_guest, may_label
+from ..access.author import hand_of_request
 from ..browser import in_browser
 from ..services import Services
 
 
 def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
-    author = None if current_guest() else author_of_request(services.settings)
-    return gallery_page(exploration.snapshot(), entry.key, author)
+    author = hand_of_request(services.settings, entry.key).person if may_label(entry.key) else None
+    return gallery_page(exploration.snapshot(), entry.key, author, current_guest() is not None)
 
 
 def register(app: Dash, services: Services) -> None:

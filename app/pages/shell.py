@@ -10,7 +10,7 @@ from ...components import ids, shell
 from ...components.widgets import progress
 from ...core import InputError
 from ...core.workspace import Entry
-from ...core.workspace.guests import current_guest
+from ...core.workspace.guests import current_guest, pass_to
 from ..access.policy import GUEST_PAGES
 from ..browser import in_browser, polled
 from ..services import Services
@@ -41,7 +41,9 @@ def register(app: Dash, services: Services, front: str | None) -> None:
             return [shell.header(visit), home.layout(services)]
         try:
             entry = workspace.entry(wanted.key)
-            visit = replace(visit, current=entry)
+            visit = replace(
+                visit, current=entry, link=pass_to(entry.key), copy_for=services.sharing.copy_for(entry.key)
+            )
             if not workspace.is_open(entry) and entry.is_lost:
                 if not visit.keeps_maps:
                     raise InputError("This map's files have been moved. Tell whoever shared it.")

@@ -37,6 +37,10 @@ def blueprint(services: Services) -> Blueprint:
         entry = workspace.entry(key)
         return csv_file(workspace.registry.labels(entry.key), f"{entry.name}-labels")
 
+    @exports.get("/label-log.csv")
+    def label_log(key: str) -> Response:
+        return csv_file(workspace.exploration(key).label_log, f"{workspace.entry(key).name}-label-log")
+
     @exports.post("/lassoed.csv")
     def lassoed(key: str) -> Response:
         """With all that is known of each item, for whatever is done with them next."""

@@ -2,7 +2,8 @@
 
 import time
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
+from urllib.parse import parse_qsl, urlencode
 
 from flask import Blueprint, Response, abort, redirect, request
 from werkzeug import Response as BaseResponse
@@ -12,12 +13,15 @@ from ...components.preview import preview_picture
 from ...core.encoders.cache import FeatureCache
 from ...core.encoders.thumbnails import thumbnails
 from ...core.workspace import Entry, covers, rereading
-from ...core.workspace.guests import current_guest
+from ...core.workspace.guests import LinkKind, current_guest
+from ..access.author import hand_of_request, signed
+from ..access.policy import GUEST_PAGES
 from ..services import Services
-from .fields import field
+from .fields import field, optional
 from .media import FOR_EVER
 
 FILES_A_SECOND = 2000  # that are looked at for changes, at most
+MAX_PAGE = 2000  # characters of the address at which a link opens
 
 
 def blueprint(services: Services) -> Blueprint:
@@ -55,12 +59,14 @@ def blueprint(services: Services) -> Blueprint:
     def news(key: str) -> dict[str, Any]:
         """The steps after the first `known`, so that a page can tell of other people's; and of its source."""
         entry = workspace.entry(key)
-        steps = workspace.history(entry).steps()
+        history = workspace.history(entry)
+        latest, steps = history.cursor.head, history.steps()
         fresh = steps[request.args.get("known", len(steps), type=int) :]
-        told = [{"number": step.number, "summary": step.summary} for step in fresh]
         return {
             "count": len(steps),
-            "steps": told,
+            "steps": [{"number": step.number, "summary": step.summary, "by": step.by} for step in fresh],
+            "latest": latest,
+            "drawing": steps[latest].drawing if steps else 0,
             "source": None if current_guest() else _source_news(services, entry),
         }
 
@@ -90,11 +96,24 @@ def blueprint(services: Services) -> Blueprint:
         listed = [
             asdict(link) | {"address": guest_link(services.root, link.token)} for link in sharing.links(key)
         ]
-        return {"links": listed, "isLocked": services.settings.is_locked}
+        labelled = workspace.exploration(key).guests_labels() if _has_guests_steps(services, key) else {}
+        return {
+            "links": listed,
+            "labelled": [
+                {"link": link, "name": name, "count": count} for link, (name, count) in labelled.items()
+            ],
+            "isLocked": services.settings.is_locked,
+        }
 
     @maps.post("/links")
     def invite(key: str) -> dict[str, Any]:
-        sharing.invite(key, field("label", str))
+        kind = cast(LinkKind, optional("kind", "copy"))
+        sharing.invite(key, field("label", str), kind, _opening_page(kind, optional("page", "")))
+        return links(key)
+
+    @maps.delete("/labels/<token>")
+    def take_out(key: str, token: str) -> dict[str, Any]:
+        signed(workspace.exploration(key), hand_of_request(services.settings, key)).take_out(token)
         return links(key)
 
     @maps.delete("/links/<token>")
@@ -103,6 +122,19 @@ def blueprint(services: Services) -> Blueprint:
         return links(key)
 
     return maps
+
+
+def _has_guests_steps(services: Services, key: str) -> bool:
+    return any(step.link for step in services.workspace.history(services.workspace.entry(key)).steps())
+
+
+def _opening_page(kind: LinkKind, shared_from: str) -> str:
+    """Return where a new link opens. It names no step, so that it always shows the latest."""
+    slug, _, query = shared_from[:MAX_PAGE].partition("?")
+    if kind == "copy" or slug not in GUEST_PAGES or (kind == "label" and slug != "gallery"):
+        return "gallery" if kind == "label" else ""
+    query = urlencode([(name, value) for name, value in parse_qsl(query) if name != "step"])
+    return f"{slug}?{query}" if slug and query else slug
 
 
 def _source_news(services: Services, entry: Entry) -> dict[str, object] | None:

@@ -1,30 +1,37 @@
 """What `assets/review` asks: the filter's choices and its items, the gallery's next tiles, and new labels."""
 
 import base64
-from threading import Lock
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, request
+from flask import Blueprint, abort, request
 
-from ...components.gallery import filter_choices, filter_fields, group_list, tiles
+from ...components.gallery import filter_choices, filter_fields, group_list, team_list, tiles
 from ...core import Exploration, InputError
+from ...core.arrays import Rows
+from ...core.review import _teamwork
 from ...core.review.agreement import compared
-from ...core.review.filters import cells_of, conditions_from, passing
+from ...core.review.filters import cells_of, column_of, conditions_from, passing
 from ...core.review.merging import conflicts_in
 from ...core.review.queues import Wanted, queue
 from ...core.review.sampling import sample_of
 from ...core.snapshot import Snapshot
-from ..access.author import author_of_request
+from ...core.timeline import RepeatedError
+from ...core.workspace._holds import Deal, deal
+from ...core.workspace.guests import check_teaching, may_label
+from ..access.author import hand_of_request, signed
 from ..services import Services
-from .fields import field
+from .fields import field, optional
 
 MAX_TILES = 300
+BLIND = ("check", "second")
+# Queues that are got through sooner by several people. In the others, each person sees every item.
+SHARED_OUT = ("next", "surest", "unsure", "doubts", "conflicts", "check")
 
 
 def blueprint(services: Services) -> Blueprint:
     review, workspace = Blueprint("review", __name__, url_prefix="/review/<key>"), services.workspace
-    labelling = Lock()  # each label builds on the latest step, so that two people's labels add up
 
     def at_step(key: str) -> Snapshot:
         return workspace.exploration(key, step=request.args.get("step", type=int)).snapshot()
@@ -52,56 +59,84 @@ def blueprint(services: Services) -> Blueprint:
 
     @review.post("/queue")
     def next_tiles(key: str) -> dict[str, Any]:
-        """Those that the page has `passed` are left out. It is a POST only because they may be many."""
+        """Those that the page has `passed` are left out, and so are those that other people hold."""
         exploration, order = workspace.exploration(key), field("order", str)
         now, pair = exploration.snapshot(), (field("first", str), field("second", str))
+        person, share = hand_of_request(services.settings, key).person, optional("share", 100) / 100
         passes = passing(now, conditions_from(field("filter", str)))
-        rows = queue(order, Wanted(now, exploration.seed, passes, field("group", str), pair))
+        rows = queue(order, Wanted(now, exploration.seed, passes, field("group", str), pair, person, share))
         left = _without(rows, now, field("passed", list), 2 if order == "duplicates" else 1)
-        items = [now.collection.ids[row] for row in left[: min(max(field("count", int), 0), MAX_TILES)]]
-        found = tiles(now, services.links(key, exploration), items, is_blind=order == "check")
-        for tile, note in zip(found, _notes(order, now, items, pair), strict=True):
-            tile["note"] = note
+        count, ids = min(max(field("count", int), 0), MAX_TILES), now.collection.ids
+        dealt = Deal([ids[row] for row in left[:count]], [])
+        if may_label(key) and order in SHARED_OUT:
+            screen = list(map(str, optional("screen", list[str]())[:MAX_TILES]))
+            waiting = (ids[row] for row in left)
+            dealt = deal(workspace.database, key, person, waiting, screen, optional("size", count), count)
+        found = tiles(now, services.links(key, exploration), dealt.items, is_blind=order in BLIND)
+        for tile, note in zip(found, _notes(order, now, dealt.items, pair), strict=True):
+            tile |= {"note": note, "step": exploration.step.number}
         return {
             "tiles": found,
             "left": len(left),
             "groups": group_list(now),
-            "verdict": "" if order == "check" else exploration.verdict,
+            "verdict": "" if order in BLIND else exploration.verdict,
             "checked": int(sample_of(now, exploration.seed).is_sampled.sum()) if order == "check" else 0,
+            "step": exploration.step.number,
+            "team": team_list(now, person, dealt.others),
+            "conflicts": sum(item in now.collection.row_of for item in now.state.records.disputed),
         }
+
+    @review.post("/column")
+    def weigh_column(key: str) -> dict[str, int]:
+        """Say what taking labels from a column would do, and change nothing."""
+        now = workspace.exploration(key).snapshot()
+        return _teamwork.column_against_people(now, column_of(now, field("column", str)))
 
     @review.post("/steps")
     def take_step(key: str) -> dict[str, int]:
-        with labelling:
-            exploration = workspace.exploration(key)
-            exploration.author = author_of_request(services.settings)
-            _perform(exploration, field("action", str))
-            return {"step": exploration.step.number}
+        """Carry out one act on top of the latest labels. Its `step` is the one that the person was shown."""
+        if not may_label(key):
+            abort(403)
+        action, seen = field("action", str), optional("step", -1)
+        hand = hand_of_request(services.settings, key, optional("author", ""))
+        exploration = workspace.exploration(key, step=None if seen < 0 or action == "undo" else seen)
+        with suppress(RepeatedError):  # the answer to the first sending was lost
+            _perform(signed(exploration, hand, optional("receipt", "")[:64]), action, key)
+        return {"step": exploration.step.number}
 
     return review
 
 
-def _perform(exploration: Exploration, action: str) -> None:
-    if action in ("label", "check"):
+def _perform(exploration: Exploration, action: str, key: str) -> None:
+    if action == "column":
+        check_teaching(key)
+        exploration.use_column(field("column", str), overwrite=optional("overwrite", False))
+    elif action == "undo" and (receipt := optional("of", "")):
+        for step in exploration.steps:  # there is none if the act itself was refused
+            if step.receipt == receipt:
+                exploration.take_back(step.number)
+    elif action == "undo":
+        exploration.take_back(field("step", int))
+    elif action in ("label", "accept", "second", "check", "skip"):
         labels = field("labels", dict)
         if not all(isinstance(name, str) for name in labels.values()):
             raise InputError("A group's name must be text. Reload the page.")
-        (exploration.set_groups if action == "label" else exploration.check)(labels)
-    elif action == "column":
-        exploration.use_column(field("column", str))
-    elif action != "undo":
-        raise InputError(f"The gallery cannot {action!r}. Reload the page.")
-    elif exploration.step.number != field("step", int):
-        raise InputError(
-            "The map has been changed elsewhere since then. Use History, on the map, to go back."
-        )
+        acts = {
+            "label": exploration.set_groups if any(labels.values()) else exploration.clear,
+            "accept": exploration.accept,
+            "second": exploration.label_again,
+            "check": exploration.check,
+            "skip": exploration.skip,
+        }
+        acts[action](labels)
     else:
-        exploration.undo()
+        raise InputError(f"The gallery cannot {action!r}. Reload the page.")
 
 
-def _without(rows: Any, now: Snapshot, passed: list[object], together: int) -> Any:
+def _without(rows: Rows, now: Snapshot, passed: list[object], together: int) -> Rows:
     """Rows come `together` in pairs or singly, and a pair stays until both have been passed."""
-    is_passed = now.collection.metadata.index.isin(list(map(str, passed)))
+    row_of, is_passed = now.collection.row_of, np.zeros(len(now.collection), bool)
+    is_passed[[row_of[item] for item in map(str, passed) if item in row_of]] = True
     return rows[np.repeat(~is_passed[rows].reshape(-1, together).all(axis=1), together)]
 
 

@@ -14,7 +14,7 @@ from ...core.workspace import Entry, covers, rereading
 from ...core.workspace.entries import UPLOADED
 from ...core.workspace.guests import current_guest
 from ...core.workspace.moving import relocate
-from ..access.author import author_of_request
+from ..access.author import author_of_request, hand_of_request, signed
 from ..jobs import Work
 from ..services import Services
 from .fields import field
@@ -129,9 +129,12 @@ def blueprint(services: Services) -> Blueprint:
             else workspace.entry(wanted)
         )
 
+        hand, guest = hand_of_request(services.settings, key), services.sharing.copy_for(other.key)
+
         def work(progress: Progress) -> dict[str, object]:
             theirs, ours = workspace.exploration(other.key, progress), workspace.exploration(key, progress)
-            return {"remark": ours.merge(theirs, other.name).remark, "conflicts": len(ours.conflicts()) > 0}
+            step = signed(ours, hand).merge(theirs, other.name + (f" ({guest})" if guest else ""))
+            return {"remark": step.remark, "conflicts": len(ours.conflicts()) > 0}
 
         return started("Merging", work)
 

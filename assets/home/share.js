@@ -2,6 +2,7 @@
 import { ask, ROOT } from "../api.js";
 import { closer, openDialog } from "../dialog.js";
 import { button, byId, element } from "../dom.js";
+import { KINDS, kindChoice, labelsRow } from "../team/links.js";
 import { counted } from "../wording.js";
 
 const ALONE =
@@ -21,38 +22,34 @@ export function share({ key, name }) {
     maxLength: 60,
     autofocus: true,
   });
-  const form = element(
-    "form",
-    { className: "inline" },
-    label,
-    element("button", { className: "primary" }, "Make a guest link"),
-  );
-  const here = byId("library") ? new URL(`e/${key}`, ROOT).href : location.href;
+  const kinds = kindChoice();
+  const make = element("button", { className: "primary" }, "Make a guest link");
+  const form = element("form", {}, kinds, element("div", { className: "inline" }, label, make));
+  const here = byId("library") ? new URL(`e/${key}`, ROOT) : new URL(location.href);
+  if (history.state?.isFollowing) here.searchParams.delete("step");
+  const page = `${here.pathname.split(`/e/${key}/`)[1] ?? ""}${here.search}`;
+  const seen = here.searchParams.has("step") ? "sees this very step" : "sees this page";
   const content = [
     warning,
-    part(
-      "With the team",
-      "Whoever can sign in sees this very step, and teaches the same map.",
-      address(here, "Team link"),
-    ),
-    part(
-      "With a guest",
-      "A guest needs no password. Each teaches a copy of their own, and can reach nothing else.",
-      form,
-      list,
-    ),
+    part("With the team", `Whoever can sign in ${seen}, and works on the same map.`, address(here.href, "Team link")),
+    part("With a guest", "A guest needs no password, and can reach no other map.", form, list),
   ];
   const dialog = openDialog(`Share “${name}”`, content, [closer("Done")]);
 
   const show = (...what) =>
     dialog.attempt(async () => {
-      const { links, isLocked } = await ask(...what);
+      const { links, labelled, isLocked } = await ask(...what);
       warning.hidden = isLocked;
-      list.replaceChildren(...links.map((link) => row(link, () => show("DELETE", `${route}/${link.token}`))));
+      list.replaceChildren(
+        ...links.map((link) => row(link, () => show("DELETE", `${route}/${link.token}`))),
+        ...labelled.map((each) => labelsRow(each, () => show("DELETE", `maps/${key}/labels/${each.link}`))),
+      );
     });
   form.onsubmit = async (event) => {
     event.preventDefault();
-    await show("POST", route, { label: label.value });
+    make.disabled = true;
+    await show("POST", route, { label: label.value, kind: form.elements.kind.value, page });
+    make.disabled = false;
     label.value = "";
     list.querySelector("input")?.select();
   };
@@ -62,12 +59,12 @@ export function share({ key, name }) {
 const part = (title, note, ...content) =>
   element("section", {}, element("h3", {}, title), element("p", { className: "note" }, note), ...content);
 
-function row({ label, created, guests, address: path }, revoke) {
+function row({ label, kind, created, guests, address: path }, revoke) {
   const day = new Date(1000 * created).toLocaleDateString("en", { day: "numeric", month: "short" });
   const about = element(
     "span",
     { className: "note" },
-    `${day} · ${guests ? `opened by ${counted(guests, "guest")}` : "not opened yet"}`,
+    `${KINDS[kind][0]} · ${day} · ${guests ? `opened by ${counted(guests, "guest")}` : "not opened yet"}`,
   );
   const title = element("div", {}, element("b", {}, label), about, button("Revoke", revoke, "link"));
   return element("div", {}, title, address(new URL(path, ROOT).href, `Guest link for ${label}`));

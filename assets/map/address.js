@@ -9,13 +9,16 @@ let returning = 0; // steps that Back or Forward has asked for, and that are not
 const stepInAddress = () => Number(new URLSearchParams(location.search).get("step") ?? NaN);
 
 function write(how) {
-  history[how](null, "", new URL(`e/${map.scene.key}?step=${map.frame.step}`, ROOT));
+  history[how]({ isFollowing: map.isFollowing }, "", new URL(`e/${map.scene.key}?step=${map.frame.step}`, ROOT));
 }
 
 export function listen() {
   let isFirst = true;
   on("frame", () => {
-    if (!returning && stepInAddress() !== map.frame.step) write(isFirst ? "replaceState" : "pushState");
+    map.isFollowing = map.frame.isLatest || (isFirst ? Boolean(history.state?.isFollowing) : map.isCatchingUp);
+    const isNewPlace = !isFirst && !map.isCatchingUp && stepInAddress() !== map.frame.step;
+    if (!returning) write(isNewPlace ? "pushState" : "replaceState");
+    map.isCatchingUp = false;
     isFirst = false;
   });
   addEventListener("popstate", async () => {

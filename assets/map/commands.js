@@ -2,6 +2,7 @@
 import { byId } from "../dom.js";
 import { announce, onCommand, openChannel } from "../stage/channel.js";
 import { on } from "../stage/events.js";
+import { choose } from "../team/asking.js";
 import { lasso, lassoedIds } from "./selection.js";
 import { map } from "./state.js";
 
@@ -29,4 +30,8 @@ async function groupLassoed({ group }) {
   if ((await send("set_groups", { groups })).status === "done") lasso([]);
 }
 
-onCommand((name, args) => (name === "group_lassoed" ? groupLassoed(args) : send(name, args)));
+onCommand(async (name, { confirm, ...args }) => {
+  if (confirm && !(await choose(confirm.title, confirm.text, [confirm.answer]))) return;
+  if (name === "group_lassoed") groupLassoed(args);
+  else send(name, args);
+});

@@ -17,7 +17,7 @@ import { map } from "./state.js";
 const MAX_WATCHED = 300;
 
 export async function update() {
-  if (map.busy) return null;
+  if (map.busy || !map.frame.mayTeach) return null;
   if (!foreground.hasDrags() && !map.frame.groups.length) {
     announce("Nothing has been moved yet. Drag a few items that belong together into a pile.", "passing");
     return null;

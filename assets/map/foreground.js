@@ -5,6 +5,7 @@ import { pointOf } from "../stage/packed.js";
 import { map } from "./state.js";
 
 const RETURN_MS = 300;
+const LABELLING = ["auto", "contrastive"]; // the learners that make groups of their examples
 const MAX_STORED = 5000; // a browser stores a few megabytes, and no round takes so many
 
 let undone = []; // earlier foregrounds, each with the step that was on show, for Undo
@@ -27,9 +28,13 @@ export function begin() {
   redone = [];
 }
 
-export function include(rows) {
+/** Whether an item is an example. One that was only clicked is not, for a learner that would give it a label. */
+export const counts = (row) =>
+  map.foreground.has(row) && !(map.foreground.get(row).isClicked && LABELLING.includes(map.learner));
+
+export function include(rows, how = {}) {
   begin();
-  for (const row of rows) if (!map.foreground.has(row)) map.foreground.set(row, {});
+  for (const row of rows) if (map.foreground.get(row)?.x === undefined) map.foreground.set(row, { ...how });
   commit();
 }
 
@@ -90,7 +95,7 @@ export function commit(milliseconds = RETURN_MS) {
 /** The arguments of `Exploration.teach`. Items that were only clicked count beside drags, but teach nothing alone. */
 export function feedback() {
   sent = new Map(map.foreground);
-  const named = (hasDrags() ? [...sent] : []).map(([row, { group }]) => ({
+  const named = (hasDrags() ? [...sent] : []).filter(([row]) => counts(row)).map(([row, { group }]) => ({
     id: map.scene.ids[row],
     point: pointOf(map.goal, row),
     group,

@@ -9,8 +9,9 @@ import { suggest } from "./suggestions.js";
 
 function offer() {
   const { frame, beneath } = map;
+  if (!frame.mayTeach) return null;
   if (map.foreground.size) {
-    if (beneath === NONE || map.foreground.has(beneath) || !map.foreground.has(map.chosen)) return null;
+    if (beneath === NONE || foreground.counts(beneath) || !map.foreground.has(map.chosen)) return null;
     return {
       text: `Count ${shortened(titleOf(beneath))} too`,
       title: "You dropped an item on it, but it is not one of your examples",

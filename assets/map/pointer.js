@@ -74,6 +74,10 @@ function moved(event) {
     return;
   }
   if (event.pointerId !== press.id) return;
+  if (!map.frame.mayTeach && press.row !== NONE) {
+    fingers.press(event);
+    press.row = NONE;
+  }
   if (!press.hasMoved && press.row !== NONE) pickUp();
   press.hasMoved = true;
   if (press.row !== NONE) carry(spot);
@@ -119,7 +123,7 @@ function released(event) {
 
 /** The first click brings an item forward and shows it; a second sends it back. */
 function clicked(row) {
-  if (!map.foreground.has(row)) include([row]);
+  if (!map.foreground.has(row)) include([row], { isClicked: true });
   else if (row === map.chosen) exclude([row]);
   choose(row);
   showItemTab();

@@ -30,6 +30,8 @@ export const map = {
   size: 64,
   fansOut: true,
   busy: false,
+  isFollowing: true, // false while the user has chosen to look at an earlier step
+  isCatchingUp: false, // whether the next frame only brings other people's labels
 };
 
 export const count = () => map.home.length / 2;

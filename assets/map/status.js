@@ -4,7 +4,7 @@ import { tool } from "../stage/controls.js";
 import { on } from "../stage/events.js";
 import { NONE } from "../stage/packed.js";
 import { counted } from "../wording.js";
-import { hasDrags } from "./foreground.js";
+import { counts, hasDrags } from "./foreground.js";
 import { MAX_TAGGED } from "./marks.js";
 import { showOffer } from "./offers.js";
 import { map, titleOf } from "./state.js";
@@ -22,13 +22,17 @@ const isKeyboarding = () => byId("stage").matches(":focus-visible");
 
 function hint() {
   const { frame, foreground, lassoed, joining } = map;
+  if (!frame.mayTeach) return frame.verdict || "Point at an item to see it, or click it to see more.";
   if (joining) return `Drop here to add to ${joining}.`;
   if (tool() === "lasso") return "Draw a loop round some items.";
   if (isKeyboarding() && isChoiceNew && !foreground.has(map.chosen))
     return `${titleOf(map.chosen)}. The arrow keys move it; N and P choose another.`;
   if (foreground.size && !hasDrags())
     return `${counted(foreground.size, "item")} in the foreground. To teach the map, drag some.`;
-  if (foreground.size === 1) return "1 item in the foreground. Drag or click another to compare it with.";
+  if (foreground.size === 1) return "1 item in the foreground. Drag another to compare it with.";
+  const examples = [...foreground.keys()].filter(counts).length;
+  if (examples < foreground.size)
+    return `${counted(foreground.size, "item")} in the foreground. The ${foreground.size - examples} that you only clicked will get no label.`;
   if (foreground.size)
     return `${counted(foreground.size, "item")} in the foreground. Press Update layout when ready.`;
   if (lassoed.size)
@@ -36,7 +40,7 @@ function hint() {
   if (isKeyboarding() && frame.action === "start")
     return "Press N to choose an item, then move it with the arrow keys.";
   if (frame.action === "start") return "Drag two or more items into piles, then Update layout.";
-  if (["teach", "group"].includes(frame.action) && frame.steady && frame.verdict)
+  if (["teach", "group", "back", "undo"].includes(frame.action) && frame.steady && frame.verdict)
     return `${frame.summary}. ${frame.verdict}`;
   if (frame.action === "group") return `${frame.summary}. Update layout sorts the rest.`;
   if (frame.action === "teach" && frame.againstAll)

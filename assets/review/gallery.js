@@ -2,13 +2,14 @@
 // The Gallery page: one screen of large tiles at a time, labelled by keys.
 import { ROOT } from "../api.js";
 import { button, element, icon } from "../dom.js";
+import { counted } from "../wording.js";
 import { Filter } from "./filter.js";
 import { node } from "./nodes.js";
 import { Session } from "./session.js";
 import { lookCloser, tileNode } from "./tiles.js";
 import * as toolbar from "./toolbar.js";
 
-/** @typedef {{ key: string, author: string | null, hasPictures: boolean, columns: string[], enoughChecks: number }} Settings */
+/** @typedef {{ key: string, author: string | null, isGuest: boolean, hasPictures: boolean, columns: string[], enoughChecks: number }} Settings */
 
 const TILES = { pictures: [200, 185], words: [290, 190] }; // the least width and height, in pixels
 
@@ -23,8 +24,8 @@ class Gallery {
   message = element("div", { className: "empty" });
   keys = element("div", { className: "group-keys" });
   hint = element("span", { role: "status", className: "gallery-hint" });
-  undo = button("Undo", () => this.session.undo(), "quiet");
-  skip = button("Skip", () => this.session.next(), "quiet");
+  undo = button("Undo", () => this.session.undo(), "quiet undo");
+  skip = button("Skip", () => this.passOver(), "quiet");
   primary = button("", () => this.goOn(), "primary");
   /** @type {Set<number>} */
   chosen = new Set([0]);
@@ -36,23 +37,24 @@ class Gallery {
   /** @param {Settings} settings */
   constructor(settings) {
     const asked = new URLSearchParams(location.search);
-    const [order, group, first, second] = ["order", "group", "first", "second"].map(
+    const [order, group, first, second, share] = ["order", "group", "first", "second", "share"].map(
       (name) => asked.get(name) ?? "",
     );
     this.settings = settings;
     this.mayLabel = settings.author !== null;
-    this.author = toolbar.authorControl(settings.author ?? "");
     this.filter = new Filter(settings.key, () => this.show({ filter: this.filter.text }));
     const view = {
       order: order in toolbar.ORDERS ? order : "next",
       group,
       first,
       second,
+      share,
       filter: this.filter.text,
     };
     this.session = new Session(settings.key, view, () => this.draw());
+    this.session.author = settings.author ?? "";
 
-    const labelling = [this.keys, toolbar.newGroupControl((name) => this.label(name))];
+    const labelling = [this.keys, toolbar.newGroupControl(this.session, (name) => this.label(name))];
     const bar = element("div", { className: "label-bar", hidden: !this.mayLabel }, ...labelling);
     const status = element(
       "div",
@@ -67,13 +69,13 @@ class Gallery {
       bar,
       status,
     );
-    const column = toolbar.columnControl(settings.columns, (name) => this.session.useColumn(name));
-    if (this.mayLabel) node("gallery-tools").replaceChildren(column, this.author.control);
+    const column = toolbar.columnControl(settings.key, settings.columns, this.session);
+    if (!settings.isGuest) node("gallery-tools").replaceChildren(column, toolbar.authorControl(this.session));
 
     this.grid.addEventListener("click", (/** @type {MouseEvent} */ event) => this.clicked(event));
     this.grid.addEventListener("dblclick", () => this.lookCloser());
     addEventListener("keydown", (event) => this.pressed(event));
-    addEventListener("beforeunload", (event) => this.session.unsaved && event.preventDefault());
+    addEventListener("beforeunload", (event) => this.session.outbox.size && event.preventDefault());
     this.show({});
   }
 
@@ -82,12 +84,13 @@ class Gallery {
     const { filter: _, ...view } = { ...this.session.view, ...changes };
     const [width, height] = this.settings.hasPictures ? TILES.pictures : TILES.words;
     const { clientWidth, clientHeight } = /** @type {HTMLElement} */ (this.grid.parentElement);
-    const isAlone = view.order === "check";
+    const isAlone = ["check", "second"].includes(view.order);
     const pairs = view.order === "duplicates" ? 2 : 1;
     this.columns = isAlone ? 1 : Math.max(Math.floor(clientWidth / width / pairs), 1) * pairs;
     const rows = isAlone ? 1 : Math.max(Math.floor(clientHeight / height), 1);
     this.grid.style.gridTemplate = `repeat(${rows}, minmax(0, 1fr)) / repeat(${this.columns}, minmax(0, 1fr))`;
     node("gallery").dataset.order = view.order;
+    node("gallery").classList.toggle("blind", isAlone);
     history.replaceState(
       null,
       "",
@@ -101,15 +104,21 @@ class Gallery {
   /** @param {string} name */
   label(name) {
     const ids = this.session.screen.filter((_, index) => this.chosen.has(index)).map(({ id }) => id);
-    if (!this.mayLabel || !ids.length || (!name && this.session.isChecking)) return;
+    if (!this.mayLabel || !ids.length || (!name && this.session.isBlind)) return;
     if (ids.length === 1 && name) this.choose(this.cursor + 1);
-    this.session.label(ids, name, this.author.input.value);
+    this.session.label(ids, name);
+    this.grid.focus({ preventScroll: true });
+  }
+
+  passOver() {
+    if (this.mayLabel) this.session.skip();
+    else this.session.next();
     this.grid.focus({ preventScroll: true });
   }
 
   goOn() {
     const { session } = this;
-    if (session.isChecking || (!session.screen.length && !session.isLoading))
+    if (session.isBlind || (!session.screen.length && !session.isLoading))
       location.assign(new URL(`e/${this.settings.key}/results`, ROOT));
     else if (this.mayLabel) session.accept();
     else session.next();
@@ -166,8 +175,8 @@ class Gallery {
       arrowright: move(1),
       arrowup: move(-this.columns),
       arrowdown: move(this.columns),
-      enter: () => !event.repeat && session.screen.length && !session.isChecking && this.goOn(),
-      n: () => session.next(),
+      enter: () => !event.repeat && session.screen.length && !session.isBlind && this.goOn(),
+      n: () => !event.repeat && this.passOver(),
       " ": () => this.lookCloser(),
       backspace: () => this.label(""),
     };
@@ -178,7 +187,8 @@ class Gallery {
     };
     // By the key's place too, since some keyboards need Shift for their digits.
     const digit = /^\d$/.test(key) ? key : event.code.match(/^Digit(\d)$/)?.[1];
-    const group = digit && !event.repeat && session.queue.groups[(Number(digit) + 9) % 10];
+    const group =
+      digit && !event.repeat && session.queue.groups.find(({ key }) => key === (Number(digit) + 9) % 10);
     const isCommand = event.ctrlKey || event.metaKey;
     const action = isCommand
       ? commands[key.toLowerCase()]
@@ -191,17 +201,28 @@ class Gallery {
   }
 
   draw() {
-    const { screen, queue, view, isLoading, isChecking, guesses } = this.session;
+    const { queue, view, isLoading, isChecking, isBlind, guesses, acceptable, outbox, renamed } =
+      this.session;
     const colours = new Map(queue.groups.map(({ name, colour }) => [name, colour]));
+    const screen = this.session.screen.map((tile) =>
+      tile.group && !colours.has(tile.group)
+        ? { ...tile, group: renamed.get(tile.group) ?? tile.group }
+        : tile,
+    );
+    const hasOthers = queue.team.some(({ isYou, count }) => !isYou && count);
     const now = {
       tiles: JSON.stringify([screen, [...colours]]),
       ids: JSON.stringify(screen.map(({ id }) => id)),
-      controls: JSON.stringify([view, queue.groups]),
+      controls: JSON.stringify([view, queue.groups, hasOthers, queue.conflicts > 0]),
     };
+    node("gallery-team").replaceChildren(...toolbar.teamProgress(this.session));
     if (now.tiles !== this.drawn.tiles)
       this.grid.replaceChildren(...screen.map((tile) => tileNode(tile, colours.get(tile.group ?? ""))));
     if (now.ids === this.drawn.ids) this.mark();
     else this.choose(0);
+    // Others' labels change the numbers in a menu, which must not close while this person is choosing from it.
+    if (node("gallery-views").contains(document.activeElement) && !isLoading)
+      now.controls = this.drawn.controls;
     if (now.controls !== this.drawn.controls) {
       node("gallery-views").replaceChildren(
         ...toolbar.viewControls(this.session, this.mayLabel, (changes) => this.show(changes)),
@@ -210,31 +231,44 @@ class Gallery {
     }
     this.drawn = now;
 
-    const ending = toolbar.ORDERS[/** @type {keyof typeof toolbar.ORDERS} */ (view.order)][1];
+    const isHeld = queue.left > 0 && queue.team.some(({ isHere }) => isHere);
+    const ending = isHeld
+      ? "The rest are on someone else’s screen."
+      : toolbar.ORDERS[/** @type {keyof typeof toolbar.ORDERS} */ (view.order)][1];
     this.message.hidden = screen.length > 0;
     this.grid.style.visibility = screen.length || isLoading ? "" : "hidden";
+    const waiting = outbox.obstacle ? "More will come when the server is back." : "Looking…";
     this.message.replaceChildren(
-      icon(isLoading ? "hourglass-split" : "check2-circle"),
-      element("p", {}, isLoading ? "Looking…" : this.session.fault ? "" : ending),
+      icon(
+        isLoading || isHeld
+          ? "hourglass-split"
+          : this.session.fault
+            ? "exclamation-triangle"
+            : "check2-circle",
+      ),
+      element("p", {}, isLoading ? waiting : this.session.fault ? "" : ending),
     );
-    const isEnding = isChecking || (!screen.length && !isLoading);
-    const accepts = this.mayLabel && guesses.length;
-    this.primary.textContent = isEnding
-      ? "See the results"
-      : accepts
-        ? `Accept ${guesses.length === 1 ? "the guess" : `${guesses.length} guesses`}`
-        : "Next";
-    this.primary.className =
-      isChecking && queue.checked < this.settings.enoughChecks && screen.length ? "" : "primary";
-    this.primary.disabled = isLoading || (isEnding && this.session.unsaved > 0);
+    const isEnding = isBlind || (!screen.length && !isLoading);
+    const accepts = this.mayLabel && acceptable.length;
+    const guessed = guesses.length === 1 ? "the guess" : `${guesses.length} guesses`;
+    const accepting =
+      acceptable.length === guesses.length
+        ? `Accept ${guessed}`
+        : `${view.order === "conflicts" ? "Keep" : "Agree with"} ${counted(acceptable.length, "label")}`;
+    this.primary.textContent = isEnding ? "See the results" : accepts ? accepting : "Next";
+    const isUnfinished = isChecking ? queue.checked < this.settings.enoughChecks : isBlind;
+    this.primary.className = isUnfinished && screen.length ? "" : "primary";
+    this.primary.disabled = isLoading || (isEnding && outbox.size > 0);
     Object.assign(this.skip, {
-      hidden: !screen.length || !(accepts || isChecking),
+      hidden: !screen.length || !(accepts || isBlind),
       textContent: isChecking ? "I can't tell" : "Skip",
     });
     Object.assign(this.undo, { hidden: !this.mayLabel, disabled: !this.session.canUndo });
-    this.hint.textContent = this.session.fault || this.advice();
-    this.hint.classList.toggle("failed", Boolean(this.session.fault));
-    node("gallery").ariaBusy = `${isLoading || this.session.unsaved > 0}`;
+    const kept = `${counted(outbox.size, "change")} kept in this browser, to be sent when that is possible.`;
+    const trouble = outbox.obstacle ? `${outbox.obstacle} ${kept}` : this.session.fault;
+    this.hint.textContent = trouble || this.advice();
+    this.hint.classList.toggle("failed", Boolean(trouble));
+    node("gallery").ariaBusy = `${isLoading || outbox.size > 0}`;
   }
 
   advice() {
@@ -248,6 +282,10 @@ class Gallery {
       return `${tally} Press its group's number. Your answers measure the model, and do not teach it.`;
     }
     if (isLoading || !screen.length) return queue.verdict;
+    if (view.order === "second")
+      return `${(queue.left + 1).toLocaleString()} to go. Press its group's number. Where you differ, both answers are kept, and the item waits under “To settle”.`;
+    if (view.order === "conflicts" && this.mayLabel)
+      return "People differ on these. Press the right group's number. Everyone's first answer is kept.";
     if (this.mayLabel && !queue.groups.length)
       return "Choose an item, type a name for its group, and press Enter.";
     const more = view.order === "next" ? "" : `${queue.left.toLocaleString()} more after these.`;

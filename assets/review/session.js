@@ -1,9 +1,10 @@
 // @ts-check
-// What the gallery holds: the screen, the tiles after it, and the labels on their way to the server.
+// What the gallery holds: the screen, the tiles after it, and what can be undone.
 //
 // The next screen never waits for the model. It comes from tiles that were fetched ahead, and the model's
 // latest choice replaces those meanwhile.
 import { ask } from "../api.js";
+import { Outbox } from "./outbox.js";
 
 /**
  * @typedef {object} Tile
@@ -18,29 +19,44 @@ import { ask } from "../api.js";
  * @property {number | null} [confidence]
  * @property {string | null} [by]
  * @property {string} note
+ * @property {number} step the one that it was fetched at, whose names its group goes by
  */
-/** @typedef {{ name: string, colour: string, guessed: number }} Group */
-/** @typedef {{ order: string, group: string, first: string, second: string, filter: string }} View */
-/** @typedef {{ tiles: Tile[], left: number, groups: Group[], verdict: string, checked: number }} Queue */
+/** @typedef {{ id?: string, name: string, key: number, colour: string, guessed: number }} Group */
+/** @typedef {{ name: string, count: number, isYou: boolean, isHere: boolean }} Person */
+/** @typedef {{ order: string, group: string, first: string, second: string, share: string, filter: string }} View */
+/**
+ * @typedef {object} Queue
+ * @property {Tile[]} tiles
+ * @property {number} left
+ * @property {Group[]} groups
+ * @property {string} verdict
+ * @property {number} checked
+ * @property {number} step
+ * @property {Person[]} team
+ * @property {number} conflicts
+ */
 
 const SCREENS_AHEAD = 3;
+const LOOK_MS = 3000; // between looks at what others have done
+const RENEW_MS = 12_000; // between renewals of the hold on this page's items (core/workspace/_holds.py)
 
 export class Session {
   /** @type {Tile[]} */
   screen = [];
   /** @type {Queue} */
-  queue = { tiles: [], left: 0, groups: [], verdict: "", checked: 0 };
+  queue = { tiles: [], left: 0, groups: [], verdict: "", checked: 0, step: 0, team: [], conflicts: 0 };
   size = 1;
   isLoading = true;
   fault = "";
-  unsaved = 0;
+  author = "";
+  /** Today's name for each that a group has had since the page opened. @type {Map<string, string>} */
+  renamed = new Map();
   /** @type {Set<string>} */
   #passed = new Set();
-  /** @type {{ screen: Tile[], passed: Set<string>, step?: number }[]} */
+  /** @type {{ screen: Tile[], passed: Set<string>, receipt: string, author: string }[]} */
   #undoable = [];
-  /** @type {Promise<unknown>} */
-  #saving = Promise.resolve();
   #asked = 0;
+  #fetchedAt = 0;
   #key;
   #changed;
 
@@ -49,10 +65,20 @@ export class Session {
     this.#key = key;
     this.view = view;
     this.#changed = changed;
+    this.outbox = new Outbox(key, changed, (reason) => {
+      this.show({}, this.size); // what the server really holds
+      this.fault = `That was not saved. ${reason}`;
+    });
+    setInterval(() => this.#keepUp(), LOOK_MS);
   }
 
   get isChecking() {
     return this.view.order === "check";
+  }
+
+  /** Whether items come one at a time, with every label and guess hidden. */
+  get isBlind() {
+    return this.isChecking || this.view.order === "second";
   }
 
   get canUndo() {
@@ -62,6 +88,14 @@ export class Session {
   /** The guesses on the screen. */
   get guesses() {
     return this.screen.filter(({ source }) => source === "guessed");
+  }
+
+  /** What Enter agrees with: the guesses, and the labels that this person did not give themselves. */
+  get acceptable() {
+    const isDeciding = this.view.order === "conflicts";
+    return this.screen.filter(
+      ({ group, by, step }) => group && (isDeciding ? step >= 0 : by !== this.author),
+    );
   }
 
   /** Starts from the top of another view. @param {Partial<View>} changes @param {number} size */
@@ -86,32 +120,43 @@ export class Session {
     this.#fetch();
   }
 
-  accept() {
-    const labels = Object.fromEntries(this.guesses.map(({ id, group }) => [id, group]));
-    if (this.guesses.length) this.#save({ action: "label", labels });
+  /** Passes over the screen. In the check, that is an answer: its item cannot be told. */
+  skip() {
+    if (this.isChecking && this.screen.length)
+      this.#save({ action: "skip", labels: { [this.screen[0].id]: "" } });
     this.next();
   }
 
-  /** An empty `name` takes the labels back. @param {string[]} ids @param {string} name @param {string} by */
-  label(ids, name, by) {
+  accept() {
+    const tiles = this.acceptable;
+    const labels = Object.fromEntries(tiles.map(({ id, group }) => [id, group]));
+    const action = this.view.order === "conflicts" ? "label" : "accept";
+    if (tiles.length) this.#save({ action, labels, step: tiles[0].step });
+    this.next();
+  }
+
+  /** An empty `name` takes the labels back. @param {string[]} ids @param {string} name */
+  label(ids, name) {
     const labels = Object.fromEntries(ids.map((id) => [id, name]));
-    this.#save({ action: this.isChecking ? "check" : "label", labels });
-    if (name && !this.queue.groups.some((group) => group.name === name))
-      this.queue.groups.push({ name, colour: "var(--muted)", guessed: 0 });
-    if (this.isChecking) {
-      this.queue.checked++;
-      return this.next();
+    const { groups } = this.queue;
+    this.#save({ action: this.isBlind ? this.view.order : "label", labels });
+    if (name && !groups.some((group) => group.name === name)) {
+      let key = 0;
+      while (groups.some((group) => group.key === key)) key++;
+      groups.splice(key, 0, { name, key, colour: "var(--muted)", guessed: 0 });
     }
+    if (this.isChecking) this.queue.checked++;
+    if (this.isBlind) return this.next();
     /** @type {Partial<Tile>} */
-    const said = { group: name || null, source: name ? "given" : null, by };
+    const said = { group: name || null, source: name ? "given" : null, by: this.author, step: -1 };
     this.screen = this.screen.map((tile) => (ids.includes(tile.id) ? { ...tile, ...said } : tile));
     this.#changed();
     this.#fetch();
   }
 
-  /** @param {string} column */
-  useColumn(column) {
-    this.#save({ action: "column", column });
+  /** @param {string} column @param {boolean} overwrite whether it replaces labels that people gave */
+  useColumn(column, overwrite) {
+    this.#save({ action: "column", column, overwrite });
     const undoable = this.#undoable;
     this.show({ order: "doubts" }, this.size);
     this.#undoable = undoable.slice(-1).map((each) => Object.assign(each, { screen: [] }));
@@ -120,60 +165,71 @@ export class Session {
   undo() {
     const before = this.#undoable.pop();
     if (!before) return;
-    this.#send(() => ask("POST", `review/${this.#key}/steps`, { action: "undo", step: before.step }));
+    this.outbox.put({ action: "undo", of: before.receipt, author: before.author });
     this.screen = before.screen;
     this.#passed = before.passed;
     this.#changed();
     this.#fetch();
   }
 
-  /** @param {object} request */
-  #save(request) {
-    /** @type {{ screen: Tile[], passed: Set<string>, step?: number }} */
-    const before = { screen: this.screen, passed: new Set(this.#passed) };
-    this.#undoable.push(before);
-    this.#send(async () => {
-      before.step = (await ask("POST", `review/${this.#key}/steps`, request)).step;
-    });
+  /** @param {object} act */
+  #save(act) {
+    const { author } = this;
+    const receipt = this.outbox.put({ step: this.queue.step, author, ...act });
+    this.#undoable.push({ screen: this.screen, passed: new Set(this.#passed), receipt, author });
+    this.fault = "";
   }
 
-  /** In order. After a failure the screen shows what the server really holds. @param {() => Promise<unknown>} work */
-  #send(work) {
-    this.unsaved++;
-    this.fault = "";
-    this.#saving = this.#saving
-      .then(work)
-      .catch(({ message }) => {
-        this.show({}, this.size);
-        this.fault = `That was not saved. ${message}`;
-      })
-      .finally(() => {
-        this.unsaved--;
-        this.#changed();
-      });
+  /** Follows what others do, and tries again after a failure. The screen stays as it is. */
+  async #keepUp() {
+    if (document.hidden || this.outbox.size) return;
+    const asked = this.#asked;
+    const news = await ask("GET", `maps/${this.#key}/news?known=`).catch(() => null);
+    const isDue = news && (news.latest !== this.queue.step || Date.now() - this.#fetchedAt > RENEW_MS);
+    if (isDue && asked === this.#asked) this.#fetch();
   }
 
   async #fetch() {
     const serial = ++this.#asked;
-    await this.#saving;
+    await this.outbox.sent();
     if (serial !== this.#asked) return;
-    const passed = [...this.#passed, ...this.screen.map(({ id }) => id)];
+    const screen = this.screen.map(({ id }) => id);
+    const share = Number(this.view.share) || 100;
+    const wanted = { passed: [...this.#passed, ...screen], screen, size: this.size, share };
     const count = SCREENS_AHEAD * Math.max(this.size, 4);
     try {
+      this.#fetchedAt = Date.now();
       /** @type {Queue} */
-      const queue = await ask("POST", `review/${this.#key}/queue`, { ...this.view, passed, count });
+      const queue = await ask("POST", `review/${this.#key}/queue`, { ...this.view, ...wanted, count });
       if (serial !== this.#asked) return;
-      if (!this.screen.length) {
+      const isGroupRenamed = this.#follow(queue.groups);
+      if (!this.screen.length && !isGroupRenamed) {
         this.screen = queue.tiles.splice(0, this.size);
         queue.left -= this.screen.length;
       }
       this.queue = queue;
+      if (isGroupRenamed) return void this.#fetch();
+      if (!this.fault.startsWith("That was not saved")) this.fault = "";
       for (const { picture } of queue.tiles.slice(0, Math.max(this.size, 4))) if (picture) preload(picture);
     } catch (error) {
+      this.#fetchedAt = 0;
       this.fault ||= error instanceof Error ? error.message : String(error);
     }
     this.isLoading = false;
     this.#changed();
+  }
+
+  /** Notes groups that someone has renamed. Returns whether the one on show is among them. @param {Group[]} groups */
+  #follow(groups) {
+    const shown = this.view.group;
+    for (const old of this.queue.groups) {
+      const { name } = groups.find(({ id }) => id === old.id) ?? old;
+      if (name === old.name) continue;
+      for (const [earlier, later] of this.renamed) if (later === old.name) this.renamed.set(earlier, name);
+      this.renamed.set(old.name, name);
+      if (shown === old.name) this.view.group = name;
+    }
+    return this.view.group !== shown;
   }
 }
 

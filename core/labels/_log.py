@@ -80,7 +80,7 @@ class Log:
         """Return what was said in steps that were left on a branch, the earliest first."""
         branches = {at for at, entry in self._undos if entry.is_branch}
         steps = sorted(step for step, at in self.undone().items() if at in branches)
-        return list(self._said_in(steps))
+        return list(self.said_in(steps))
 
     def table(self) -> pd.DataFrame:
         """Return a row for each thing said of each item. See `Exploration.label_log`."""
@@ -100,12 +100,13 @@ class Log:
         if isinstance(entry, Said):
             yield entry.labels, entry.by, entry.how, entry.time
         elif isinstance(entry, Undone):
-            for said in self._said_in(entry.undone):
+            for said in self.said_in(entry.undone):
                 yield dict.fromkeys(said.labels, ""), entry.by, "undone", entry.time
-            for said in self._said_in(entry.redone):
+            for said in self.said_in(entry.redone):
                 yield said.labels, said.by, "redone", entry.time
 
-    def _said_in(self, steps: Iterable[int]) -> Iterator[Said]:
+    def said_in(self, steps: Iterable[int]) -> Iterator[Said]:
+        """Yield the entries of these `steps` that label or check items."""
         return (entry for step in steps for entry in self.of_step.get(step, ()) if isinstance(entry, Said))
 
     def _read(self, ledger: Ledger, position: int) -> Ledger:

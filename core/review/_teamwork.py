@@ -6,11 +6,13 @@ from dataclasses import replace
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Rows
 from ..errors import InputError
-from ..labels import Ledger, Log, Said, random_order
+from ..labels import Ledger, Log, Said, random_order, spelling_of
 from ..snapshot import Snapshot
+from ..wording import as_text
 
 COLUMN_AUTHOR = "column "  # starts the name that signs labels which were taken from a column
 
@@ -31,6 +33,17 @@ def to_label_again(now: Snapshot, seed: int, person: str, share: float) -> Rows:
 def said_by_people(ledger: Ledger) -> set[str]:
     """Return the items whose label or check came from a person, and not from a column."""
     return {item for item, given in ledger.given.items() if given.how != "column"} | ledger.checks.keys()
+
+
+def column_against_people(now: Snapshot, cells: pd.Series) -> dict[str, int]:
+    """Return how many items a column `labels`, and on how many of them it `differs` from what people said."""
+    records, column = now.state.records, as_text(cells).dropna()
+    said = records.checks | {
+        item: name for item, name in now.state.groups.items() if records.given[item].how != "column"
+    }
+    theirs = column.reindex(list(said)).dropna()
+    differs = sum(spelling_of(name) != spelling_of(said[item]) for item, name in theirs.items())
+    return {"labels": len(column), "people": len(theirs), "differs": differs}
 
 
 def left_behind(log: Log) -> list[Said]:

@@ -12,6 +12,7 @@ from ..collection import Collection
 from ..errors import InputError
 from ..guessing import questions
 from ..snapshot import Snapshot
+from ._teamwork import to_label_again
 from .agreement import compared
 from .duplicates import near_duplicates
 from .merging import conflicts_in
@@ -27,6 +28,8 @@ class Wanted:
     shown: Mask  # by the filter
     group: str = ""
     compare: tuple[str, str] = ("", "")
+    person: str = ""  # who is labelling
+    share: float = 1.0  # of the others' labels, to label again
 
     @property
     def is_open(self) -> Mask:
@@ -92,6 +95,11 @@ def _conflicts(wanted: Wanted) -> Rows:
     return rows[wanted.shown[rows]]
 
 
+def _second(wanted: Wanted) -> Rows:
+    rows = to_label_again(wanted.now, wanted.seed, wanted.person, wanted.share)
+    return rows[wanted.shown[rows]]
+
+
 def _to_check(wanted: Wanted) -> Rows:
     """Never filtered, or it would be no sample of the whole."""
     return sample_of(wanted.now, wanted.seed).next(MAX_SUGGESTED)
@@ -106,5 +114,6 @@ ORDERS: dict[str, Callable[[Wanted], Rows]] = {
     "duplicates": _duplicates,
     "disagreements": _disagreements,
     "conflicts": _conflicts,
+    "second": _second,
     "check": _to_check,
 }

@@ -70,6 +70,12 @@ def may_teach(key: str) -> bool:
     return held is None or held.kind == "copy"
 
 
+def may_label(key: str) -> bool:
+    """Return whether whoever the work is for may give labels in the map's gallery."""
+    held = pass_to(key)
+    return held is None or held.kind == "label"
+
+
 def check_teaching(key: str) -> None:
     """Raise `InputError` unless whoever the work is for may change the map's layout and groups."""
     if (held := pass_to(key)) and held.kind != "copy":
@@ -96,5 +102,6 @@ def check_change(key: str, change: Change) -> None:
 
 def team_only() -> None:
     """Refuses, with an `InputError`, if the work is for a guest."""
-    if current_guest():
-        raise InputError("A guest cannot make or change other maps. Ask whoever shared this one.")
+    if guest := current_guest():
+        may = "can teach this map, but not" if all(map(may_teach, guest.keys)) else "has one map, and cannot"
+        raise InputError(f"A guest {may} make or change others. Ask whoever shared it.")

@@ -85,13 +85,13 @@ class Registry:
         )
 
     def labels(self, key: str) -> pd.DataFrame:
-        """By id, all that people said: the `group`, its `source` and `by` whom. The files may be gone."""
+        """By id, the `group`, its `source`, `by` whom, and what each person said. The files may be gone."""
         history, register = StoredHistory(key, self._database, self._blobs), self.register(key)
-        rows = []
+        rows, said = [], {}
         if history.steps():
             state = history.state(history.cursor.head)
             given, records = state.records.away | state.groups, state.records
-            authors = records.authors(given)
+            authors, said = records.authors(given), records.said
             rows += [(item, name, "given", authors.get(item)) for item, name in given.items()]
             rows += [
                 (item, name, "checked", records.checkers.get(item))
@@ -100,6 +100,7 @@ class Registry:
             ]
         translation = register and register.translation()
         table = pd.DataFrame(rows, columns=["id", "group", "source", "by"]).set_index("id")
+        table = table.assign(**{f"said by {person}": table.index.map(own) for person, own in said.items()})
         return table.rename(index=translation.id_of) if translation else table
 
     def _text(self, key: str) -> str | None:

@@ -1,14 +1,19 @@
-"""Guest links. Whoever follows one is given a copy of the exploration, which is all that they can reach."""
+"""Guest links. Each leads to one map: to a copy of it for each guest, or into the team's own."""
 
+import hashlib
 import secrets
 import time
 from dataclasses import dataclass
+from sqlite3 import Connection, Row
+from typing import get_args
 
 from ..errors import InputError
+from ..names import unique
+from ..wording import listed
 from . import entries
 from .catalogue import Workspace
 from .garbage_collection import DROP_IDLE_COPIES
-from .guests import Guest, NotFoundError, team_only
+from .guests import Guest, LinkKind, NotFoundError, Pass, team_only
 
 MAX_GUESTS = 500  # for one link
 
@@ -19,6 +24,8 @@ class Link:
     label: str  # whom it is for
     created: float
     guests: int  # how many have followed it
+    kind: LinkKind = "copy"
+    page: str = ""  # where it opens, below the map's address
 
 
 class Sharing:
@@ -32,16 +39,31 @@ class Sharing:
         team_only()
         query = (
             "SELECT token, label, created, (SELECT count(*) FROM guests WHERE link = token)"
+            " + (SELECT count(*) FROM visitors WHERE link = token), kind, page"
             " FROM links WHERE exploration = ? ORDER BY created DESC"
         )
         return [Link(*row) for row in self._database.read(query, self._workspace.entry(key).key)]
 
-    def invite(self, key: str, label: str = "") -> str:
-        """Makes a link to the exploration `key`, and gives its token. `label` says whom it is for."""
+    def invite(self, key: str, label: str = "", kind: LinkKind = "copy", page: str = "") -> str:
+        """Make a link to the exploration `key`, and return its token. `label` says whom it is for.
+
+        The `kind` is "copy" for a copy of their own, "look" to look at the team's map, or "label" to label in
+        it under the link's name. `page` is where the link opens, such as "results".
+        """
         team_only()
+        if kind not in get_args(LinkKind):
+            raise InputError(f"There is no kind of link called {kind!r}. Use {listed(get_args(LinkKind))}.")
         token, label = secrets.token_urlsafe(24), entries.checked_name(label.strip() or "Guest")
-        statement = "INSERT INTO links (token, exploration, label, created) VALUES (?, ?, ?, ?)"
-        self._database.write(statement, token, self._workspace.entry(key).key, label, time.time())
+        history = self._workspace.history(self._workspace.entry(key))
+        signed = {step.by for step in history.steps()}  # this also readies old steps to be shared by copies
+        if kind == "label":  # two people under one name would count as one
+            (label,) = unique(
+                [label], taken=signed | {each.label for each in self.links(key) if each.kind == kind}
+            )
+        statement = (
+            "INSERT INTO links (token, exploration, label, created, kind, page) VALUES (?, ?, ?, ?, ?, ?)"
+        )
+        self._database.write(statement, token, key, label, time.time(), kind, page)
         return token
 
     def revoke(self, token: str) -> None:
@@ -52,41 +74,74 @@ class Sharing:
             connection.execute(DROP_IDLE_COPIES)
 
     def admit(self, token: str, guest: str) -> str:
-        """The key of this guest's copy, which is made on their first visit."""
+        """Return the key of the map that the link gives this guest. A copy is made on their first visit."""
         with self._database.transaction() as connection:
             link = connection.execute(
-                "SELECT key, name, label FROM links JOIN explorations ON key = exploration"
+                "SELECT key, name, token, label, links.kind FROM links JOIN explorations ON key = exploration"
                 " WHERE token = ? AND deleted IS NULL",
                 [token],
             ).fetchone()
             if link is None:
                 raise NotFoundError("This link has been revoked, or is incomplete. Ask for a new one.")
-            query = (
-                "SELECT guest, exploration FROM guests JOIN explorations ON key = exploration"
-                " WHERE link = ? AND deleted IS NULL"
-            )
-            copies = {row["guest"]: row["exploration"] for row in connection.execute(query, [token])}
-            if guest in copies:
-                return copies[guest]
-            if len(copies) >= MAX_GUESTS:
-                raise InputError(f"This link has let in {MAX_GUESTS} guests, its limit. Ask for a new one.")
-            key = secrets.token_hex(5)
-            entries.copy(connection, link["key"], key, link["name"])
-            # A first map that has yet to be drawn counts as inherited too.
+            if link["kind"] == "copy":
+                return _copy_for(connection, link, guest)
+            query = "SELECT count(*) FROM visitors WHERE link = ? AND guest != ?"
+            _check_room(connection.execute(query, [token, guest]).fetchone()[0])
             connection.execute(
-                "INSERT INTO guests (exploration, guest, link, label, inherited)"
-                " SELECT :key, :guest, :link, :label, max(count(*), 1)"
-                " FROM all_steps WHERE exploration = :key",
-                {"key": key, "guest": guest, "link": token, "label": link["label"]},
+                "INSERT OR REPLACE INTO visitors VALUES (?, ?, ?)", [token, guest, time.time()]
             )
-        return key
+        return link["key"]
+
+    def page(self, token: str) -> str:
+        """Return where a link opens, below its map's address."""
+        return next(
+            (page for (page,) in self._database.read("SELECT page FROM links WHERE token = ?", token)), ""
+        )
 
     def guest(self, guest: str) -> Guest | None:
-        """The guest with this id and the copies that they may reach; None once no link of theirs is left."""
+        """Return the guest with this id and the maps that they may reach; None once they have no link.
+
+        Of two links to one map, the one that they followed last holds.
+        """
         query = (
-            "SELECT guests.exploration FROM guests JOIN links ON token = link WHERE guest = ? AND "
-            "NOT EXISTS ("
-            " SELECT 1 FROM explorations WHERE key IN (guests.exploration, links.exploration) AND deleted)"
+            "SELECT own, kind, label, token FROM links JOIN ("
+            " SELECT exploration AS own, link, 0 AS came FROM guests WHERE guest = ?1 UNION ALL"
+            " SELECT exploration, link, came FROM visitors JOIN links ON token = link WHERE guest = ?1"
+            ") ON token = link WHERE NOT EXISTS ("
+            " SELECT 1 FROM explorations WHERE key IN (own, links.exploration) AND deleted) ORDER BY came"
         )
-        keys = frozenset(key for (key,) in self._database.read(query, guest))
-        return Guest(guest, keys) if keys else None
+        passes = {
+            key: Pass(kind, label, "" if kind == "copy" else hashlib.sha256(token.encode()).hexdigest()[:12])
+            for key, kind, label, token in self._database.read(query, guest)
+        }
+        return Guest(guest, frozenset(passes), passes) if passes else None
+
+    def copy_for(self, key: str) -> str | None:
+        """Return whom the exploration `key` was copied for, if it is a guest's copy."""
+        query = "SELECT label FROM guests WHERE exploration = ?"
+        return next((label for (label,) in self._database.read(query, key)), None)
+
+
+def _copy_for(connection: Connection, link: Row, guest: str) -> str:
+    query = (
+        "SELECT guest, exploration FROM guests JOIN explorations ON key = exploration"
+        " WHERE link = ? AND deleted IS NULL"
+    )
+    copies = {row["guest"]: row["exploration"] for row in connection.execute(query, [link["token"]])}
+    if guest in copies:
+        return copies[guest]
+    _check_room(len(copies))
+    key = secrets.token_hex(5)
+    entries.copy(connection, link["key"], key, link["name"])
+    # A first map that has yet to be drawn counts as inherited too.
+    connection.execute(
+        "INSERT INTO guests (exploration, guest, link, label, inherited)"
+        " SELECT :key, :guest, :link, :label, max(count(*), 1) FROM all_steps WHERE exploration = :key",
+        {"key": key, "guest": guest, "link": link["token"], "label": link["label"]},
+    )
+    return key
+
+
+def _check_room(guests: int) -> None:
+    if guests >= MAX_GUESTS:
+        raise InputError(f"This link has let in {MAX_GUESTS} guests, its limit. Ask for a new one.")

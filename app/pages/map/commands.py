@@ -25,6 +25,7 @@ from ....core.workspace.remodelling import use_backbone
 from ...services import Services
 
 FOUND_BY_MEANING = 8
+LOOKING = ("go_to", "suggest", "search")  # the commands that change nothing
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,17 @@ def reset(asked: Asked, first_map: FirstMap | None = None) -> None:
 def change_backbone(asked: Asked, detailed: bool) -> None:
     backbone = DETAILED if detailed else DINOV2
     changed = use_backbone(asked.services.workspace, asked.entry.key, backbone, asked.progress)
-    asked.exploration.go_to(changed.step.number)
+    asked.exploration.look_at(changed.step.number)
+
+
+def go_to(asked: Asked, number: int) -> None:
+    """Show a step on this page, and change nothing for anybody."""
+    asked.exploration.look_at(number)
+
+
+def use_column(asked: Asked, column: str) -> None:
+    """The page offers this only while it sees no labels, so any that it has not seen stay."""
+    asked.exploration.use_column(column, overwrite=False)
 
 
 def _without_answer(action: Callable[..., object]) -> Callable[..., None]:
@@ -117,6 +128,8 @@ COMMANDS: dict[str, Callable[..., object]] = {
             change_backbone,
             suggest,
             search,
+            go_to,
+            use_column,
         )
     },
     **{
@@ -124,10 +137,10 @@ COMMANDS: dict[str, Callable[..., object]] = {
         for method in (
             Exploration.undo,
             Exploration.redo,
-            Exploration.go_to,
+            Exploration.go_back,
+            Exploration.bring_in,
             Exploration.set_weights,
             Exploration.set_groups,
-            Exploration.use_column,
             Exploration.hide_words,
             Exploration.rename_group,
             Exploration.dissolve_group,

@@ -5,11 +5,12 @@ from dash import Dash, Input, Output, State, no_update
 from ....components import ids
 from ....components.notices import job_notice
 from ....core.progress import Progress
-from ...access.author import author_of_request
+from ....core.workspace.guests import check_teaching
+from ...access.author import hand_of_request, signed
 from ...browser import in_browser
 from ...services import Services
 from ..channel import Message, follow
-from .commands import COMMANDS, Asked
+from .commands import COMMANDS, LOOKING, Asked
 
 
 def register(app: Dash, services: Services) -> None:
@@ -35,12 +36,14 @@ def register(app: Dash, services: Services) -> None:
 
 
 def _start(services: Services, command: Message, place: Message) -> str:
-    author = author_of_request(services.settings)
+    hand = hand_of_request(services.settings, place["key"])
 
     def work(report: Progress) -> Message:
         entry = services.workspace.entry(place["key"])
-        exploration = services.workspace.exploration(entry.key, report, step=place["step"])
-        known, exploration.author = len(exploration.steps), author
+        if command["name"] not in LOOKING:
+            check_teaching(entry.key)
+        exploration = signed(services.workspace.exploration(entry.key, report, step=place["step"]), hand)
+        known = len(exploration.steps)
         answer = COMMANDS[command["name"]](
             Asked(services, entry, exploration, report), **command["arguments"]
         )

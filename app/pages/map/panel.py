@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from dash import Dash, Input, Output, State
+import pandas as pd
+from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from ....components import features_panel, groups_panel, history_panel, ids, item_panel
@@ -17,7 +18,8 @@ from ....core.explain.patches import telling_patches
 from ....core.explain.saliency import most_changed
 from ....core.guessing.verdict import is_chance
 from ....core.snapshot import Snapshot
-from ....core.workspace.guests import current_guest
+from ....core.workspace.guests import current_guest, may_teach
+from ...access.author import hand_of_request, signed
 from ...browser import in_browser
 from ...services import Services
 
@@ -36,6 +38,11 @@ class View:
     links: Links
 
     @property
+    def may_teach(self) -> bool:
+        """Whether the visitor may change the map, and not only look at it."""
+        return may_teach(self.request["key"])
+
+    @property
     def before_step(self) -> int | None:
         """None while nothing is taught."""
         step = self.exploration.last_round
@@ -45,6 +52,7 @@ class View:
 def register(app: Dash, services: Services) -> None:
     def view_of(request: Request) -> View:
         exploration = services.workspace.exploration(request["key"], step=request["step"])
+        signed(exploration, hand_of_request(services.settings, request["key"]))
         return View(request, exploration, exploration.snapshot(), services.links(request["key"], exploration))
 
     @app.callback(Output(ids.PANEL, "children"), Input(ids.PANEL_REQUEST, "data"), prevent_initial_call=True)
@@ -81,8 +89,8 @@ def _item(view: View) -> Parts:
         is_taught = view.before_step is not None and collection.has_layers
         is_new_here = not is_taught or current_guest() is not None
         return [
-            item_panel.first_steps(collection.kind) if is_new_here else None,
-            *(_features(view) if is_taught else []),
+            item_panel.first_steps(collection.kind) if is_new_here and view.may_teach else None,
+            *(_features(view) if is_taught or not view.may_teach else []),
         ]
     has_reasons = reasons.model_of(now) is not None
     claim = item_panel.claim(now, item) if has_reasons else None
@@ -134,17 +142,31 @@ def _groups(view: View) -> Parts:
                 view.links, len(items), typical, patches, _traits(now, {"": items}).get("", "")
             )
         )
-    if now.state.groups:
+    if now.keys:
         parts += [
             groups_panel.conflicts(view.links, now),
-            groups_panel.named_groups(now, *_group_traits(now)),
+            groups_panel.alike_names(now),
+            groups_panel.named_groups(now, *_group_traits(now), view.exploration.author),
             groups_panel.review(view.links, now),
         ]
-    return [*(parts or [groups_panel.no_groups()]), groups_panel.from_column(now)]
+    parts = [_left_behind(view), *(parts or [groups_panel.no_groups()]), groups_panel.from_column(now)]
+    return parts if view.may_teach else [html.Fieldset(parts, disabled=True, className="looking")]
 
 
 def _history(view: View) -> Parts:
-    return [history_panel.history(view.exploration.steps, view.exploration.step.number)]
+    exploration, number = view.exploration, view.exploration.step.number
+    is_past = view.may_teach and number != exploration.latest.number
+    return [
+        history_panel.going_back(number, *exploration.labels_since(number))
+        if is_past
+        else _left_behind(view),
+        history_panel.history(exploration.steps, number, exploration.undone),
+    ]
+
+
+def _left_behind(view: View) -> Component | None:
+    authors = view.exploration.left_behind()["by"].fillna("someone") if view.may_teach else pd.Series()
+    return history_panel.left_behind(authors.value_counts().to_dict())
 
 
 def _bars(view: View, count: int) -> Component:

@@ -14,7 +14,8 @@ from ....components.scene import frame, scene
 from ....components.toolbar import model_choice
 from ....core.evaluation.scores import separation
 from ....core.review.filters import conditions_from, passing
-from ....core.workspace.guests import current_guest
+from ....core.workspace.guests import current_guest, may_teach
+from ...access.author import hand_of_request, signed
 from ...browser import in_browser, polled
 from ...services import Services
 
@@ -34,6 +35,7 @@ def register(app: Dash, services: Services) -> None:
     )
     def show_step(place: Place, colour: str, version: str | None) -> tuple[object, ...]:
         exploration = services.workspace.exploration(place["key"], step=place["step"])
+        signed(exploration, hand_of_request(services.settings, place["key"]))
         now, links = exploration.snapshot(), services.links(place["key"], exploration)
         colours, score = colouring(now, colour), math.nan
         if colours and colours.labels is not None:
@@ -43,7 +45,7 @@ def register(app: Dash, services: Services) -> None:
         return (
             no_update if version == now.collection.fingerprint else scene(now.collection, links),
             now.collection.fingerprint,
-            frame(exploration, colours, links),
+            frame(exploration, colours, links) | {"mayTeach": may_teach(place["key"])},
             measures(
                 now.state.stress if now.shows_distances else None, colours.title if colours else "", score
             ),
