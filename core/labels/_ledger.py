@@ -42,8 +42,8 @@ class Ledger:
         """Take the next entry of the log into account."""
         match entry:
             case Defined():
-                self.groups.pop(entry.group, None)
-                self.groups[entry.group] = Group(entry.group, entry.name, entry.key)
+                known = self.groups.pop(entry.group, entry)  # one that comes back only gets a free key
+                self.groups[entry.group] = Group(entry.group, known.name, entry.key)
             case Drawn():
                 self._draws[self.position] = replace(entry.draw, position=self.position)
             case _ if entry.step in self.undone:
