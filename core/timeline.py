@@ -135,7 +135,7 @@ class Timeline:
         for said in log.said_in(
             step.number for step in self.steps if step.link and step.number not in undone
         ):
-            found.setdefault(said.link, (said.by, set()))[1].update(said.labels)
+            found.setdefault(said.link, (said.by, set()))[1].update(filter(said.labels.get, said.labels))
         return {link: (name, len(items)) for link, (name, items) in found.items()}
 
     def take_out(self, link: str) -> Step:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from .database import Database
 
 HOLD_SECONDS = 45.0  # an open gallery renews its hold well within this
+SCREENS = 3  # that are held ahead; in the check, more would leave gaps in the sample when someone stops
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def deal(
             if item not in shown:
                 (spare if item in ahead else free).append(item)
         items = [*free, *reversed(spare)][:count]
-        held = (screen, items) if screen else (items[:size], items[size:])
+        held = (screen, items[: SCREENS * size]) if screen else (items[:size], items[size : SCREENS * size])
         connection.execute(
             "INSERT OR REPLACE INTO holds VALUES (?, ?, ?, ?, ?)",
             [key, person, *map(json.dumps, held), time.time()],

@@ -66,6 +66,26 @@ def test_two_gunicorn_workers_act_as_one_server(stack, workspace, beasts, tmp_pa
         assert_frame_equal(layout, first, atol=1e-6)
     assert len(first) == 30 and len(workspace.exploration(key).steps) == 13
 
+    def label(person):
+        visitor, own = Balanced(addresses).sign_in(), ids[person::4]
+        for item in own:
+            act = {
+                "action": "label",
+                "labels": {item: f"group {person % 2}"},
+                "step": 0,
+                "author": f"bench {person}",
+            }
+            step = visitor.post(f"review/{key}/steps", json=act).json()["step"]
+        assert visitor.post(f"review/{key}/steps", json=act | {"action": "undo", "step": step}).ok
+        return {item: [f"group {person % 2}", f"bench {person}"] for item in own[:-1]}
+
+    ids = first["id"].tolist()
+    with ThreadPoolExecutor(4) as pool:
+        said = {item: words for own in pool.map(label, range(4)) for item, words in own.items()}
+    exploration = workspace.exploration(key)
+    assert exploration.labels[["given", "by"]].dropna().T.to_dict("list") == said
+    assert sorted(exploration.snapshot().keys.values()) == [0, 1]
+
     link, guest = member.invite(key), Balanced(addresses)
     layout = f"export/{guest.follow(link['address'])}/layout.csv"
     assert all(guest.get(layout).ok for _ in addresses)

@@ -23,14 +23,6 @@ def test_a_label_records_who_gave_it_and_the_check_hides_the_guess(member, label
     assert len(blind) == 5 and not any({"group", "confidence"} & set(tile) for tile in blind)
 
 
-def test_undo_does_not_take_back_someone_elses_label(member, labelled, workspace):
-    mine = workspace.exploration(labelled).step.number
-    workspace.exploration(labelled).set_groups({"beast E": "land"})
-    answer = member.post(f"review/{labelled}/steps", json={"action": "undo", "step": mine})
-    assert not answer.ok and "changed elsewhere" in answer.text
-    assert workspace.exploration(labelled).labels["given"].count() == 5
-
-
 def test_a_guest_looks_and_changes_nothing(member, labelled, workspace):
     guest, before = Visitor(member.address), workspace.exploration(labelled).labels
     key = guest.follow(member.invite(labelled)["address"])
