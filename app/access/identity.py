@@ -76,7 +76,9 @@ class Identity:
         return True
 
     def sign_out(self) -> None:
-        """End the cookie, so that even a copy of it lets nobody in, as a member or as a guest."""
+        """End a member's cookie, so that even a copy of it lets nobody in, as a member or as a guest."""
+        if "team" not in session:  # a guest has no way back to their copy but their cookie
+            return
         for ended in filter(None, (session.get("id"), session.get("guest"))):
             self._database.write(
                 "INSERT INTO sessions (id, ended) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET ended = ?2",

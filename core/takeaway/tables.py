@@ -15,8 +15,9 @@ MAX_COLUMNS = 200  # of the user's own, that go with the labels
 
 
 def labels_table(snapshot: Snapshot) -> pd.DataFrame:
-    """`Snapshot.labels`, with each item's title and its own columns, other than a table's features."""
+    """Return the labels, what each person said, and each item's title and columns other than features."""
     collection, labels = snapshot.collection, snapshot.labels.round({"confidence": 3})
+    labels = labels.join(snapshot.by_person)
     own = collection.metadata.drop(columns=collection.feature_names, errors="ignore").iloc[:, :MAX_COLUMNS]
     if collection.titles and "title" not in own:
         own = own.assign(title=[collection.title(item) for item in collection.ids])

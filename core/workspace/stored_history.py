@@ -4,7 +4,7 @@ import json
 import sqlite3
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
 from threading import Lock
 from typing import Any
@@ -165,7 +165,7 @@ def insert_record(connection: sqlite3.Connection, key: str, step: Step, record: 
     """Add a step after its files, so that a crash leaves a spare file, never a step that lacks one."""
     connection.execute(
         "INSERT INTO steps (exploration, number, step, state) VALUES (?, ?, ?, ?)",
-        [key, step.number, json.dumps(vars(step)), json.dumps(record)],
+        [key, step.number, json.dumps(asdict(step)), json.dumps(record)],
     )
 
 

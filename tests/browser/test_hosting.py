@@ -187,7 +187,7 @@ def test_back_forward_reload_and_a_link_lead_to_their_step(open_map, new_page, b
     assert MapDriver(new_page()).open(link).position("beast C") == pytest.approx(taught, abs=1)
 
 
-def test_each_of_two_people_is_told_of_the_other_and_keeps_their_own(open_map, new_page, beasts):
+def test_each_of_two_people_is_told_of_the_other_and_both_keep_their_labels(open_map, new_page, beasts):
     first = open_map(beasts)
     second = MapDriver(new_page()).open(first.address)
     teach(first)
@@ -195,9 +195,9 @@ def test_each_of_two_people_is_told_of_the_other_and_keeps_their_own(open_map, n
     expect(first.page.locator(".news")).to_have_count(0)
     second.pile(["beast C", "beast D", "beast E"], 0.2, 0.6)
     second.update()
-    expect(first.page.locator(".news")).to_contain_text("Someone else added 1 step. Learned from 3 items")
+    expect(first.page.locator(".news")).to_contain_text("Someone else added 1 step. Learned from 5 items")
     first.press("Show")
-    expect(first.hint).to_contain_text("Learned from 3 items")
+    expect(first.hint).to_contain_text("Learned from 5 items")
     assert [step.parent for step in first.exploration().steps] == [None, 0, 0]
 
 
