@@ -95,6 +95,12 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("folder", metavar="FOLDER", help="to be made; pictures are copied into it, by group")
     for each in (apply, export):
         each.add_argument("--by", metavar="COLUMN", help="count for each value of this column")
+        each.add_argument("--and-by", metavar="COLUMN", help="and within those, for each value of this one")
+    export.add_argument("--control", metavar="VALUE", help="compare every other value of --by with this one")
+    export.add_argument(
+        "--replicate", metavar="COLUMN", help="test across these; by default, as set in Results"
+    )
+    export.add_argument("--block", metavar="COLUMN", help="pair the replicates by this column")
 
     _simulation(command("simulate", "measure how well each learner recovers a known label from a few drags"))
     _galaxy(command("galaxy", "write a map of pictures and their words as CSV, or search the pictures"))

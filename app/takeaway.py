@@ -33,6 +33,13 @@ def files_of(snapshot: Snapshot) -> list[str]:
     return ["labels.xlsx", "labels.csv", "counts.csv", *pictures, *citations]
 
 
+def files_for(question: Question) -> list[str]:
+    """Return the `files_of` the map, and those that only this question has."""
+    files = files_of(question.results.now)
+    has = {"wide.csv": question.units, "differences.csv": question.is_comparing}
+    return [*files[:3], *(name for name in has if files and has[name]), *files[3:]]
+
+
 def content_of(file: str, name: str, question: Question, *, is_dark: bool = False) -> Iterator[bytes]:
     """Piece by piece. `name` is the map's."""
     results, (stem, _, kind) = question.results, file.partition(".")
@@ -41,21 +48,37 @@ def content_of(file: str, name: str, question: Question, *, is_dark: bool = Fals
         yield chart(stem, question, kind, is_dark=is_dark)
     elif file == "report.html":
         yield report(name, question, lambda item: _example(now, item)).encode(errors="replace")
-    elif file not in files_of(now):
-        raise InputError(
-            f"“{name}” has no {file} to give. It needs groups first: sort a few items into piles."
+    elif file not in files_for(question):
+        lack = (
+            "a column to count by, and two values to compare"
+            if now.state.groups
+            else "groups first: sort a few items into piles"
         )
+        raise InputError(f"“{name}” has no {file} to give. It needs {lack}.")
     elif kind == "csv":  # the mark tells Excel that it is UTF-8
-        table = labels_table(now)[shown] if stem == "labels" else results.counts(question.by)
-        yield as_csv(table).encode("utf-8-sig", errors="replace")
+        yield as_csv(_table(stem, question)).encode("utf-8-sig", errors="replace")
     elif kind == "xlsx":
-        sheets = {"Labels": labels_table(now)[shown], "Counts": results.counts()}
-        sheets |= {"Counts by column": results.counts(question.by)} if question.by else {}
-        yield as_workbook(sheets | {"Methods": pd.DataFrame({"Methods": [methods_paragraph(results)]})})
+        sheets = {"Labels": _table("labels", question), "Counts": results.counts()}
+        sheets |= {"Counts by column": _table("counts", question)} if question.columns else {}
+        sheets |= {"Table for R": _table("wide", question)} if question.unit or question.also else {}
+        sheets |= {"Differences": _table("differences", question)} if question.is_comparing else {}
+        methods = methods_paragraph(results, question.columns, question.comparison)
+        yield as_workbook(sheets | {"Methods": pd.DataFrame({"Methods": [methods]})})
     elif stem == "pictures":
         yield from _zipped_pictures(now, shown)
     else:
         yield from zipped(citations_by_group(now, "ris" if stem == "ris" else "bib", shown), {})
+
+
+def _table(stem: str, question: Question) -> pd.DataFrame:
+    results = question.results
+    if stem == "differences" and (found := question.comparison):
+        table = found.table.rename(columns={"value": "first"})
+        table.insert(1, "second", found.control)
+        return table if question.unit else table.drop(columns="p")
+    if stem == "wide":
+        return results.wide(question.units)
+    return labels_table(results.now)[results.shown] if stem == "labels" else results.counts(question.columns)
 
 
 def _zipped_pictures(snapshot: Snapshot, shown: Mask) -> Iterator[bytes]:

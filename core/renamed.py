@@ -97,6 +97,7 @@ NAMES: dict[str, dict[str, str | Callable[[], object]]] = {
     "core.learners": {"Lesson": "Task", "Onlooker": "PreviewCallback"},
     "core.learners.protocol": {"Lesson": "Task", "Onlooker": "PreviewCallback"},
     "core.review.merging": _now_in("core._released.merging", "Merged merged"),
+    "core.review.estimation": {"LIKENESS": lambda: 1.5},
     "core.viewer": {"Loan": "LiveExploration"},
     "core.workspace.catalogue": _now_in("core.workspace.memory", "OPEN_COLLECTIONS Recipe"),
     "core.workspace.exporting": {"PIECE": "core.takeaway.archive:PIECE"},

@@ -14,14 +14,15 @@ from .explain.keywords import group_words
 from .guessing import questions
 from .history import Step
 from .instructions import checked_count, group_names
-from .labels import Draft, Hidden, How, look_alikes
+from .labels import Draft, Drawn, Hidden, How, look_alikes
 from .review import _teamwork
+from .review._subgroups import Columns
 from .review.agreement import Agreement, compared
 from .review.duplicates import near_duplicates
 from .review.filters import MAX_VALUES, Condition, column_of
 from .review.merging import Merger, conflicts_in
 from .review.results import Results
-from .review.sampling import new_draws, sample_of
+from .review.sampling import new_draws, rows_to_check, sample_of
 from .snapshot import Snapshot
 from .timeline import Timeline
 from .wording import as_text, counted, listed
@@ -39,6 +40,7 @@ class Reviewing(Timeline):
     seed: int
     _base: Collection
     _snapshots: dict[int, Snapshot]
+    _drawn_by: Columns = None  # what `to_check` was last asked for
 
     def snapshot(self, number: int | None = None) -> Snapshot:
         raise NotImplementedError
@@ -256,24 +258,36 @@ class Reviewing(Timeline):
         self._history.design = design
         self._snapshots.clear()
 
-    def to_check(self, count: int = 60) -> list[str]:
-        """Ids drawn at random from those that nobody has labelled. They stay the same until checked."""
-        now = self.snapshot()
-        return [
-            now.collection.ids[row] for row in sample_of(now, self.seed).next(checked_count(count, "checks"))
-        ]
+    def to_check(self, count: int = 60, *, by: Columns = None, values: Sequence[str] = ()) -> list[str]:
+        """Return ids drawn at random from those that nobody has looked at. They stay the same until checked.
 
-    def check(self, answers: Mapping[str, str | None]) -> Step:
-        """Give the true groups of ids from `to_check`. They measure the model, and do not teach it."""
+        Args:
+            count: How many, at most.
+            by: A column, or one of treatments and one of their replicates. Each value gets as many checks.
+            values: The only values of the first of those columns to draw from.
+        """
+        now, self._drawn_by = self.snapshot(), by
+        rows = rows_to_check(now, self.seed, checked_count(count, "checks"), by, values)
+        return [now.collection.ids[row] for row in rows]
+
+    def check(self, answers: Mapping[str, str | None], *, by: Columns = None) -> Step:
+        """Give the true groups of ids from `to_check`. They measure the model, and do not teach it.
+
+        `by` is what `to_check` was given. It is needed only if that was called on another object.
+        """
         names = self._checked_items(group_names(answers))
 
         def say(draft: Draft) -> Step:
-            now = self._answer(draft, names, "checked")
+            now = self._answer(draft, names, "checked", by or self._drawn_by)
             checks = now.state.records.checks | {item: name for item, name in names.items() if name}
-            state = replace(now.state, records=replace(now.state.records, checks=checks))
-            is_sampled = sample_of(Snapshot(now.collection, state), self.seed).is_sampled
+            draws = [
+                *now.state.records.draws,
+                *(each.draw for each in draft.entries if isinstance(each, Drawn)),
+            ]
+            state = replace(now.state, records=replace(now.state.records, checks=checks, draws=draws))
+            is_drawn = sample_of(Snapshot(now.collection, state), self.seed).is_drawn
             undrawn = [
-                item for item, name in names.items() if name and not is_sampled[now.collection.row_of[item]]
+                item for item, name in names.items() if name and not is_drawn[now.collection.row_of[item]]
             ]
             remark = f"Not drawn at random, so counted but no measure of the model: {listed(undrawn, 3)}."
             return Step("check", f"Checked {counted(len(names), 'item')}", remark=remark if undrawn else "")
@@ -290,22 +304,23 @@ class Reviewing(Timeline):
 
         return self._append(say)
 
-    def counts(self, by: str | None = None) -> pd.DataFrame:
-        """A row for each `group`, and each value of the column `by`: its `estimate`, from `low` to `high`.
+    def counts(self, by: Columns = None) -> pd.DataFrame:
+        """Return a row for each `group`, and each value of the column or columns `by`.
 
-        Those bound a 95% interval for the number of items, labelled ones included, among `items` in all.
-        Before any check the `basis` is "unchecked guesses", and the interval holds every possible count.
+        `low` and `high` bound a 95% interval about the `estimate` of the number of items, labelled ones
+        included, among `items` in all. `basis` says what it rests on. Before any check that is "unchecked
+        guesses", and the interval holds every possible count.
         """
         return self.results().counts(by)
 
     def results(self, conditions: Sequence[Condition] = ()) -> Results:
-        """Also the `accuracy`, the `confusion`, a `difference`, and an `order`."""
+        """Return the counts, accuracy and comparisons for the items that pass `conditions`."""
         return Results(self.snapshot(), self.first, self.seed, conditions)
 
-    def _answer(self, draft: Draft, names: dict[str, str], how: How) -> Snapshot:
+    def _answer(self, draft: Draft, names: dict[str, str], how: How, by: Columns = None) -> Snapshot:
         """Write answers to the check, with any draw that they need. Return the map that they are added to."""
         now = self.snapshot(self.latest.number)
-        draft.check(names, how, now.state.records.draws, new_draws(now, self.seed))
+        draft.check(names, how, now.state.records.draws, new_draws(now, self.seed, by))
         return now
 
     def _checked_items(self, names: dict[str, str]) -> dict[str, str]:

@@ -164,14 +164,19 @@ class Snapshot:
 
     @cached_property
     def labels(self) -> pd.DataFrame:
-        """See `Exploration.labels`. A given label overrules a check."""
+        """See `Exploration.labels`. A given label overrules a check, unless it was accepted in bulk."""
         index, records = self.groups.index, self.state.records
 
         def by_id(values: dict[str, str]) -> pd.Series:
             return pd.Series(values, dtype=object).reindex(index)
 
         given, checked = by_id(self.state.groups), by_id(records.checks)
+        is_overruled = checked.notna().to_numpy(copy=True)
+        is_overruled[is_overruled] = [
+            item in records.given and records.given[item].how == "accepted" for item in index[is_overruled]
+        ]
         guessed = self.groups["group"].astype(object).where(given.isna())
+        guessed, given = guessed.mask(is_overruled, given), given.mask(is_overruled)
         sources = [given.notna(), checked.notna(), guessed.notna(), np.ones(len(index), bool)]
         return pd.DataFrame(
             {

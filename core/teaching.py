@@ -9,7 +9,7 @@ import pandas as pd
 
 from .errors import InputError
 from .evaluation.scores import nearest
-from .guessing.verdict import CANNOT_TELL, verdict_on_groups, verdict_on_positions
+from .guessing.verdict import CANNOT_TELL, verdict_across_replicates, verdict_on_groups, verdict_on_positions
 from .history import State, Step
 from .instructions import checked_moves, group_names
 from .labels import Draft
@@ -124,4 +124,8 @@ def verdict_on(now: Snapshot, first: Snapshot) -> str:
     if now.guesses is None:
         return ""
     points, guesses = now.under(first).layout, now.guesses
-    return verdict_on_groups(guesses, now.names, guesses.group_of[nearest(points, points[guesses.examples])])
+    untaught, column = guesses.group_of[nearest(points, points[guesses.examples])], now.design.replicate
+    if column is None or column not in now.collection.metadata:
+        return verdict_on_groups(guesses, now.names, untaught)
+    replicate_of = now.collection.metadata[column].factorize()[0]
+    return verdict_across_replicates(guesses, now.names, untaught, column, replicate_of)

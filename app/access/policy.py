@@ -58,6 +58,7 @@ GUEST_CALLBACKS = frozenset(  # by module, below `app/pages`, and function
         "map.views.follow_reading",
         "map.views.show_data",
         "map.views.show_step",
+        "results.keep_design",
         "results.offer_values",
         "results.show_agreement",
         "results.show_results",

@@ -14,7 +14,8 @@ def run(arguments: Namespace) -> None:
         if arguments.counts_out and not exploration.snapshot().state.groups:
             raise InputError("This map has no groups to count. Sort a few of its items into piles first.")
         placed, results = exploration.applied(arguments.source, progress=progress)
-    counts = results.counts(arguments.by) if arguments.counts_out else None
+    by = list(filter(None, (arguments.by, vars(arguments).get("and_by"))))
+    counts = results.counts(by) if arguments.counts_out else None
     tell(placed.attrs["notes"])
     write_csv(placed, arguments.out)
     if counts is not None:

@@ -3,11 +3,12 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ...components.results.charts import Question
-from ...core import InputError, Workspace
+from ...components.results._question import EACH, Question
+from ...core import Exploration, InputError, Workspace
+from ...core._design import Design
 from ...core.home import drafted
 from ...core.takeaway.folders import copy_pictures
-from ..takeaway import content_of, files_of
+from ..takeaway import content_of, files_for
 from .terminal import progress_bar, saved_map, tell, write_csv
 
 
@@ -34,8 +35,8 @@ def run(arguments: Namespace) -> None:
         return
     try:
         with progress_bar() as progress, drafted(folder) as draft:
-            question = Question(workspace.exploration(entry.key, progress).results(), arguments.by)
-            files = ["report.html", *files_of(question.results.now)]
+            question = _question(workspace.exploration(entry.key, progress), arguments)
+            files = ["report.html", *files_for(question)]
             draft.mkdir()
             for file in [*files, *(f"{name}.{kind}" for name in question.charts for kind in ("png", "svg"))]:
                 if file == "pictures.zip":
@@ -45,3 +46,11 @@ def run(arguments: Namespace) -> None:
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from error
     tell([f"Open {folder / 'report.html'}"])
+
+
+def _question(exploration: Exploration, arguments: Namespace) -> Question:
+    also, control, replicate, block = map(vars(arguments).get, ("and_by", "control", "replicate", "block"))
+    if (control or also) and not arguments.by:
+        raise InputError("--control and --and-by need --by, which names the column of the treatments.")
+    design = Design(replicate, block) if replicate or block else exploration.design
+    return Question(exploration.results(), arguments.by, control and EACH, control, also, design)

@@ -5,6 +5,7 @@ import mimetypes
 from flask import Blueprint, Response, request
 
 from ...components.results.charts import Question
+from ...core._design import Design
 from ...core.review.filters import conditions_from
 from ..services import Services
 from ..takeaway import content_of
@@ -20,7 +21,10 @@ def blueprint(services: Services) -> Blueprint:
         found = workspace.exploration(key, step=asked.get("step", type=int)).results(
             conditions_from(asked.get("filter"))
         )
-        question = Question(found, asked.get("by") or None, asked.get("first"), asked.get("second"))
+        by, first, second, also, replicate, block = (
+            asked.get(name) or None for name in ("by", "first", "second", "also", "replicate", "block")
+        )
+        question = Question(found, by, first, second, also, Design(replicate, block))
         pieces = content_of(file, name, question, is_dark=asked.get("theme") == "dark")
         kind = "image/svg+xml" if file.endswith(".svg") else mimetypes.guess_type(file)[0]
         return streamed(pieces, kind or "application/octet-stream", f"{name}-{file}")

@@ -11,6 +11,7 @@ from ...components.gallery import filter_choices, filter_fields, group_list, tea
 from ...core import Exploration, InputError
 from ...core.arrays import Rows
 from ...core.review import _teamwork
+from ...core.review._subgroups import with_design
 from ...core.review.agreement import compared
 from ...core.review.filters import cells_of, column_of, conditions_from, passing
 from ...core.review.merging import conflicts_in
@@ -64,7 +65,8 @@ def blueprint(services: Services) -> Blueprint:
         now, pair = exploration.snapshot(), (field("first", str), field("second", str))
         person, share = hand_of_request(services.settings, key).person, optional("share", 100) / 100
         passes = passing(now, conditions_from(field("filter", str)))
-        rows = queue(order, Wanted(now, exploration.seed, passes, field("group", str), pair, person, share))
+        wanted = Wanted(now, exploration.seed, passes, field("group", str), pair, person, share, optional("by", ""))
+        rows = queue(order, wanted)
         left = _without(rows, now, field("passed", list), 2 if order == "duplicates" else 1)
         count, ids = min(max(field("count", int), 0), MAX_TILES), now.collection.ids
         dealt = Deal([ids[row] for row in left[:count]], [])
@@ -125,7 +127,7 @@ def _perform(exploration: Exploration, action: str, key: str) -> None:
             "label": exploration.set_groups if any(labels.values()) else exploration.clear,
             "accept": exploration.accept,
             "second": exploration.label_again,
-            "check": exploration.check,
+            "check": lambda answers: exploration.check(answers, by=with_design(exploration.snapshot(), optional("by", ""))),
             "skip": exploration.skip,
         }
         acts[action](labels)

@@ -49,6 +49,7 @@ class Gallery {
       first,
       second,
       share,
+      by: asked.get("by") ?? "",
       filter: this.filter.text,
     };
     this.session = new Session(settings.key, view, () => this.draw());

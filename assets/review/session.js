@@ -23,7 +23,7 @@ import { Outbox } from "./outbox.js";
  */
 /** @typedef {{ id?: string, name: string, key: number, colour: string, guessed: number }} Group */
 /** @typedef {{ name: string, count: number, isYou: boolean, isHere: boolean }} Person */
-/** @typedef {{ order: string, group: string, first: string, second: string, share: string, filter: string }} View */
+/** @typedef {{ order: string, group: string, first: string, second: string, share: string, by: string, filter: string }} View */
 /**
  * @typedef {object} Queue
  * @property {Tile[]} tiles
@@ -139,7 +139,7 @@ export class Session {
   label(ids, name) {
     const labels = Object.fromEntries(ids.map((id) => [id, name]));
     const { groups } = this.queue;
-    this.#save({ action: this.isBlind ? this.view.order : "label", labels });
+    this.#save({ action: this.isBlind ? this.view.order : "label", labels, by: this.view.by });
     if (name && !groups.some((group) => group.name === name)) {
       let key = 0;
       while (groups.some((group) => group.key === key)) key++;

@@ -3,16 +3,19 @@
 import io
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from ...core.errors import InputError
-from ...core.review.results import PARTLY, UNCHECKED, Results
+from ...core.review.results import BORROWED, UNCHECKED, Results
 from ...core.snapshot import SURE
 from ..colours import CATEGORIES, NEUTRAL
+from ._question import Question as Question
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,33 +24,9 @@ WIDTH = 6.5  # inches: a page's column
 INKS = {False: "#22252a", True: "#e8e9ec"}  # by whether the ground is dark
 MAX_VECTOR_DOTS = 5000
 MAX_LEGEND = 12
+MAX_BARS = 120  # with more, each subgroup is a dot
 
 _drawing = Lock()  # matplotlib's settings belong to the whole process
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """The results, by the column `by`, and for the difference between two of its values."""
-
-    results: Results
-    by: str | None = None
-    first: str | None = None
-    second: str | None = None
-
-    @property
-    def charts(self) -> dict[str, str]:
-        """The titles of those that can be drawn, by name."""
-        results, titles = self.results, {}
-        has_groups, has_pair = results.now.guesses is not None, self.by and self.first != self.second
-        if has_groups:
-            titles["counts"] = f"Share of each group, by {self.by}" if self.by else "How many of each"
-        if has_groups and has_pair and self.first and self.second:
-            titles["difference"] = f"{self.by}: {self.first} against {self.second}"
-        if results.order() is not None:
-            titles["order"] = "Along your order"
-        if results.accuracy:
-            titles["confusion"] = "What gets confused"
-        return titles | {"map": "The map"}
 
 
 def chart(name: str, question: Question, kind: str = "svg", *, is_dark: bool = False) -> bytes:
@@ -60,7 +39,7 @@ def chart(name: str, question: Question, kind: str = "svg", *, is_dark: bool = F
     inked = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color", "hatch.color")
     style: Any = dict.fromkeys(inked, INKS[is_dark]) | {
         "font.size": 9,
-        "font.family": "sans-serif",
+        "font.family": ["sans-serif", _east_asian_font()],
         "svg.fonttype": "none",
         "text.parse_math": False,  # a group's name may hold dollar signs
         "axes.spines.top": False,
@@ -76,42 +55,96 @@ def chart(name: str, question: Question, kind: str = "svg", *, is_dark: bool = F
 
 
 def colours_of(results: Results) -> list[str]:
-    return [CATEGORIES[index % len(CATEGORIES)] for index in range(len(results.names))]
+    keys = (results.now.keys.get(name, index) for index, name in enumerate(results.names))
+    return [CATEGORIES[key % len(CATEGORIES)] for key in keys]
+
+
+@cache
+def _east_asian_font() -> str:
+    """Return the name of a font with the Chinese, Japanese and Korean letters that matplotlib's lacks."""
+    from matplotlib.font_manager import FontProperties, fontManager
+
+    path = str(files("noto_cjk_sans_jp_regular") / "NotoSansCJKjp-Regular.otf")
+    fontManager.addfont(path)
+    return FontProperties(fname=path).get_name()
 
 
 def _counts(axes: "Axes", question: Question, ink: str) -> float:
-    """Unchecked guesses are hatched, and have no interval."""
-    table, names = question.results.counts(question.by), question.results.names
+    """Unchecked guesses are hatched, and have no interval. Dots for replicates replace the intervals."""
+    results, columns = question.results, question.columns
+    table, names = results.counts(columns), results.names
+    if len(table) > max(MAX_BARS, len(names)):
+        return _spread(axes, question, table)
     part, group = np.divmod(np.arange(len(table)), len(names))
-    parts, unit = len(table) // len(names), table["items"].clip(lower=1) / 100 if question.by else 1
+    parts, unit = len(table) // len(names), table["items"].clip(lower=1) / 100 if columns else 1
     estimate, low, high = (table[column] / unit for column in ("estimate", "low", "high"))
-    at = group * (parts + (0.7 if question.by else 0)) + part
-    is_guess = table["basis"].isin([UNCHECKED, PARTLY]).to_numpy()
-    bars = axes.barh(at, estimate, 0.75, color=np.array(colours_of(question.results))[group], linewidth=0)
+    at = group * (parts + (0.7 if columns else 0)) + part
+    is_guess = table["basis"].isin([UNCHECKED, BORROWED]).to_numpy()
+    bars = axes.barh(at, estimate, 0.75, color=np.array(colours_of(results))[group], linewidth=0)
     for bar in np.array(bars.patches, object)[is_guess]:
         bar.set(hatch="///", alpha=0.55)
-    errors = np.array([estimate - low, high - estimate])[:, ~is_guess]
-    axes.errorbar(estimate[~is_guess], at[~is_guess], xerr=errors, fmt="none", ecolor=ink, capsize=2.5, lw=1)
+    meanings = ["hatched: unchecked guesses"] if is_guess.any() else []
+    if columns and question.units != columns:
+        _replicates(axes, question, at.reshape(parts, -1), ink)
+        meanings.insert(0, f"dots: each {_short(question.unit)}")
+    elif not is_guess.all():
+        errors = np.array([estimate - low, high - estimate])[:, ~is_guess]
+        axes.errorbar(
+            estimate[~is_guess], at[~is_guess], xerr=errors, fmt="none", ecolor=ink, capsize=2.5, lw=1
+        )
+        meanings.insert(0, "lines: 95% intervals")
     labels = [_short(name) for name in table["group"]]
-    if question.by:
-        values = question.results.values(question.by)
+    if columns:
+        values = results.values(columns)
         labels = [f"{label} · {_short(values[index])}" for label, index in zip(labels, part, strict=True)]
-    meaning = "hatched: unchecked guesses" if is_guess.any() else "lines: 95% intervals"
-    axes.set(
-        xlabel=f"{'% of the items with that value' if question.by else 'Items'} ({meaning})", xlim=(0, None)
+    axes.set(xlabel=f"{'% of the items' if columns else 'Items'} ({'; '.join(meanings)})", xlim=(0, None))
+    return _listed(axes, at, labels, 0.2 if columns else 0.34)
+
+
+def _replicates(axes: "Axes", question: Question, at: Any, ink: str) -> None:
+    """Draw each replicate's share on its bar. `at` has the bars' places, as (subgroups, groups)."""
+    shares = question.results.shares(question.units)
+    part = pd.factorize(shares.index.droplevel(question.units[len(question.columns) :]))[0]
+    siblings = pd.Series(part).groupby(part)
+    offsets = 0.56 * ((siblings.cumcount() + 0.5) / siblings.transform("size") - 0.5).to_numpy()
+    size = float(np.clip(60 / np.sqrt(siblings.size().max()), 2, 16))
+    dots = axes.scatter(
+        100 * shares.to_numpy(), at[part] + offsets[:, None], size, ink, linewidths=0, alpha=0.8, zorder=3
     )
-    return _listed(axes, at, labels, 0.2 if question.by else 0.34)
+    dots.set(rasterized=shares.size > MAX_VECTOR_DOTS, clip_on=False, in_layout=False)
+
+
+def _spread(axes: "Axes", question: Question, table: pd.DataFrame) -> float:
+    """Too many subgroups for bars are each a dot, in the row of each group."""
+    group = np.arange(len(table)) % len(question.results.names)
+    at = group + np.random.default_rng(0).uniform(-0.3, 0.3, len(table))
+    colours, size = np.array(colours_of(question.results))[group], float(np.clip(9000 / len(table), 2, 14))
+    dots = axes.scatter(100 * table["estimate"] / table["items"], at, size, colours, linewidths=0, alpha=0.7)
+    dots.set_rasterized(len(table) > MAX_VECTOR_DOTS)
+    basis = "; unchecked guesses" if (table["basis"] == UNCHECKED).all() else ""
+    axes.set_xlabel(f"% of the items (dots: each {' and '.join(map(_short, question.columns))}{basis})")
+    return _listed(axes, range(group.max() + 1), [_short(name) for name in question.results.names], 0.45)
 
 
 def _difference(axes: "Axes", question: Question, ink: str) -> float:
-    table = question.results.difference(question.by or "", question.first or "", question.second or "")
+    found, names = question.comparison, question.results.names
+    assert found is not None, "the chart is offered only for a comparison"
+    table, is_several = found.table, len(found.others) > 1
     gap, low, high = (100 * table[column] for column in ("difference", "low", "high"))
+    other, group = np.divmod(np.arange(len(table)), len(names))
+    at = group * (len(found.others) + 0.7 * is_several) + other
     axes.axvline(0, color=NEUTRAL, lw=1)
-    axes.errorbar(gap, table.index, xerr=[gap - low, high - gap], fmt="none", ecolor=ink, capsize=2.5, lw=1)
-    axes.scatter(gap, table.index, 45, colours_of(question.results), zorder=3)
-    first, second = _short(question.first), _short(question.second)
-    axes.set_xlabel(f"Share in {first} less share in {second}, in percentage points (lines: 95% intervals)")
-    return _listed(axes, table.index, [_short(name) for name in table["group"]], 0.34)
+    axes.errorbar(gap, at, xerr=[gap - low, high - gap], fmt="none", ecolor=ink, capsize=2.5, lw=1)
+    axes.scatter(gap, at, 45, np.array(colours_of(question.results))[group], zorder=3)
+    first = "" if is_several else f" in {_short(found.others[0])}"
+    source = f"from each {_short(question.unit)}" if question.unit else "for these items only"
+    meaning = f"\n(lines: 95% intervals, {source})" if low.notna().any() else ""
+    axes.set_xlabel(f"Share{first} less share in {_short(found.control)}, in percentage points{meaning}")
+    labels = [
+        _short(name) + is_several * f" · {_short(value)}"
+        for name, value in table[["group", "value"]].to_numpy()
+    ]
+    return _listed(axes, at, labels, 0.2 if is_several else 0.34) + 0.15
 
 
 def _confusion(axes: "Axes", question: Question, ink: str) -> float:
@@ -131,17 +164,16 @@ def _confusion(axes: "Axes", question: Question, ink: str) -> float:
 
 
 def _order(axes: "Axes", question: Question, ink: str) -> float:
-    table = question.results.order(question.by)
+    by = question.by if len(question.results.values(question.by)) <= MAX_BARS else None
+    table = question.results.order(by)
     assert table is not None, "the chart is offered only for an order"
     parts, lines = table.groupby("part", observed=True)["place"], []
     for index, (_, places) in enumerate(parts):
         shares = np.histogram(places.clip(0, 1), 20, (0, 1))[0] / len(places) * 100
         colour = CATEGORIES[index % len(CATEGORIES)]
-        lines.append(axes.stairs(shares, np.linspace(0, 1, 21), color=colour, lw=1.6, fill=not question.by))
-    if question.by:
-        axes.legend(
-            lines[:MAX_LEGEND], [_short(name) for name, _ in parts][:MAX_LEGEND], title=_short(question.by)
-        )
+        lines.append(axes.stairs(shares, np.linspace(0, 1, 21), color=colour, lw=1.6, fill=not by))
+    if by:
+        axes.legend(lines[:MAX_LEGEND], [_short(name) for name, _ in parts][:MAX_LEGEND], title=_short(by))
     axes.set(
         xlabel="Guessed place, from one end of your examples to the other (unchecked)",
         ylabel="% of the items",
@@ -156,7 +188,7 @@ def _map(axes: "Axes", question: Question, ink: str) -> float:
     size, dots = float(np.clip(9000 / max(len(points), 1), 1, 26)), dict[str, Any]()
     sure, is_said = (
         labels["group"].where(labels["confidence"] >= SURE),
-        labels["source"].isin(["given", "checked"]),
+        results.known.truth[results.shown].notna(),
     )
     for name, colour in [(None, NEUTRAL), *zip(results.names, colours_of(results), strict=True)]:
         is_in = (sure == name if name else sure.isna()).to_numpy()

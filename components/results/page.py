@@ -8,14 +8,26 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from ...core.review.agreement import Agreement, label_columns, sources
+from ...core.review._subgroups import countable_columns
+from ...core.review.agreement import Agreement, sources
+from ...core.review.results import CHECKED
 from ...core.snapshot import Snapshot
 from ...core.wording import counted
 from .. import ids
 from ..stage import filter_menu, shown_count
 from ..widgets import empty, icon, labelled
 from .charts import Question, colours_of
-from .wording import ENOUGH_CHECKS, count_cells, difference_in_words, standing
+from .wording import (
+    ENOUGH_CHECKS,
+    Cells,
+    advice,
+    count_cells,
+    count_notes,
+    difference_cells,
+    difference_in_words,
+    standing,
+    suggestion,
+)
 
 Address = Callable[..., str]  # of an exported file, by its name and any further arguments
 
@@ -23,6 +35,8 @@ FILES = {
     "labels.xlsx": "Labels and counts (Excel)",
     "labels.csv": "Labels (CSV)",
     "counts.csv": "Counts (CSV)",
+    "wide.csv": "Table for R (CSV)",
+    "differences.csv": "Differences (CSV)",
     "pictures.zip": "Pictures, a folder for each group",
     "ris.zip": "References by group (RIS)",
     "bib.zip": "References by group (BibTeX)",
@@ -36,11 +50,32 @@ def results_page(snapshot: Snapshot, key: str) -> Component:
             choices, value, id=name, placeholder=options.get(""), persistence=key, persistence_type="session"
         )
 
-    columns = {"": "Nothing"} | {name: name for name in label_columns(snapshot.collection.metadata)}
-    pair = [labelled("Compare", dbc.Select(id=ids.FIRST)), labelled("with", dbc.Select(id=ids.SECOND))]
+    columns, design = {name: name for name in countable_columns(snapshot)}, snapshot.design
+
+    def of_design(label: str, name: str, nothing: str, value: str | None) -> Component:
+        """Make a menu that shows what is stored with the map, and not what this browser last chose."""
+        choices = [{"value": each, "label": text} for each, text in ({"": nothing} | columns).items()]
+        return labelled(
+            label, dbc.Select(choices, value if value in columns else "", id=name, placeholder=nothing)
+        )
+
+    pair = [labelled("Compare", select(ids.FIRST, {})), labelled("with", select(ids.SECOND, {}))]
     controls = [
-        html.Div(labelled("Count by", select(ids.BY, columns)), hidden=len(columns) == 1),
+        html.Div(labelled("Count by", select(ids.BY, {"": "Nothing"} | columns)), hidden=not columns),
+        html.Div(
+            labelled("and", select(ids.ALSO, {"": "Nothing else"} | columns)),
+            id=f"{ids.ALSO}-box",
+            hidden=True,
+        ),
         html.Div(pair, id=ids.PAIR, hidden=True),
+        html.Div(
+            of_design("Replicates are", ids.REPLICATE, "Not set", design.replicate),
+            id=f"{ids.REPLICATE}-box",
+            hidden=True,
+        ),
+        html.Div(
+            of_design("paired by", ids.BLOCK, "Nothing", design.block), id=f"{ids.BLOCK}-box", hidden=True
+        ),
     ]
     known = {"": "Choose…"} | sources(snapshot)
     comparing = [
@@ -86,8 +121,18 @@ def contents(
     for name, title in question.charts.items():
         if name == "map" and not has_groups:
             continue
-        extra = {"counts": _table, "difference": lambda asked: html.P(difference_in_words(asked))}.get(name)
-        parts.append(_chart(name, title, address, extra(question) if extra else None))
+        extra = (
+            _counts(question)
+            if name == "counts"
+            else _differences(question)
+            if name == "difference"
+            else None
+        )
+        parts.append(_chart(name, title, address, extra))
+        if name == "counts" and results.covered and not question.columns:
+            covered = f"The {counted(int(results.covered.shown.sum()), 'item')} that the check covers"
+            table = _table(count_cells(Question(results.covered)), colours_of(results), 4)
+            parts.append(html.Section([html.H2(covered), html.Div(html.Div(table), className="figure")]))
     links = [
         html.A([icon("download"), FILES[name]], href=address(name), className="button") for name in files
     ]
@@ -118,14 +163,21 @@ def agreement(found: Agreement, gallery_link: str, first: str, second: str) -> l
 def _standing(question: Question, address: Address, check_link: str | None) -> Component:
     results = question.results
     (headline, more), checked = standing(results), results.accuracy.checked if results.accuracy else 0
-    is_due = checked < ENOUGH_CHECKS or "unchecked" in more
+    is_due = checked < ENOUGH_CHECKS or set(results.counts()["basis"]) != {CHECKED}
     buttons = [html.A([icon("file-earmark-text"), "Report"], href=address("report.html"), className="button")]
     if check_link and len(results.sample.next(1)):
-        words = "Check more" if checked else "Check a random sample"
+        words = (
+            "Check them again"
+            if results.tally.outdated
+            else "Check more"
+            if checked
+            else "Check a random sample"
+        )
         buttons.insert(0, html.A(words, href=check_link, className="button primary" if is_due else "button"))
     if len(buttons) == 1 or not is_due:
         buttons[-1].className = "button primary"  # type: ignore[attr-defined]
-    return html.Div([html.Div([html.H2(headline), html.P(more)]), *buttons], className="standing")
+    lines = [html.P(line) for line in (more, "" if results.tally.outdated else advice(question)) if line]
+    return html.Div([html.Div([html.H2(headline), *lines]), *buttons], className="standing")
 
 
 def _chart(name: str, title: str, address: Address, extra: Component | None) -> Component:
@@ -143,9 +195,21 @@ def _chart(name: str, title: str, address: Address, extra: Component | None) -> 
     )
 
 
-def _table(question: Question) -> Component:
-    (headers, rows), colours = count_cells(question), colours_of(question.results)
-    named = 2 if question.by else 1
+def _counts(question: Question) -> Component:
+    notes = [html.P(note, className="note") for note in count_notes(question)]
+    return html.Div([_table(count_cells(question), colours_of(question.results), 4), *notes])
+
+
+def _differences(question: Question) -> Component:
+    cells, hint = difference_cells(question), suggestion(question)
+    table = _table(cells, colours_of(question.results), 3 if cells[0][-1] == "p" else 2, "differences")
+    hints = [html.P([icon("lightbulb"), " ", hint], className="hint")] if hint else []
+    return html.Div([html.P(difference_in_words(question), className="finding"), *hints, table])
+
+
+def _table(cells: Cells, colours: list[str], numbers: int, kind: str = "counts") -> Component:
+    """Make a table whose rows go through the groups in turn, and end in so many `numbers`."""
+    (headers, rows), named = cells, len(cells[0]) - numbers
 
     def line(index: int, cells: list[str]) -> Component:
         swatch = html.Span(className="swatch", style={"background": colours[index % len(colours)]})
@@ -155,6 +219,7 @@ def _table(question: Question) -> Component:
     head = html.Tr(
         [html.Th(text, className="" if index < named else "number") for index, text in enumerate(headers)]
     )
-    return html.Table(
-        [html.Thead(head), html.Tbody([line(*each) for each in enumerate(rows)])], className="counts"
+    table = html.Table(
+        [html.Thead(head), html.Tbody([line(*each) for each in enumerate(rows)])], className=kind
     )
+    return html.Div(table, className="numbers", tabIndex=0)

@@ -10,7 +10,7 @@ from jinja2 import Environment
 from ...core.takeaway.methods import methods_paragraph
 from ..scene import excerpt
 from .charts import Question, chart
-from .wording import count_cells, difference_in_words, standing
+from .wording import count_cells, count_notes, difference_cells, difference_in_words, standing
 
 EXAMPLES = 4  # of each group: given, and guessed
 
@@ -26,15 +26,18 @@ def report(name: str, question: Question, jpeg_of: Callable[[str], bytes | None]
             (each, title, _embedded(chart(each, question), "svg+xml"))
             for each, title in question.charts.items()
         ],
-        "difference": difference_in_words(question) if "difference" in question.charts else "",
+        "difference": difference_in_words(question),
     }
     if results.now.guesses:
-        headers, rows = count_cells(question)
+        differences = difference_cells(question)
         values |= {
             "standing": standing(results),
-            "headers": headers,
-            "rows": rows,
-            "methods": methods_paragraph(results),
+            "counts": count_cells(question),
+            "notes": count_notes(question),
+            "covered": results.covered and count_cells(Question(results.covered)),
+            "differences": differences,
+            "numbers": 3 if differences[0][-1:] == ["p"] else 2,
+            "methods": methods_paragraph(results, question.columns, question.comparison),
         }
         values["examples"] = {group: _examples(question, group, jpeg_of) for group in results.names}
     template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")

@@ -1,61 +1,150 @@
 """The results in words and cells, for the page and the report alike."""
 
-from ...core.review.results import CHECKED, LABELLED, PARTLY, UNCHECKED, Results
+import math
+
+from ...core.review._subgroups import nested_column
+from ...core.review.results import BORROWED, LABELLED, OUTDATED, PARTLY, UNCHECKED, Results
 from ...core.wording import counted, listed
-from .charts import Question
+from ._question import Question
 
 ENOUGH_CHECKS = 60
+MAX_ROWS = 200  # of a table in the page or the report; the files have them all
+
+Cells = tuple[list[str], list[list[str]]]  # the headers and the rows of a table
 
 
 def standing(results: Results) -> tuple[str, str]:
-    """A headline on how far the counts can be trusted, and a sentence or two more."""
-    (basis,), accuracy = results.counts()["basis"].unique(), results.accuracy
+    """Return a headline on how far the counts can be trusted, and a sentence or two more."""
+    (basis,), accuracy, tally = results.counts()["basis"].unique(), results.accuracy, results.tally
     if basis == LABELLED:
         return "Every item here was labelled by a person", "So the counts are exact, if the labels are right."
+    if basis == OUTDATED:
+        groups = listed([f"“{name}”" for name in results.known.new_groups])
+        return (
+            f"{counted(tally.outdated, 'item')} to check again",
+            f"The check did not yet offer {groups} when they were answered. Until then they could be in any "
+            "group, so the intervals are wide.",
+        )
     if basis == UNCHECKED and accuracy is None:
+        accepted = f"Accepted guesses ({tally.accepted:,}) may still be wrong. " if tally.accepted else ""
         return (
             "These are unchecked guesses",
-            f"Label {ENOUGH_CHECKS} random items to get counts that you can defend.",
+            f"{accepted}Label {ENOUGH_CHECKS} random items to get counts that you can defend.",
         )
-    if basis != CHECKED:
+    if basis in (UNCHECKED, PARTLY):
         return (
-            "Some items came after the check",
-            "They are unchecked guesses until a sample of them is checked too.",
+            "Some items are outside the check",
+            "They were added or changed after it, and are unchecked guesses until some are checked too.",
         )
-    assert accuracy is not None, "a checked sample has an accuracy"
-    return f"Checked on {counted(accuracy.checked, 'random item')}", str(accuracy)
+    if basis == BORROWED or accuracy is None:
+        return (
+            "None of these items has been checked",
+            "They are unchecked guesses. Check more to get intervals.",
+        )
+    doubts = {"skipped": tally.skipped, "answered differently by two people": tally.disputed}
+    kinds = listed([f"{kind} ({count:,})" for kind, count in doubts.items() if count])
+    widening = f" Items that were {kinds} could be in any group, which widens the intervals." if kinds else ""
+    return f"Checked on {counted(accuracy.checked, 'random item')}", f"{accuracy}{widening}"
 
 
-def count_cells(question: Question) -> tuple[list[str], list[list[str]]]:
-    """The headers and rows of the table of counts."""
-    table, rows = question.results.counts(question.by), []
-    values = question.results.values(question.by)
-    for index, row in enumerate(table[["group", "estimate", "low", "high", "items", "basis"]].to_numpy()):
-        group, estimate, low, high, items, basis = row
+def count_cells(question: Question) -> Cells:
+    """Return the table of counts, cut to whole subgroups within `MAX_ROWS`."""
+    results, columns, rows = question.results, question.columns, []
+    table, values, groups = results.counts(columns), results.values(columns), len(results.names)
+    shown = table[["group", "estimate", "low", "high", "items", "basis"]].head(
+        max(MAX_ROWS // groups, 1) * groups
+    )
+    for index, (group, estimate, low, high, items, basis) in enumerate(shown.to_numpy()):
         whole = max(items, 1)
         ranges = [f"{low:,} to {high:,}", f"{low / whole:.1%} to {high / whole:.1%}"]
-        if basis in (UNCHECKED, PARTLY, LABELLED):
+        if basis in (UNCHECKED, BORROWED, LABELLED):
             ranges = ["exact" if basis == LABELLED else "unchecked", ""]
-        value = [values[index // len(question.results.names)]] if question.by else []
+        value = [values[index // groups]] if columns else []
         rows.append([*value, group, f"{estimate:,}", ranges[0], f"{estimate / whole:.1%}", ranges[1]])
+    by = [" · ".join(columns)] if columns else []
+    return [*by, "Group", "Count", "95% interval", "Share", "95% interval"], rows
+
+
+def count_notes(question: Question) -> list[str]:
+    """Return what a reader should know of the table of counts."""
+    results, notes = question.results, []
+    table = results.counts(question.columns)
+    if len(table) > (rows := len(count_cells(question)[1])):
+        notes.append(f"These are the first {rows:,} of {len(table):,} rows. The files have them all.")
+    if question.columns and (table["basis"] == BORROWED).any():
+        notes.append("Where no item was checked, the guesses are corrected by the checks of the others.")
+    if question.columns and question.units != question.columns:
+        notes.append(f"These intervals leave out how one {question.unit} differs from the next.")
+    return notes
+
+
+def difference_cells(question: Question) -> Cells:
+    """Return the table of differences, in percentage points."""
+    found, rows = question.comparison, []
+    if found is None:
+        return [], []
+    is_several, has_p = len(found.others) > 1, found.table["p"].notna().any()
+    for value, group, gap, low, high, p in found.table.to_numpy():
+        interval = "" if math.isnan(low) else f"{_points(low)} to {_points(high)}"
+        chance = "" if math.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
+        rows.append([*[value] * is_several, group, _points(gap), interval, *[chance] * int(has_p)])
     return [
-        *([question.by] if question.by else []),
+        *[found.by] * is_several,
         "Group",
-        "Count",
+        "Difference, points",
         "95% interval",
-        "Share",
-        "95% interval",
+        *["p"] * int(has_p),
     ], rows
 
 
 def difference_in_words(question: Question) -> str:
-    results, first, second = question.results, question.first or "", question.second or ""
-    table = results.difference(question.by or "", first, second)
-    more, fewer = table["group"][table["low"] > 0].tolist(), table["group"][table["high"] < 0].tolist()
-    found = [f"{word} {listed(names)}" for word, names in (("more", more), ("less", fewer)) if names]
-    if not found:
-        return "No difference is clear yet: every interval includes zero."
+    """Return what can be concluded from the comparison, and what cannot."""
+    found, unit = question.comparison, question.unit
+    if found is None:
+        return ""
+    table, findings = found.table, []
+    for value, own in table.groupby("value", sort=False):
+        sides = (("more", own["group"][own["low"] > 0]), ("less", own["group"][own["high"] < 0]))
+        if clear := [f"{word} {listed(list(names))}" for word, names in sides if len(names)]:
+            findings.append(f"“{value}” has {', and '.join(clear)} than “{found.control}”.")
+    if not findings:
+        findings = (
+            ["No difference is clear yet: every interval includes zero."]
+            if table["low"].notna().any()
+            else []
+        )
+    elif not unit:
+        findings = [
+            f"Among these items, {' '.join(findings)} That is no test of the {found.by}: it takes replicates "
+            "to say that it would hold again."
+        ]
+    elif (groups := len(question.results.names)) > 2 and table["p"].min() > 0.05 / groups:
+        findings.append(
+            f"With {groups} groups tested that may be chance, unless it is the one you set out to test."
+        )
+    return " ".join([*findings, *found.notes])
+
+
+def advice(question: Question) -> str:
+    """Return what more checks would do for the comparison."""
+    if question.comparison is None or question.comparison.advice is None:
+        return ""
+    (checks, target), margin = question.comparison.advice, question.comparison.margin
     return (
-        f"“{first}” has {', and '.join(found)} than “{second}”. That holds for these items; it takes "
-        "replicates to say that it would hold again."
+        f"Labelling alone leaves a difference unsure by up to ±{100 * margin:.0f} points. About {checks:,} "
+        f"more checks would bring that to ±{100 * target:.0f}."
     )
+
+
+def suggestion(question: Question) -> str:
+    """Return a hint at the column that may name the replicates, if none is chosen."""
+    if question.unit or not question.by or not (column := nested_column(question.results.now, question.by)):
+        return ""
+    return (
+        f"Each {column} has one {question.by}. If those are your replicates, choose “{column}” in the menu "
+        "“Replicates are”, above."
+    )
+
+
+def _points(share: float) -> str:
+    return f"{100 * share:+.1f}".replace("-", "\N{MINUS SIGN}") if abs(share) >= 0.0005 else "0.0"

@@ -17,7 +17,7 @@ from ..arrays import Features, Floats, Rows
 from ..threads import one_blas_thread
 from .candidates import SHARPNESS, candidates, shares_of
 from .familiarity import Familiarity
-from .process import Pool, folds_of, softmax
+from .process import FOLDS, Pool, folds_of, softmax
 from .views import Views
 
 MAX_EXAMPLES, MAX_UNMOVED = 600, 500  # in the pool that is learned from
@@ -63,9 +63,14 @@ class Belief:
 
 
 class Guesses:
-    """The model of some groups. `examples` are rows, and `group_of` numbers their groups from 0."""
+    """The model of some groups. `examples` are rows, and `group_of` numbers their groups from 0.
 
-    def __init__(self, views: Views, examples: Rows, group_of: Rows) -> None:
+    With `replicate_of`, which numbers each example's replicate, it is judged on whole replicates held out.
+    """
+
+    def __init__(
+        self, views: Views, examples: Rows, group_of: Rows, replicate_of: Rows | None = None
+    ) -> None:
         self.views, self.examples, self.group_of = views, examples, group_of
         self.groups, random = int(group_of.max()) + 1, np.random.default_rng(0)
         chosen = representatives(group_of, MAX_EXAMPLES, random)
@@ -78,7 +83,8 @@ class Guesses:
             outsiders = _outsiders(pool, known, random)
             known, labels = np.append(known, outsiders), np.append(labels, np.ones_like(outsiders))
 
-        truth, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2))
+        replicates = None if replicate_of is None or self.groups == 1 else replicate_of[chosen]
+        truth, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2), replicates)
         fits = np.array([np.logaddexp.reduce(_likelihoods(scores, truth)) for scores in held_out])
         preference = TABLE_PREFERENCE if views.is_table else PREFERENCE
         self.blend = softmax(np.log(preference) + PROOF * fits)  # the weight of each candidate
@@ -161,15 +167,24 @@ def numbered(rows: Rows, names: Sequence[str]) -> tuple[Rows, Rows, list[str]]:
     return rows[order], group_of, distinct.tolist()
 
 
+def across_replicates(guesses: Guesses, replicate_of: Rows) -> Guesses:
+    """Return the same model with the confidence that it deserves in a replicate that has no examples.
+
+    Items of one plot or patient look alike, so holding out single examples flatters it. `replicate_of`
+    numbers every item's replicate.
+    """
+    return _remembered(guesses.views, guesses.examples, guesses.group_of, replicate_of[guesses.examples])
+
+
 def digest_of(views: Views, *arrays: Floats | Rows) -> tuple[Views, bytes]:
     """A key under which to remember what follows from these."""
     return views, hashlib.sha256(b"".join(each.astype(float).tobytes() for each in arrays)).digest()
 
 
 @cached(LRUCache(8), key=digest_of, lock=Lock())
-def _remembered(views: Views, examples: Rows, group_of: Rows) -> Guesses:
+def _remembered(views: Views, *labels: Rows) -> Guesses:
     with one_blas_thread():
-        return Guesses(views, examples, group_of)
+        return Guesses(views, *labels)
 
 
 def representatives(group_of: Rows, total: int, random: np.random.Generator) -> Rows:
@@ -186,17 +201,25 @@ def _outsiders(pool: Pool, members: Rows, random: np.random.Generator) -> Rows:
     return len(members) + random.permutation(unlike)[:OUTSIDERS]
 
 
-def _held_out_scores(pool: Pool, known: Rows, labels: Rows, groups: int) -> tuple[Rows, Floats]:
+def _held_out_scores(
+    pool: Pool, known: Rows, labels: Rows, groups: int, replicates: Rows | None
+) -> tuple[Rows, Floats]:
     """The labels of those `known` that could be held out, and (candidates, those, groups) their scores.
 
     Every choice is made again without them, or labels that mean nothing would seem to have been learned.
     """
     spare = np.flatnonzero(np.bincount(labels)[labels] > 1)
-    folds, scores = folds_of(spare), [np.empty((len(PREFERENCE), 0, groups))]
+    folds = folds_of(spare)
+    if replicates is not None:
+        fold_of = np.unique(replicates, return_inverse=True)[1] % FOLDS
+        folds = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
+    tried, scores = [spare[:0]], [np.empty((len(PREFERENCE), 0, groups))]
     for fold in folds:
-        found = candidates(pool, np.delete(known, fold), np.delete(labels, fold), groups)
-        scores.append(np.stack([each.scores[known[fold]] for each in found]))
-    return labels[np.concatenate([spare[:0], *folds])], np.concatenate(scores, axis=1)
+        if len(np.unique(others := np.delete(labels, fold))) > 1:
+            found = candidates(pool, np.delete(known, fold), others, groups)
+            tried.append(fold[np.isin(labels[fold], others)])
+            scores.append(np.stack([each.scores[known[tried[-1]]] for each in found]))
+    return labels[np.concatenate(tried)], np.concatenate(scores, axis=1)
 
 
 def _likelihoods(scores: Floats, truth: Rows) -> Floats:

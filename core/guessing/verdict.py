@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Rows
-from .groups import Guesses
+from .groups import Guesses, across_replicates
 from .positions import Placement
 
 CANNOT_TELL = "I can't tell these apart yet."
@@ -55,6 +55,18 @@ def verdict_on_groups(guesses: Guesses, names: Sequence[str], untaught: Rows) ->
         return f"{accuracy}."
     first, second = np.unravel_index(mixing.argmax(), mixing.shape)
     return f"{accuracy}. “{names[first]}” and “{names[second]}” get mixed up."
+
+
+def verdict_across_replicates(
+    guesses: Guesses, names: Sequence[str], untaught: Rows, column: str, replicate_of: Rows
+) -> str:
+    """Return `verdict_on_groups` with whole values of the `column` held out, which `replicate_of` numbers."""
+    if guesses.groups == 1 or not guesses.tried or len(guesses.examples) == guesses.views.count:
+        return verdict_on_groups(guesses, names, untaught)
+    strict = across_replicates(guesses, replicate_of)
+    if not strict.tried:
+        return f"Give each group examples from more than one {column}, to see how good the guesses are."
+    return f"{verdict_on_groups(strict, names, untaught)} Judged with each {column} held out."
 
 
 def verdict_on_positions(placement: Placement) -> str:

@@ -49,10 +49,11 @@ def conditions_from(text: str | None) -> list[Condition]:
         raise InputError("The filter cannot be read. Clear it, and set it again.") from error
 
 
-def passing(snapshot: Snapshot, conditions: Sequence[Condition]) -> Mask:
+def passing(snapshot: Snapshot, conditions: Sequence[Condition], labels: pd.DataFrame | None = None) -> Mask:
+    """Return which items meet every condition. `labels` replaces the groups and confidences."""
     passes = np.ones(len(snapshot.collection), bool)
     for condition in conditions:
-        cells = cells_of(snapshot, condition.field)
+        cells = cells_of(snapshot, condition.field, labels)
         if condition.values is not None:
             passes &= categories(cells).isin(condition.values).to_numpy()
         if condition.text:
@@ -64,13 +65,12 @@ def passing(snapshot: Snapshot, conditions: Sequence[Condition]) -> Mask:
     return passes
 
 
-def cells_of(snapshot: Snapshot, field: str) -> pd.Series:
-    """By id. A checked item is in its true group."""
-    if field == GROUP:
-        return snapshot.labels["group"]
-    if field == CONFIDENCE:
-        return 100 * snapshot.labels["confidence"]
-    return column_of(snapshot, field.removeprefix(COLUMN))
+def cells_of(snapshot: Snapshot, field: str, labels: pd.DataFrame | None = None) -> pd.Series:
+    """Return each item's value of a `Condition`'s field, by id. A checked item is in its true group."""
+    if field not in (GROUP, CONFIDENCE):
+        return column_of(snapshot, field.removeprefix(COLUMN))
+    labels = snapshot.labels if labels is None else labels
+    return labels["group"] if field == GROUP else 100 * labels["confidence"]
 
 
 def column_of(snapshot: Snapshot, name: str) -> pd.Series:

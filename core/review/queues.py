@@ -12,11 +12,12 @@ from ..collection import Collection
 from ..errors import InputError
 from ..guessing import questions
 from ..snapshot import Snapshot
+from ._subgroups import with_design
 from ._teamwork import to_label_again
 from .agreement import compared
 from .duplicates import near_duplicates
 from .merging import conflicts_in
-from .sampling import sample_of
+from .sampling import rows_to_check
 
 MAX_SUGGESTED = 200
 
@@ -30,6 +31,7 @@ class Wanted:
     compare: tuple[str, str] = ("", "")
     person: str = ""  # who is labelling
     share: float = 1.0  # of the others' labels, to label again
+    by: str = ""  # for the check: the column of which two values are compared
 
     @property
     def is_open(self) -> Mask:
@@ -101,8 +103,9 @@ def _second(wanted: Wanted) -> Rows:
 
 
 def _to_check(wanted: Wanted) -> Rows:
-    """Never filtered, or it would be no sample of the whole."""
-    return sample_of(wanted.now, wanted.seed).next(MAX_SUGGESTED)
+    """Never filtered, or it would be no sample of the whole. A comparison's values share the checks."""
+    values = wanted.compare if all(wanted.compare) else ()
+    return rows_to_check(wanted.now, wanted.seed, MAX_SUGGESTED, with_design(wanted.now, wanted.by), values)
 
 
 ORDERS: dict[str, Callable[[Wanted], Rows]] = {

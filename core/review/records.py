@@ -43,6 +43,10 @@ class Draw:
 
     items: list[str]
     position: int = 0
+    # For each item, the id of the group in which it had been accepted in bulk, or "". Empty if none had.
+    accepted: list[str] = field(default_factory=list)
+    # A draw with columns has no items. It says that each of their subgroups was checked at its own pace.
+    columns: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,24 @@
 """How many of each, how surely, and whether it differs from one part of the collection to another."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Mask, Rows
+from .._design import Design
+from ..arrays import Mask
 from ..errors import InputError
 from ..evaluation.scores import nearest
+from ..names import unique
 from ..snapshot import Snapshot
 from ..wording import listed
+from ._answers import Known, known_of
+from ._comparison import Comparison, comparison
+from ._subgroups import Columns, Subgroups, countable_columns, named_columns, subgroups_of
 from .estimation import UNKNOWN, Estimate, Evidence, estimated
-from .filters import MAX_VALUES, Condition, categories, column_of, in_order, passing
+from .filters import BLANK, Condition, categories, column_of, passing
 from .sampling import Sample, sample_of
 
 CHECKED, UNCHECKED, PARTLY, LABELLED = (
@@ -22,7 +27,9 @@ CHECKED, UNCHECKED, PARTLY, LABELLED = (
     "partly unchecked",
     "all labelled",
 )
+OUTDATED, BORROWED = "needs checking again", "no checks of its own"
 COLUMNS = ("group", "estimate", "low", "high", "items", "basis")
+BATCH = "batch"  # the column that says in which addition each item came
 Z = 1.96
 
 
@@ -50,65 +57,197 @@ class Accuracy:
         )
 
 
+@dataclass(frozen=True)
+class Tally:
+    """How many items are in each of the states that the reader of a count should know of."""
+
+    skipped: int  # drawn, and left without an answer
+    disputed: int  # answered differently by two people
+    outdated: int  # answered before a group was made to which they may belong
+    accepted: int  # guesses that were accepted in bulk, and not checked
+    later: int  # labelled after the draw
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Of the items of `now` that pass the `conditions`. `first` is its untaught map."""
+    """The counts and comparisons for the items of `now` that pass the `conditions`.
+
+    `first` is the untaught map. Wherever columns are asked for, `by` is one name or a list of names, and a
+    column that does not exist raises `InputError`.
+    """
 
     now: Snapshot
     first: Snapshot
     seed: int
     conditions: Sequence[Condition] = ()
     since: int = 0  # the row from which items are counted
-    _estimates: dict[bytes, Estimate] = field(default_factory=dict, init=False, repr=False)
+    among: Mask | None = None  # if given, only these items are counted
+    _estimates: dict[tuple[str, ...], tuple[Subgroups, Estimate]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @cached_property
     def sample(self) -> Sample:
         return sample_of(self.now, self.seed)
 
     @cached_property
+    def known(self) -> Known:
+        """What people have said of each item, and which answers no longer hold."""
+        return self.sample.known or known_of(self.now)
+
+    @cached_property
     def shown(self) -> Mask:
-        return passing(self.now, self.conditions) & (np.arange(len(self.now.collection)) >= self.since)
+        return passing(self.now, self.conditions) & self._is_counted
 
     @cached_property
     def names(self) -> list[str]:
         """The groups, the oldest first, and then any that only the check has found."""
-        return list(dict.fromkeys([*self.now.members, *self.now.labels["checked"].dropna()]))
+        found = self.known.truth[self.known.is_answered].dropna()
+        return list(dict.fromkeys([*self.now.members, *found]))
 
-    def values(self, by: str | None) -> list[str]:
-        """Those of the column `by`, as text, in the order in which the tables have them."""
-        return self._parts(by)[0]
+    def values(self, by: Columns) -> list[str]:
+        """Return the values of `by` as text, in the order in which the tables have them."""
+        return [" · ".join(row) or "all" for row in self._subgroups(by).values.to_numpy()]
 
-    def counts(self, by: str | None = None) -> pd.DataFrame:
-        """A row for each group, and each value of the column `by`. See `Exploration.counts`."""
-        values, part_of = self._parts(by)
-        estimate = self._estimate(part_of, len(values))
-        sizes, open_items = estimate.counts.sum(axis=1), self._open(part_of, len(values))
-        cases = [open_items == 0, estimate.unmeasured == open_items, estimate.unmeasured > 0]
-        basis = np.select(cases, [LABELLED, UNCHECKED, PARTLY], CHECKED)
-        numbers = (each.astype(int).ravel() for each in (estimate.counts, *estimate.bounds))
-        each_group = (np.repeat(each, len(self.names)) for each in (sizes.astype(int), basis))
-        table = pd.DataFrame(
-            dict(zip(COLUMNS, [self.names * len(values), *numbers, *each_group], strict=True))
+    def counts(self, by: Columns = None) -> pd.DataFrame:
+        """Return a row for each group, and each value of `by`. See `Exploration.counts`."""
+        subgroups, estimate = self._estimate(by)
+        is_outdated = np.isin(
+            np.arange(len(subgroups)), subgroups.part_of[self.known.is_outdated & self.shown]
         )
-        if by is not None:
-            cells = column_of(self.now, by)
-            as_typed = cells.groupby(categories(cells)).first()  # so that a plate number stays a number
-            table.insert(1, column_name(by), as_typed[np.repeat(values, len(self.names))].to_numpy())
+        cases = {
+            LABELLED: estimate.open == 0,
+            OUTDATED: is_outdated,
+            UNCHECKED: (estimate.unmeasured == estimate.open) & (estimate.checks == 0),
+            PARTLY: estimate.unmeasured > 0,
+            BORROWED: (estimate.checks == 0) & ~self._is_exhausted(subgroups),
+        }
+        basis = np.select(list(cases.values()), list(cases), CHECKED)
+        numbers = (each.astype(int).ravel() for each in (estimate.counts, *estimate.bounds))
+        each_group = (
+            np.repeat(each, len(self.names)) for each in (estimate.counts.sum(axis=1).astype(int), basis)
+        )
+        table = pd.DataFrame(
+            dict(zip(COLUMNS, [self.names * len(subgroups), *numbers, *each_group], strict=True))
+        )
+        rows = np.repeat(subgroups.first_rows, len(self.names))
+        for place, name in enumerate(subgroups.values, 1):  # as typed, so that a plate number stays a number
+            table.insert(place, column_name(name), column_of(self.now, name).iloc[rows].to_numpy())
         return table
 
-    def difference(self, by: str, first: str, second: str) -> pd.DataFrame:
-        """For each group, its share among the items with the `first` value less that among the `second`."""
-        values, part_of = self._parts(by)
-        wanted = categories(pd.Series([first, second], dtype=object)).tolist()
-        if unknown := [value for value in wanted if value not in values]:
+    def shares(self, by: Columns) -> pd.DataFrame:
+        """Return each group's estimated share as a column, indexed by the values of `by` as text."""
+        subgroups, estimate = self._estimate(by)
+        index = pd.MultiIndex.from_frame(subgroups.values) if subgroups.values.shape[1] else None
+        return pd.DataFrame(
+            estimate.unrounded / estimate.counts.sum(axis=1, keepdims=True), index, self.names
+        )
+
+    def wide(self, by: Columns) -> pd.DataFrame:
+        """Return a table for R or Prism: a row for each value of `by`, and a column of counts for each group.
+
+        Before those stand the columns `by`, every other column that has one value in each row, the number of
+        `items`, and how many of them were `checked`. The counts are estimates, to one decimal.
+        """
+        subgroups, estimate = self._estimate(by)
+        part_of, table = subgroups.part_of[self.shown], {}
+        for name in dict.fromkeys([*subgroups.values, *countable_columns(self.now)]):
+            cells = column_of(self.now, name)[self.shown]
+            if name in subgroups.values or cells.groupby(part_of).nunique(dropna=False).max() == 1:
+                table[name] = cells.to_numpy()[np.unique(part_of, return_index=True)[1]]
+        checked = np.bincount(part_of, self.sample.is_sampled[self.shown], len(subgroups)).astype(int)
+        columns = [
+            *table.values(),
+            estimate.counts.sum(axis=1).astype(int),
+            checked,
+            *estimate.unrounded.round(1).T,
+        ]
+        return pd.DataFrame(
+            dict(zip(unique([*table, "items", "checked", *self.names]), columns, strict=True))
+        )
+
+    def difference(
+        self, by: str, first: str, second: str, *, replicate: str | None = None, block: str | None = None
+    ) -> pd.DataFrame:
+        """Return each group's share among the items with the `first` value of `by`, less that for `second`.
+
+        Args:
+            by: The column of the treatments.
+            first: One of its values.
+            second: Another.
+            replicate: The column of the replicates, such as plots. Each then counts once, whatever its size,
+                and Welch's t-test gives the interval and `p`. Without it, the interval covers only the error
+                of labelling these very items, and there is no `p`.
+            block: The column of the blocks or pairs that hold both treatments. The test is then paired.
+
+        Returns:
+            `group`, `difference`, and the `low` and `high` ends of its 95% interval, as shares. With fewer
+            than two replicates a side, those and `p` are NaN. `attrs["notes"]` says what cannot be concluded.
+
+        Raises:
+            InputError: If a column or a value does not exist.
+        """
+        found = self.comparison(by, second, [first], Design(replicate, block))
+        table = found.table.drop(columns=["value"] if replicate or block else ["value", "p"])
+        table.attrs["notes"] = found.notes
+        return table
+
+    def against(
+        self, by: str, control: str, *, replicate: str | None = None, block: str | None = None
+    ) -> pd.DataFrame:
+        """Return the `difference` of every other `value` of `by` from the `control`.
+
+        The intervals and `p` allow for the number of treatments that are compared with it.
+        """
+        found = self.comparison(by, control, None, Design(replicate, block))
+        table = found.table.drop(columns=[] if replicate or block else ["p"])
+        table.attrs["notes"] = found.notes
+        return table
+
+    def comparison(self, by: str, control: str, others: Sequence[str] | None, design: Design) -> Comparison:
+        """Return all that the page shows of comparing `others`, or else every other value, with `control`."""
+        by, values = str(by), self.values(by)
+        control, *wanted = categories(pd.Series([control, *(others or [])], dtype=object))
+        if unknown := [value for value in (*wanted, control) if value not in values]:
             raise InputError(f"No item has {unknown[0]!r} as its {by}. Choose from {listed(values, 12)}.")
-        estimate, pair = self._estimate(part_of, len(values)), [values.index(value) for value in wanted]
-        sizes = estimate.counts.sum(axis=1, keepdims=True)[pair]
-        shares, draws = estimate.counts[pair] / sizes, estimate.draws[:, pair] / sizes
-        low, high = np.quantile(draws[:, 0] - draws[:, 1], [0.025, 0.975], axis=0)
-        slack, gap = estimate.unmeasured[pair] / sizes[:, 0], shares[0] - shares[1]
-        bounds = {"low": np.minimum(low - slack[1], gap), "high": np.maximum(high + slack[0], gap)}
-        return pd.DataFrame({"group": self.names, "difference": gap, **bounds})
+        if not (wanted := wanted or [value for value in values if value not in (control, BLANK)]):
+            raise InputError(
+                f"Every item has {control!r} as its {by}, so there is nothing to compare it with."
+            )
+        units = [str(name) for name in (design.block, design.replicate) if name]
+        design = Design(*(str(name) if name else None for name in (design.replicate, design.block)))
+        replicates = self._estimate([by, *units]) if units else None
+        found = comparison(by, control, wanted, design, self.names, self._estimate(by), replicates)
+        return replace(found, notes=[*found.notes, *self._confounded(by, control, wanted)])
+
+    @cached_property
+    def tally(self) -> Tally:
+        """How the check stands, over the whole collection."""
+        known, sample = self.known, self.sample
+        is_open = known.truth.isna().to_numpy()
+        is_skipped = sample.is_drawn & is_open & ~known.is_outdated & ~known.is_disputed
+        return Tally(
+            *(
+                int(which.sum())
+                for which in (
+                    is_skipped,
+                    known.is_disputed,
+                    known.is_outdated,
+                    known.is_accepted & is_open,
+                    sample.in_frame & ~is_open & ~known.is_answered,
+                )
+            )
+        )
+
+    @cached_property
+    def covered(self) -> "Results | None":
+        """The results for the items that the check speaks for, if others have come since."""
+        sample = self.sample
+        is_new = sample.in_frame & ~np.isin(sample.batch, sample.batch[sample.is_drawn])
+        is_new &= self.known.truth.isna().to_numpy()
+        if not (is_new & self.shown).any() or not (sample.is_drawn & self.shown).any():
+            return None
+        return replace(self, among=self._is_counted & ~is_new)
 
     @cached_property
     def accuracy(self) -> Accuracy | None:
@@ -116,18 +255,22 @@ class Results:
         rows, guesses = np.flatnonzero(self.sample.is_sampled), self.now.guesses
         if not len(rows) or guesses is None:
             return None
-        truth, names = self.now.labels["group"].to_numpy()[rows], np.array(self.now.names, object)
+        evidence, names = self._evidence, np.array(self.now.names, object)
         is_example = ~self.sample.is_sampled[guesses.examples]
         is_example |= not is_example.any()
         points = self.now.under(self.first).layout
         untaught = guesses.group_of[is_example][nearest(points[rows], points[guesses.examples[is_example]])]
-        right, before = ((names[each] == truth).sum() for each in (guesses.of_all.best[rows], untaught))
-        return Accuracy(int(right), len(rows), int(before))
+        right = (evidence.chances[rows].argmax(axis=1) == evidence.truth[rows]).sum()
+        return Accuracy(
+            int(right), len(rows), int((names[untaught] == self.known.truth.to_numpy()[rows]).sum())
+        )
 
     def confusion(self) -> pd.DataFrame:
-        """The checked sample: a row for each true group, and a column for each guess."""
+        """Return the checked sample, with a row for each true group and a column for each guess."""
         evidence, count = self._evidence, len(self.names)
-        cells = (evidence.truth * count + evidence.chances.argmax(axis=1))[evidence.is_sampled & self.shown]
+        cells = (evidence.truth * count + evidence.chances.argmax(axis=1))[
+            self.sample.is_sampled & self._domain
+        ]
         table = np.bincount(cells, minlength=count**2).reshape(count, count)
         return pd.DataFrame(table, pd.Index(self.names, name="true"), pd.Index(self.names, name="guessed"))
 
@@ -136,48 +279,86 @@ class Results:
         placement = self.now.placement
         if placement is None or len(placement.axes) > 1:
             return None
-        (axis,), (values, part_of) = placement.axes, self._parts(by)
+        (axis,), part_of = placement.axes, self._subgroups(by).part_of
         along = self.now.layout @ (axis if axis[np.abs(axis).argmax()] > 0 else -axis)
         low, high = along[placement.examples].min(), along[placement.examples].max()
-        parts = pd.Categorical.from_codes(part_of, values)
+        parts = pd.Categorical.from_codes(part_of, self.values(by))
         table = pd.DataFrame({"place": (along - low) / (high - low), "part": parts}, self.now.collection.ids)
         return table[self.shown]
+
+    @cached_property
+    def _is_counted(self) -> Mask:
+        is_counted = np.arange(len(self.now.collection)) >= self.since
+        return is_counted if self.among is None else is_counted & self.among
+
+    @cached_property
+    def _domain(self) -> Mask:
+        """Which items would pass the filter if none had been checked or labelled since the draw.
+
+        A filter by group or confidence moves a checked item by its answer, so the checks that it shows are
+        no sample of the guesses that it shows. These are.
+        """
+        evidence = self._evidence
+        guesses = {
+            "group": np.array(self.names, object)[evidence.chances.argmax(axis=1)],
+            "confidence": np.where(self.sample.accepted_as == UNKNOWN, evidence.confidence, 1),
+        }
+        return passing(self.now, self.conditions, pd.DataFrame(guesses)) & self._is_counted
 
     @cached_property
     def _evidence(self) -> Evidence:
         if self.now.guesses is None:
             raise InputError("There are no groups to count yet. Sort a few items into piles, or label some.")
-        belief, names = self.now.guesses.of_all, pd.Index(self.names)
-        chances = np.zeros((len(belief.best), len(names)))
+        belief, names, sample = self.now.guesses.of_all, pd.Index(self.names), self.sample
+        chances, confidence = np.zeros((len(belief.best), len(names))), belief.confidence.copy()
         # The best score breaks the tie where the chances are even.
         chances[:, names.get_indexer(self.now.names)] = (
             belief.chances + 1e-6 * np.eye(len(self.now.names))[belief.best]
         )
-        truth = names.get_indexer(self.now.labels["given"].fillna(self.now.labels["checked"]))
-        return Evidence(chances, belief.confidence, truth, self.sample.is_sampled, self.sample.batch)
+        # What was accepted before the draw is the guess that the check measures.
+        on_offer = names.get_indexer([group.name for group in self.now.state.records.groups])
+        accepted = np.append(on_offer, UNKNOWN)[sample.accepted_as]
+        rows = np.flatnonzero(accepted != UNKNOWN)
+        confidence[rows] = chances[rows, accepted[rows]]
+        chances[rows] = 0.49 * chances[rows] + 0.51 * np.eye(len(names))[accepted[rows]]
+        truth = names.get_indexer(self.known.truth)
+        return Evidence(
+            chances, confidence, truth, sample.is_drawn, sample.batch, sample.in_frame, accepted != UNKNOWN
+        )
 
-    def _estimate(self, part_of: Rows, parts: int) -> Estimate:
-        """Remembered, since a page asks for the same counts as a chart, a table and a headline."""
-        if (key := part_of.tobytes()) not in self._estimates:
-            self._estimates[key] = estimated(self._evidence, part_of, parts)
+    def _subgroups(self, by: Columns) -> Subgroups:
+        return subgroups_of(self.now, by, self.shown)
+
+    def _estimate(self, by: Columns) -> tuple[Subgroups, Estimate]:
+        """Return the estimate, which is remembered: a page asks for it as a chart, a table and a headline."""
+        if (key := tuple(named_columns(by))) not in self._estimates:
+            subgroups = self._subgroups(by)
+            part_of, counted_in = (
+                np.where(each, subgroups.part_of, UNKNOWN) for each in (self._domain, self.shown)
+            )
+            found = estimated(
+                self._evidence, part_of, len(subgroups), counted_in=counted_in, family_of=subgroups.family_of
+            )
+            self._estimates[key] = subgroups, found
         return self._estimates[key]
 
-    def _open(self, part_of: Rows, parts: int) -> Rows:
-        return np.bincount(part_of[self.shown & (self._evidence.truth == UNKNOWN)], minlength=parts)
+    def _is_exhausted(self, subgroups: Subgroups) -> Mask:
+        """Return whether all that is open in each subgroup is skips, so that it needs no checks."""
+        is_left = self.shown & ~self.sample.is_drawn & (self._evidence.truth == UNKNOWN)
+        return ~np.isin(np.arange(len(subgroups)), subgroups.part_of[is_left])
 
-    def _parts(self, by: str | None) -> tuple[list[str], Rows]:
-        if by is None:
-            return ["all"], np.where(self.shown, 0, UNKNOWN)
-        cells = column_of(self.now, by)
-        if cells[self.shown].nunique() > MAX_VALUES:
-            raise InputError(
-                f"The column {by!r} has {cells[self.shown].nunique():,} different values. "
-                f"Count by one with at most {MAX_VALUES}, such as a treatment or a site, or filter first."
-            )
-        values = in_order(cells[self.shown])
-        return values, np.where(self.shown, pd.Index(values).get_indexer(categories(cells)), UNKNOWN)
+    def _confounded(self, by: str, control: str, others: list[str]) -> list[str]:
+        if by == BATCH or BATCH not in self.now.collection.metadata:
+            return []
+        batches = self._subgroups([by, BATCH]).values.groupby(by)[BATCH].agg(set)
+        apart = [f"“{value}”" for value in others if batches[value].isdisjoint(batches[control])]
+        warning = (
+            f"No batch has both {listed(apart)} and “{control}”. Whatever else differs between the batches, "
+            "such as the day or the light, cannot be told from the treatment."
+        )
+        return [warning] if apart else []
 
 
 def column_name(by: str) -> str:
-    """Under which the column `by` stands in a table of counts."""
+    """Return the name under which the column `by` stands in a table of counts."""
     return f"{by} (column)" if by in COLUMNS else by

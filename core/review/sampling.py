@@ -1,62 +1,172 @@
 """The random sample that is checked.
 
-Every item has a lot, drawn from its id and the map's seed, and items are checked in the order of their lots.
-So asking again gives the same items, and no item is picked or passed over for how it looks.
+A draw puts the items that nobody has looked at in a random order, and is stored with its first answer. The
+sample is the start of that order. So no item is picked or passed over for how it looks, and nothing that is
+labelled, renamed or added later changes which items the sample stands for. To sharpen a comparison, each
+subgroup is followed further down the same order.
 """
 
-import heapq
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 
-from ..arrays import Mask, Rows
+from ..arrays import Floats, Mask, Rows
+from ..errors import InputError
 from ..labels import random_order
 from ..snapshot import Snapshot
+from ._answers import Known, known_of, marked, places_of
+from ._subgroups import Columns, named_columns, subgroups_of
+from .estimation import UNKNOWN
+from .filters import MAX_VALUES, categories
 from .records import Draw
 
-ANSWERED = 0.5  # the sample ends where fewer than this share of the drawn items have an answer
+ANSWERED = 0.5  # past a gap, at least this share of the items must have an answer to be in the sample
+
+
+def _no_items() -> Mask:
+    return np.empty(0, bool)
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Each array has an entry for every item."""
 
-    batch: Rows  # 0 for the items that were there at the first check
-    is_sampled: Mask  # whether it was drawn and has an answer
-    waiting: list[Rows]  # of each batch, the rows yet to check, in the order of their lots
+    batch: Rows  # items with the same number had the same chance to be drawn
+    is_sampled: Mask  # whether it was drawn and its group is known
+    waiting: list[Rows]  # of each draw, the rows yet to check, in its order
+    orders: list[Rows] = field(default_factory=list)  # of each draw, all its rows
+    is_drawn: Mask = field(default_factory=_no_items)  # as `is_sampled`, with the skipped and the outdated
+    in_frame: Mask = field(default_factory=_no_items)  # whether it is in any draw
+    accepted_as: Rows = field(default_factory=lambda: np.empty(0, np.intp))  # see `_accepted_as`
+    known: Known | None = None
 
-    def next(self, count: int) -> Rows:
-        """The rows to check next. Each batch gets its share of the sample, by its size."""
-        answered = np.bincount(self.batch, self.is_sampled, len(self.waiting))
-        turns = (
-            zip(
-                (done + 0.5 + np.arange(count)) / max(done + len(rows), 1),
-                rows[:count].tolist(),
-                strict=False,
-            )
-            for done, rows in zip(answered, self.waiting, strict=True)
-        )
-        return np.array([row for _, row in heapq.merge(*turns)][:count], np.intp)
+    def next(self, count: int, part_of: Rows | None = None, sizes: Floats | None = None) -> Rows:
+        """Return the rows to check next. Each draw gets its share of the sample, by its size.
 
-
-def new_draws(snapshot: Snapshot, seed: int) -> list[Draw]:
-    """Return the draws to store with the next answer: one of all the items that no stored draw holds."""
-    drawn = {item for draw in snapshot.state.records.draws for item in draw.items}
-    items = [item for item in snapshot.collection.ids if item not in drawn]
-    return [Draw([items[index] for index in random_order(items, seed)])] if items else []
+        With `part_of`, which numbers each item's subgroup, only the items of those subgroups are offered,
+        and each subgroup gets a share of the checks in proportion to its entry of `sizes`. Drawn items whose
+        answer is missing or outdated always come first.
+        """
+        if not self.waiting:
+            return np.empty(0, np.intp)
+        turn = np.zeros(len(self.batch))
+        for order in self.orders or self.waiting:
+            parts = pd.Series(order).groupby(np.zeros(len(order)) if part_of is None else part_of[order])
+            turn[order] = (parts.cumcount() + 0.5) / parts.transform("size")
+        rows = np.concatenate(self.waiting)
+        is_owed = self.is_drawn[rows] if self.orders else np.zeros(len(rows), bool)
+        if part_of is not None and sizes is not None:
+            items = np.bincount(part_of[self.in_frame & (part_of != UNKNOWN)], minlength=len(sizes))
+            turn = np.where(part_of == UNKNOWN, np.inf, turn * (items / sizes)[part_of])
+        ranked = rows[np.argsort(np.where(is_owed, -1, turn[rows]), kind="stable")]
+        return ranked[: min(count, (is_owed | np.isfinite(turn[rows])).sum())]
 
 
 def sample_of(snapshot: Snapshot, seed: int) -> Sample:
-    """An item that is labelled after its check stays in the sample, or those found wrong would drop out."""
-    records, ids = snapshot.state.records, snapshot.collection.metadata.index
-    is_checked, is_given = ids.isin(list(records.checks)), ids.isin(list(snapshot.state.groups))
-    batch, is_sampled, waiting = np.zeros(len(ids), np.intp), np.zeros(len(ids), bool), []
-    for number, draw in enumerate([*records.draws, *new_draws(snapshot, seed)]):
-        order = (order := ids.get_indexer(draw.items))[order >= 0]
-        batch[order] = number
-        rows = order[(is_checked | ~is_given)[order]]
-        is_dense = is_checked[rows].cumsum() >= ANSWERED * np.arange(1, len(rows) + 1)
-        drawn = rows[: np.flatnonzero(is_dense & is_checked[rows]).max(initial=-1) + 1]
-        is_sampled[drawn] = is_checked[drawn]
-        waiting.append(rows[~is_checked[rows]])
-    return Sample(batch, is_sampled, waiting)
+    """Return the sample of the stored draws, and of the one that the next answer would store."""
+    known, count, records = known_of(snapshot), len(snapshot.collection), snapshot.state.records
+    draws, splits = [*records.draws, *_draw_of_the_rest(snapshot, seed, known)], []
+    for columns in {tuple(draw.columns) for draw in draws if draw.columns}:
+        with suppress(InputError):  # a column that has gone: its extra checks count as plain labels
+            splits.append(subgroups_of(snapshot, columns).part_of)
+    is_true = known.truth.notna().to_numpy()
+
+    batch, accepted_as, orders = np.full(count, UNKNOWN), np.full(count, UNKNOWN), []
+    is_drawn = np.zeros(count, bool)
+    for draw in draws:
+        # An item belongs to the first draw that has it, and to none that was made after it was labelled.
+        earlier = (item for item, given in records.given.items() if given.position < draw.position)
+        is_out = (batch != UNKNOWN) | (marked(snapshot, earlier) & is_true & ~known.is_answered)
+        places = places_of(snapshot, draw.items)
+        is_here = (places != UNKNOWN) & ~is_out[places] & ~pd.Index(places).duplicated()
+        if not len(rows := places[is_here]):
+            continue
+        depths = _depths(known.is_answered[rows], is_true[rows], [part_of[rows] for part_of in splits])
+        is_drawn[rows] = np.arange(len(rows)) < depths
+        batch[rows] = batch.max() + 1 + np.unique(depths, return_inverse=True)[1]
+        accepted_as[rows] = _accepted_as(snapshot, draw)[is_here]
+        orders.append(rows)
+    is_due = ~is_true & (~known.is_answered | known.is_outdated)
+    waiting, in_frame = [rows[is_due[rows]] for rows in orders], batch != UNKNOWN
+    return Sample(batch.clip(0), is_drawn & is_true, waiting, orders, is_drawn, in_frame, accepted_as, known)
+
+
+def rows_to_check(
+    snapshot: Snapshot, seed: int, count: int, by: Columns = None, values: Sequence[str] = ()
+) -> Rows:
+    """Return the rows to check next.
+
+    With columns `by`, such as a treatment and its plots, each value of the first gets as many checks, which
+    its subgroups share equally. `values` of that first column limits the checks to those.
+    """
+    sample, columns = sample_of(snapshot, seed), _followed(snapshot, by)
+    if not columns:
+        return sample.next(count)
+    subgroups = subgroups_of(snapshot, columns)
+    arm = subgroups.values.iloc[:, 0]
+    is_wanted = arm.isin(categories(pd.Series(list(values), dtype=object))) if len(values) else arm.notna()
+    part_of = np.where(is_wanted.to_numpy()[subgroups.part_of], subgroups.part_of, UNKNOWN)
+    return sample.next(count, part_of, 1 / arm.map(arm.value_counts()).to_numpy(float))
+
+
+def new_draws(snapshot: Snapshot, seed: int, by: Columns = None) -> list[Draw]:
+    """Return the draws to store with the next answers, which were asked for by the columns `by`."""
+    columns, draws = _followed(snapshot, by), _draw_of_the_rest(snapshot, seed, known_of(snapshot))
+    is_new = columns and all(draw.columns != columns for draw in snapshot.state.records.draws)
+    return [*draws, Draw([], columns=columns)] if is_new else draws
+
+
+def _draw_of_the_rest(snapshot: Snapshot, seed: int, known: Known) -> list[Draw]:
+    """Return a draw of the items that are in none and that nobody has looked at, if there are any."""
+    records, ids = snapshot.state.records, snapshot.collection.ids
+    is_free = ~marked(snapshot, chain.from_iterable(draw.items for draw in records.draws))
+    rows = np.flatnonzero(is_free & (known.truth.isna().to_numpy() | known.is_answered))
+    rows = rows[random_order([ids[row] for row in rows], seed)]
+    items, id_of = [ids[row] for row in rows], {group.name: group.id for group in records.groups}
+    accepted = [
+        id_of.get(snapshot.state.groups[item], "") if is_accepted else ""
+        for item, is_accepted in zip(items, known.is_accepted[rows], strict=True)
+    ]
+    return [Draw(items, accepted=accepted if any(accepted) else [])] if items else []
+
+
+def _accepted_as(snapshot: Snapshot, draw: Draw) -> Rows:
+    """Return the group in which each item stood accepted at the draw, as an index into `Records.groups`."""
+    ids = pd.Index([group.id for group in snapshot.state.records.groups], dtype=object)
+    is_whole = len(draw.accepted) == len(draw.items)
+    return ids.get_indexer(draw.accepted) if is_whole else np.full(len(draw.items), UNKNOWN)
+
+
+def _followed(snapshot: Snapshot, by: Columns) -> list[str]:
+    """Return the first of the columns `by` that make few enough subgroups for each to get checks."""
+    columns = named_columns(by)
+    while columns and len(subgroups_of(snapshot, columns)) > MAX_VALUES:
+        columns.pop()
+    return columns
+
+
+def _depths(is_answered: Mask, is_true: Mask, splits: list[Rows]) -> Rows:
+    """Return how far down a draw's order the sample reaches in each item's subgroup.
+
+    The arrays are in that order. An item that was labelled after the draw needs no answer. An answer far past
+    the others was picked by hand, and is no part of the sample.
+    """
+    place, is_settled = np.arange(len(is_answered)), is_answered | is_true
+
+    def unbroken(part_of: Rows) -> Rows:
+        """Return the end of the run of settled items in each item's subgroup, up to its last answer."""
+        stops, ends = np.full(part_of.max() + 1, len(place)), np.zeros(part_of.max() + 1, np.intp)
+        np.minimum.at(stops, part_of[~is_settled], place[~is_settled])
+        np.maximum.at(ends, part_of, (place + 1) * (is_answered & (place < stops[part_of])))
+        return ends[part_of]
+
+    depths = np.max([unbroken(part_of) for part_of in [np.zeros_like(place), *splits]], axis=0)
+    # Past a gap, the sample goes on for as long as answers outweigh gaps, which then count as skips.
+    is_stray = is_answered & (place >= depths)
+    lead = ((1 - ANSWERED) * is_stray - ANSWERED * ~is_settled).cumsum()
+    ends = place[is_stray & (lead >= lead[is_stray].max(initial=0))]
+    return np.maximum(depths, ends.max(initial=-1) + 1)

@@ -1,5 +1,8 @@
 import io
+import shutil
+import subprocess
 import zipfile
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import openpyxl
@@ -10,6 +13,8 @@ from PIL import Image
 from steermap.app.takeaway import content_of
 from steermap.components.results.charts import Question
 from steermap.core import Exploration, open_collection
+from steermap.core._design import Design
+from steermap.core.review.filters import Condition
 from steermap.core.takeaway.folders import file_names
 
 ODD = {"cod": "=SUM(A1)", "eel": "<b>../$x$</b>", "ray": "{=1+1} Größe"}
@@ -88,3 +93,37 @@ def test_references_are_read_back_as_they_were(tmp_path, kind):
         again = open_collection(archive.extract(f"keep/given.{kind}", tmp_path))
     assert [again.title(item) for item in again.ids] == titles
     assert again.metadata.astype(str).map(lambda cell: "Müller" in str(cell)).any(axis=None)
+
+
+def test_differences_and_the_filter_are_in_the_workbook_and_the_report(odd):
+    results = odd.results([Condition("column:m0", low=-1)])
+    question = Question(results, "site", "north", "south", design=Design("kind"))
+    book = pd.read_excel(
+        io.BytesIO(b"".join(content_of("labels.xlsx", "fish", question))), None, engine="openpyxl"
+    )
+    wanted = results.difference("site", "north", "south", replicate="kind")
+    pd.testing.assert_frame_equal(book["Differences"][wanted.columns], wanted, check_dtype=False)
+    assert len(book["Table for R"]) == 6 and book["Table for R"]["items"].sum() == results.shown.sum()
+    methods = book["Methods"].iloc[0, 0]
+    assert "m0: from -1" in methods and "Welch" in methods and "north: n = 3" in methods
+    assert f"<td>{wanted['p'][0]:.3f}</td>" in b"".join(content_of("report.html", "fish", question)).decode()
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_libreoffice_reads_the_same_counts_and_runs_no_formula(odd, tmp_path):
+    (tmp_path / "book.xlsx").write_bytes(file("labels.xlsx", odd))
+    every_sheet = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", every_sheet, "book.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=180)
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "book-Counts.csv"), odd.counts(), check_dtype=False)
+
+
+def test_charts_draw_chinese_and_japanese_names(catch, taught):
+    """A letter that no font has is drawn as a box, which is the same for every letter of its script."""
+    exploration, _ = taught(catch(60))
+    pictures = set()
+    for old, new in pairwise(["cod", "锈病", "健康", "さび", "かび"]):
+        exploration.rename_group(old, new)
+        pictures.add(file("counts.png", exploration))
+    assert len(pictures) == 4
