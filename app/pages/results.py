@@ -15,7 +15,7 @@ from ...core import Exploration, InputError
 from ...core._design import Design
 from ...core.review.filters import MAX_VALUES, conditions_from
 from ...core.workspace import Entry
-from ...core.workspace.guests import current_guest
+from ...core.workspace.guests import current_guest, may_label
 from ..browser import in_browser
 from ..services import Services
 from ..takeaway import files_for
@@ -106,7 +106,7 @@ def register(app: Dash, services: Services) -> None:
                 else {}
             )
             gallery = f"{page_link(services.root, key, 'gallery')}?{_query({'order': 'check', **focus})}"
-            return contents(question, files_for(question), address, None if current_guest() else gallery)
+            return contents(question, files_for(question), address, gallery if may_label(key) else None)
         except InputError as error:
             return empty("exclamation-triangle", "This cannot be shown", str(error))
 

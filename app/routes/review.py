@@ -65,7 +65,9 @@ def blueprint(services: Services) -> Blueprint:
         now, pair = exploration.snapshot(), (field("first", str), field("second", str))
         person, share = hand_of_request(services.settings, key).person, optional("share", 100) / 100
         passes = passing(now, conditions_from(field("filter", str)))
-        wanted = Wanted(now, exploration.seed, passes, field("group", str), pair, person, share, optional("by", ""))
+        wanted = Wanted(
+            now, exploration.seed, passes, field("group", str), pair, person, share, optional("by", "")
+        )
         rows = queue(order, wanted)
         left = _without(rows, now, field("passed", list), 2 if order == "duplicates" else 1)
         count, ids = min(max(field("count", int), 0), MAX_TILES), now.collection.ids
@@ -127,7 +129,9 @@ def _perform(exploration: Exploration, action: str, key: str) -> None:
             "label": exploration.set_groups if any(labels.values()) else exploration.clear,
             "accept": exploration.accept,
             "second": exploration.label_again,
-            "check": lambda answers: exploration.check(answers, by=with_design(exploration.snapshot(), optional("by", ""))),
+            "check": lambda answers: exploration.check(
+                answers, by=with_design(exploration.snapshot(), optional("by", ""))
+            ),
             "skip": exploration.skip,
         }
         acts[action](labels)

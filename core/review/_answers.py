@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..arrays import Mask, Rows
 from ..snapshot import Snapshot
+from .estimation import FEWEST_CHECKS
 from .records import Answer
 
 
@@ -88,19 +89,18 @@ def _outdated(snapshot: Snapshot, answers: list[Answer]) -> dict[Answer, str]:
 def _resembling(snapshot: Snapshot, group: str, answers: list[Answer]) -> tuple[set[Answer], set[str | None]]:
     """Return the `answers` whose items the model now puts in `group`, and the groups it seems to come from.
 
-    Those are the commonest of these answers, and the commonest second guess for the group's own examples.
+    That is the commonest of these answers. If they are too few to tell, it may also be the commonest second
+    guess for the group's own examples.
     """
     if snapshot.guesses is None or group not in snapshot.members:
         return set(), set()
     rows, own = snapshot.collection.rows, snapshot.names.index(group)
     best = snapshot.guesses.of(rows(answer.item for answer in answers)).best
     alike = [answer for answer, guess in zip(answers, best, strict=True) if guess == own]
-    was_offered = np.isin(
-        snapshot.names, [name for answer in answers for name in (*answer.offered, answer.group or "")]
-    )
-    scores = np.where(was_offered, snapshot.guesses.of(rows(snapshot.members[group][:200])).scores, -np.inf)
-    votes = (
-        Counter(answer.group for answer in alike),
-        Counter(snapshot.names[each] for each in scores.argmax(axis=1)),
-    )
-    return set(alike), {name for each in votes for name, _ in each.most_common(1)}
+    votes = [Counter(answer.group for answer in alike)]
+    if len(alike) < FEWEST_CHECKS:
+        offered = [name for answer in answers for name in (*answer.offered, answer.group or "")]
+        scores = snapshot.guesses.of(rows(snapshot.members[group])).scores
+        second = np.where(np.isin(snapshot.names, offered), scores, -np.inf).argmax(axis=1)
+        votes.append(Counter(snapshot.names[each] for each in second))
+    return set(alike), {name for each in votes for name in each if each[name] == max(each.values())}

@@ -64,6 +64,8 @@ def comparison(
             notes += more
         rows.append(pd.DataFrame({"value": other, "group": groups, **numbers}))
     table, notes = pd.concat(rows, ignore_index=True), list(dict.fromkeys(notes))
+    if any(each.open for each in arm.values()):  # a plain t-test's interval stays as R gives it
+        table[["low", "high"]] = table[["low", "high"]].clip(-1, 1)
     margin = max(Z * float(np.sqrt(arm[other].variance + arm[control].variance).max()) for other in others)
     advice = None if unchecked else _advice(margin, list(arm.values()))
     shown = None if shares is None else shares.droplevel(["items", "is_borrowed"])
@@ -92,7 +94,8 @@ class _Arm:
     def __init__(self, estimate: Estimate, part: int) -> None:
         size, self.open = estimate.counts[part].sum(), estimate.open[part]
         self.checks, self.share = int(estimate.checks[part]), estimate.counts[part] / size
-        self.is_unchecked = self.open > 0 and not self.checks
+        # With most items labelled, the bounds on the few others are narrow enough to go by.
+        self.is_unchecked = self.open > size / 2 and not self.checks
         is_drawn = estimate.drawn == part
         if is_drawn.any():
             self.floors, self.ceilings = (

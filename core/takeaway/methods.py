@@ -22,12 +22,12 @@ def methods_paragraph(results: Results, by: Sequence[str] = (), comparison: Comp
     given = labels["given"].value_counts()
     sizes = listed([f"{name}: {given[name]:,}" for name in now.members], 60)
     authors = sorted(set(labels["by"][labels["given"].notna()].dropna()))
-    by = f", by {listed(authors)}" if authors else ""
+    signed = f", by {listed(authors)}" if authors else ""
     sentences = [
         f"We sorted {counted(len(labels), noun)} into {counted(len(results.names), 'group')} with Steermap "
         f"{version('steermap')} (NumPy {version('numpy')}).",
         _features(now.collection),
-        f"Labels were given for {given.sum():,} of them ({sizes}){by}.",
+        f"Labels were given for {given.sum():,} of them ({sizes}){signed}.",
     ]
     if accepted := int((results.known.is_accepted & labels["given"].notna()).sum()):
         sentences.append(
@@ -61,7 +61,7 @@ def _check(results: Results, noun: str) -> list[str]:
         f"To measure the guesses, a random sample of {counted(int(sample.is_drawn.sum()), noun)}, from "
         f"{was_drawable.sum():,} without a confirmed label, was labelled separately."
     ]
-    if followed := [" and ".join(draw.columns) for draw in now.state.records.draws if draw.columns]:
+    if followed := [listed(draw.columns) for draw in now.state.records.draws if draw.columns]:
         sentences.append(
             f"Sampling was stratified by {', then by '.join(followed)}, and checks were weighted by their "
             "chance of being drawn."

@@ -155,6 +155,25 @@ def test_a_saved_map_is_shown_without_scipy_and_a_new_one_drawn_without_torch(po
     assert not redrawn & {"sklearn", "onnxruntime", "torch", "dash", "flask"}
 
 
+def test_an_export_compares_with_a_control_across_replicates(steermap, workspace, tmp_path):
+    rust = [place < count for count in (6, 8, 1, 3) for place in range(10)]
+    table = pd.DataFrame({"size": range(40), "mass": [row * 7 % 11 + 0.5 for row in range(40)]})
+    design = {"dose": ["none"] * 20 + ["full"] * 20, "plot": [f"P{row // 10}" for row in range(40)]}
+    table.assign(kind=["rust" if each else "clean" for each in rust], **design).to_csv(
+        "trial.csv", index=False
+    )
+    workspace.explore(tmp_path / "trial.csv").use_column("kind")
+    flags = "--by", "dose", "--control", "none", "--replicate", "plot", "--workspace", workspace.folder
+    assert steermap("export", tmp_path / "trial.csv", "result", *flags)[0] == 0
+    found = pd.read_csv("result/differences.csv", index_col="group").loc["rust"]
+    assert found[["first", "difference", "p"]].tolist() == [
+        "full",
+        pytest.approx(-0.5),
+        pytest.approx(0.0715, 0.01),
+    ]
+    assert sorted(pd.read_csv("result/wide.csv")["rust"]) == [1, 3, 6, 8]
+
+
 def test_a_taught_map_is_exported_and_applied_to_next_weeks_items(steermap, workspace, beasts, tmp_path):
     exploration, place = workspace.explore(beasts), ("--workspace", workspace.folder)
     exploration.set_groups(exploration.collection.metadata["habitat"].head(8).to_dict())

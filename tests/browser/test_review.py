@@ -1,5 +1,6 @@
 """From a folder to a report, with mouse and keys."""
 
+import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -104,3 +105,34 @@ def test_disagreements_are_shown_in_the_gallery(open_map, beasts):
     go_to(page, "See the 1 disagreement")
     assert on_screen(page) == ["beast C"]
     expect(page.locator(".tile")).to_contain_text("<b>bench 2</b>: sea · habitat: land")
+
+
+def test_replicates_are_suggested_tested_across_and_given_the_next_checks(open_map, tmp_path):
+    plot = np.arange(180) % 6
+    truth = np.where(np.arange(180) // 6 < np.take([20, 22, 25, 4, 6, 9], plot), "rust", "healthy")
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(180, 3)) + 4 * (truth == "rust")[:, None])
+    design = {"treatment": np.where(plot < 3, "control", "sprayed"), "plot": [f"P{each}" for each in plot]}
+    table.add_prefix("m").assign(kind=truth, **design).to_csv(tmp_path / "trial.csv", index=False)
+    driver = open_map(tmp_path / "trial.csv")
+    page, exploration = driver.page, driver.exploration()
+    kinds = exploration.collection.metadata["kind"]
+    exploration.set_groups(kinds.groupby(kinds).head(5).to_dict())
+    exploration.check(kinds[exploration.to_check(60)].to_dict())
+
+    go_to(page, "Results")
+    page.get_by_label("Count by").select_option("treatment")
+    expect(page.locator(".hint")).to_contain_text("Each plot has one treatment")
+    page.get_by_label("Replicates are").select_option("plot")
+    tested = exploration.results().difference("treatment", "sprayed", "control", replicate="plot")
+    expect(page.locator(".differences td").last).to_have_text(f"{tested['p'].iloc[-1]:.3f}")
+    audit(page)
+    fits(page)
+    assert len(pd.read_csv(saved(page, "Table for R (CSV)"))) == 6
+
+    assert driver.exploration().design.replicate == "plot"
+    go_to(page, "Check more")
+    assert on_screen(page) == driver.exploration().to_check(1, by=["treatment", "plot"])
+    page.keyboard.press("1")
+    page.get_by_role("button", name="See the results").click()
+    expect(page.locator(".standing")).to_contain_text("Checked on 61 random items")
+    assert driver.exploration().snapshot().state.records.draws[-1].columns == ["treatment", "plot"]

@@ -105,6 +105,7 @@ def test_differences_and_the_filter_are_in_the_workbook_and_the_report(odd):
     pd.testing.assert_frame_equal(book["Differences"][wanted.columns], wanted, check_dtype=False)
     assert len(book["Table for R"]) == 6 and book["Table for R"]["items"].sum() == results.shown.sum()
     methods = book["Methods"].iloc[0, 0]
+    assert "For each site, the count was corrected again" in methods
     assert "m0: from -1" in methods and "Welch" in methods and "north: n = 3" in methods
     assert f"<td>{wanted['p'][0]:.3f}</td>" in b"".join(content_of("report.html", "fish", question)).decode()
 
