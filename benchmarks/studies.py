@@ -90,6 +90,14 @@ def corrects_the_wrong_guesses(exploration: Exploration, truth: pd.Series) -> Re
     return exploration.results(), truth
 
 
+def labels_nearly_all(exploration: Exploration, truth: pd.Series) -> Read:
+    """Label all but the tenth of which the model is least sure."""
+    check(exploration, truth)
+    confidence = exploration.labels.query("source == 'guessed'")["confidence"]
+    exploration.set_groups(truth[confidence.nlargest(len(confidence) * 9 // 10).index].to_dict())
+    return exploration.results(), truth
+
+
 def teaches_the_mistakes(exploration: Exploration, truth: pd.Series) -> Read:
     """Give the checks that were guessed wrong as examples, with forty suggested items."""
     check(exploration, truth)
@@ -201,6 +209,7 @@ ORDERS_OF_WORK: list[Callable[[Exploration, pd.Series], Read]] = [
     plain,
     confirms_one_group,
     corrects_the_wrong_guesses,
+    labels_nearly_all,
     teaches_the_mistakes,
     labels_between_checks,
     filters_by_group,

@@ -72,7 +72,10 @@ def count_notes(question: Question) -> list[str]:
     if len(table) > (rows := len(count_cells(question)[1])):
         notes.append(f"These are the first {rows:,} of {len(table):,} rows. The files have them all.")
     if question.columns and (table["basis"] == BORROWED).any():
-        notes.append("Where no item was checked, the guesses are corrected by the checks of the others.")
+        notes.append(
+            "Where no item was checked, the guesses are corrected by the checks of the others, which makes "
+            "them more alike. To compare treatments, count by the treatment first."
+        )
     if question.columns and question.units != question.columns:
         notes.append(f"These intervals leave out how one {question.unit} differs from the next.")
     return notes

@@ -96,6 +96,7 @@ class _Arm:
         self.checks, self.share = int(estimate.checks[part]), estimate.counts[part] / size
         # With most items labelled, the bounds on the few others are narrow enough to go by.
         self.is_unchecked = self.open > size / 2 and not self.checks
+        self.half_item = 0.5 / size if self.checks else 0  # true counts are whole, and the draws are not
         is_drawn = estimate.drawn == part
         if is_drawn.any():
             self.floors, self.ceilings = (
@@ -115,6 +116,7 @@ def _between_items(one: _Arm, other: _Arm, alpha: float) -> dict[str, Floats | f
     gap = one.share - other.share
     low = np.quantile(one.floors - other.ceilings, alpha / 2, axis=0)
     high = np.quantile(one.ceilings - other.floors, 1 - alpha / 2, axis=0)
+    low, high = low - one.half_item - other.half_item, high + one.half_item + other.half_item
     return {"difference": gap, "low": np.minimum(low, gap), "high": np.maximum(high, gap), "p": np.nan}
 
 

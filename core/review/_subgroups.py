@@ -94,6 +94,16 @@ def countable_columns(snapshot: Snapshot) -> list[str]:
     ]
 
 
+def describing_columns(snapshot: Snapshot, subgroups: Subgroups, among: Mask) -> dict[str, int]:
+    """Return the columns that have one value in each of the `subgroups`, with their numbers of values."""
+    columns = {name: column_of(snapshot, name)[among] for name in countable_columns(snapshot)}
+    return {
+        name: cells.nunique(dropna=False)
+        for name, cells in columns.items()
+        if cells.groupby(subgroups.part_of[among]).nunique(dropna=False).max() == 1
+    }
+
+
 def nested_column(snapshot: Snapshot, by: str) -> str | None:
     """Return the coarsest column that divides each value of `by` further, as plots divide a treatment."""
     outer, found = categories(column_of(snapshot, by)), {}

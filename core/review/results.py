@@ -16,8 +16,8 @@ from ..snapshot import Snapshot
 from ..wording import listed
 from ._answers import Known, known_of
 from ._comparison import Comparison, comparison
-from ._subgroups import Columns, Subgroups, countable_columns, named_columns, subgroups_of
-from .estimation import UNKNOWN, Estimate, Evidence, estimated
+from ._subgroups import Columns, Subgroups, describing_columns, named_columns, subgroups_of
+from .estimation import FEWEST_CHECKS, UNKNOWN, Estimate, Evidence, estimated
 from .filters import BLANK, Condition, categories, column_of, passing
 from .sampling import Sample, sample_of
 
@@ -147,24 +147,26 @@ class Results:
         """Return a table for R or Prism: a row for each value of `by`, and a column of counts for each group.
 
         Before those stand the columns `by`, every other column that has one value in each row, the number of
-        `items`, and how many of them were `checked`. The counts are estimates, to one decimal.
+        `items`, and how many of them were `checked`. The counts are estimates, to one decimal. Rows with few
+        checks are corrected within the finest of the other columns that has enough, such as the treatment.
         """
-        subgroups, estimate = self._estimate(by)
-        part_of, table = subgroups.part_of[self.shown], {}
-        for name in dict.fromkeys([*subgroups.values, *countable_columns(self.now)]):
-            cells = column_of(self.now, name)[self.shown]
-            if name in subgroups.values or cells.groupby(part_of).nunique(dropna=False).max() == 1:
-                table[name] = cells.to_numpy()[np.unique(part_of, return_index=True)[1]]
+        columns, (subgroups, estimate) = named_columns(by), self._estimate(by)
+        described = describing_columns(self.now, subgroups, self.shown)
+        most = estimate.checks.sum() // (2 * FEWEST_CHECKS)
+        families = [name for name, values in described.items() if 1 < values <= most]
+        if len(columns) == 1 and families and estimate.is_borrowed.any():
+            subgroups, estimate = self._estimate([max(families, key=described.__getitem__), *columns])
+        part_of = subgroups.part_of[self.shown]
+        rows = np.flatnonzero(self.shown)[np.unique(part_of, return_index=True)[1]]
+        table = {name: column_of(self.now, name).to_numpy()[rows] for name in [*columns, *described]}
         checked = np.bincount(part_of, self.sample.is_sampled[self.shown], len(subgroups)).astype(int)
-        columns = [
+        cells = [
             *table.values(),
             estimate.counts.sum(axis=1).astype(int),
             checked,
             *estimate.unrounded.round(1).T,
         ]
-        return pd.DataFrame(
-            dict(zip(unique([*table, "items", "checked", *self.names]), columns, strict=True))
-        )
+        return pd.DataFrame(dict(zip(unique([*table, "items", "checked", *self.names]), cells, strict=True)))
 
     def difference(
         self, by: str, first: str, second: str, *, replicate: str | None = None, block: str | None = None

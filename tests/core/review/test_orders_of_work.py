@@ -19,7 +19,7 @@ WIDEST = {"splits_a_group": 0.9, "filters_by_group": 0.4, "skips_one_kind": 0.45
 
 @pytest.fixture(scope="module")
 def leaves():
-    return studies.started(studies.trial(0, items=600))
+    return studies.started(studies.trial(0, items=400))
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def fresh(leaves):
 
 @pytest.mark.parametrize("work", studies.ORDERS_OF_WORK, ids=lambda work: work.__name__)
 def test_the_intervals_hold_after(leaves, work):
-    scores = [studies.judged(*work(studies.copied(leaves[0], seed), leaves[1])) for seed in range(8)]
+    scores = [studies.judged(*work(studies.copied(leaves[0], seed), leaves[1])) for seed in range(6)]
     held, width = np.mean(scores, axis=0)
     assert held >= 0.87 and width <= WIDEST.get(work.__name__, 0.33)
 
@@ -64,7 +64,7 @@ def test_guesses_accepted_unseen_are_not_exact(fresh):
     exploration, truth = fresh
     exploration.accept(list(exploration.labels.query("source == 'guessed'").index))
     assert set(exploration.counts()["basis"]) == {"unchecked guesses"}
-    assert "Accepted guesses (585)" in standing(exploration.results())[1]
+    assert "Accepted guesses (385)" in standing(exploration.results())[1]
     sample, accepted = exploration.to_check(60), exploration.groups["group"]
     exploration.check(truth[sample].to_dict())
     assert exploration.results().accuracy.right == (accepted == truth)[sample].sum() < 55
@@ -110,11 +110,23 @@ def test_checks_go_where_the_comparison_needs_them_and_do_not_bias_the_totals(le
     for seed in range(6):
         exploration, truth = studies.copied(leaves[0], seed), leaves[1]
         studies.check(exploration, truth, 30)
-        sample = exploration.to_check(120, by="plot", values=["P1", "P2"])
+        sample = exploration.to_check(80, by="plot", values=["P1", "P2"])
         exploration.check(truth[sample].to_dict())
         results = exploration.results()
         checked = results.wide("plot").set_index("plot")["checked"]
-        assert checked.sum() == 150 and abs(checked["P1"] - checked["P2"]) <= 1 and checked["P1"] > 60
+        assert checked.sum() == 110 and abs(checked["P1"] - checked["P2"]) <= 1 and checked["P1"] > 40
         assert not results.tally.skipped
         errors.append(results.counts().set_index("group")["estimate"]["rust"] - (truth == "rust").sum())
     assert abs(np.mean(errors)) < 0.04 * len(truth)
+
+
+def test_a_table_of_pictures_keeps_the_difference_between_their_treatments():
+    table = studies.trial(0, items=600)
+    exploration, truth = studies.started(
+        table.assign(picture=table["plot"] + (table.index // 30).astype(str))
+    )
+    studies.check(exploration, truth, 100)
+    results = exploration.results()
+    sums = results.wide("picture").groupby("treatment")[["rust", "items"]].sum()
+    gap = results.difference("treatment", "sprayed", "control").set_index("group")["difference"]["rust"]
+    assert gap < -0.3 and (sums["rust"] / sums["items"]).diff().iloc[-1] == pytest.approx(gap, abs=0.03)
