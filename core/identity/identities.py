@@ -44,6 +44,12 @@ class Identities:
         digest.update(np.ascontiguousarray(self.cells).data)
         return digest.hexdigest()[:32]
 
+    @property
+    def own_columns(self) -> list[str]:
+        """The columns of the first item's reading, without those that only later items were seen with."""
+        is_own = (self.cells[:1] != UNKNOWN).all(axis=0)
+        return [name for name, own in zip(self.columns, is_own, strict=True) if own]
+
     def take(self, rows: Sequence[int] | Rows) -> Identities:
         ids, names = ([each[row] for row in rows] for each in (self.ids, self.names))
         return replace(self, ids=ids, names=names, cells=self.cells[np.asarray(rows, np.intp)])
@@ -51,8 +57,8 @@ class Identities:
     def under(self, columns: Sequence[str]) -> Cells:
         """The cells of these columns. Where every header is another, they are taken in their order."""
         places = pd.Index(self.columns).get_indexer(list(columns))
-        if len(columns) == len(self.columns) > 1 and (places < 0).all():
-            return self.cells
+        if (places < 0).all() and len(columns) == len(own := self.own_columns) > 1:
+            return self.under(own)
         return (
             np.where(places >= 0, self.cells[:, places], UNKNOWN)
             if self.columns
@@ -60,8 +66,13 @@ class Identities:
         )
 
     def followed_by(self, more: Identities) -> Identities:
-        cells = np.concatenate([self.cells, more.under(self.columns)])
-        return replace(self, ids=self.ids + more.ids, names=self.names + more.names, cells=cells)
+        """Return these items and then `more`, which keep their own columns, so that they can be found again."""
+        known, is_filled = set(self.columns), (more.cells != UNKNOWN).any(axis=0)
+        extra = [name for name, has in zip(more.columns, is_filled, strict=True) if has and name not in known]
+        columns = [*self.columns, *extra]
+        cells = np.concatenate([np.pad(self.cells, ((0, 0), (0, len(extra)))), more.under(columns)])
+        ids, names = self.ids + more.ids, self.names + more.names
+        return replace(self, ids=ids, names=names, columns=columns, cells=cells)
 
 
 def identities_of(collection: Collection) -> Identities:

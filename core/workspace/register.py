@@ -82,7 +82,7 @@ class Register:
         """For the source as it is now. `same_order`: it is the same source, only read in another way."""
         before = self._with_additions(history)
         found = before.matched(items, history)
-        if same_order and len(items) == self.present and not found.pairs:
+        if same_order and self._may_be_in_order(items, found):
             found = Matching({row: row for row in range(len(items))})
         key_at = {new: before.keys[old] for old, new in found.pairs.items()}
         fresh = [row for row in range(len(items)) if row not in key_at]
@@ -107,6 +107,13 @@ class Register:
             news,
             questions,
         )
+
+    def _may_be_in_order(self, items: Identities, found: Matching) -> bool:
+        """Return whether nothing speaks against each row being the item that was in its place."""
+        is_renamed = items.name_column == self.items.name_column is not None and (
+            items.ids != self.items.ids[: self.present]
+        )
+        return len(items) == self.present and not is_renamed and all(a == b for a, b in found.pairs.items())
 
     def _with_additions(self, history: History) -> "Register":
         register = self
@@ -135,10 +142,8 @@ class Register:
             for old, new in stayed
         )
         back = sum(old >= self.present and self.keys[old] not in self.added for old in pairs)
-        columns = (
-            [c for c in items.columns if c not in self.items.columns],
-            [c for c in self.items.columns if c not in items.columns],
-        )
+        had, has = set(self.items.own_columns), set(items.columns)
+        columns = has - had, had - has
         parts = [
             counted(count, f"new {noun}") if words == "new" else f"{counted(count, noun)} {words}"
             for count, words in (
@@ -160,7 +165,7 @@ class Register:
         if not parts:
             return ""
         kept = sum(self.keys[row] in labels for row in gone)
-        after = " Labels stayed with their items." if labels else ""
+        after = " Labels stayed with their items." if any(self.keys[row] in labels for row in pairs) else ""
         after += (
             f" {counted(kept, 'label')} will come back with {'its item' if kept == 1 else 'their items'}."
             if kept
