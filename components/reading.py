@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from ..core import Collection
 from ..core.explain.words import shown_value
-from ..core.options import Setting
+from ..core.options import EDITION, Setting
 from ..core.wording import counted, listed
 from .widgets import attributes, bullets, icon_button
 
@@ -105,4 +105,5 @@ def previewed(collection: Collection) -> list[str]:
 
 
 def _is_legacy(collection: Collection) -> bool:
-    return bool(collection.origin and collection.origin.options.legacy and collection.origin.stamps)
+    origin = collection.origin
+    return bool(origin and origin.stamps and not origin.options.follows(EDITION))

@@ -14,6 +14,9 @@ from .wording import listed
 Kind = Literal["images", "table", "vectors", "documents"]
 Limits = tuple[tuple[float, float], ...]  # for each channel, the values that are shown as black and as white
 
+# The rules of reading are numbered. A change that gives a source other items, numbers or columns goes
+# behind `options.follows(EDITION)`, written with the number, and the first after a release raises it.
+EDITION = 3
 NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 
 
@@ -39,9 +42,11 @@ class Options:
     channels: tuple[int, ...] | None = None  # from 1
     frame: int | None = None  # from 1
     every_file: bool | None = None
-    # A saved map sets these two, so that it goes on being read as it was made.
+    # A saved map sets the rest, so that it goes on being read as it was made.
     grey_scales: tuple[tuple[str, Limits], ...] | None = None  # by the layout of the pixels
-    legacy: bool | None = None  # the rules of workspace schemas 1 and 2
+    legacy: bool | None = None  # the rules of edition 1, whatever `edition` says
+    edition: int | None = None  # of the rules of reading; None for the newest
+    compared_with: int | None = None  # the newest edition that was found to read the source differently
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -59,6 +64,8 @@ class Options:
         counts = [*(self.channels or ()), *([] if self.frame is None else [self.frame])]
         if self.channels == () or not all(isinstance(count, int) and count >= 1 for count in counts):
             raise InputError("Channels and frames are numbered from 1. Choose at least one.")
+        if self.edition is not None and not isinstance(self.edition, int):
+            raise InputError(f"The edition of the rules of reading is {self.edition!r}. Give a whole number.")
         if not all(isinstance(code, int | float) for code in self.missing or ()):
             raise InputError(
                 f"The codes for missing values are {self.missing!r}. Give numbers, such as -999."
@@ -80,6 +87,14 @@ class Options:
     def brightness_limits(self) -> tuple[float, float] | None:
         found = re.fullmatch(rf"({NUMBER})\s*[-–,:]\s*({NUMBER})", str(self.brightness).strip())
         return (float(found[1]), float(found[2])) if found and float(found[1]) < float(found[2]) else None
+
+    def follows(self, edition: int) -> bool:
+        """Return whether the rules that came with this edition apply. An older saved map keeps its own."""
+        return (1 if self.legacy else self.edition or EDITION) >= edition
+
+    def by_newest_rules(self) -> "Options":
+        """Return the same choices without any older edition of the rules."""
+        return replace(self, legacy=None, edition=None, compared_with=None)
 
     def overlaid(self, other: "Options") -> "Options":
         return replace(self, **other.given)

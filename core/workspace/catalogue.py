@@ -18,6 +18,7 @@ from ..home import workspace_folder
 from ..identity import identities_of
 from ..learners.protocol import FirstMap
 from ..names import unique
+from ..options import EDITION
 from ..progress import Progress, silent
 from ..sources import Options, Source, absolute_path, enough_to_map, read_source
 from ..sources.changes import changes_in, is_read_alike
@@ -274,12 +275,14 @@ class Workspace:
     def _settled(self, entry: Entry, collection: Collection, progress: Progress) -> Collection:
         """Keeps the grey scales that the map was made with. Old rules stay only where they read otherwise."""
         choices = entry.choices or entry.options
-        if choices.legacy and not self.registry.has(entry.key):
+        if not choices.follows(EDITION) and choices.compared_with != EDITION:
+            choices = replace(choices, compared_with=EDITION)
             with suppress(InputError):
-                corrected = replace(entry, choices=replace(choices, legacy=None), subset=None)
+                corrected = replace(entry, choices=choices.by_newest_rules(), subset=None)
                 whole = self.collection(replace(entry, subset=None), progress)
-                if is_read_alike(whole, self.glance(corrected, progress)):
-                    choices = replace(choices, legacy=None)
+                newest = self.glance(corrected, progress)
+                if is_read_alike(whole, newest) and whole.metadata.equals(newest.metadata):
+                    choices = choices.by_newest_rules()
                     collection = self.collection(replace(entry, choices=choices), progress)
         if collection.grey_scales.keys() - dict(choices.grey_scales or ()).keys():
             choices = replace(choices, grey_scales=tuple(collection.grey_scales.items()))

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..history import State, journal_of
 from ..home import naming_a_full_disk, write_atomically
 from ..labels import entry_record
-from ..options import Options
+from ..options import EDITION, Options
 from ..pictures import Picture, as_png
 from ..takeaway.archive import zipped
 from .blobs import Blobs
@@ -104,6 +104,7 @@ class _Packing:
 def _reading(collection: Collection) -> dict[str, Any]:
     options = collection.origin.options if collection.origin else Options()
     options = replace(options, grey_scales=tuple(collection.grey_scales.items()) or None)
+    options = replace(options, edition=options.edition or EDITION)
     return {name: value for name, value in options.given.items() if name in TRAVELLING}
 
 

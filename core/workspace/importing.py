@@ -75,7 +75,9 @@ def read_collection(
         _require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
         items = _with_model(items, manifest, workspace)
         _require(manifest.reading.keys() <= TRAVELLING and items.origin, "the way it was read")
-        options = Options.of({"backbone": items.origin and items.origin.options.backbone, **manifest.reading})
+        backbone = items.origin and items.origin.options.backbone
+        # Files name their edition of the rules of reading from the third on.
+        options = Options.of({"backbone": backbone, "edition": 2, **manifest.reading})
         _SCALES.validate_python(options.grey_scales or ())
         items = replace(items, origin=Origin(options, workspace), grey_scales=dict(options.grey_scales or ()))
     if (

@@ -15,7 +15,7 @@ from .entries import Entry, options_text
 from .guests import team_only
 
 # Paths on the server, and what has ways of its own.
-FIXED = frozenset({"metadata", "backbone", "grey_scales"})
+FIXED = frozenset({"metadata", "backbone", "grey_scales", "edition", "compared_with"})
 COLUMNS = ("id_column", "text_column", "picture_column", "feature_columns", "date_columns")
 
 
@@ -27,6 +27,10 @@ def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
             f"The {refused[0]} of a saved map cannot be changed here. Open the source anew for that."
         )
     values = vars(entry.choices or entry.options)
+    if "legacy" in changes:  # the switch that keeps a map's older edition of the rules, whichever that is
+        if not changes["legacy"]:
+            values = vars((entry.choices or entry.options).by_newest_rules())
+        changes = {name: value for name, value in changes.items() if name != "legacy"}
     if changes.keys() & {"sheet", "read_as"}:  # other columns go with those
         values = values | dict.fromkeys(COLUMNS)
     if changes.keys() & {"frame", "every_file", "brightness"}:

@@ -235,3 +235,13 @@ def test_labels_survive_another_reading_and_an_older_map_keeps_its_own(workspace
     corrected = rereading.reread(workspace, key, {"legacy": False, "id_column": "tag"})
     assert "plate" not in corrected.weights and given_in(corrected) == {"t0": "a", "t1 (2)": "b"}
     assert given_in(again(workspace, path)) == given_in(corrected)
+
+
+def test_a_map_moves_to_the_newest_rules_only_where_they_read_its_source_alike(workspace, tmp_path):
+    for name, table in {"alike": rows(), "other": rows().assign(plate=[1, 2] * 7)}.items():
+        table.to_csv(path := tmp_path / f"{name}.csv", index=False)
+        key = workspace.entry_for(path).key
+        workspace.database.write("""UPDATE explorations SET choices = '{"legacy": true, "edition": 2}'""")
+        assert again(workspace, path).collection.origin.options.follows(2) == (name == "alike")
+        assert workspace.entry(key).reading.follows(3) == (name == "alike")
+    assert rereading.reread(workspace, key, {"legacy": False}).collection.origin.options.follows(3)
