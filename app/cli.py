@@ -213,6 +213,7 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--frame", type=int, metavar="N", help="the time point or frame that counts")
     for flag, meaning in {
         "--keep-outliers": "leave values that lie far beyond the others as they are",
+        "--every-row": "make an item of each visit in a REDCap export, not of each person",
         "--transpose": "map a table's columns, such as samples, by its rows",
         "--logarithm": "map by log2(1 + value)",
         "--every-file": "make items of masks, RAW files and the files of single channels too",

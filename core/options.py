@@ -47,6 +47,7 @@ class Options:
     legacy: bool | None = None  # the rules of edition 1, whatever `edition` says
     edition: int | None = None  # of the rules of reading; None for the newest
     compared_with: int | None = None  # the newest edition that was found to read the source differently
+    every_row: bool | None = None  # of a REDCap export
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

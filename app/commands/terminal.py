@@ -25,6 +25,7 @@ PASSED_ON = (
     "brightness",
     "frame",
     "keep_outliers",
+    "every_row",
     "transpose",
     "logarithm",
     "every_file",

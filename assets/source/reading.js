@@ -16,7 +16,7 @@ import { settingControl } from "./settings.js";
  */
 
 // Other settings depend on these, so the controls are made anew when one changes.
-const RESHAPING = ["read_as", "sheet", "legacy", "every_file"];
+const RESHAPING = ["read_as", "sheet", "legacy", "every_file", "every_row"];
 
 /** @param {string} key */
 function open(key) {

@@ -66,7 +66,7 @@ class Identities:
         )
 
     def followed_by(self, more: Identities) -> Identities:
-        """Return these items and then `more`, which keep their own columns, so that they can be found again."""
+        """Return these items and then `more`, which keep their own columns, so as to be found again."""
         known, is_filled = set(self.columns), (more.cells != UNKNOWN).any(axis=0)
         extra = [name for name, has in zip(more.columns, is_filled, strict=True) if has and name not in known]
         columns = [*self.columns, *extra]

@@ -62,7 +62,11 @@ class _Matcher:
     ) -> None:
         self.old, self.new, self.labels, self.present, self.found = old, new, labels, present, Matching()
         self.evidence = Evidence(old, new, present)
-        self.columns, self.before, self.after = self.evidence.columns, self.evidence.before, self.evidence.after
+        self.columns, self.before, self.after = (
+            self.evidence.columns,
+            self.evidence.before,
+            self.evidence.after,
+        )
         self.is_taken = np.zeros(len(new), bool)
         self.rows_with = cache(lambda column: pd.Series(0, self.after[:, column]).groupby(level=0).indices)
 
@@ -187,7 +191,9 @@ class _Matcher:
     def by_repeated_name(self) -> None:
         """Ask about the rows that have nothing left but a name that other rows have too."""
         if self.new.name_column and self.new.name_column == self.old.name_column:
-            groups = self._groups(lambda row: row < self.present and self.old.ids[row], self.new.ids.__getitem__)
+            groups = self._groups(
+                lambda row: row < self.present and self.old.ids[row], self.new.ids.__getitem__
+            )
             for (old, *_), news in groups:
                 self.found.doubts[old] = list(dict.fromkeys([*self.found.doubts.get(old, ()), *news]))
 

@@ -69,6 +69,7 @@ def open_collection(
     missing: Sequence[float] | None = None,
     date_columns: Sequence[str] | None = None,
     keep_outliers: bool = False,
+    every_row: bool = False,
     transpose: bool = False,
     logarithm: bool = False,
     brightness: str | None = None,
@@ -96,6 +97,7 @@ def open_collection(
         missing: The numbers that mean "no value", such as -999; an empty list for none.
         date_columns: Columns whose numbers are a spreadsheet's dates.
         keep_outliers: Leaves values that lie far beyond the others as they are.
+        every_row: Makes an item of each visit in a REDCap export, not of each person.
         transpose: Maps a table's columns, such as samples, by its rows, such as genes.
         logarithm: Maps by log2(1 + value).
         brightness: For deep pictures: "shared" (one scale for all), "each", or black and white as "100-4000".
@@ -123,6 +125,7 @@ def open_collection(
         missing=_several(missing),
         date_columns=_several(date_columns),
         keep_outliers=keep_outliers or None,
+        every_row=every_row or None,
         transpose=transpose or None,
         logarithm=logarithm or None,
         brightness=brightness,

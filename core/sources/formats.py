@@ -19,7 +19,7 @@ from .storage.compression import content_of, members_of, plain_name
 from .storage.decoding import read_text
 from .tabular.delimited import is_spaced
 from .tabular.grid import Grid
-from .tabular.table_files import JSON_START, TABLE_FORMATS, is_workbook
+from .tabular.table_files import JSON_START, TABLE_FORMATS, binary_reader
 
 HEAD = 16_000  # bytes
 # A tab between cells; or a number as a cell of its own, with no space before it as prose would have.
@@ -103,7 +103,7 @@ KNOWN_FORMATS = (
             )
         ),
     ),
-    Format("table", (), lambda head: head.content.startswith(b"PAR1") or is_workbook(head.path)),
+    Format("table", (), lambda head: binary_reader(head.path)),
     DOCUMENT,
     Format("archive", (".zip",), lambda head: head.members),
     PICTURE,

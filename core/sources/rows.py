@@ -6,16 +6,18 @@ from pathlib import Path
 from ..collection import Collection
 from ..errors import InputError
 from ..limits import check_count
-from ..options import Kind, Setting
-from .builders.documents import read_text_column
+from ..options import Kind, Options, Setting
+from .builders.documents import TITLE_HEADERS, read_text_column
 from .builders.picture_tables import only_annotates, pictures_column, read_picture_table
 from .builders.tables import read_table
 from .builders.vectors import read_vector_column, with_vector_columns
 from .columns import roles
 from .columns.metadata import given_metadata, joined
-from .literature.references import ABSTRACT_HEADERS, as_bibliography, reference_names
+from .literature.references import ABSTRACT_HEADERS, as_bibliography, reference_names, with_usual_headers
 from .reading import Reading
+from .tabular._redcap import by_person
 from .tabular.grid import Grid
+from .tabular.numbers import MISSING
 
 READ_AS: dict[Kind, str] = {
     "table": "The columns of numbers",
@@ -29,6 +31,9 @@ def read_rows(name: str, grid: Grid, folder: Path, reading: Reading) -> Collecti
     """`name` is the collection's, and `folder` is where the table's pictures may be."""
     check_count(name, len(grid))
     options, legacy = reading.options, bool(reading.options.legacy)
+    if options.follows(3):
+        chosen = [grid.find(header) for header in (options.id_column, options.text_column) if header]
+        grid = with_usual_headers(by_person(grid, options), chosen)
     listed_out = grid if legacy else with_vector_columns(grid)
     pictures = None if legacy else pictures_column(grid, folder, reading)
     library = as_bibliography(grid, whole=bool(options.id_column), legacy=legacy)
@@ -67,9 +72,8 @@ def read_rows(name: str, grid: Grid, folder: Path, reading: Reading) -> Collecti
         collection = read_library(name, library, reading)
     else:
         note = f"Mapped by the column “{text}”. To change that, give --text-column or --feature-columns."
-        collection = read_text_column(
-            name, grid if options.text_column else grid.noting(note), text or "", reading
-        )
+        grid = _without_stand_ins(grid if options.text_column else grid.noting(note), text or "", options)
+        collection = read_text_column(name, grid, text or "", reading)
     kinds = tuple((each, words) for each, words in READ_AS.items() if possible[each])
     choice = (Setting("read_as", "Map", kind, kinds),) if len(kinds) > 1 else ()
     collection = replace(collection, settings=(*grid.settings, *choice, *collection.settings))
@@ -80,6 +84,9 @@ def read_library(name: str, library: Grid, reading: Reading) -> Collection:
     """One document for each reference, by its title and abstract."""
     options = reading.options
     header = library.column(options.text_column or library.find(*ABSTRACT_HEADERS) or "abstract")
+    if not options.follows(3):
+        library = replace(library, cells=library.cells.drop(columns=list(library.newer)))
+    library = _without_stand_ins(library, header, options)
     if not options.legacy:
         library = as_bibliography(library, whole=True) or library
     return read_text_column(
@@ -90,6 +97,15 @@ def read_library(name: str, library: Grid, reading: Reading) -> Collection:
 def with_given_metadata(collection: Collection, reading: Reading) -> Collection:
     grid = given_metadata(reading.options)
     return collection if grid is None else joined(collection, grid)
+
+
+def _without_stand_ins(grid: Grid, header: str, options: Options) -> Grid:
+    """Return the table with blanks where a text or title only says that there is none, as "NA" does."""
+    if not options.follows(3):
+        return grid
+    texts = {each: grid.text(each) for each in (header, grid.find(*TITLE_HEADERS)) if each}
+    blanked = {each: cells.mask(cells.str.fullmatch(MISSING), "") for each, cells in texts.items()}
+    return replace(grid, cells=grid.cells.assign(**blanked))
 
 
 def _longest_text(grid: Grid) -> str | None:

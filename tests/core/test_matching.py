@@ -33,7 +33,9 @@ def trial(seed, prefix, count=24, measures=tuple(MEASURES), has_design=False):
     size = random.normal(size=count)
     table = pd.DataFrame({name: MEASURES[name](random, size) for name in measures})
     if has_design:
-        table = table.assign(plot=rows * 7 % count, block=rows // 6, treatment=[f"dose {n % 3}" for n in rows])
+        table = table.assign(
+            plot=rows * 7 % count, block=rows // 6, treatment=[f"dose {n % 3}" for n in rows]
+        )
     if prefix:
         table.insert(0, "name", [f"{prefix}{n:03}" for n in rows])
     return table
@@ -87,7 +89,9 @@ def test_a_corrected_row_that_now_reads_like_another_keeps_its_name():
 
 def test_repeated_names_are_told_apart_by_the_columns_that_stay():
     old, new = (
-        trial(seed, "", measures=["mass", "width"]).assign(name=list("abcdefgh") * 3, day=np.repeat([1, 5, 9], 8))
+        trial(seed, "", measures=["mass", "width"]).assign(
+            name=list("abcdefgh") * 3, day=np.repeat([1, 5, 9], 8)
+        )
         for seed in (0, 1)
     )
     assert matched(old, new[::-1]).pairs == {row: 23 - row for row in range(24)}

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...arrays import Features, Floats
+from ...arrays import Features, Floats, Mask
 from ...collection import Collection, Columns
 from ...options import Options, Setting, switch
 from ...wording import counted, listed
@@ -15,7 +15,7 @@ from ..columns.bookkeeping import Bookkeeping
 from ..columns.features import MOST_NAMED, FeatureColumns, feature_columns
 from ..columns.illustrations import illustrations
 from ..columns.items import chosen_name, ids_from, metadata_from
-from ..columns.missing_codes import coded_cells
+from ..columns.missing_codes import coded_cells, unanswered_cells
 from ..columns.wild_values import clipped, clipped_beside, wild_notes
 from ..reading import Reading
 from ..tabular.grid import Grid
@@ -50,7 +50,7 @@ def read_table(name: str, grid: Grid, folder: Path, reading: Reading) -> Collect
         if grid.numbers(header).count and np.nanmax(np.abs(grid.numbers(header).values)) < 100_000:
             metadata[header] = pd.to_datetime(grid.numbers(header).values, unit="D", origin="1899-12-30")
 
-    values, code_notes, settings = _without_codes(values, names, options)
+    values, code_notes, settings = _without_codes(values, names, options, like, grid.is_matrix)
     advice, offers = _advice(grid, values, names, options)
     columns = Columns(
         tuple(grid.headers), tuple(features.possible), name_column, shown.column, tuple(names), features.codes
@@ -142,10 +142,14 @@ def _stray_notes(grid: Grid, features: FeatureColumns) -> list[str]:
 
 
 def _without_codes(
-    values: Features, names: list[str], options: Options
+    values: Features, names: list[str], options: Options, like: Collection | None, is_matrix: bool
 ) -> tuple[Features, list[str], list[Setting]]:
     """With NaN in place of the codes for "no value"."""
-    likely = coded_cells(values, None)
+    likely = np.zeros(values.shape, bool) if is_matrix else coded_cells(values, None)
+    if options.follows(3) and not is_matrix:
+        likely |= unanswered_cells(values)
+        if like and like.feature_names == names:
+            likely = _coded_beside(values, like, likely, options)
     is_code = (
         likely
         if options.missing is None and not options.legacy
@@ -165,6 +169,15 @@ def _without_codes(
         "missing", "Means no value", tuple(used), tuple((code, f"{code:g}") for code in offered)
     )
     return np.where(is_code, np.nan, values), [note] if used else [], [setting]
+
+
+def _coded_beside(values: Features, like: Collection, likely: Mask, options: Options) -> Mask:
+    """Return the codes in rows that join the map `like`. A few rows cannot show a scale, but the map does."""
+    known = np.sign(like.values) * (2 ** np.abs(like.values) - 1) if options.logarithm else like.values
+    used = next((each.value for each in like.settings if each.option == "missing"), ())
+    is_outside = (values < known.min(axis=0)) | (values > known.max(axis=0))
+    is_far = unanswered_cells(np.vstack([known, values]))[len(known) :]
+    return is_outside & (likely | is_far | np.isin(values, np.array(used, values.dtype)))
 
 
 def _advice(
@@ -192,14 +205,14 @@ def _advice(
                 bool(days),
             )
         )
-    is_genes = Bookkeeping(grid.headers).is_genes and len(names) < len(grid)
+    is_genes = Bookkeeping(grid.headers).is_genes and not grid.is_matrix and len(names) < len(grid)
     sample = values[:: len(values) // 200 + 1, :: values.shape[1] // 200 + 1]
     sample = sample[~np.isnan(sample)]
     are_counts = (
-        is_genes
+        (is_genes or grid.is_matrix)
         and sample.size > 0
         and sample.min() >= 0
-        and ((sample % 1 == 0).all() or sample.mean() > SKEWED * np.median(sample))
+        and ((sample % 1 == 0).all() or (is_genes and sample.mean() > SKEWED * np.median(sample)))
     )
     if is_genes and not options.transpose:
         notes.append("The rows look like genes. To map the samples, which are the columns, give --transpose.")

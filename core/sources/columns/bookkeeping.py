@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...arrays import Floats
 DESIGN, POSITION, SURVEY = "bookkeeping", "a position", "about the survey"
 
 WORD, HUMP = re.compile(r"[^\W_]+|#"), re.compile("(?<=[a-z])(?=[A-Z])")
+AXIS_FIRST = re.compile(r"^(B(?=[XY]$)|[XY](?=M|Start))")  # as in BX, XM and XMin
 NUMBERING = r"(number|num|no|nr|id|index|idx|code|#)"
 UNITS = (
     r"(object|image|plate|plot|block|rep|replicate|replication|well|site|batch|tray|pot|cage|slide|"
@@ -33,6 +35,18 @@ OF_SURVEYS = re.compile(
     r"(respondent|collector) id|lastpage|last page|seed|q recaptcha score|.*(first click|last click|"
     r"page submit|click count)"
 )
+# A name with the object's kind before it, as a header of two rows gives: "Nuclei ObjectNumber".
+OF_NAMED_OBJECTS = re.compile(
+    rf"(?!.*\b(total|mean|max|of|per|count)\b).+ (object|image|parent|track|roi) {NUMBERING}"
+)
+AXES = {"x": "y", "y": "x", "z": "x", "row": "col", "col": "row", "0": "1", "1": "0", "2": "0", "3": "0"}
+PLACE = re.compile(
+    r"\b(centroid|cent(er|re)|pos(ition)?|loc(ation)?|coord(inate)?s?|stage|bbox|bounding|pxl|array|"
+    r"global|local|fov|slide|spatial)\b"
+)
+NO_PLACE = re.compile(r"\b(dist|displace|shift|velocity|speed|size|length|width|radius|std|sd\b|intensity)")
+# Beside an object's area, an axis with no more than these is a place too, as ImageJ's XM and BX are.
+BARE_PLACE = re.compile(r"(b|feret)?[xyz](m|min|max|start)?([uµμnm]m|px|pixels?|microns?)?")
 OF_GENES = frozenset(
     {
         "chr",
@@ -59,7 +73,9 @@ def words_of(header: str) -> list[str]:
 class Bookkeeping:
     """Judges the columns of one table. Some names mean bookkeeping only in the company of others."""
 
-    def __init__(self, headers: Iterable[str]) -> None:
+    def __init__(self, headers: Iterable[str], *, newest: bool = True) -> None:
+        """Without `newest`, the columns are judged as edition 2 of the rules of reading judged them."""
+        self._headers, self._newest = (headers := list(headers)), newest
         plain = {header.lower().replace(" ", "").replace("_", "") for header in headers}
         self.is_survey = bool({"responseid", "respondentid", "submitdate"} & plain)
         self.is_ecotaxa = "objectid" in plain and bool(
@@ -74,6 +90,8 @@ class Bookkeeping:
         """`words` are the header's, and `values` the column's, without gaps."""
         if OF_PROGRAMS.fullmatch(header) or (self.is_ecotaxa and OF_ECOTAXA.fullmatch(header)):
             return DESIGN
+        if self._newest and (reason := self._reason_in_company(header, words, values, is_whole)):
+            return reason
         if self.is_survey and OF_SURVEYS.fullmatch(words):
             return SURVEY
         if self.is_genes and words in OF_GENES:
@@ -84,3 +102,43 @@ class Bookkeeping:
             is_whole and OF_DESIGN_IF_DENSE.fullmatch(words) and len(np.unique(values)) > np.ptp(values)
         )
         return DESIGN if is_dense else None
+
+    def _reason_in_company(self, header: str, words: str, values: Floats, is_whole: bool) -> str | None:
+        if header in self._places:
+            return POSITION
+        if OF_PROGRAMS.fullmatch(header.rpartition(" ")[2]) or header.startswith("redcap_"):
+            return DESIGN
+        if not is_whole and not header.endswith("_complete"):
+            return None
+        is_flag = header.endswith("_complete") and self._is_redcap and np.isin(values, (0, 1, 2)).all()
+        is_label = words == "label" and self._places and len(np.unique(values)) > len(values) / 20 + 5
+        return DESIGN if is_flag or is_label or OF_NAMED_OBJECTS.fullmatch(words) else None
+
+    @cached_property
+    def _is_redcap(self) -> bool:
+        """Whether it has REDCap's own columns, or ends as each of REDCap's forms does."""
+        is_marked = any(header.startswith("redcap_") or header == "record_id" for header in self._headers)
+        return is_marked or self._headers[-1].endswith("_complete")
+
+    @cached_property
+    def _places(self) -> set[str]:
+        """The columns that say where an object lies. They come as twins whose names differ in the axis."""
+        named = {header: words_of(AXIS_FIRST.sub(r"\1 ", header)) for header in self._headers}
+        known = set(map(tuple, named.values()))
+        has_areas = any({"area", "perimeter", "perim", "volume"} & set(words) for words in known)
+
+        def has_twin(words: list[str]) -> bool:
+            is_numbered = bool({"centroid", "bbox", "bounding", "center"} & set(words))
+            return any(
+                (*words[:at], AXES[word], *words[at + 1 :]) in known
+                for at, word in enumerate(words)
+                if word in AXES and (is_numbered or not word.isdigit())
+            )
+
+        def is_place(words: list[str]) -> bool:
+            if bare := BARE_PLACE.fullmatch("".join(words)):
+                return bool(has_areas or bare[3] not in (None, "mm", "nm")) and has_twin(words)
+            text = " ".join(words)
+            return bool(PLACE.search(text)) and not NO_PLACE.search(text) and has_twin(words)
+
+        return {header for header, words in named.items() if is_place(words)}

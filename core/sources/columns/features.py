@@ -47,6 +47,7 @@ def feature_columns(
         h for h, reason in reasons.items() if reason == roles.TEXT and h not in taken and not options.legacy
     ]
     ordered = evenly_numbered({h: places for h in worded if (places := ordered_codes(grid.cells[h]))})
+    ordered |= {header: grid.codes[header] for header in worded if grid.codes.get(header)}
     categories = [h for h in worded if h not in ordered and is_categorical(grid.cells[h])]
     if options.feature_columns is None:
         answers = [h for h in ordered if len(words_of(h)) > 2 or not OUTCOME_WORDS & set(words_of(h))]

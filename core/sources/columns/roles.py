@@ -62,7 +62,7 @@ def objections(grid: Grid, *, legacy: bool = False) -> dict[str, str | None]:
     """`objection` for every column."""
     known = _objections.setdefault(grid, {})
     if legacy not in known:
-        bookkeeping = None if legacy else Bookkeeping(grid.headers)
+        bookkeeping = None if legacy else Bookkeeping(grid.headers, newest=grid.edition >= 3)
         known[legacy] = {header: _objection(grid, header, bookkeeping) for header in grid.headers}
     return known[legacy]
 
@@ -79,6 +79,8 @@ def _objection(grid: Grid, header: str, bookkeeping: Bookkeeping | None) -> str 
         return EMPTY
     if not numbers.is_number_column:
         return DATES if _filled(grid, header).str.fullmatch(DATE).mean() > 0.8 else TEXT
+    if grid.is_matrix and header in grid.numeric:
+        return DESIGN if header in grid.descriptive else None
     values = (
         numbers.values
         if numbers.count == len(numbers.values)
@@ -96,7 +98,8 @@ def _objection(grid: Grid, header: str, bookkeeping: Bookkeeping | None) -> str 
             return ID
         is_numbering = words[0] in NUMBERING_WORDS and set(words[1:]) <= {"no", "nr", "number", "num", "#"}
         is_unnamed = UNNAMED.fullmatch(header) and "column 2" not in grid.cells
-        if (is_numbering or is_unnamed) and len(np.unique(values)) == len(grid) > 1:
+        is_record = grid.edition >= 3 and header == grid.headers[0] and header in grid.descriptive
+        if (is_numbering or is_unnamed or is_record) and len(np.unique(values)) == len(grid) > 1:
             return ID
     if np.float32(low) == np.float32(high):
         return CONSTANT
@@ -139,7 +142,9 @@ def text_column(grid: Grid, *, legacy: bool = False) -> str | None:
     for header in (header for header in grid.headers if reasons[header] == TEXT):
         cells = grid.cells[header].head(SAMPLE_ROWS)
         words = np.array([len(WORD.findall(cell[:5000])) for cell in cells])
-        if not legacy and (ordered_codes(cells) or (is_categorical(cells) and words.max() < 8)):
+        if header in grid.codes:
+            features += 1
+        elif not legacy and (ordered_codes(cells) or (is_categorical(cells) and words.max() < 8)):
             features += bool(ordered_codes(cells))
         else:  # a few long remarks do not make a column long
             lengths[header] = (words if legacy else words.clip(max=2 * np.quantile(words, 0.7))).mean()

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from ...errors import InputError
 from ...names import unique
 from ...wording import counted
+from ..columns.bookkeeping import words_of
 from ..tabular.grid import Grid
 
 ABSTRACT_HEADERS = ("abstract", "abstract note")
@@ -32,6 +33,14 @@ HEADERS = {  # under which databases write each field
         "source",
     ),
     "doi": ("doi", "item doi"),
+}
+QUALIFIERS = frozenset({"primary", "main", "full", "article", "document", "paper", "item", "name", "text"})
+FIELD_WORDS = {  # what is left of each field's header without those
+    "title": ("title",),
+    "abstract": ("abstract", "notes abstract"),
+    "authors": ("authors", "author"),
+    "year": ("year", "pub year"),
+    "publication": ("journal", "periodical"),
 }
 # A table of films or books has titles and years too, but none of these.
 CITATION_MARKS = (
@@ -114,11 +123,34 @@ def reference_from(values: Callable[[str], list[str]]) -> Reference:
     return Reference(**cells | {"year": year_in(cells["year"]), "doi": doi[0] if doi else ""})
 
 
+def with_usual_headers(grid: Grid, kept: Collection[str | None] = ()) -> Grid:
+    """Return a table of references with each field under its usual header, and any other table as it is.
+
+    A header is known by its words in any order, as RefWorks' "Title Primary" is. Those in `kept` stay.
+    """
+    if grid.edition < 3 or len(grid.headers) > 500:
+        return grid
+    said = {frozenset(words_of(header)) - QUALIFIERS: header for header in reversed(grid.headers)}
+    found = {
+        field: next(filter(None, (said.get(frozenset(each.split())) for each in spellings)), None)
+        for field, spellings in FIELD_WORDS.items()
+    }
+    if not found["title"] or not (found["abstract"] or (found["authors"] and found["publication"])):
+        return grid
+    renamed = {
+        header: field
+        for field, header in found.items()
+        if header and header not in kept and not grid.find(*HEADERS[field])
+    }
+    return replace(grid, cells=grid.cells.rename(columns=renamed)) if renamed else grid
+
+
 def as_bibliography(grid: Grid, *, whole: bool, legacy: bool = False) -> Grid | None:
     """A table of publications with a column for the abstract; None for any other table.
 
     Of the 87 columns that Zotero writes, only those worth seeing remain, unless it is wanted `whole`.
     """
+    grid = grid if whole else with_usual_headers(grid)
     if not legacy and grid.find("TI", "T1") and grid.find("AU", "SO", "AB", "PY") and not grid.find("title"):
         spelt = {
             header: word for tag, word in TAGS.items() if (header := grid.find(tag)) and not grid.find(word)
@@ -173,7 +205,8 @@ def merged_libraries(name: str, libraries: Mapping[str, Grid]) -> Grid:
         f"{counted(len(cells) - len(merged), 'repeat')}."
     )
     notes = [note for grid in libraries.values() for note in grid.notes]
-    return Grid(name, merged.reset_index(drop=True).astype("str"), (note, *notes))
+    newer = frozenset(header for grid in libraries.values() for header in grid.newer)
+    return Grid(name, merged.reset_index(drop=True).astype("str"), (note, *notes), newer=newer)
 
 
 def reference_names(grid: Grid) -> str:

@@ -1,6 +1,7 @@
 """RIS, as Zotero, Mendeley and EndNote write it."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import rispy
 from ...errors import InputError
 from ..storage.decoding import read_text
 from ..tabular.frames import as_text
-from ..tabular.grid import Grid
+from ..tabular.grid import Grid, trimmed
 from .references import Reference, grid_of_references, year_in
 
 # Also with the spaces and dashes that a web page or a word processor puts in.
@@ -27,7 +28,21 @@ def read_ris(path: Path) -> Grid:
         entries = rispy.loads(text, enforce_list_tags=False, skip_unknown_tags=True)
     except (KeyError, TypeError, AttributeError, ValueError, OSError) as error:
         raise InputError(f"{path.name} is not well-formed RIS. Export the library again.") from error
-    return grid_of_references(path.name, list(map(_reference, entries))).noting(*decoded.notes)
+    grid = grid_of_references(path.name, list(map(_reference, entries))).noting(*decoded.notes)
+    if not any(decisions := list(map(_decision, entries))):
+        return grid
+    cells = grid.cells.assign(decision=trimmed(decisions))
+    return replace(grid, cells=cells, newer=frozenset({"decision"}))
+
+
+def _decision(entry: dict[str, Any]) -> str:
+    """Return what ASReview or Rayyan noted of the paper's screening, or "" if it has not been screened."""
+    notes = as_text(entry.get("notes", ""))
+    if found := re.search(r"ASReview_((ir)?relevant)", notes):
+        return found[1]
+    said = re.search(r"RAYYAN-INCLUSION: *\{(.*?)\}", notes)
+    verdicts = set(re.findall(r'=>\s*"(\w+)"', said[1].lower())) if said else set()
+    return "conflict" if len(verdicts) > 1 else "".join(verdicts)
 
 
 def _type_first(record: str) -> str:

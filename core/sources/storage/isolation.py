@@ -58,7 +58,7 @@ _idle: SimpleQueue[_Worker] = SimpleQueue()  # at most one, which ends with this
 
 
 def isolated(
-    task: Literal["pdf", "workbook"], path: Path, meanwhile: Callable[[], None]
+    task: Literal["pdf", "workbook", "stata", "spss"], path: Path, meanwhile: Callable[[], None]
 ) -> Generator[Any, None, None]:
     """The pieces that the `task` of `worker.py` gives. `meanwhile` is called often, and may cancel."""
     try:

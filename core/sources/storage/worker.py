@@ -8,7 +8,7 @@ import json
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,19 @@ def workbook(path: Path) -> Iterator[Any]:
                 yield title, some
                 some = []
         yield title, some
+
+
+def statistics(path: Path, suffix: str) -> Iterator[Any]:
+    """Yield the size, headers, value labels and ordinal columns of a Stata or SPSS file, then each column."""
+    import pyreadstat
+
+    read = getattr(pyreadstat, f"read_{suffix}")
+    about = read(str(path), metadataonly=True, output_format="dict")[1]
+    labels = {header: list(words.items()) for header, words in about.variable_value_labels.items()}
+    ordinal = [header for header, measure in about.variable_measure.items() if measure == "ordinal"]
+    yield about.number_rows, about.column_names, labels, ordinal
+    for header, cells in read(str(path), output_format="dict")[0].items():
+        yield header, cells.tolist() if hasattr(cells, "tolist") else cells
 
 
 def _sheets(path: Path) -> Iterator[tuple[str, Any]]:
@@ -77,6 +90,14 @@ def _as_text(value: object) -> str:
     )
 
 
+TASKS: dict[str, Callable[[Path], Iterator[Any]]] = {
+    "pdf": pdf,
+    "workbook": workbook,
+    "stata": lambda path: statistics(path, "dta"),
+    "spss": lambda path: statistics(path, "sav"),
+}
+
+
 def main() -> None:
     with suppress(ImportError, ValueError, OSError):  # Windows has no such limit, and macOS may refuse it
         import resource
@@ -85,7 +106,7 @@ def main() -> None:
     for line in sys.stdin:
         task, path = json.loads(line)
         try:
-            for piece in {"pdf": pdf, "workbook": workbook}[task](Path(path)):
+            for piece in TASKS[task](Path(path)):
                 print(json.dumps({"piece": piece}, default=_as_text), flush=True)
         except Exception as error:  # each parser has its own family of errors
             print(json.dumps({"error": str(error) or type(error).__name__}), flush=True)

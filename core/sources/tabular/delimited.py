@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -11,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import InputError
-from ...limits import check_columns, check_count
+from ...limits import MAX_ITEMS, check_columns, check_count
 from ...names import unique
 from ...options import Options
 from ...progress import Progress, silent
@@ -19,7 +20,7 @@ from ..export import unguarded
 from ..storage.decoding import read_text
 from .grid import AUTOMATIC, Grid
 from .regular import regular_table
-from .sheets import table_in, without_totals
+from .sheets import TOP_ROWS, table_in, without_totals
 
 SEPARATORS = "\t;|,"  # of two that fit equally, the earlier is less likely to be part of a cell
 SAMPLE_ROWS = 200
@@ -48,6 +49,8 @@ def read_delimited(
         check_columns(
             path.name, max(line.count(separator) + 1 for line in start.split("\n")) if separator != " " else 0
         )
+    if text.count("\n") > MAX_ITEMS:
+        _check_length(path.name, text, separator, progress)
     grid = regular_table(path.name, text, start, separator, options) if typed and not declared else None
     if grid is None:
         grid = table_in(
@@ -86,6 +89,22 @@ def is_spaced(start: str) -> bool:
         for cells in zip(*rows, strict=True)
     )
     return numeric >= 2 and (numeric >= len(rows[0]) / 2 or lines[0].startswith('"'))
+
+
+def _check_length(name: str, text: str, separator: str, progress: Progress) -> None:
+    """Refuse a table of too many rows before they are held in memory, and say how many it has."""
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+    blank = filled = 0
+    with suppress(csv.Error):  # reading it in earnest says what is wrong
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            is_filled = any(row)
+            blank, filled = blank + (not is_filled), filled + is_filled
+            if not (blank + filled) % 50_000:
+                progress("Counting the rows", filled, 0)
+            if blank > filled + 2 * MAX_ITEMS:
+                raise InputError(f"{name} has more than {2 * MAX_ITEMS:,} blank rows. Delete them.")
+    if filled > MAX_ITEMS + TOP_ROWS:  # a few more may be titles and notes
+        check_count(name, filled - 1)
 
 
 def _unguarded(grid: Grid) -> Grid:
@@ -139,7 +158,6 @@ def _rows(name: str, text: str, separator: str, progress: Progress) -> list[list
                 line = line if pattern else reader.line_num + 1
                 if not len(rows) % 1000:
                     progress("Reading the table", len(rows), 0)
-                    check_count(name, len(rows) // 2)  # half of them may be blank
         except csv.Error:
             continue
         widths = [len(row) for row in rows if row]

@@ -17,7 +17,7 @@ from ...arrays import Features, Floats
 from ...errors import InputError
 from ...limits import MAX_CELL, check_columns
 from ...names import unique
-from ...options import Options, Setting
+from ...options import EDITION, Options, Setting
 from ...wording import listed
 from .numbers import Numbers, decimal_votes, finite, numbers_as_text, numbers_of, parse_numbers
 
@@ -45,6 +45,12 @@ class Grid:
     descriptive: frozenset[str] = frozenset()  # the columns that the file itself marks as no features
     has_header: bool = True
     settings: tuple[Setting, ...] = ()
+    codes: Mapping[str, dict[str, float]] = field(
+        default_factory=dict
+    )  # the file's numbers for ratings' words
+    edition: int = EDITION  # of the rules by which its columns are judged
+    is_matrix: bool = False  # whether the file says that all columns but the `descriptive` are measurements
+    newer: frozenset[str] = frozenset()  # the columns that editions 1 and 2 of the rules did not read
 
     @classmethod
     def of(cls, name: str, headers: Sequence[str], columns: Sequence[Sequence[str] | pd.Series]) -> Grid:

@@ -17,6 +17,11 @@ MOST_ROWS = 4  # of one header
 PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]+)?")
 ORANGE_TYPE = re.compile(r"c|d|s|t|continuous|discrete|string|text|time|\S+( \S+)+|")
 ORANGE_FLAG = re.compile(r"(c|m|i|w|class|meta|ignore|weight|\S+=\S+| )*")
+TYPE = re.compile(
+    r"(?i)\[[tf]\]|<(chr|dbl|int|fct|lgl|date|dttm)>|[\[<(]?(str(ing)?|text|char(acter)?|varchar(\(\d+\))?|factor|"
+    r"categor(y|ical)|nominal|ordinal|group|object|u?int(eger|\d+)?|long|float\d*|double|real|decimal|"
+    r"num(ber|eric(al)?)?|continuous|bool(ean)?|logical|date|time|datetime\S*|timestamp)[\]>)]?"
+)
 SURVEY_MARKS = {"Response", "Open-Ended Response"}  # SurveyMonkey's second row
 
 
@@ -63,6 +68,13 @@ def settled_header(first: Row, body: list[Row], *, legacy: bool = False) -> Head
         else:
             notes.append(f"Left out the row under the column names, as units: {quoted(row)}.")
     return Header(names, body, notes)
+
+
+def are_types(row: Row) -> bool:
+    """Return whether the row names a type for each column, as EcoTaxa's `[t]` and `[f]` or QIIME's do."""
+    cells = filled(row)
+    is_titled = bool(cells) and bool(re.fullmatch(r"(?i)(#.*)?types?|#.*", cells[0]))
+    return len(cells) >= max(2, len(row) / 2) and all(map(TYPE.fullmatch, cells[is_titled:]))
 
 
 def has_repeats(row: Row) -> bool:

@@ -15,7 +15,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from ...limits import check_count
 from ...options import Options
 from ...threads import cores
 from .grid import Grid, column_names, trimmed
@@ -57,7 +56,6 @@ def regular_table(name: str, text: str, start: str, separator: str, options: Opt
     while text[end - 1] == "\n":
         end -= 1
     lines = content.count(b"\n") - (len(text) - end)
-    check_count(name, lines // 2)
     mark = re.escape(separator)
     if (
         '"' in text

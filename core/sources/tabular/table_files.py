@@ -12,9 +12,12 @@ from ...options import Options
 from ...progress import Progress, silent
 from ..storage.compression import content_of, members_of
 from ..storage.decoding import read_text
+from ._anndata import is_anndata, read_anndata
+from ._statistics import is_statistics_file, read_statistics
 from .delimited import read_delimited
-from .frames import grid_of, read_parquet
+from .frames import as_text, grid_of, read_parquet
 from .grid import Grid, check_cells
+from .headers import are_types, quoted
 from .records import read_records
 from .web_tables import read_web_table
 from .workbooks import read_workbook
@@ -26,6 +29,8 @@ TABLE_FORMATS: dict[str, TableReader] = {  # by their usual suffixes
     **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), read_workbook),
     ".parquet": read_parquet,
     **dict.fromkeys((".jsonl", ".ndjson", ".json"), read_records),
+    **dict.fromkeys((".dta", ".sav", ".zsav"), read_statistics),
+    ".h5ad": read_anndata,
 }
 OFFICE_97 = b"\xd0\xcf\x11\xe0"  # also the wrapping of a newer file that has a password
 JSON_START = re.compile(r'\s*(\[\s*)*\{\s*["}]')
@@ -56,6 +61,7 @@ def read_typed_grid(
     grid = grid_of(table) if isinstance(table, pd.DataFrame) else _read_file(table, options, progress, typed)
     if not keep_blank_rows and not grid.vectors and not grid.files:
         grid = grid.without_blank_rows()
+    grid = _without_types(grid) if options.follows(3) else replace(grid, edition=2)
     if not len(grid):
         raise InputError(f"{grid.name} has no rows of data. Add one row for each item, under the header.")
     is_stored = options.legacy and grid.separator is None
@@ -73,12 +79,28 @@ def is_workbook(path: Path) -> bool:
     return head.startswith(OFFICE_97) and path.suffix.lower() not in (".doc", ".ppt", ".msg", ".db")
 
 
+def binary_reader(path: Path) -> TableReader | None:
+    """Return the reader of a table that is not text, by the file's content; None for any other file."""
+    if path.is_dir() or (start := content_of(path, 16)).startswith(b"PAR1"):
+        return read_parquet
+    if is_statistics_file(start):
+        return read_statistics
+    return read_workbook if is_workbook(path) else read_anndata if is_anndata(path) else None
+
+
+def _without_types(grid: Grid) -> Grid:
+    """Return the table without a first row that only gives each column's type."""
+    top = [list(map(as_text, row)) for row in grid.cells.iloc[:2, :200].to_numpy(object)]
+    if len(top) < 2 or not are_types(top[0]) or are_types(top[1]):
+        return grid
+    note = f"Left out the row of types under the column names: {quoted(top[0])}."
+    return grid.rows([False] + [True] * (len(grid) - 1)).noting(note)
+
+
 def _reader_of(path: Path) -> TableReader:
     """By its content. The suffix counts only for a damaged file, whose reader can then say what is wrong."""
-    if path.is_dir() or content_of(path, 4) == b"PAR1":
-        return read_parquet
-    if is_workbook(path):
-        return read_workbook
+    if reader := binary_reader(path):
+        return reader
     usual = TABLE_FORMATS.get(path.suffix.lower(), read_delimited)
     try:
         start = read_text(path, 2000).text

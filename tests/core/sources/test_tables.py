@@ -160,7 +160,7 @@ def test_an_option_that_has_no_effect_is_noted(mixed):
 def test_a_source_that_cannot_be_mapped_is_explained(write, tmp_path):
     for source, message in [
         (write("t.csv", "name,colour\nx,red\ny,red\n"), "no column of numbers.*--text-column"),
-        (write("t.sav", "x"), "not in a format that Steermap reads"),
+        (write("t.rds", "x"), "not in a format that Steermap reads"),
         (tmp_path / "absent", "no such file or folder"),
         (tmp_path / ("long" * 100), "cannot be a file or folder"),
         (42, "Give a path"),
