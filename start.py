@@ -3,7 +3,7 @@
     python start.py                 the demo
     python start.py serve FOLDER    any other steermap command
 
-It needs only the standard library, and starts on a Python too old for Steermap in order to find a newer one.
+It needs only the standard library, and starts on a Python that Steermap cannot use, in order to find another.
 """
 
 from __future__ import annotations
@@ -23,7 +23,9 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
+RECORD = "steermap-installed.json"
 OLDEST = (3, 11)
+NEWEST = (3, 14)  # for later ones, ONNX Runtime, openTSNE and others have no wheels
 OTHER_PYTHONS = ("python3.13", "python3.12", "python3.11", "python3.14", "python3", "py")
 TORCH_INDEXES = "https://download.pytorch.org/whl/"
 # CUDA 13 runs on cards and drivers from these on. For older ones there is a build with CUDA 12.6.
@@ -75,27 +77,51 @@ def program(name: str) -> str:
 
 
 def prepare_environment() -> None:
-    """Makes .venv, and makes it anew if its Python is too old or has been removed."""
-    if _is_new_enough(program("python")):
+    """Makes .venv, and makes it anew if its Python does not fit, has changed or has been removed."""
+    if _is_supported(program("python")) and not _has_other_python():
         has_pip = Path(program("pip")).exists()  # not if uv made it, or if making it was cut short
         if has_pip or _output(program("python"), "-m", "ensurepip", "--default-pip"):
             return
-    python = next(filter(_is_new_enough, [sys.executable, *OTHER_PYTHONS]), None)
-    if python is None:
+    python = next(filter(_is_supported, [sys.executable, *OTHER_PYTHONS]), None) or _python_from_launcher()
+    if not python:
         raise SetupError(
-            f"Steermap needs Python {OLDEST[0]}.{OLDEST[1]} or later, and this is "
-            f"{platform.python_version()}. Install one from python.org, and run this again."
+            f"Steermap needs Python {OLDEST[0]}.{OLDEST[1]} to {NEWEST[0]}.{NEWEST[1]}, and this is "
+            f"{platform.python_version()}. Install {NEWEST[0]}.{NEWEST[1]} from python.org, and "
+            "run this again."
         )
     if (VENV / "pyvenv.cfg").exists():
-        _tell(f"The Python in {VENV} is too old or incomplete, so that folder is made anew.")
+        _tell(f"The Python in {VENV} does not fit or has changed, so that folder is made anew.")
     elif VENV.exists() and (not VENV.is_dir() or any(VENV.iterdir())):
         raise SetupError(f"{VENV} is no Python environment. Move it away, and run this again.")
     if subprocess.call([python, "-m", "venv", "--clear", str(VENV)]):
         raise SetupError(f"{python} could not make {VENV}. On Debian and Ubuntu, install python3-venv.")
 
 
-def _is_new_enough(python: str) -> bool:
-    return _output(python, "-c", f"import sys; print(sys.version_info >= {OLDEST})") == "True"
+def _is_supported(python: str) -> bool:
+    return _output(python, "-c", f"import sys; print({OLDEST} <= sys.version_info[:2] <= {NEWEST})") == "True"
+
+
+def _has_other_python() -> bool:
+    """Return whether .venv was made with another Python than the one that counts now.
+
+    That is its own, which an upgrade of the system may have replaced. After an install that failed, it is
+    also the one that runs this script, which is how a person tries again with another.
+    """
+    settings = VENV / "pyvenv.cfg"
+    text = settings.read_text(encoding="utf-8", errors="replace") if settings.exists() else ""
+    made_with = re.search(r"(?m)^version(?:_info)? *= *(\d+\.\d+)", text)
+    record = _read(VENV / RECORD)
+    has_failed = record and "project" not in record and _is_supported(sys.executable)
+    pythons = [program("python"), sys.executable] if has_failed else [program("python")]
+    asking = "import sys; print('%d.%d' % sys.version_info[:2])"
+    return bool(made_with and any(_output(each, "-c", asking) != made_with[1] for each in pythons))
+
+
+def _python_from_launcher() -> str:
+    """Return the path of a fitting Python that Windows' launcher knows, as none may be on the PATH."""
+    versions = (f"-3.{minor}" for minor in range(NEWEST[1], OLDEST[1] - 1, -1))
+    paths = (_output("py", each, "-c", "import sys; print(sys.executable)") for each in versions)
+    return next(filter(None, paths), "")
 
 
 # The packages
@@ -103,7 +129,7 @@ def _is_new_enough(python: str) -> bool:
 
 def install(torch: str, extras: set[str]) -> None:
     """Does nothing, and needs no network, if all that is asked for was installed before."""
-    record = VENV / "steermap-installed.json"
+    record = VENV / RECORD
     before = _read(record)
     # An editable install holds this folder's path.
     project = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()

@@ -119,17 +119,21 @@ def test_an_intel_mac_is_told_before_anything_is_downloaded(start, machine, caps
     assert start.main([]) == 2 and not machine.installs and "Intel Macs" in capsys.readouterr().err
 
 
-def test_an_environment_of_too_old_a_python_is_made_anew_and_a_good_one_is_kept(start, monkeypatch):
+@pytest.mark.parametrize(("made_with", "runs"), [("3.9", (3, 9)), ("3.15", (3, 15)), ("3.12", (3, 13))])
+def test_an_environment_of_another_python_is_made_anew_and_a_good_one_is_kept(
+    start, monkeypatch, made_with, runs
+):
     real = subprocess.call
     monkeypatch.setattr(subprocess, "call", lambda command: real([*command, "--without-pip"]))  # for speed
     python, pip, marker = Path(start.program("python")), Path(start.program("pip")), start.VENV / "marker"
     python.parent.mkdir(parents=True)
-    python.write_text(f'#!/bin/sh\nexec {sys.executable} -c "import sys; sys.version_info = (3, 9); $2"')
+    python.write_text(f'#!/bin/sh\nexec {sys.executable} -c "import sys; sys.version_info = {runs}; $2"')
     python.chmod(0o755)
-    for file in (pip, marker, start.VENV / "pyvenv.cfg"):
+    (start.VENV / "pyvenv.cfg").write_text(f"version = {made_with}.1\n")
+    for file in (pip, marker):
         file.touch()
     start.prepare_environment()
-    assert not marker.exists() and start._is_new_enough(str(python))
+    assert not marker.exists() and start._is_supported(str(python))
 
     for file in (pip, marker):
         file.touch()
@@ -143,8 +147,8 @@ def test_nothing_is_deleted_that_is_no_environment_or_cannot_be_replaced(start, 
     with pytest.raises(start.SetupError, match="is no Python environment"):
         start.prepare_environment()
     (start.VENV / "pyvenv.cfg").touch()
-    monkeypatch.setattr(start, "_is_new_enough", lambda _: False)
-    with pytest.raises(start.SetupError, match=r"needs Python 3\.11 or later"):
+    monkeypatch.setattr(start, "_is_supported", lambda _: False)
+    with pytest.raises(start.SetupError, match=r"needs Python 3\.11 to 3\.14"):
         start.prepare_environment()
     assert (start.VENV / "thesis.txt").exists()
 
