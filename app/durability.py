@@ -1,15 +1,16 @@
 """Whether what is saved in a folder will still be there after a restart."""
 
 import os
-import re
 import tempfile
+import warnings
 from pathlib import Path
-from typing import NamedTuple
 
-MOUNTS = Path("/proc/self/mounts")
+from ..core import _disks
+from ..core._disks import Mount
+
+MOUNTS, NETWORKED = _disks.MOUNTS, _disks.NETWORKED
 IN_MEMORY = ("tmpfs", "ramfs")
 CONTAINER_LAYERS = ("overlay", "aufs", "fuse.fuse-overlayfs")
-NETWORKED = ("nfs", "nfs4", "cifs", "smb3", "lustre", "gpfs", "fuse.sshfs")
 # Heroku and Dokku, Render, Fly, Railway, Cloud Run and Kubernetes set these, and all make the root anew.
 PLATFORM_VARIABLES = (
     "DYNO",
@@ -20,26 +21,19 @@ PLATFORM_VARIABLES = (
     "KUBERNETES_SERVICE_HOST",
 )
 
-
-class Mount(NamedTuple):
-    point: Path
-    kind: str
+# The commands that import this module give the same warning in their own words.
+warnings.filterwarnings("ignore", category=_disks.NetworkDiskWarning)
 
 
 def storage_warning(workspace: Path) -> str | None:
     """What is wrong with keeping work in the folder `workspace`, and what to do about it."""
-    mount = _mount_of(workspace)
+    mount = _disks.mount_of(workspace, MOUNTS)
     if cause := _why_it_goes(workspace, mount):
         return (
             f"The workspace {workspace} will not last: {cause}. To keep what is taught, set STEERMAP_HOME to "
             "a folder on a lasting disk or a mounted volume."
         )
-    if mount and mount.kind in NETWORKED:
-        return (
-            f"The workspace {workspace} is on a network disk ({mount.kind}), where its database can be "
-            "damaged. Set STEERMAP_HOME to a folder on a local disk."
-        )
-    return None
+    return _disks.network_warning(workspace, mount)
 
 
 def _why_it_goes(folder: Path, mount: Mount | None) -> str | None:
@@ -52,19 +46,3 @@ def _why_it_goes(folder: Path, mount: Mount | None) -> str | None:
     if folder.is_relative_to(Path(tempfile.gettempdir()).resolve()):
         return "it is among the temporary files, which the system clears"
     return None
-
-
-def _mount_of(folder: Path) -> Mount | None:
-    """None where the system has no such table, as on macOS and Windows."""
-    try:
-        rows = [line.split() for line in os.fsdecode(MOUNTS.read_bytes()).splitlines()]
-    except OSError:
-        return None
-    mounts = [Mount(Path(_unescaped(point)), kind) for _, point, kind, *_ in rows]
-    # Of two mounts on one point, the later hides the earlier.
-    above = [mount for mount in reversed(mounts) if folder.is_relative_to(mount.point)]
-    return max(above, key=lambda mount: len(mount.point.parts), default=None)
-
-
-def _unescaped(point: str) -> str:
-    return re.sub(r"\\([0-7]{3})", lambda octal: chr(int(octal[1], 8)), point)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from sqlite3 import Connection
 
+from .._disks import warn_of_network_disk
 from ..collection import Collection
 from ..encoders.hub import HubModel
 from ..errors import InputError
@@ -46,6 +47,7 @@ class Workspace:
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         self.folder = workspace_folder(folder)
+        warn_of_network_disk(self.folder)
         self.database = Database(self.folder / "workspace.sqlite")
         self.blobs = Blobs(self.folder / "blobs")
         self.uploads = Uploads(self.folder / "uploads", self.database)

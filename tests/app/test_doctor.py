@@ -9,6 +9,7 @@ import pytest
 from steermap.app import durability
 from steermap.app.cli import main
 from steermap.app.commands import doctor
+from steermap.core import Workspace, _disks
 from steermap.core.encoders import hardware
 
 SERVER = "/dev/sda1 / ext4 rw 0 0\n"
@@ -81,6 +82,10 @@ def test_a_workspace_that_cannot_be_made_is_a_fault(examine, beasts):
         (SERVER + "/dev/sdb /data ext4 rw 0 0", "FLY_APP_NAME", "/data/steermap", None),
         (SERVER + "/dev/sdb /srv ext4 rw 0 0\ntmpfs /srv tmpfs rw 0 0", None, "/srv/steermap", "in memory"),
         (SERVER + "nas:/home /home nfs4 rw 0 0", None, "/home/ada", "network disk"),
+        *(
+            (SERVER + f"store /home {kind} rw 0 0", None, "/home/ada", "network disk")
+            for kind in ("ceph", "fuse.ceph-fuse", "beegfs", "fuse.glusterfs", "9p")
+        ),
         (CONTAINER, None, "/lab database", "inside a container"),
         (CONTAINER, "DYNO", "/lab data/steermap", None),
     ],
@@ -91,6 +96,13 @@ def test_a_workspace_is_judged_by_its_disk(mount, monkeypatch, mounts, variable,
         monkeypatch.setenv(variable, "1")
     told = durability.storage_warning(Path(folder))
     assert warning in told if warning else told is None
+
+
+def test_python_is_warned_of_a_network_disk_too(mount, monkeypatch, tmp_path):
+    monkeypatch.setattr(_disks, "MOUNTS", durability.MOUNTS)
+    mount(SERVER + f"store {tmp_path} beegfs rw 0 0")
+    with pytest.warns(UserWarning, match=r"network disk \(beegfs\)"):
+        Workspace(tmp_path / "home")
 
 
 def test_a_system_with_no_table_of_mounts_is_not_warned():
