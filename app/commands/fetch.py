@@ -17,5 +17,5 @@ def run(arguments: Namespace) -> None:
         if model is None:
             raise InputError(f"{name!r} is no name on the hub. Give it as owner/name: microsoft/resnet-50.")
         with progress_bar() as progress:
-            folder = model.fetch(progress)
+            folder = model.fetch(progress, is_patient=True)
         print(f"{model.repository} is in {folder}", flush=True)

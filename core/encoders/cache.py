@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError
 
 KEYS_PER_QUERY = 500
+PART = 2**27  # bytes in one row: SQLite refuses 1 GB, and the export of a large network has more
 SCHEMA = "CREATE TABLE IF NOT EXISTS entries (shelf TEXT, key TEXT, value BLOB, UNIQUE (shelf, key))"
 
 
@@ -20,7 +21,15 @@ class FeatureCache:
 
     def get(self, namespace: str, keys: Iterable[str]) -> dict[str, bytes]:
         """The entries that exist among `keys`."""
-        return dict(self._select("key, value", namespace, keys))
+        found = dict(self._select("key, value", namespace, keys))
+        for key in [key for key, value in found.items() if len(value) == PART]:
+            parts = [found[key]]
+            while len(parts[-1]) == PART and (
+                more := self._select("value", _shelf(namespace, len(parts)), [key])
+            ):
+                parts += more[0]
+            found[key] = b"".join(parts)
+        return found
 
     def held(self, namespace: str, keys: Iterable[str]) -> set[str]:
         """The keys that exist among `keys`, without reading their values."""
@@ -28,11 +37,12 @@ class FeatureCache:
 
     def put(self, namespaces: Mapping[str, Mapping[str, bytes]]) -> None:
         """Store entries in several namespaces, all or none."""
-        rows = [
-            (namespace, key, value)
+        rows = (
+            (_shelf(namespace, part), key, value[part * PART : (part + 1) * PART])
             for namespace, entries in namespaces.items()
             for key, value in entries.items()
-        ]
+            for part in range(len(value) // PART + 1)  # the last is always short, and so marks the end
+        )
         with self._connection() as database:
             database.executemany("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", rows)
 
@@ -58,3 +68,7 @@ class FeatureCache:
                 f"The cache in {self.folder} cannot be used ({error}). Check that the disk has room, or "
                 "delete that folder: what it holds is computed again."
             ) from error
+
+
+def _shelf(namespace: str, part: int) -> str:
+    return f"{namespace}\npart {part}" if part else namespace

@@ -27,7 +27,7 @@ from .backbones import folder_digest, sha256_of
 from .batches import Batch
 from .bert import WEIGHTS, QuantisedBert, is_mean_pooled_bert
 from .cache import FeatureCache
-from .hub import HubModel, UnknownModelError
+from .hub import HubModel, RefusedError, UnknownModelError
 from .pieces import Piece, passages_of, pieces_of
 
 if TYPE_CHECKING:
@@ -80,7 +80,9 @@ class TextEncoder:
         if not texts:
             return _sums(self.model, [""], lambda: None)[:0]  # for the model's width
         # Vectors in 8 bits and in full are near enough to each other to share a namespace.
-        namespace = f"text-1/{_prefix(self.model)}{self.key}"
+        # Under text-1, a model that pools otherwise than by the mean may have been run without its modules.
+        is_usual = self.model in (DEFAULT_MODEL, MULTILINGUAL_MODEL) or self.key != self.model
+        namespace = f"text-{1 if is_usual else 2}/{_prefix(self.model)}{self.key}"
         digests = {text: hashlib.sha256(text.encode(errors="replace")).hexdigest() for text in texts}
         stored = self.cache.get(namespace, digests.values())
         missing = [piece for text in digests if digests[text] not in stored for piece in pieces_of(text)]
@@ -176,7 +178,7 @@ def _folder(model: str, progress: Progress = silent) -> Path:
     if model == DEFAULT_MODEL and (packaged := _packaged_copy()):
         return packaged
     if "/" not in model:  # short for one of sentence-transformers' own, or one of the hub's oldest names
-        with suppress(UnknownModelError):
+        with suppress(UnknownModelError, RefusedError):
             return HubModel(model).cached() or HubModel(f"{PUBLISHER}/{model}").fetch(progress)
     return (HubModel.named(model) or HubModel(model)).fetch(progress)
 

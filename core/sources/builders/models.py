@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...encoders.backbones import DINOV2_MODEL, LITE0, Backbone, packaged_lite0
-from ...encoders.hub import HubModel, UnreachableHubError
+from ...encoders.hub import HubModel, UnknownModelError, UnreachableHubError
 from ...encoders.images import ImageEncoder
 from ...encoders.language import are_english
 from ...encoders.ngrams import NGRAMS, text_encoder_named
@@ -20,7 +20,7 @@ def image_encoder_for(reading: Reading) -> tuple[ImageEncoder, list[str]]:
     if not chosen and backbone.is_dinov2 and packaged_lite0():
         try:
             DINOV2_MODEL.fetch(reading.progress)
-        except UnreachableHubError:
+        except (UnreachableHubError, UnknownModelError):
             backbone = Backbone.named(LITE0)
             notes.append(
                 "DINOv2 could not be downloaded, so the smaller EfficientNet-Lite0 looked at these pictures. "
@@ -36,7 +36,7 @@ def text_encoder_for(texts: Sequence[str], reading: Reading) -> tuple[TextEncode
         try:
             HubModel(MULTILINGUAL_MODEL).fetch(reading.progress)
             chosen = MULTILINGUAL_MODEL
-        except UnreachableHubError as error:
+        except (UnreachableHubError, UnknownModelError) as error:
             chosen = NGRAMS
             notes.append(
                 f"{NOT_ENGLISH}, so they were mapped by the runs of letters that they share, not by "

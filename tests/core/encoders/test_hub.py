@@ -3,6 +3,7 @@
 import hashlib
 import json
 import socket
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
 
@@ -12,7 +13,7 @@ import pytest
 from steermap.app.cli import main
 from steermap.core import InputError
 from steermap.core.encoders import hub
-from steermap.core.encoders.hub import HubModel, UnreachableHubError
+from steermap.core.encoders.hub import HubModel, UnknownModelError, UnreachableHubError
 from steermap.core.errors import CancelledError
 
 REVISION = "1" * 40
@@ -33,7 +34,14 @@ class Hub(BaseHTTPRequestHandler):
         listing = {"id": "lab/net", "sha": REVISION, "siblings": [{"rfilename": name} for name in FILES]}
         is_listing = self.path.startswith("/api/")
         body = json.dumps(listing).encode() if is_listing else FILES.get(self.path.split("/", 5)[-1], b"")
-        self.send_response(200 if body and "lab/net" in self.path else 404)
+        status, headers = self.server.refusal or (200 if body and "lab/net" in self.path else 404, {})
+        time.sleep(self.server.delay * is_listing)
+        self.send_response(status)
+        if self.path.endswith("safetensors"):  # as the hub offers Xet
+            route = f"http://127.0.0.1:{self.server.server_port}/xet"
+            headers = headers | {"X-Xet-Hash": "a" * 64, "X-Xet-Refresh-Route": route}
+        for name, value in headers.items():
+            self.send_header(name, value)
         self.send_header("Content-Length", str(len(body)))
         self.send_header("ETag", hashlib.sha256(body).hexdigest())
         self.send_header("X-Repo-Commit", REVISION)
@@ -56,6 +64,7 @@ def point_at(monkeypatch, tmp_path):
         endpoint = f"http://127.0.0.1:{port}"
         settings = {"HF_HUB_OFFLINE": False, "HF_HUB_CACHE": str(tmp_path), "ENDPOINT": endpoint}
         settings["HUGGINGFACE_CO_URL_TEMPLATE"] = endpoint + "/{repo_id}/resolve/{revision}/{filename}"
+        settings["HF_HUB_DISABLE_XET"] = False
         for name, value in settings.items():
             monkeypatch.setattr(huggingface_hub.constants, name, value)
         monkeypatch.setattr(huggingface_hub.hf_api.api, "endpoint", endpoint)
@@ -66,7 +75,7 @@ def point_at(monkeypatch, tmp_path):
 @pytest.fixture
 def server(point_at):
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
-        server.asked, server.flowing = [], Event()
+        server.asked, server.flowing, server.refusal, server.delay = [], Event(), None, 0
         server.flowing.set()
         Thread(target=server.serve_forever, daemon=True).start()
         point_at(server.server_port)
@@ -88,6 +97,7 @@ def test_a_download_reports_name_and_size_takes_no_code_and_happens_once(server)
     folder = MODEL.fetch(lambda *report: reports.append(report))
     assert reports[-1] == ("Downloading lab/net (3 MB)", 3, 3)
     assert sorted(file.name for file in folder.iterdir()) == sorted(list(FILES)[:3])
+    assert "/xet" not in server.asked and not huggingface_hub.constants.HF_HUB_DISABLE_XET
     server.asked.clear()
     assert MODEL.fetch() == HubModel("lab/net", REVISION).fetch() == folder and not server.asked
 
@@ -111,6 +121,43 @@ def test_an_unknown_name_is_told_from_a_dead_network(server):
     assert not isinstance(refusal.value, UnreachableHubError)
 
 
+@pytest.mark.parametrize(
+    ("refusal", "kind", "words"),
+    [
+        ((403, {}), UnreachableHubError, "403, by a proxy"),
+        (
+            (401, {"X-Error-Message": "Invalid credentials in Authorization header"}),
+            UnreachableHubError,
+            "token",
+        ),
+        ((401, {"X-Error-Message": "Invalid username or password."}), UnknownModelError, "no model"),
+        ((403, {"X-Error-Code": "GatedRepo"}), UnknownModelError, "is gated"),
+    ],
+)
+def test_a_refusal_is_named_for_what_it_is(server, refusal, kind, words):
+    server.refusal = refusal
+    with pytest.raises(kind, match=words):
+        MODEL.fetch()
+
+
+@pytest.mark.parametrize("has_modules", [True, False])
+def test_a_text_model_that_another_program_cached_gets_its_pooling(server, monkeypatch, has_modules):
+    monkeypatch.delitem(FILES, "preprocessor_config.json")
+    monkeypatch.setitem(FILES, "tokenizer_config.json", b"{   }")
+    if has_modules:
+        monkeypatch.setitem(FILES, "modules.json", b'[{"path": "1_Pooling", "type": "models.Pooling"}]')
+        monkeypatch.setitem(FILES, "1_Pooling/config.json", b'{"pooling_mode_cls_token": true}')
+    for file in ("config.json", "model.safetensors", "tokenizer_config.json"):
+        with hub._without_xet():
+            huggingface_hub.hf_hub_download("lab/net", file)
+    assert MODEL.cached() is None
+    server.refusal = 403, {}
+    with pytest.raises(UnreachableHubError):
+        MODEL.fetch()
+    server.refusal = None
+    assert (MODEL.fetch() / "1_Pooling/config.json").is_file() == has_modules and MODEL.cached()
+
+
 @pytest.mark.parametrize("is_silent", [False, True])
 def test_with_no_network_the_way_out_is_named(point_at, monkeypatch, is_silent):
     monkeypatch.setattr(hub, "ANSWER_SECONDS", 0.5)
@@ -123,7 +170,9 @@ def test_with_no_network_the_way_out_is_named(point_at, monkeypatch, is_silent):
             MODEL.fetch()
 
 
-def test_the_command_fetches_ahead(server, capsys):
+def test_the_command_fetches_ahead_and_waits_for_a_slow_hub(server, capsys, monkeypatch):
+    monkeypatch.setattr(hub, "ANSWER_SECONDS", 0.05)
+    server.delay = 0.4
     assert main(["fetch", "lab/net"]) == 0
     assert str(MODEL.cached()) in capsys.readouterr().out
     assert main(["fetch", "resnet18"]) == 2
