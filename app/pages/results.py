@@ -14,6 +14,7 @@ from ...core import Exploration, InputError
 from ...core.review.filters import conditions_from
 from ...core.workspace import Entry
 from ...core.workspace.guests import current_guest
+from .._long_filters import for_address
 from ..browser import in_browser
 from ..services import Services
 from ..takeaway import files_of
@@ -61,7 +62,7 @@ def register(app: Dash, services: Services) -> None:
                 return empty("funnel", "No item passes the filter", "Loosen it, or clear it.")
             asked = {
                 "step": exploration.step.number,
-                "filter": conditions,
+                "filter": for_address(workspace, conditions),
                 "by": by,
                 "first": first,
                 "second": second,

@@ -6,6 +6,7 @@ from flask import Blueprint, Response, request
 
 from ...components.results.charts import Question
 from ...core.review.filters import conditions_from
+from .._long_filters import from_address
 from ..services import Services
 from ..takeaway import content_of
 from .exports import streamed
@@ -18,7 +19,7 @@ def blueprint(services: Services) -> Blueprint:
     def take_away(key: str, file: str) -> Response:
         asked, name = request.args, workspace.entry(key).name
         found = workspace.exploration(key, step=asked.get("step", type=int)).results(
-            conditions_from(asked.get("filter"))
+            conditions_from(from_address(workspace, asked.get("filter")))
         )
         question = Question(found, asked.get("by") or None, asked.get("first"), asked.get("second"))
         pieces = content_of(file, name, question, is_dark=asked.get("theme") == "dark")

@@ -50,7 +50,7 @@ export class Filter {
   async count() {
     const serial = ++this.#asked;
     /** @type {Shown | null} */
-    const shown = this.text ? await this.#get("shown", { filter: this.text }).catch(failure) : null;
+    const shown = this.text ? await this.#shown().catch(failure) : null;
     if (serial !== this.#asked) return undefined;
     const clear = button("Clear", () => this.#set([]), "link");
     const tally = shown?.total
@@ -61,6 +61,11 @@ export class Filter {
       ...(shown?.words ?? []).map((words) => element("p", { className: "note" }, words)),
     );
     return shown?.total ? Uint8Array.from(atob(shown.rows), (byte) => byte.charCodeAt(0)) : null;
+  }
+
+  /** The filter goes in the body, as a server may refuse a long address. */
+  #shown() {
+    return ask("POST", `review/${this.#key}/shown?step=${this.#step()}`, { filter: this.text });
   }
 
   /** @param {string} what @param {Record<string, string>} values */
