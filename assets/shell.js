@@ -2,6 +2,7 @@
 import { isDashWaiting } from "./dom.js";
 import "./home/adding.js";
 import "./home/cards.js";
+import "./source/changes.js";
 import "./source/locating.js";
 import "./source/reading.js";
 import "./team/asking.js";

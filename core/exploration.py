@@ -14,7 +14,7 @@ from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .guessing import Guesses, guess_groups, questions
-from .history import History, MemoryHistory, State, Step, in_effect, journal_of
+from .history import History, MemoryHistory, State, Step, in_effect, journal_of, lineage
 from .instructions import checked_count, checked_first_map, group_names, reweighed
 from .labels import Draft, Undone
 from .learners import Feedback, PreviewCallback
@@ -272,8 +272,18 @@ class Exploration(Reviewing):
 
         return self._append(say, draw if keeps_items else None)
 
-    def learn_again(self, summary: str, remark: str = "", progress: Progress = silent) -> Step:
-        """Draw the map anew from the last drags, as after the features have changed. Groups are kept."""
+    def learn_again(
+        self, summary: str, remark: str = "", progress: Progress = silent, *, as_at: int | None = None
+    ) -> Step:
+        """Draw the map anew from the last drags, as after the features have changed. Groups are kept.
+
+        `as_at` is an earlier step that had the present features. If it had learned anything, that comes back.
+        """
+        if as_at is not None:
+            then = next(step for step in reversed(lineage(self.steps, as_at)) if step.changes_model)
+            if then.action in ("teach", "weigh"):
+                step = replace(then, summary=summary, remark=remark, parent=None, created=time.time())
+                return self._redraw(step, self.snapshot(as_at).state)
         now, last_round = self._on_latest(), self.last_round
         moves = {item: point for item, point in last_round.moves.items() if item in now.collection.row_of}
         if last_round.learner:

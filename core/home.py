@@ -2,15 +2,19 @@
 
 import errno
 import os
+import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
+from filelock import FileLock
 
 from .errors import InputError
+
+DRAFT_WORK, DRAFT_LOCK = "steermap-draft", "lock"
 
 
 def workspace_folder(chosen: str | os.PathLike[str] | None = None) -> Path:
@@ -40,14 +44,34 @@ def naming_a_full_disk(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
+def scratch_in(folder: Path) -> Iterator[Path]:
+    """Yield an empty, hidden folder inside `folder`. It goes afterwards, or next time after a kill."""
+    remove_abandoned_drafts(folder)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".draft-") as name, ExitStack() as held:
+        with suppress(OSError, NotImplementedError):  # some network disks have no locks
+            held.enter_context(FileLock(Path(name, DRAFT_LOCK)))
+        (scratch := Path(name, DRAFT_WORK)).mkdir()  # only now, as it tells others to try the lock
+        yield scratch
+
+
+def remove_abandoned_drafts(folder: Path) -> None:
+    """Remove the folders that `scratch_in` made there for processes that have since died."""
+    for work in folder.glob(f".draft-*/{DRAFT_WORK}"):
+        with suppress(OSError, NotImplementedError):  # a lock that is held raises a TimeoutError
+            with FileLock(work.with_name(DRAFT_LOCK), timeout=0):
+                shutil.rmtree(work)
+            shutil.rmtree(work.parent)
+
+
+@contextmanager
 def drafted(target: Path) -> Iterator[Path]:
     """A path at which to make a file or folder. Once it is whole, it becomes `target` in one step.
 
     Of two processes that make the same folder at once, the slower keeps the other's.
     """
     target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".draft-") as scratch:
-        draft = Path(scratch) / target.name
+    with scratch_in(target.parent) as scratch:
+        draft = scratch / target.name
         yield draft
         try:
             draft.replace(target)

@@ -1,9 +1,11 @@
 """`steermap merge`: the labels of a copy that was labelled apart, into a saved map."""
 
 from argparse import Namespace
+from contextlib import nullcontext
 from pathlib import Path
 
 from ...core import Workspace
+from ...core.workspace._visiting import visiting
 from ...core.workspace.uploads import EXPLORATION_SUFFIX
 from .terminal import progress_bar, saved_map, tell, write_csv
 
@@ -13,8 +15,12 @@ def run(arguments: Namespace) -> None:
     workspace, other = Workspace(arguments.workspace), Path(arguments.other)
     ours = saved_map(workspace, arguments.exploration)
     is_file = other.suffix.lower() == EXPLORATION_SUFFIX and other.is_file()
-    theirs = workspace.entry_for(other) if is_file else saved_map(workspace, arguments.other)
-    with progress_bar() as progress:
+    source = (
+        visiting(workspace, workspace.uploads.copy_in(other))
+        if is_file
+        else nullcontext(saved_map(workspace, arguments.other))
+    )
+    with source as theirs, progress_bar() as progress:
         exploration = workspace.exploration(ours.key, progress)
         step = exploration.merge(workspace.exploration(theirs.key, progress), theirs.name)
     tell([f"{step.summary}: {step.remark}"])

@@ -44,7 +44,7 @@ def register(app: Dash, services: Services, front: str | None) -> None:
             visit = replace(
                 visit, current=entry, link=pass_to(entry.key), copy_for=services.sharing.copy_for(entry.key)
             )
-            if not workspace.is_open(entry) and entry.is_lost:
+            if entry.is_lost and (visit.keeps_maps or not workspace.is_open(entry)):
                 if not visit.keeps_maps:
                     raise InputError("This map's files have been moved. Tell whoever shared it.")
                 takes_paths = bool(services.settings.roots) or not services.settings.is_locked

@@ -139,6 +139,8 @@ def _opening_page(kind: LinkKind, shared_from: str) -> str:
 
 def _source_news(services: Services, entry: Entry) -> dict[str, object] | None:
     workspace = services.workspace
+    if entry.is_lost:
+        return {"changes": "", "news": "", "questions": 0, "isLost": True}
     if not workspace.is_open(entry) or workspace.is_partial(entry):
         return None
     period = int(time.time() / max(len(workspace.collection(entry)) / FILES_A_SECOND, 2))

@@ -1,5 +1,6 @@
 """A map and its source: how that is read, what has changed in it, where it went, and other maps of it."""
 
+from contextlib import nullcontext
 from typing import Any
 
 from flask import Blueprint, Response
@@ -11,6 +12,7 @@ from ...core.encoders.thumbnails import thumbnail_jpegs
 from ...core.progress import Progress
 from ...core.sources import absolute_path, enough_to_map
 from ...core.workspace import Entry, covers, rereading
+from ...core.workspace._visiting import visiting
 from ...core.workspace.entries import UPLOADED
 from ...core.workspace.guests import current_guest
 from ...core.workspace.moving import relocate
@@ -123,18 +125,19 @@ def blueprint(services: Services) -> Blueprint:
     @sources.post("/maps/<key>/merge")
     def merge(key: str) -> dict[str, Any]:
         wanted = field("other", str)
-        other = (
-            workspace.entry_for_upload(wanted.removeprefix(UPLOADED))
+        source = (
+            visiting(workspace, wanted.removeprefix(UPLOADED))
             if wanted.startswith(UPLOADED)
-            else workspace.entry(wanted)
+            else nullcontext(workspace.entry(wanted))
         )
-
-        hand, guest = hand_of_request(services.settings, key), services.sharing.copy_for(other.key)
+        hand = hand_of_request(services.settings, key)
 
         def work(progress: Progress) -> dict[str, object]:
-            theirs, ours = workspace.exploration(other.key, progress), workspace.exploration(key, progress)
-            step = signed(ours, hand).merge(theirs, other.name + (f" ({guest})" if guest else ""))
-            return {"remark": step.remark, "conflicts": len(ours.conflicts()) > 0}
+            with source as other:
+                theirs, guest = workspace.exploration(other.key, progress), services.sharing.copy_for(other.key)
+                ours = workspace.exploration(key, progress)
+                step = signed(ours, hand).merge(theirs, other.name + (f" ({guest})" if guest else ""))
+                return {"remark": step.remark, "conflicts": len(ours.conflicts()) > 0}
 
         return started("Merging", work)
 

@@ -3,14 +3,15 @@
 import { ask } from "../api.js";
 import { closer, openDialog } from "../dialog.js";
 import { button, element, icon } from "../dom.js";
-import { node } from "../review/nodes.js";
 import { on } from "../stage/events.js";
 import { counted } from "../wording.js";
 import { follow, reopen } from "./jobs.js";
 
-/** @typedef {{ changes: string, news: string, questions: number }} SourceNews */
+/** @typedef {{ changes: string, news: string, questions: number, isLost?: boolean }} SourceNews */
 /** @typedef {{ id: string, title: string, picture: string | null, facts: string }} Candidate */
 /** @typedef {{ item: string, group: string, candidates: Candidate[] }} Question */
+
+const EVERY_MS = 3000;
 
 let shown = "";
 let frames = 0;
@@ -18,33 +19,46 @@ let frames = 0;
 // The card is for the first look, and gives way once the map has been taught.
 on("frame", () => frames++ && document.getElementById("reading-card")?.setAttribute("hidden", ""));
 
+/** Asks for news of the source on a map's other pages. The Map page hears it along with its steps. */
+async function look() {
+  const key = document.getElementById("how-read")?.dataset.key;
+  if (!key || document.hidden || document.querySelector(".map-page:not(.galaxy-page)")) return;
+  const news = await ask("GET", `maps/${key}/news`).catch(() => null); // it is asked again soon
+  tellOfSource(key, news?.source);
+}
+setTimeout(look, EVERY_MS / 4);
+setInterval(look, EVERY_MS);
+
 /** @param {string} key @param {SourceNews | null} source */
 export function tellOfSource(key, source) {
   if (!source || JSON.stringify(source) === shown) return;
   shown = JSON.stringify(source);
   document.querySelector(".source-news")?.remove();
-  const { changes, news, questions } = source;
+  const { changes, news, questions, isLost } = source;
+  const stage = document.getElementById("stage");
   const unsure = questions ? `${counted(questions, "label")} could not be matched for sure.` : "";
-  const words = changes ? `${changes}.` : `${news} ${unsure}`.trim();
+  const stale = stage ? "" : " This page shows things as they were before.";
+  const told = changes ? `${changes}.${stale}` : `${news} ${unsure}`.trim();
+  const words = isLost ? "This map’s files have been moved. Its labels are safe." : told;
   if (!words) return;
   const label = /^[\d,]+ new \w+$/.test(changes) ? "Place on the map" : "Update the map";
-  const action = changes
-    ? button(label, () => takeIn(key), "link")
-    : questions
-      ? button("Decide", () => decide(key), "link")
-      : "";
+  const action =
+    (isLost && button("Say where", reopen, "link")) ||
+    (changes && button(label, () => takeIn(key), "link")) ||
+    (questions ? button("Decide", () => decide(key), "link") : "");
   const close = button(
     icon("x-lg"),
     () => {
       banner.remove();
-      if (!changes) ask("DELETE", `maps/${key}/news`).catch(() => {}); // failing that, it is told again
+      if (!changes && !isLost) ask("DELETE", `maps/${key}/news`).catch(() => {}); // failing that, it is told again
     },
     "quiet square",
   );
   close.ariaLabel = "Dismiss";
   const parts = [icon("folder2-open"), element("span", {}, words), action, close];
   const banner = element("div", { className: "source-news", role: "status" }, ...parts);
-  node("stage").append(banner);
+  if (stage) stage.append(banner);
+  else document.querySelector("main")?.before(banner);
 }
 
 /** @param {string} key */

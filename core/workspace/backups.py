@@ -3,7 +3,6 @@
 import hashlib
 import json
 import sqlite3
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from typing import IO
 from filelock import FileLock
 
 from ..errors import InputError
-from ..home import drafted, naming_a_full_disk
+from ..home import drafted, naming_a_full_disk, remove_abandoned_drafts, scratch_in
 from ..progress import Progress, silent
 from . import garbage_collection
 from .catalogue import Workspace
@@ -102,6 +101,7 @@ def restore(backup: Path, folder: Path, progress: Progress = silent) -> Backup:
     """Makes the workspace `folder`, whole or not at all. Nothing that exists is overwritten."""
     if not backup.is_file():
         raise InputError(f"{backup}: there is no such file. Give one that steermap backup wrote.")
+    remove_abandoned_drafts(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(
             f"{folder} is not empty. Restore into a new folder with --workspace, so that nothing is "
@@ -109,14 +109,14 @@ def restore(backup: Path, folder: Path, progress: Progress = silent) -> Backup:
         )
     folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     # Inside the folder, which may be the root of a volume. The database comes last, and makes it a workspace.
-    with _naming_faults(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".draft-") as scratch:
-        summary = _read(backup, Path(scratch), progress)
-        with closing(sqlite3.connect(Path(scratch, DATABASE))) as database:
+    with _naming_faults(folder), scratch_in(folder) as scratch:
+        summary = _read(backup, scratch, progress)
+        with closing(sqlite3.connect(scratch / DATABASE)) as database:
             if database.execute("PRAGMA user_version").fetchone()[0] > SCHEMA_VERSION:
                 raise InputError(f"{backup.name} was written by a newer Steermap. Upgrade to restore it.")
             if database.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
                 raise InputError(f"The database in {backup.name} is damaged. Restore an earlier backup.")
-        for path in sorted(Path(scratch).iterdir(), key=lambda path: path.name == DATABASE):
+        for path in sorted(scratch.iterdir(), key=lambda path: path.name == DATABASE):
             path.chmod(0o700 if path.is_dir() else 0o600)
             path.rename(folder / path.name)
     return summary

@@ -29,6 +29,8 @@ class Register:
     news: str = ""  # what changed at the last reading, until someone has seen it
     # For a key, those of the items that it may be.
     questions: dict[str, list[str]] = field(default_factory=dict)
+    # By the fingerprint of each earlier reading, the step that was on show when it was left.
+    left: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def first(cls, items: Identities) -> "Register":
@@ -45,7 +47,7 @@ class Register:
         """Writes the large parts as blobs. Gives JSON that names them."""
         items = self.items
         lists = [self.keys, items.ids, items.names, items.columns, items.name_column, sorted(self.added)]
-        record = {name: getattr(self, name) for name in ("present", "digest", "news", "questions")}
+        record = {name: getattr(self, name) for name in ("present", "digest", "news", "questions", "left")}
         return json.dumps(
             record | {"items": blobs.put_json(lists), "cells": blobs.put_tensors({"cells": items.cells})}
         )
@@ -106,6 +108,7 @@ class Register:
             before.added,
             news,
             questions,
+            self.left,
         )
 
     def _may_be_in_order(self, items: Identities, found: Matching) -> bool:

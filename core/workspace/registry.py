@@ -70,6 +70,17 @@ class Registry:
             "UPDATE explorations SET register = json_set(register, '$.news', '') WHERE key = ?", key
         )
 
+    def leave(self, key: str, collection: Collection, step: int) -> None:
+        """Remember that `step` was on show when the map stopped reading its source as `collection`."""
+        patch = json.dumps({"left": {collection.fingerprint: step}})
+        self._database.write(
+            "UPDATE explorations SET register = json_patch(register, ?) WHERE key = ?", patch, key
+        )
+
+    def step_left(self, key: str, collection: Collection) -> int | None:
+        """Return the step at which the map last read its source as `collection`, if it ever did."""
+        return json.loads(self._text(key) or "{}").get("left", {}).get(collection.fingerprint)
+
     def questions(self, key: str) -> dict[str, list[str]]:
         """For each labelled item that could not be told for sure, the ids of those that it may be."""
         translation = self.translation(key)

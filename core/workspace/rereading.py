@@ -47,7 +47,10 @@ def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
 def reread(
     workspace: Workspace, key: str, changes: Mapping[str, Any], progress: Progress = silent
 ) -> Exploration:
-    """The map `key`, read with `changes` from now on. Labels stay, and its last round is learned again."""
+    """The map `key`, read with `changes` from now on. Labels stay, and its last round is learned again.
+
+    A reading that the map has had before gets back what it had learned then.
+    """
     before, entry = workspace.exploration(key, progress), workspace.entry(key)
     if workspace.is_partial(entry):
         raise InputError(f"“{entry.name}” is still being read. Try again when all of its pictures are there.")
@@ -70,7 +73,11 @@ def reread(
         remark = (
             f"{away:,} of the labels are of items that this reading lacks. They are kept for a change back."
         )
-        after.learn_again("Read the source in another way", remark if away > 0 else "", progress)
+        workspace.registry.leave(key, old, before.step.number)
+        earlier = workspace.registry.step_left(key, new)
+        after.learn_again(
+            "Read the source in another way", remark if away > 0 else "", progress, as_at=earlier
+        )
     return after
 
 

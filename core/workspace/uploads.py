@@ -103,8 +103,19 @@ class Uploads:
         paths = sorted(folder.glob("received/*")) or sorted(folder.glob("content/*"))
         if not paths:
             raise InputError("No file was sent. Choose some files, a folder or a zip.")
+        if len(paths) > 1:
+            self.refuse_saved_maps(key)
         first = paths[0].name if paths[0].is_dir() else paths[0].stem
         return first if len(paths) == 1 else f"{first} and {len(paths) - 1:,} more"
+
+    def refuse_saved_maps(self, key: str) -> None:
+        """Raise `InputError` if a `.steermap` file was sent, whose insides would be taken for items."""
+        for path in sorted(self._folder_of(key).glob("received/*")):
+            if path.suffix.lower() == EXPLORATION_SUFFIX and path.is_file():
+                raise InputError(
+                    f"{path.name} is a whole saved map, so open it by itself on the home page. To join two "
+                    "maps' labels, choose “Merge labels from…” in a map's menu there."
+                )
 
     def content(self, key: str, progress: Progress = silent) -> Path:
         """The file or folder to read. A zip gives way to its files; after a crash, this carries on."""

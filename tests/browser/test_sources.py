@@ -55,15 +55,17 @@ def test_a_map_is_found_again_merged_deleted_and_restored(serve, workspace, new_
     workspace.explore(path).set_groups({"beast A": "land", "beast B": "sea"})
     workspace.explore(beasts).set_groups({"beast A": "sea", "beast C": "land"})
     key, page, address = workspace.entry_for(path).key, new_page(), serve()
-    workspace.refresh(key)
+    page.goto(f"{address}e/{key}/results")
+    page.wait_for_selector(".results-page")
     path.rename(tmp_path / "moved.csv")
-    page.goto(f"{address}e/{key}")
+    with page.expect_navigation():
+        page.get_by_role("button", name="Say where").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the labels").click()
     assert pd.read_csv(download.value.path())["group"].tolist() == ["land", "sea"]
     page.get_by_label("Its path now").fill(str(tmp_path / "moved.csv"))
     page.get_by_role("button", name="Look there").click()
-    page.wait_for_selector("#stage")
+    page.wait_for_selector(".results-page")
 
     def choose(action):
         page.goto(f"{address}home")

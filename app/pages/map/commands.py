@@ -47,6 +47,7 @@ def add(asked: Asked, upload: str) -> None:
     workspace = asked.services.workspace
     team_only()
     try:
+        workspace.uploads.refuse_saved_maps(upload)
         asked.exploration.add(workspace.uploads.content(upload, asked.progress), progress=asked.progress)
     except (InputError, CancelledError):
         workspace.drop_unused_uploads(also=upload)

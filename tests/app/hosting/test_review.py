@@ -1,4 +1,8 @@
+import json
+
 import pytest
+
+from steermap.app._long_filters import for_address
 
 from .visitor import Visitor
 
@@ -37,3 +41,12 @@ def test_a_guest_looks_and_changes_nothing(member, labelled, workspace):
         .get(f"results/{key}/labels.csv", allow_redirects=False)
         .text.count("beast")
     )
+
+
+def test_a_long_filter_stays_out_of_addresses(member, labelled, workspace):
+    text = json.dumps([{"field": "group", "values": ["sea", *(f"a long name {n}" for n in range(400))]}])
+    count = member.post(f"review/{labelled}/shown", json={"filter": text}).json()["count"]
+    assert count == (workspace.exploration(labelled).labels["group"] == "sea").sum()
+    short = for_address(workspace, text)
+    table = member.get(f"results/{labelled}/labels.csv", params={"filter": short}).text
+    assert len(short) < 50 and len(table.splitlines()) == count + 1

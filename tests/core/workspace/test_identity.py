@@ -245,3 +245,32 @@ def test_a_map_moves_to_the_newest_rules_only_where_they_read_its_source_alike(w
         assert again(workspace, path).collection.origin.options.follows(2) == (name == "alike")
         assert workspace.entry(key).reading.follows(3) == (name == "alike")
     assert rereading.reread(workspace, key, {"legacy": False}).collection.origin.options.follows(3)
+
+
+@pytest.mark.parametrize("second", ["same names", "other names", "no names", "other columns"])
+def test_going_back_to_a_sheet_brings_back_its_labels_and_its_map(workspace, tmp_path, second):
+    def sheet(seed, prefix):
+        table = rows(24, seed).assign(leaves=np.random.default_rng(seed).integers(5, 40, 24))
+        return (
+            table
+            if second in ("no names", "other columns")
+            else table.assign(name=prefix + table.index.astype(str))
+        )
+
+    other = sheet(1, "A" if second == "same names" else "B")
+    with pd.ExcelWriter(path := tmp_path / "trial.xlsx") as book:
+        sheet(0, "A").to_excel(book, sheet_name="one", index=False)
+        (other.iloc[:, :3].add_prefix("z") if second == "other columns" else other).to_excel(
+            book, sheet_name="two", index=False
+        )
+    key = workspace.entry_for(path).key
+    first = workspace.exploration(key)
+    first.set_groups(labels := {item: "ab"[n % 2] for n, item in enumerate(first.collection.ids[:20])})
+    first.teach(dict(zip(labels, [(-1, 0), (1, 0), (1, 0.1)], strict=False)), "weights")
+    first.set_weights({"p": 0.5})
+    layout, weights = first.layout, first.weights
+    changed = rereading.reread(workspace, key, {"sheet": "two"})
+    assert given_in(changed) == (labels if second == "same names" else {})
+    assert not rereading.open_questions(workspace, key)
+    back = rereading.reread(workspace, key, {"sheet": "one"})
+    assert given_in(back) == labels and back.layout.equals(layout) and back.weights.equals(weights)
