@@ -134,7 +134,10 @@ def blueprint(services: Services) -> Blueprint:
 
         def work(progress: Progress) -> dict[str, object]:
             with source as other:
-                theirs, guest = workspace.exploration(other.key, progress), services.sharing.copy_for(other.key)
+                theirs, guest = (
+                    workspace.exploration(other.key, progress),
+                    services.sharing.copy_for(other.key),
+                )
                 ours = workspace.exploration(key, progress)
                 step = signed(ours, hand).merge(theirs, other.name + (f" ({guest})" if guest else ""))
                 return {"remark": step.remark, "conflicts": len(ours.conflicts()) > 0}

@@ -50,6 +50,10 @@ class Identities:
         is_own = (self.cells[:1] != UNKNOWN).all(axis=0)
         return [name for name, own in zip(self.columns, is_own, strict=True) if own]
 
+    def names_as_numbers(self) -> Cells:
+        """Return the cell that each name would be in a column of numbers, or `BLANK` if it is none."""
+        return _number_cells(pd.to_numeric(pd.Series(self.names), errors="coerce").to_numpy(float))
+
     def take(self, rows: Sequence[int] | Rows) -> Identities:
         ids, names = ([each[row] for row in rows] for each in (self.ids, self.names))
         return replace(self, ids=ids, names=names, cells=self.cells[np.asarray(rows, np.intp)])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Mask, Rows
 from ._evidence import Evidence
-from .identities import UNKNOWN, Identities
+from .identities import BLANK, UNKNOWN, Identities
 
 COINCIDENCE = 0.05  # the chance of two different rows agreeing so far, above which a person is asked
 OVERRULING = 1e-5  # the same chance, below which a row's values count for more than its name
@@ -19,6 +19,7 @@ HANDED_ON = 0.1  # the share of names that went to other items, above which a na
 EDITED = 0.25  # the share of a row's cells that may have been corrected; at least one
 PROBES = 4  # of a row's rarest cells, by which rows like it are looked up
 MOST_COMPARED = 5 * 10**8  # cells; after so many, only labelled rows are still looked for
+MOST_SOUGHT = 5000  # rows; the same, where few rows of the table are as they were
 MOST_CANDIDATES = 6
 
 
@@ -160,9 +161,12 @@ class _Matcher:
             set(range(len(self.old))) - self.found.pairs.keys(), key=lambda row: row not in self.labels
         )
         claims, compared, strangers = defaultdict(list), 0, int((~self.is_taken).sum())
-        for row in waiting if strangers and len(self.columns) > 1 else ():
+        if not strangers or not waiting or len(self.columns) < 2:
+            return
+        is_hopeless = len(waiting) > MOST_SOUGHT and not self.evidence.is_same_table
+        for row in waiting:
             known = np.flatnonzero(self.before[row] != UNKNOWN)
-            if compared > MOST_COMPARED and row not in self.labels:
+            if (is_hopeless or compared > MOST_COMPARED) and row not in self.labels:
                 break
             sharing = sorted(
                 filter(len, (self._sharing(row, at) for at in known[:: len(known) // 64 + 1])), key=len
@@ -189,13 +193,19 @@ class _Matcher:
                 self._pair(first, new, is_edited=misses_of_first > 0)
 
     def by_repeated_name(self) -> None:
-        """Ask about the rows that have nothing left but a name that other rows have too."""
-        if self.new.name_column and self.new.name_column == self.old.name_column:
-            groups = self._groups(
-                lambda row: row < self.present and self.old.ids[row], self.new.ids.__getitem__
-            )
-            for (old, *_), news in groups:
-                self.found.doubts[old] = list(dict.fromkeys([*self.found.doubts.get(old, ()), *news]))
+        """Ask about the rows that have nothing left but a name that several had, as a person's visits do."""
+        if not (header := self.new.name_column) or header not in self.old.columns or self.is_taken.all():
+            return
+        was = self.old.cells[:, self.old.columns.index(header)]
+        # The same name is a text where it names the rows, and may have been a number where it did not.
+        for now in (self.new.cells[:, self.new.columns.index(header)], self.new.names_as_numbers()):
+            for olds, news in self._groups(
+                lambda row: row < self.present and was[row] > BLANK and was[row], now.__getitem__
+            ):
+                self.found.doubts |= {
+                    old: list(dict.fromkeys([*self.found.doubts.get(old, ()), *news[:MOST_CANDIDATES]]))
+                    for old in olds
+                }
 
     def _sharing(self, old: int, column: int) -> Rows:
         return self.rows_with(column).get(self.before[old, column], np.empty(0, np.intp))
@@ -224,12 +234,11 @@ class _Matcher:
         evidence = self.evidence
         if trusts_whole and evidence.has_whole(agrees):
             return 0.0
-        is_unchanged = (
-            evidence.is_same_table
-            and not evidence.replaced
-            and (agrees | (self.before[old] == UNKNOWN))[evidence.is_content].all()
-        )
-        measured_only = not is_unchanged if self._is_renamed(old, new) else evidence.is_remeasured
+        misses = (~agrees & (self.before[old] != UNKNOWN) & evidence.is_content).sum()
+        if self._is_renamed(old, new):
+            measured_only = bool(misses or evidence.replaced) or not evidence.is_same_table
+        else:  # people of like mind give many of the same answers
+            measured_only = evidence.is_remeasured or (misses > 1 and not evidence.is_same_table)
         allowance = 1 if evidence.is_same_table else CORRELATION
         return tries * allowance * evidence.chance(new, agrees, measured_only=measured_only)
 

@@ -100,4 +100,10 @@ def test_repeated_names_are_told_apart_by_the_columns_that_stay():
 def test_a_repeated_name_with_nothing_else_to_go_by_is_asked_about():
     old, new = (trial(seed, "").assign(name=[*"aabcdefghijklmnopqrstuvw"]) for seed in (0, 1))
     found = matched(old, new)
-    assert found.pairs == {row: row for row in range(2, 24)} and found.doubts == {0: [0], 1: [1]}
+    assert found.pairs == {row: row for row in range(2, 24)} and found.doubts == {0: [0, 1], 1: [0, 1]}
+
+
+def test_visits_that_become_one_row_for_each_person_are_asked_about():
+    visits, people = trial(0, "").assign(id=np.arange(24) // 3 + 11), trial(1, "", 8).assign(id=range(11, 19))
+    found = matched(visits, people)
+    assert not found.pairs and found.doubts == {row: [row // 3] for row in range(24)}

@@ -106,18 +106,18 @@ class Bookkeeping:
     def _reason_in_company(self, header: str, words: str, values: Floats, is_whole: bool) -> str | None:
         if header in self._places:
             return POSITION
-        if OF_PROGRAMS.fullmatch(header.rpartition(" ")[2]) or header.startswith("redcap_"):
+        if OF_PROGRAMS.fullmatch(header.rpartition(" ")[2]) or words.startswith("redcap "):
             return DESIGN
-        if not is_whole and not header.endswith("_complete"):
+        if not is_whole:
             return None
-        is_flag = header.endswith("_complete") and self._is_redcap and np.isin(values, (0, 1, 2)).all()
+        is_flag = words.endswith(" complete") and self._is_redcap and np.isin(values, (0, 1, 2)).all()
         is_label = words == "label" and self._places and len(np.unique(values)) > len(values) / 20 + 5
         return DESIGN if is_flag or is_label or OF_NAMED_OBJECTS.fullmatch(words) else None
 
     @cached_property
     def _is_redcap(self) -> bool:
         """Whether it has REDCap's own columns, or ends as each of REDCap's forms does."""
-        is_marked = any(header.startswith("redcap_") or header == "record_id" for header in self._headers)
+        is_marked = any(re.match(r"(?i)redcap[_ ]|record[_ ]id$", header) for header in self._headers)
         return is_marked or self._headers[-1].endswith("_complete")
 
     @cached_property

@@ -1,5 +1,6 @@
 """REDCap writes a row for each event and each repeat of a form. This gives each person their own values."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -8,12 +9,8 @@ from ...options import Options, switch
 from ...wording import counted
 from .grid import Grid
 
-# The columns that tell one person's rows apart, as raw data and as labels.
-OCCASIONS = (
-    ("redcap_event_name", "Event Name"),
-    ("redcap_repeat_instrument", "Repeat Instrument"),
-    ("redcap_repeat_instance", "Repeat Instance"),
-)
+# The columns that tell one person's rows apart, by their letters alone. As labels, they lack the "redcap".
+OCCASION = re.compile(r"(redcap)?(eventname|repeatinstrument|repeatinstance)")
 PROSE = 4  # words in a cell, on average, from which all of a person's cells are kept and not only the last
 
 
@@ -22,9 +19,12 @@ def by_person(grid: Grid, options: Options) -> Grid:
 
     With `options.every_row`, each visit stays a row, and gets what was recorded only once of its person.
     """
-    occasions = [header for names in OCCASIONS if (header := grid.find(*names))]
-    is_redcap = grid.find(OCCASIONS[0][0], *OCCASIONS[2]) or (occasions and grid.find("Complete?"))
-    if not is_redcap or (record := grid.headers[0]) in occasions:
+    headers = {re.sub(r"[\W_]", "", header.lower()): header for header in reversed(grid.headers)}
+    occasions = [headers[plain] for plain in reversed(headers) if OCCASION.fullmatch(plain)]
+    is_redcap = headers.keys() & {"redcapeventname", "redcaprepeatinstance", "repeatinstance"} or (
+        occasions and "Complete?" in grid.headers
+    )
+    if not is_redcap or (record := headers.get("recordid", grid.headers[0])) in occasions:
         return grid
     people = grid.text(record).copy().rename(None)  # or grouping would take the column out
     grid = replace(grid, descriptive=grid.descriptive | {record, *occasions})
@@ -63,7 +63,7 @@ def by_person(grid: Grid, options: Options) -> Grid:
 
 def _summary(grid: Grid, header: str, people: pd.Series) -> pd.Series:
     """Return one value for each person: the mean of numbers, all of their prose, or else their last cell."""
-    if (numbers := grid.numbers(header)).is_number_column and not header.endswith("_complete"):
+    if (numbers := grid.numbers(header)).is_number_column and not header.lower().endswith("_complete"):
         return pd.Series(numbers.values).groupby(people, sort=False).mean()
     cells = grid.text(header)
     own = (cells := cells.mask(cells == "")).groupby(people, sort=False)

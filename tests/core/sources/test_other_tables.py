@@ -117,6 +117,9 @@ def test_redcap_gives_an_item_for_each_person_or_each_visit(write, read):
     assert visits.feature_names == people.feature_names
     assert visits.values[:, :2].tolist() == [[32, 60], [32, 70], [47, 80], [58, 70]]
     assert len(read(write("study.csv", REDCAP), edition=2)) == 6
+    tidied = pd.read_csv(write("study.csv", REDCAP.replace("study_no", "record_id"))).iloc[:, ::-1]
+    tidied = read(tidied.rename(columns=lambda header: header.replace("_", " ").title()))
+    assert tidied.ids == people.ids and np.array_equal(tidied.values[:, ::-1], people.values)
 
 
 @pytest.mark.parametrize("rows", [2, ROWS, 900])
