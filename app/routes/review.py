@@ -47,7 +47,9 @@ def blueprint(services: Services) -> Blueprint:
 
     @review.route("/shown", methods=["GET", "POST"])
     def shown(key: str) -> dict[str, Any]:
-        conditions = conditions_from(field("filter", str) if request.is_json else request.args.get("filter"))
+        conditions = conditions_from(
+            field("filter", str) if request.method == "POST" else request.args.get("filter")
+        )
         passes = passing(at_step(key), conditions)
         rows = base64.b64encode(passes.tobytes()).decode()
         return {
