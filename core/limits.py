@@ -21,6 +21,14 @@ def check_count(name: str, items: int) -> None:
         raise InputError(f"“{name}” holds {items:,} items, and a map takes {MAX_ITEMS:,}. Open a part of it.")
 
 
+def check_files(name: str, files: int) -> None:
+    """Refuse a folder that has too many files even if each item has ten, as one for each channel."""
+    if files > 10 * MAX_ITEMS:
+        raise InputError(
+            f"“{name}” holds {files:,} files, and a map takes {MAX_ITEMS:,} items. Open a part of it."
+        )
+
+
 def check_columns(name: str, columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise InputError(

@@ -47,10 +47,11 @@ def blueprint(services: Services) -> Blueprint:
 
     @review.route("/shown", methods=["GET", "POST"])
     def shown(key: str) -> dict[str, Any]:
+        now = at_step(key)
         conditions = conditions_from(
             field("filter", str) if request.method == "POST" else request.args.get("filter")
         )
-        passes = passing(at_step(key), conditions)
+        passes = passing(now, conditions)
         rows = base64.b64encode(passes.tobytes()).decode()
         return {
             "count": int(passes.sum()),

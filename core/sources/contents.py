@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from ..collection import Collection
 from ..errors import InputError
-from ..limits import check_count
+from ..limits import check_count, check_files
 from ..options import Setting
 from ..wording import counted, listed
 from .builders.documents import read_documents
@@ -41,7 +41,7 @@ FIGURE = re.compile(
 def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
     """Its pictures or its documents, whichever are more; with neither, its data files."""
     options, files = reading.options, files_below(folder)
-    check_count(name, len(files) // 10)  # each item may have several files
+    check_files(name, len(files))
     given = given_metadata(options)  # before the long work, so that a wrong path is reported at once
     held = _sorted_out(files, reading)
     pictures, documents, tables = held["picture"], held["document"], held["table"]
@@ -187,7 +187,8 @@ def _library(path: Path, reading: Reading) -> Grid | None:
     if form is None or form.holds not in ("table", "references"):
         return None
     return (form.read and form.read(path)) or as_bibliography(
-        read_grid(path, reading.options.decimal), whole=False
+        replace(read_grid(path, reading.options.decimal), edition=3 if reading.options.follows(3) else 2),
+        whole=False,
     )
 
 

@@ -108,7 +108,7 @@ class Register:
             before.added,
             news,
             questions,
-            self.left,
+            left=self.left,
         )
 
     def _may_be_in_order(self, items: Identities, found: Matching) -> bool:
