@@ -16,6 +16,7 @@ from ...core._design import Design
 from ...core.review.filters import MAX_VALUES, conditions_from
 from ...core.workspace import Entry
 from ...core.workspace.guests import current_guest, may_label
+from .._long_filters import for_address
 from ..browser import in_browser
 from ..services import Services
 from ..takeaway import files_for
@@ -94,7 +95,12 @@ def register(app: Dash, services: Services) -> None:
                 return nothing_yet(page_link(services.root, key))
             if not results.shown.any():
                 return empty("funnel", "No item passes the filter", "Loosen it, or clear it.")
-            asked = {"step": exploration.step.number, "filter": conditions, "by": by, "also": question.also}
+            asked = {
+                "step": exploration.step.number,
+                "filter": for_address(workspace, conditions),
+                "by": by,
+                "also": question.also,
+            }
             asked |= {"first": first, "second": second, **vars(design)}
 
             def address(file: str, **more: str) -> str:

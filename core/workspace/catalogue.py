@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from sqlite3 import Connection
 
+from .._disks import warn_of_network_disk
 from ..collection import Collection
 from ..encoders.hub import HubModel
 from ..errors import InputError
@@ -18,6 +19,7 @@ from ..home import workspace_folder
 from ..identity import identities_of
 from ..learners.protocol import FirstMap
 from ..names import unique
+from ..options import EDITION
 from ..progress import Progress, silent
 from ..sources import Options, Source, absolute_path, enough_to_map, read_source
 from ..sources.changes import changes_in, is_read_alike
@@ -45,6 +47,7 @@ class Workspace:
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         self.folder = workspace_folder(folder)
+        warn_of_network_disk(self.folder)
         self.database = Database(self.folder / "workspace.sqlite")
         self.blobs = Blobs(self.folder / "blobs")
         self.uploads = Uploads(self.folder / "uploads", self.database)
@@ -274,12 +277,14 @@ class Workspace:
     def _settled(self, entry: Entry, collection: Collection, progress: Progress) -> Collection:
         """Keeps the grey scales that the map was made with. Old rules stay only where they read otherwise."""
         choices = entry.choices or entry.options
-        if choices.legacy and not self.registry.has(entry.key):
+        if not choices.follows(EDITION) and choices.compared_with != EDITION:
+            choices = replace(choices, compared_with=EDITION)
             with suppress(InputError):
-                corrected = replace(entry, choices=replace(choices, legacy=None), subset=None)
+                corrected = replace(entry, choices=choices.by_newest_rules(), subset=None)
                 whole = self.collection(replace(entry, subset=None), progress)
-                if is_read_alike(whole, self.glance(corrected, progress)):
-                    choices = replace(choices, legacy=None)
+                newest = self.glance(corrected, progress)
+                if is_read_alike(whole, newest) and whole.metadata.equals(newest.metadata):
+                    choices = choices.by_newest_rules()
                     collection = self.collection(replace(entry, choices=choices), progress)
         if collection.grey_scales.keys() - dict(choices.grey_scales or ()).keys():
             choices = replace(choices, grey_scales=tuple(collection.grey_scales.items()))

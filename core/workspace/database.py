@@ -83,6 +83,8 @@ MIGRATIONS = (
         """CREATE VIEW whole_log AS SELECT exploration, position, entry FROM log UNION ALL
             SELECT key, position, entry FROM explorations JOIN log
             ON exploration = base AND position < base_log""",
+        """UPDATE explorations SET choices = json_set(coalesce(choices, options), '$.edition', 2)
+            WHERE kind IS NOT NULL AND NOT sample""",
         "ALTER TABLE links ADD COLUMN kind TEXT NOT NULL DEFAULT 'copy'",
         "ALTER TABLE links ADD COLUMN page TEXT NOT NULL DEFAULT ''",
         """CREATE TABLE visitors (

@@ -15,7 +15,7 @@ from .entries import Entry, options_text
 from .guests import team_only
 
 # Paths on the server, and what has ways of its own.
-FIXED = frozenset({"metadata", "backbone", "grey_scales"})
+FIXED = frozenset({"metadata", "backbone", "grey_scales", "edition", "compared_with"})
 COLUMNS = ("id_column", "text_column", "picture_column", "feature_columns", "date_columns")
 
 
@@ -27,6 +27,10 @@ def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
             f"The {refused[0]} of a saved map cannot be changed here. Open the source anew for that."
         )
     values = vars(entry.choices or entry.options)
+    if "legacy" in changes:  # the switch that keeps a map's older edition of the rules, whichever that is
+        if not changes["legacy"]:
+            values = vars((entry.choices or entry.options).by_newest_rules())
+        changes = {name: value for name, value in changes.items() if name != "legacy"}
     if changes.keys() & {"sheet", "read_as"}:  # other columns go with those
         values = values | dict.fromkeys(COLUMNS)
     if changes.keys() & {"frame", "every_file", "brightness"}:
@@ -43,7 +47,10 @@ def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
 def reread(
     workspace: Workspace, key: str, changes: Mapping[str, Any], progress: Progress = silent
 ) -> Exploration:
-    """The map `key`, read with `changes` from now on. Labels stay, and its last round is learned again."""
+    """The map `key`, read with `changes` from now on. Labels stay, and its last round is learned again.
+
+    A reading that the map has had before gets back what it had learned then.
+    """
     before, entry = workspace.exploration(key, progress), workspace.entry(key)
     if workspace.is_partial(entry):
         raise InputError(f"“{entry.name}” is still being read. Try again when all of its pictures are there.")
@@ -66,7 +73,11 @@ def reread(
         remark = (
             f"{away:,} of the labels are of items that this reading lacks. They are kept for a change back."
         )
-        after.learn_again("Read the source in another way", remark if away > 0 else "", progress)
+        workspace.registry.leave(key, old, before.step.number)
+        earlier = workspace.registry.step_left(key, new)
+        after.learn_again(
+            "Read the source in another way", remark if away > 0 else "", progress, as_at=earlier
+        )
     return after
 
 
