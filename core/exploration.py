@@ -1,7 +1,7 @@
 """One collection and the history of what it was taught. Page, command line and Python enter here."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._questions import MAX_QUESTIONS, MemoryQuestions, Question, Questions, question_name
 from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .guessing import Guesses, guess_groups, questions
 from .history import History, MemoryHistory, State, Step, in_effect, journal_of
-from .instructions import checked_count, checked_first_map, group_names, reweighed
+from .instructions import checked_count, checked_first_map, reweighed
 from .labels import Draft, Undone
 from .learners import Feedback, PreviewCallback
 from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
 from .progress import Progress, silent
+from .review.records import Records
 from .review.results import Results
 from .reviewing import Reviewing, login_name
 from .snapshot import Snapshot
@@ -62,8 +64,8 @@ class Exploration(Reviewing):
         if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"The seed is {seed!r}. Use a whole number, 0 or more.")
         self.seed, self.author = int(seed), login_name()
-        self._base = collection
-        self._snapshots: dict[int, Snapshot] = {}
+        self._own_items, self._is_first = collection, True
+        self._questions = MemoryQuestions(self, self._new_question)
         history, first_map = journal_of(history or MemoryHistory(), self.seed), checked_first_map(first_map)
         if not history.steps():
             first = Snapshot.untaught(collection, (), first_map, self.seed, progress)
@@ -151,6 +153,83 @@ class Exploration(Reviewing):
         """
         return view(LiveExploration(self._base, self.seed, self._history, self._follow), height, port, proxy)
 
+    # Its questions
+
+    @property
+    def name(self) -> str:
+        """What this question is called. It is also its name as a column of the other questions."""
+        return self._history.question.name
+
+    @name.setter
+    def name(self, name: str) -> None:
+        if (name := question_name(name)) != self.name and name in self.questions:
+            raise InputError(f"There is a question called {name!r} already. Choose another name.")
+        self._history.question = replace(self._history.question, name=name)
+
+    @property
+    def ordered(self) -> bool:
+        """Whether the groups are the grades of a scale: by their names if those are numbers, else by key."""
+        return self._history.question.is_ordered
+
+    @ordered.setter
+    def ordered(self, is_ordered: bool) -> None:
+        self._history.question = replace(self._history.question, is_ordered=bool(is_ordered))
+
+    @property
+    def questions(self) -> list[str]:
+        """The names of all the questions about these items, this one's included, the oldest first."""
+        return list(self._questions.all())
+
+    def question(self, name: str, ordered: bool | None = None) -> "Exploration":
+        """Return the question `name` about the same items, which is made if it is new.
+
+        It has its own groups, map and history, and shares the items, their columns and the `design`.
+
+        Args:
+            name: What it is about, such as "severity".
+            ordered: Whether its groups are the grades of a scale. By default, that stays as it is.
+
+        Raises:
+            InputError: If the name is empty or too long, or the collection has too many questions.
+        """
+        name, known = question_name(name), self._questions.all()
+        if name not in known and len(known) >= MAX_QUESTIONS:
+            raise InputError(f"A collection takes {MAX_QUESTIONS} questions. Delete one first.")
+        found = (
+            self
+            if name == self.name
+            else known[name]()
+            if name in known
+            else self._questions.add(Question(name))
+        )
+        found.author, found.hand = self.author, self.hand
+        if ordered is not None and ordered != found.ordered:
+            found.ordered = ordered
+        return found
+
+    def delete_question(self, name: str) -> None:
+        """Delete a question, with its labels. In a workspace it waits in the trash. One must stay."""
+        if name not in (names := self.questions):
+            raise InputError(f"There is no question called {name!r}. Choose from {listed(names, 12)}.")
+        if len(names) == 1:
+            raise InputError(f"“{name}” is the only question. Delete the whole map instead, or reset it.")
+        self._questions.delete(name)
+
+    def _join(self, questions: Questions, *, is_first: bool) -> "Exploration":
+        """Return this exploration as one of `questions`."""
+        self._questions, self._is_first = questions, is_first
+        return self
+
+    def _new_question(self, question: Question) -> "Exploration":
+        history = MemoryHistory()
+        history.question = question
+        history.append(Step("start", "The first map"), self._blank())
+        return Exploration(self._own_items, self.seed, history=history)._join(self._questions, is_first=False)
+
+    def _blank(self) -> State:
+        """Return the untaught map, with which a new question starts."""
+        return replace(self.first.state, groups={}, records=Records(), additions=(), settled=None)
+
     # Teaching
 
     def teach(
@@ -205,8 +284,12 @@ class Exploration(Reviewing):
         """Place more items by what has been taught, without moving any other. Returns their ids.
 
         `source` is read as the collection was. Pictures and documents that are on the map already are left
-        out. An id that is taken gets a number.
+        out. An id that is taken gets a number. Every question gets the items, by a step of the first.
         """
+        if not self._is_first:
+            first = self._questions.first()
+            first.author, first.hand = self.author, self.hand
+            return first.add(source, progress=progress)
         read = read_more(source, self._base, progress)
         self.look_at(self.latest.number)
         more, repeats = without_repeats(read, self.collection)
@@ -249,29 +332,6 @@ class Exploration(Reviewing):
         )
         self._redraw(Step("reset", summary, remark=remark), self._first_state(first_map, progress), forget)
 
-    def go_back(self, number: int, *, everyones: bool = False) -> Step:
-        """Return to step `number` by a new step, which takes back one's own steps since and can be undone.
-
-        Other people's labels, and added items, stay unless `everyones` steps are to be taken back.
-        """
-        chosen, latest = self._checked(number), self.latest.number
-        keeps_items = not everyones and self._items_step(chosen) != self._items_step(latest)
-        additions = self._state(latest).additions if keeps_items else ()
-
-        def say(draft: Draft) -> Step:
-            now, then = in_effect(self.steps, draft.log), in_effect(self.steps, draft.log, chosen)
-            undone, redone = (
-                sorted(each) if everyones else self._own(each) for each in (now - then, then - now)
-            )
-            added = {step.number for step in self.steps if step.action == "add" and keeps_items}
-            draft.add(Undone, undone=[each for each in undone if each not in added], redone=redone)
-            return Step("back", f"Went back to step {chosen}", parent=chosen)
-
-        def draw() -> State:
-            return Snapshot.of(self._base, replace(self._state(chosen), additions=additions)).state
-
-        return self._append(say, draw if keeps_items else None)
-
     def learn_again(self, summary: str, remark: str = "", progress: Progress = silent) -> Step:
         """Draw the map anew from the last drags, as after the features have changed. Groups are kept."""
         now, last_round = self._on_latest(), self.last_round
@@ -297,69 +357,6 @@ class Exploration(Reviewing):
             with suppress(InputError):  # the guesses then do without
                 encoder.views(encoder.missing(list(self.collection.pictures.values()), "views"), progress)
 
-    # Its steps in full
-
-    def snapshot(self, number: int | None = None) -> Snapshot:
-        """Things as step `number` left them; by default, the current step."""
-        number = self._cursor.head if number is None else number
-        if number not in self._snapshots:
-            recent = dict(list(self._snapshots.items())[-3:])  # enough for a first, a before and an after
-            self._snapshots = recent | {number: self._fitted(number)}
-        return self._snapshots[number]
-
-    @property
-    def before(self) -> Snapshot:
-        """The current items under the model that the last round started from."""
-        last_round = self.last_round
-        is_fresh = last_round.parent is None or last_round.action == "reset"
-        return self.snapshot() if is_fresh else self.snapshot().under(self.snapshot(last_round.parent))
-
-    def _fitted(self, number: int) -> Snapshot:
-        """Return step `number` for today's items. A label moves none of the new ones."""
-        state, drawn = self._state(number), self.steps[number].drawn
-        if drawn is not None and state.ids[: len(self._base)] != self._base.ids:
-            drawing = Snapshot.of(self._base, self._state(drawn)).state
-            state = replace(drawing, groups=state.groups, records=state.records, settled=state.settled)
-        return replace(Snapshot.of(self._base, state), design=self._history.design)
-
-    def _on_latest(self) -> Snapshot:
-        """Return the layout and model on show, with everybody's latest labels and added items."""
-        now, latest = self.snapshot(), self.snapshot(self.latest.number)
-        if latest is now:
-            return now
-        state = replace(
-            latest.state, layout=now.layout, stress=now.state.stress, model=now.model, ids=now.state.ids
-        )
-        state = replace(state, drawn_by=now.state.drawn_by, placed=now.state.placed)
-        return replace(Snapshot.of(self._base, state), design=latest.design)
-
-    def _as_called_now(self, groups: Mapping[str, str]) -> dict[str, str]:
-        """Return `groups` under today's names, since someone may have renamed one after the step on show."""
-        ledger = self._history.log().ledger()
-        today = {group.name: ledger.name(group.id) for group in self.snapshot().state.records.groups}
-        return {item: today.get(name, name) for item, name in group_names(groups).items()}
-
-    def _redraw(self, step: Step, state: State, say: Callable[[Draft], None] | None = None) -> Step:
-        """Add a step with a layout of its own. Items that someone added while it was worked out are kept."""
-
-        def said(draft: Draft) -> Step:
-            if say:
-                say(draft)
-            return step
-
-        def draw() -> State:
-            own = state.additions[-1:] if step.action == "add" else ()
-            additions = (*self._history.drawing(self.latest.drawing).additions, *own)
-            is_current = [each.ids for each in additions] == [each.ids for each in state.additions]
-            return state if is_current else Snapshot.of(self._base, replace(state, additions=additions)).state
-
-        return self._append(said, draw)
-
-    def _follow(self, _: int) -> None:
-        """Go along with the notebook's page, whose steps count as this object's own."""
-        self._cursor, self._known = self._history.cursor, len(self.steps)
-        self._snapshots.clear()
-
     def _first_state(self, first_map: FirstMap | None, progress: Progress) -> State:
         kind = checked_first_map(first_map or self.first.state.drawn_by)
         return Snapshot.untaught(
@@ -369,7 +366,7 @@ class Exploration(Reviewing):
     def _grown(self, more: Collection) -> Snapshot:
         state = self.snapshot().state
         settled = len(state.additions) if state.settled is None else state.settled
-        return Snapshot.of(self._base, replace(state, additions=(*state.additions, more), settled=settled))
+        return self._snapshot_of(replace(state, additions=(*state.additions, more), settled=settled))
 
     def _earlier_feedback(self) -> tuple[Feedback, ...]:
         """The drags of every round since the last reset, oldest first, less items that have gone."""

@@ -8,6 +8,7 @@ from threading import RLock
 from typing import Any, Literal, Protocol
 
 from ._design import Design
+from ._questions import Question
 from .arrays import Points
 from .collection import Collection
 from .labels import Draft, Entry, Log, Undone, random_order, write_differences
@@ -113,6 +114,7 @@ class Journal(ABC):
 
     cursor: Cursor
     design: Design
+    question: Question
 
     @abstractmethod
     def steps(self) -> list[Step]:
@@ -155,7 +157,7 @@ class MemoryHistory(Journal):
     """A history that lasts as long as the Python object."""
 
     def __init__(self) -> None:
-        self.cursor, self.design = Cursor(), Design()
+        self.cursor, self.design, self.question = Cursor(), Design(), Question()
         self._steps: list[Step] = []
         self._drawings: dict[int, State] = {}
         self._log, self._turn = Log(), RLock()

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ._design import Design
-from .collection import Collection
+from ._viewing import Viewing
 from .errors import InputError
 from .explain.keywords import group_words
 from .guessing import questions
@@ -23,7 +22,6 @@ from .review.merging import Merger, conflicts_in
 from .review.results import Results
 from .review.sampling import new_draws, sample_of
 from .snapshot import Snapshot
-from .timeline import Timeline
 from .wording import as_text, counted, listed
 
 
@@ -33,21 +31,8 @@ def login_name() -> str:
     return "someone"
 
 
-class Reviewing(Timeline):
+class Reviewing(Viewing):
     """Nothing here moves an item. Guesses follow each label at once, and the map at the next `teach`."""
-
-    seed: int
-    _base: Collection
-    _snapshots: dict[int, Snapshot]
-
-    def snapshot(self, number: int | None = None) -> Snapshot:
-        raise NotImplementedError
-
-    @property
-    def first(self) -> Snapshot:
-        """The untaught map, at the start or the last reset."""
-        steps = reversed(self._lineage())
-        return self.snapshot(next(step for step in steps if step.action in ("start", "reset")).number)
 
     # Labels
 
@@ -141,6 +126,15 @@ class Reviewing(Timeline):
             if draft.rename(group, new_name.strip()):
                 return Step("group", f"Merged {group} into {new_name}")
             return Step("group", f"Renamed {group} to {new_name}", remark=remark)
+
+        return self._append(say)
+
+    def order_groups(self, names: Sequence[str]) -> Step:
+        """Give all the groups the number keys in the order of `names`, which is also a scale's order."""
+
+        def say(draft: Draft) -> Step:
+            draft.reorder(names)
+            return Step("group", f"Ordered the groups: {', '.join(names)}")
 
         return self._append(say)
 
@@ -243,18 +237,6 @@ class Reviewing(Timeline):
         return self._append(say)
 
     # Checking and counting
-
-    @property
-    def design(self) -> Design:
-        """Which columns name the study's replicates and blocks. It is kept with the map, and is no step."""
-        return self._history.design
-
-    @design.setter
-    def design(self, design: Design) -> None:
-        for column in filter(None, (design.replicate, design.block)):
-            column_of(self.snapshot(), column)
-        self._history.design = design
-        self._snapshots.clear()
 
     def to_check(self, count: int = 60) -> list[str]:
         """Ids drawn at random from those that nobody has labelled. They stay the same until checked."""

@@ -1,6 +1,7 @@
 """An exploration as one step left it: read-only, and all that views and explanations need."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from threading import Lock
@@ -10,6 +11,8 @@ import pandas as pd
 from cachetools import LRUCache, cached
 
 from ._design import Design
+from ._questions import Question
+from ._scales import grades_of, scale_keys
 from .arrays import EPSILON, Features, Points, Rows, Weights
 from .collection import Collection
 from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, numbered, views_of
@@ -33,6 +36,9 @@ class Snapshot:
     collection: Collection  # with whatever had been added by then
     state: State  # its ids and feature names are the collection's
     design: Design = field(default_factory=Design)
+    question: Question = field(default_factory=Question)
+    # Returns the latest snapshot of each other question about the same items, by name.
+    others: Callable[[], dict[str, "Snapshot"]] = dict
 
     @classmethod
     def untaught(
@@ -136,12 +142,21 @@ class Snapshot:
 
     @cached_property
     def keys(self) -> dict[str, int]:
-        """Each group's number key, from 0, in that order, even if it is empty or only the check found it."""
+        """Each group's number key, even if it is empty or only the check found it; 9 stands for the key 0.
+
+        The groups are in the order of their keys or, for a scale, of their grades.
+        """
         records = self.state.records
         known = {group.name: group.key for group in records.groups}
         # A state that did not come from a log has only names.
         names = () if known else dict.fromkeys([*self.state.groups.values(), *records.checks.values()])
-        return known or {name: key for key, name in enumerate(names)}
+        keys = known or {name: key for key, name in enumerate(names)}
+        return scale_keys(keys) if self.question.is_ordered else keys
+
+    @cached_property
+    def grades(self) -> dict[str, float]:
+        """For a scale, the number that each group stands for, from the lowest up. Otherwise it is empty."""
+        return grades_of(list(self.keys)) if self.question.is_ordered else {}
 
     @cached_property
     def placement(self) -> Placement | None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..review.records import Draw, Group
-from ._entries import Defined, Dissolved, Drawn, Entry, How, Joined, Renamed, Said
+from ._entries import Defined, Dissolved, Drawn, Entry, How, Joined, Keyed, Renamed, Said
 from ._ledger import free_key
 from ._log import Log
 
@@ -84,6 +84,12 @@ class Draft:
         self._ids.pop(spelling_of(name), None)
         self._ids[spelling_of(new_name)] = other if other and is_joined else groups[0]
         return is_joined
+
+    def reorder(self, names: Sequence[str]) -> None:
+        """Give the first keys to the groups with these `names`, and the next to any others."""
+        groups = [self._named(name)[-1] for name in names]
+        for key, group in enumerate(dict.fromkeys([*groups, *self.on_offer])):
+            self.add(Keyed, group=group, key=key)
 
     def dissolve(self, name: str) -> None:
         """Take every member out of a group."""

@@ -65,6 +65,14 @@ class Renamed(Entry):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Keyed(Entry):
+    """A group got another number key."""
+
+    group: str
+    key: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Joined(Entry):
     """A group became part of another."""
 
@@ -106,7 +114,8 @@ class Undone(Entry):
 
 
 KINDS: dict[str, type[Entry]] = {
-    kind.__name__.lower(): kind for kind in (Said, Defined, Renamed, Joined, Dissolved, Drawn, Hidden, Undone)
+    kind.__name__.lower(): kind
+    for kind in (Said, Defined, Renamed, Keyed, Joined, Dissolved, Drawn, Hidden, Undone)
 }
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from ..review.records import Answer, Draw, Given, Group, Records
-from ._entries import ANSWERS, Defined, Dissolved, Drawn, Entry, Hidden, Joined, Renamed, Said
+from ._entries import ANSWERS, Defined, Dissolved, Drawn, Entry, Hidden, Joined, Keyed, Renamed, Said
 
 
 def is_automatic(name: str) -> bool:
@@ -53,6 +53,8 @@ class Ledger:
             case Renamed():
                 group = self.groups[self.today(entry.group)]
                 self.groups[group.id] = replace(group, name=entry.name)
+            case Keyed() if entry.group not in self._joined:
+                self.groups[entry.group] = replace(self.groups[entry.group], key=max(entry.key, 0))
             case Joined():
                 self._join(self.today(entry.group), self.today(entry.into))
             case Dissolved():

@@ -53,7 +53,10 @@ def back_up(workspace: Workspace, target: Path, progress: Progress = silent) -> 
             live.backup(frozen)
             frozen.row_factory = sqlite3.Row
             needed = garbage_collection.needs(frozen, workspace.blobs)
-            maps = [entry_from(row) for row in frozen.execute("SELECT * FROM explorations")]
+            maps = [
+                entry_from(row)
+                for row in frozen.execute("SELECT * FROM explorations WHERE collection IS NULL")
+            ]
             with frozen:
                 frozen.execute("DELETE FROM jobs")
                 frozen.execute(

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from sqlite3 import Connection
+from typing import cast
 
 from ..collection import Collection
 from ..encoders.hub import HubModel
@@ -24,6 +25,7 @@ from ..sources.changes import changes_in, is_read_alike
 from ..sources.samples import sample_named, sample_source
 from ..wording import listed
 from . import entries, garbage_collection, moving
+from ._questions import StoredQuestions, keys_of
 from .blobs import Blobs
 from .covers import cover_text
 from .database import Database
@@ -68,7 +70,7 @@ class Workspace:
         """The one used last comes first. Guests' copies are listed only to those guests."""
         rows = self.database.read(
             "SELECT explorations.*, guest FROM explorations LEFT JOIN guests ON key = exploration"
-            " WHERE deleted IS NULL ORDER BY used DESC"
+            " WHERE deleted IS NULL AND collection IS NULL ORDER BY used DESC"
         )
         guest = current_guest()
         own = [row for row in rows if (row["key"] in guest.keys if guest else row["guest"] is None)]
@@ -76,10 +78,13 @@ class Workspace:
 
     def entry(self, key: str) -> Entry:
         for row in self.database.read("SELECT * FROM explorations WHERE key = ?", key):
-            if may_reach(key) and row["deleted"]:
+            if may_reach(key) and (row["deleted"] or (row["collection"] and row["shelved"])):
+                name = row["name"] or row["question"]
                 raise NotFoundError(
-                    f"“{row['name']}” has been deleted. The trash on the home page can bring it back."
+                    f"“{name}” has been deleted. The trash on the home page can bring it back."
                 )
+            if may_reach(key) and row["collection"]:
+                return replace(self.entry(row["collection"]), key=key, collection=row["collection"])
             if may_reach(key):
                 return entries.entry_from(row)
         raise NotFoundError(f"There is no map {key!r} here. Check the link, or choose another map.")
@@ -131,9 +136,8 @@ class Workspace:
     def duplicate(self, key: str) -> Entry:
         """A copy with every step."""
         team_only()
-        self.history(
-            self.entry(key)
-        ).steps()  # those of an earlier Steermap are converted, and so can be shared
+        key = self.entry(key).map_key
+        self.history(self.entry(key)).steps()  # converts old steps, so that they can be shared
         new_key = secrets.token_hex(5)
         with self.database.transaction() as connection:
             entries.copy(connection, key, new_key, self._free(self.entry(key).name))
@@ -142,13 +146,13 @@ class Workspace:
     def rename(self, key: str, name: str) -> None:
         team_only()
         statement = "UPDATE explorations SET name = ? WHERE key = ?"
-        self.database.write(statement, entries.checked_name(name), self.entry(key).key)
+        self.database.write(statement, entries.checked_name(name), self.entry(key).map_key)
 
     def delete(self, key: str) -> None:
         """Into the `trash`. A source on the server is never touched."""
         team_only()
         entry = self.entry(key)
-        self.trash.put(entry.key)
+        self.trash.put(entry.map_key)
         self._cache.drop(entry)
 
     def drop_unused_uploads(self, also: str | None = None) -> None:
@@ -163,7 +167,11 @@ class Workspace:
     # Opening
 
     def exploration(self, key: str, progress: Progress = silent, *, step: int | None = None) -> Exploration:
+        """Open a map, or one of its later questions, at its latest step or at `step`."""
         entry = self.entry(key)
+        if entry.collection:
+            first = self.exploration(entry.collection, progress)
+            return cast(StoredQuestions, first._questions).opened(key, step)
         collection = self.collection(entry, progress)
         if entry.kind is None:
             entry = self._first_opened(entry, collection)
@@ -172,14 +180,19 @@ class Workspace:
         if not self.is_partial(entry) and isinstance(self.history(entry), StoredHistory | TranslatedHistory):
             collection = self.registry.registered(key, self._settled(self.entry(key), collection, progress))
         history = self.history(entry)
-        return Exploration(
+        first = Exploration(
             collection, entry.seed, history=history, step=step, first_map=self.first_map, progress=progress
         )
+        return first._join(StoredQuestions(self, key, first), is_first=True)
+
+    def questions(self, key: str) -> dict[str, str]:
+        """Return the key of each question of the map that `key` belongs to, by name, the oldest first."""
+        return keys_of(self.database, self.entry(key).map_key)
 
     def history(self, entry: Entry) -> History:
         """Once the map is open, it names items as they are called now."""
         history = StoredHistory(self.entry(entry.key).key, self.database, self.blobs)
-        translation = self.registry.translation(entry.key)
+        translation = self.registry.translation(entry.map_key)
         return TranslatedHistory(history, translation) if translation else history
 
     def changes(self, entry: Entry) -> str:
@@ -230,7 +243,7 @@ class Workspace:
             progress("Reading", 0, 0)
             time.sleep(0.2)
         whole = self.collection(parent, progress)
-        if register := self.registry.register(entry.key):  # its items may be called otherwise by now
+        if register := self.registry.register(entry.map_key):  # its items may be called otherwise by now
             return whole.subset(whole.ids[row] for row in register.matched(identities_of(whole)).ordered())
         wanted = self.blobs.json(entry.subset)
         part = whole.subset(item for item in wanted if item in whole.row_of)
@@ -316,7 +329,9 @@ class Workspace:
             return self._inserted(connection, wanted)
 
     def _inserted(self, connection: Connection, like: Entry) -> Entry:
-        entry = replace(like, key=secrets.token_hex(5), name=self._free(like.name), kind=None)
+        entry = replace(
+            like, key=secrets.token_hex(5), name=self._free(like.name), kind=None, collection=None
+        )
         entries.insert(connection, entry)
         return entry
 

@@ -58,11 +58,17 @@ def cards(database: Database) -> list[Card]:
     team_only()
     rows = database.read(
         "SELECT explorations.*, label, inherited,"
-        " base_steps + (SELECT count(*) FROM steps WHERE steps.exploration = key) AS steps"
+        " base_steps + (SELECT count(*) FROM steps WHERE steps.exploration = key) AS steps,"
+        " (SELECT count(*) FROM explorations AS later JOIN steps ON steps.exploration = later.key"
+        " WHERE later.collection = explorations.key AND later.shelved IS NULL AND number) AS later_steps"
         " FROM explorations LEFT JOIN guests ON key = guests.exploration"
-        " WHERE deleted IS NULL ORDER BY used DESC"
+        " WHERE deleted IS NULL AND collection IS NULL ORDER BY used DESC"
     )
-    return [_card(row) for row in rows if row["label"] is None or row["steps"] > row["inherited"]]
+    return [
+        _card(row)
+        for row in rows
+        if row["label"] is None or row["steps"] + row["later_steps"] > row["inherited"]
+    ]
 
 
 def preview(entry: Entry, step: int, database: Database, blobs: Blobs) -> Preview | None:
@@ -88,7 +94,7 @@ def _card(row: sqlite3.Row) -> Card:
         collection=cover.get("collection", row["name"]),
         items=cover.get("items", 0),
         notes=cover.get("notes", 0),
-        steps=max(row["steps"] - 1, 0),
+        steps=max(row["steps"] - 1, 0) + row["later_steps"],
         head=row["head"] if row["steps"] else None,
         used=row["used"],
         guest=row["label"],

@@ -16,6 +16,9 @@ from ..home import naming_a_full_disk
 # Times are seconds since 1970. The columns that do not explain themselves:
 #   explorations  `Entry`; `cover` is JSON for the home page (covers.py); `head` and `tip` are the `Cursor`
 #                 `register` is JSON that names blobs (register.py); `deleted` is when it went into the trash
+#                 a row is a map and its first question; a later question's row names that row as its
+#                 `collection`, and uses only its own `question`, `ordered`, cursor, base and `shelved`, which
+#                 is when that question alone went into the trash
 #                 a copy shares the first `base_steps` steps and `base_log` entries of the map `base`
 #   steps         `step` is a `Step` as JSON; `state` is JSON that names blobs (states.py), or empty if shared
 #   log           the label log: `entry` is JSON (core/labels). Read it, and steps, through the two views
@@ -74,6 +77,11 @@ MIGRATIONS = (
             exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, position INTEGER NOT NULL,
             entry TEXT NOT NULL, PRIMARY KEY (exploration, position))""",
         "ALTER TABLE explorations ADD COLUMN design TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE explorations ADD COLUMN collection TEXT REFERENCES explorations ON DELETE CASCADE",
+        "ALTER TABLE explorations ADD COLUMN question TEXT",
+        "ALTER TABLE explorations ADD COLUMN ordered INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE explorations ADD COLUMN shelved REAL",
+        "CREATE INDEX questions ON explorations (collection)",
         "ALTER TABLE explorations ADD COLUMN base TEXT",
         "ALTER TABLE explorations ADD COLUMN base_steps INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE explorations ADD COLUMN base_log INTEGER NOT NULL DEFAULT 0",

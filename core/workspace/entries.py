@@ -2,10 +2,12 @@
 
 import json
 import os
+import secrets
 import sqlite3
 import time
 from dataclasses import dataclass, field, replace
 
+from .._questions import Question
 from ..collection import Kind
 from ..encoders.backbones import as_first_released
 from ..encoders.texts import DEFAULT_MODEL
@@ -36,6 +38,13 @@ class Entry:
     choices: Options | None = field(default=None, compare=False)
     # Counts the times that changes of its source were taken in.
     revision: int = field(default=0, compare=False)
+    # For a later question, the key of its map. All else but its own `key` is then the map's.
+    collection: str | None = field(default=None, compare=False)
+
+    @property
+    def map_key(self) -> str:
+        """The key under which its source, its items' identities and its links are kept."""
+        return self.collection or self.key
 
     @property
     def reading(self) -> Options:
@@ -96,15 +105,33 @@ def insert(connection: sqlite3.Connection, entry: Entry) -> None:
 
 
 def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> None:
-    """Make a copy that shares every file with the original, and its steps and labels so far."""
+    """Copy a map with its questions. The copy shares every file, and the steps and labels so far."""
+    _copy_row(connection, key, new_key, name, None)
+    query = "SELECT key FROM explorations WHERE collection = ? AND shelved IS NULL ORDER BY rowid"
+    for (question,) in connection.execute(query, [key]).fetchall():
+        _copy_row(connection, question, secrets.token_hex(5), "", new_key)
+
+
+def insert_question(connection: sqlite3.Connection, map_key: str, question: Question) -> str:
+    """Add a later question to a map, with no steps yet, and return its key."""
+    key = secrets.token_hex(5)
+    connection.execute(
+        "INSERT INTO explorations (key, name, source, options, sample, seed, used, collection, question,"
+        " ordered) VALUES (?, '', '', '{}', 0, 0, ?, ?, ?, ?)",
+        [key, time.time(), map_key, question.name, question.is_ordered],
+    )
+    return key
+
+
+def _copy_row(connection: sqlite3.Connection, key: str, new_key: str, name: str, map_key: str | None) -> None:
     kept = (
         "source, options, sample, subset, seed, kind, model, choices, register, revision, cover, head, tip,"
-        " design, base, base_steps, base_log"
+        " design, question, ordered, shelved, base, base_steps, base_log"
     )
     connection.execute(
-        f"INSERT INTO explorations (key, name, used, {kept})"
-        f" SELECT ?, ?, ?, {kept} FROM explorations WHERE key = ?",
-        [new_key, name, time.time(), key],
+        f"INSERT INTO explorations (key, name, used, collection, {kept})"
+        f" SELECT ?, ?, ?, ?, {kept} FROM explorations WHERE key = ?",
+        [new_key, name, time.time(), map_key, key],
     )
     # A copy of a copy shares the same base. Steps that have yet to be converted are rewritten, so not shared.
     connection.execute(
@@ -124,6 +151,12 @@ def copy(connection: sqlite3.Connection, key: str, new_key: str, name: str) -> N
                 f" SELECT ?, {columns} FROM {table} WHERE exploration = ?",
                 [new_key, key],
             )
+
+
+def rows_of(connection: sqlite3.Connection, key: str) -> list[str]:
+    """Return `key`, and the keys of its later questions, deleted ones too."""
+    query = "SELECT key FROM explorations WHERE key = ?1 OR collection = ?1"
+    return [own for (own,) in connection.execute(query, [key])]
 
 
 def unshare(connection: sqlite3.Connection, key: str) -> None:

@@ -20,23 +20,21 @@ from ..takeaway.archive import zipped
 from .blobs import Blobs
 from .catalogue import Workspace
 from .galaxies import saved_choices
-from .manifest import MANIFEST, TRAVELLING, VERSION, GalaxyStep, Manifest, ModelName, SavedStep
+from .manifest import MANIFEST, TRAVELLING, VERSION, GalaxyStep, Manifest, ModelName, SavedQuestion, SavedStep
 from .states import save_drawing, save_items
 
 
 def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
     """The file's bytes, piece by piece. It holds the items too, so it opens without their source."""
-    entry = workspace.entry(key)
+    entry = workspace.entry(key := workspace.entry(key).map_key)
     if workspace.is_partial(entry):
         raise InputError(f"“{entry.name}” is still being read. Export it when all of its pictures are there.")
     workspace.exploration(key)  # draws the first map, if nobody has yet
     collection, history = workspace.collection(entry), journal_of(workspace.history(entry))
     with naming_a_full_disk(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as scratch:
         packing = _Packing(Path(scratch))
-        with (
-            workspace.database.transaction()
-        ):  # so that the three are of one moment, whoever labels meanwhile
-            cursor, steps, entries = history.cursor, history.steps(), list(history.log().entries)
+        keys = workspace.questions(key).values()
+        first, *later = (_saved(workspace, each, packing) for each in dict.fromkeys([key, *keys]))
         manifest = Manifest(
             format="steermap-exploration",
             version=VERSION,
@@ -45,17 +43,29 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
             columns=collection.columns,
             text_column=collection.text_column,
             model=_model_name(collection),
-            cursor=cursor,
-            steps=[
-                SavedStep(step, packing.state(history.drawing(step.number)) if step.drawn is None else {})
-                for step in steps
-            ],
+            cursor=first.cursor,
+            steps=first.steps,
             galaxy=_galaxy_steps(workspace, key),
             reading=_reading(collection),
+            log=first.log,
             design=history.design,
+            question=first.question,
+            is_first_deleted=key not in keys,
+            later_questions=later,
         )
-        record = asdict(manifest) | {"log": list(map(entry_record, entries))}
-        yield from zipped({MANIFEST: json.dumps(record)}, packing.files())
+        yield from zipped({MANIFEST: json.dumps(asdict(manifest))}, packing.files())
+
+
+def _saved(workspace: Workspace, key: str, packing: "_Packing") -> SavedQuestion:
+    history = journal_of(workspace.history(workspace.entry(key)))
+    history.steps()  # any conversion comes before the lock
+    with workspace.database.transaction():  # so that the three are of one moment, whoever labels meanwhile
+        cursor, steps, entries = history.cursor, history.steps(), list(history.log().entries)
+    saved = [
+        SavedStep(step, packing.state(history.drawing(step.number)) if step.drawn is None else {})
+        for step in steps
+    ]
+    return SavedQuestion(history.question, cursor, saved, list(map(entry_record, entries)))
 
 
 class _Packing:

@@ -12,15 +12,17 @@ from filelock import FileLock, Timeout
 
 from .blobs import BLOB_NAME, Blobs, MissingBlobError
 from .database import Database
-from .entries import UPLOADED, unshare
+from .entries import UPLOADED, rows_of, unshare
 from .uploads import Uploads
 
 ABANDONED = 24 * 3600.0  # seconds after which an upload that no map uses is taken to be given up
 # A guest's copy that nobody can open any more, and in which nothing was taught.
 DROP_IDLE_COPIES = """DELETE FROM explorations WHERE key IN (
-    SELECT exploration FROM guests WHERE link IS NULL
-    AND NOT EXISTS (SELECT 1 FROM steps WHERE steps.exploration = guests.exploration AND number >= inherited))
-    AND key NOT IN (SELECT base FROM explorations WHERE base IS NOT NULL)"""
+    SELECT exploration FROM guests WHERE link IS NULL AND NOT EXISTS (
+        SELECT 1 FROM explorations AS own WHERE guests.exploration IN (own.key, own.collection) AND (
+            own.key IN (SELECT base FROM explorations) OR EXISTS (
+                SELECT 1 FROM steps WHERE steps.exploration = own.key
+                AND (own.collection IS NOT NULL OR number >= inherited)))))"""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ def delete(key: str, database: Database, blobs: Blobs, uploads: Uploads) -> None
     """The exploration `key` with its steps and links, and then the files that nothing needs any more."""
     with database.transaction() as connection:
         had = needs(connection, blobs).uploads
-        unshare(connection, key)
+        for own in rows_of(connection, key):
+            unshare(connection, own)
         connection.execute("DELETE FROM explorations WHERE key = ?", [key])
         connection.execute(DROP_IDLE_COPIES)
     with suppress(Timeout), files_held(database, 2):  # what a backup is reading goes the next time

@@ -64,6 +64,12 @@ def pass_to(key: str) -> Pass | None:
     return guest.passes.get(key, Pass("copy", "guest", "")) if guest else None
 
 
+def admit_to(key: str, like: str) -> None:
+    """For the rest of this work, let a guest reach the question `key` that they have just added to a map."""
+    if (guest := current_guest()) and (held := pass_to(like)):
+        _guest.set(Guest(guest.id, guest.keys | {key}, {**guest.passes, key: held}))
+
+
 def may_teach(key: str) -> bool:
     """Return whether whoever the work is for may change the map's layout and groups."""
     held = pass_to(key)

@@ -8,9 +8,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
-from pydantic import NonNegativeInt, TypeAdapter
+from pydantic import TypeAdapter
 from safetensors import SafetensorError
 
+from .._questions import MAX_QUESTIONS, question_name
 from ..collection import Collection, Kind
 from ..encoders.backbones import Backbone
 from ..encoders.cache import FeatureCache
@@ -19,19 +20,15 @@ from ..encoders.images import ImageEncoder
 from ..encoders.ngrams import NGRAMS, text_encoder_named
 from ..encoders.texts import DEFAULT_MODEL, MULTILINGUAL_MODEL
 from ..errors import InputError
-from ..history import State, Step
-from ..labels import Defined, Drawn, Entry, Log, Said, Undone, entry_from
-from ..learners import LEARNERS
-from ..learners.head import locate, standardised
-from ..learners.protocol import Drawing
 from ..options import Limits, Options, Origin
 from ..pictures import Picture
 from ..progress import Progress, silent
-from ..review.records import Records
 from ..sources.builders.images import embedded_by
+from ._checking import checked_history, require
 from .blobs import Blobs, MissingBlobError
 from .database import Database
-from .manifest import MANIFEST, TRAVELLING, VERSION, Manifest
+from .entries import insert_question
+from .manifest import MANIFEST, TRAVELLING, VERSION, Manifest, SavedQuestion
 from .states import load_items, load_state, save_drawing
 from .stored_history import insert_entries, insert_record, insert_step, move_cursor
 
@@ -44,9 +41,7 @@ TRUSTED_IN_VERSION_1 = r"sentence-transformers/[\w.-]+"
 
 # The types of the parts that come from blobs, in the order in which they are checked below.
 _ITEMS = TypeAdapter(tuple[str, Kind, list[str], list[str], list[str], list[dict[str, str]]])
-_STATE = TypeAdapter(tuple[list[str], list[str], float, dict[str, str], Drawing, NonNegativeInt | None])
 _SCALES = TypeAdapter(tuple[tuple[str, Limits], ...])
-_RECORDS = TypeAdapter(Records)
 
 
 def is_exploration(folder: Path) -> bool:
@@ -72,9 +67,9 @@ def read_collection(
         manifest = _manifest(folder)
         items = _checked_items(load_items(manifest.items, Blobs(folder / "blobs")), folder, progress)
         items = replace(items, columns=manifest.columns, text_column=manifest.text_column)
-        _require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
+        require(not items.columns or list(items.columns.features) == items.feature_names, "its columns")
         items = _with_model(items, manifest, workspace)
-        _require(manifest.reading.keys() <= TRAVELLING and items.origin, "the way it was read")
+        require(manifest.reading.keys() <= TRAVELLING and items.origin, "the way it was read")
         options = Options.of({"backbone": items.origin and items.origin.options.backbone, **manifest.reading})
         _SCALES.validate_python(options.grey_scales or ())
         items = replace(items, origin=Origin(options, workspace), grey_scales=dict(options.grey_scales or ()))
@@ -92,33 +87,41 @@ def restore(folder: Path, key: str, items: Collection, database: Database, blobs
     """Gives the exploration `key` all of the file's steps, or none."""
     with _naming_damage(folder):
         manifest = _manifest(folder)
-        steps, theirs = _checked_steps(manifest), Blobs(folder / "blobs")
-        entries = _checked_log(manifest) if manifest.version >= 4 else []
-        for name in {name for saved in manifest.steps for name in saved.state.get("additions", ())}:
+        first = SavedQuestion(manifest.question, manifest.cursor, manifest.steps, manifest.log)
+        questions, theirs = [first, *manifest.later_questions], Blobs(folder / "blobs")
+        names = [question_name(each.question.name) for each in questions[manifest.is_first_deleted :]]
+        require(0 < len(set(names)) == len(names) <= MAX_QUESTIONS, "its questions")
+        for name in {
+            name for each in questions for saved in each.steps for name in saved.state.get("additions", ())
+        }:
             more = _checked_items(load_items(name, theirs), folder, silent)
-            _require(more.kind == items.kind, "the added items")
-        for saved in manifest.steps:  # one at a time, since all of them may not fit in memory
-            if saved.step.drawn is None:
-                _check_state(load_state(saved.state, theirs), items)
+            require(more.kind == items.kind, "the added items")
+        logs = [checked_history(each, manifest.version, theirs, items) for each in questions]
     with database.transaction() as connection:
         if connection.execute("SELECT 1 FROM all_steps WHERE exploration = ?", [key]).fetchone():
             return  # someone else has just opened it too
-        for step, saved in zip(steps, manifest.steps, strict=True):
-            state = load_state(saved.state, theirs) if step.drawn is None else None
-            if state and manifest.version < 4:
-                insert_step(connection, key, step, state, blobs)
-            else:
-                insert_record(connection, key, step, save_drawing(state, blobs) if state else {})
-        insert_entries(connection, key, entries, 0)
+        for asked, entries in zip(questions, logs, strict=True):
+            own = key if asked is first else insert_question(connection, key, asked.question)
+            for saved in asked.steps:
+                state = load_state(saved.state, theirs) if saved.step.drawn is None else None
+                if state and manifest.version < 4:
+                    insert_step(connection, own, saved.step, state, blobs)
+                else:
+                    insert_record(connection, own, saved.step, save_drawing(state, blobs) if state else {})
+            insert_entries(connection, own, entries, 0)
+            move_cursor(connection, own, asked.cursor)
         for number, each in enumerate(manifest.galaxy, 1):
             connection.execute(
                 "INSERT INTO galaxy_steps (exploration, number, summary, choices, undone)"
                 " VALUES (?, ?, ?, ?, ?)",
                 [key, number, each.summary, json.dumps(asdict(each.choices)), each.undone],
             )
-        statement = "UPDATE explorations SET seed = ?, design = ? WHERE key = ?"
-        connection.execute(statement, [manifest.seed, json.dumps(vars(manifest.design)), key])
-        move_cursor(connection, key, manifest.cursor)
+        question, shelved = vars(manifest.question).values(), 0 if manifest.is_first_deleted else None
+        connection.execute(
+            "UPDATE explorations SET seed = ?, design = ?, question = ?, ordered = ?, shelved = ?"
+            " WHERE key = ?",
+            [manifest.seed, json.dumps(vars(manifest.design)), *question, shelved, key],
+        )
 
 
 @contextmanager
@@ -135,17 +138,12 @@ def _naming_damage(folder: Path) -> Iterator[None]:
         raise InputError(f"{folder.name}.steermap is damaged ({cause}). Export it again.") from error
 
 
-def _require(holds: object, what: str) -> None:
-    if not holds:
-        raise ValueError(f"{what} cannot be right")
-
-
 def _manifest(folder: Path) -> Manifest:
     raw = json.loads((folder / MANIFEST).read_bytes())
     if raw["version"] > VERSION:
         raise InputError(f"{folder.name}.steermap was written by a newer Steermap. Upgrade to open it.")
     manifest = TypeAdapter(Manifest).validate_python(raw)
-    _require(0 <= manifest.seed < 2**63, "its seed")
+    require(0 <= manifest.seed < 2**63, "its seed")
     return manifest
 
 
@@ -153,67 +151,19 @@ def _checked_items(items: Collection, folder: Path, progress: Progress) -> Colle
     words = [items.titles, items.texts, items.picture_urls]
     _ITEMS.validate_python((items.name, items.kind, items.ids, items.feature_names, items.notes, words))
     shape = len(set(items.ids)), len(set(items.feature_names))
-    _require(items.values.shape == shape == (len(items), len(items.feature_names)), "the number of items")
-    _require(items.scale.shape == shape[1:] and (items.scale > 0).all(), "the features' scale")
-    _require(np.isfinite(items.values).all(), "a feature's value")
-    _require(all(re.match("https?://", url, re.I) for url in items.picture_urls.values()), "an address")
+    require(items.values.shape == shape == (len(items), len(items.feature_names)), "the number of items")
+    require(items.scale.shape == shape[1:] and (items.scale > 0).all(), "the features' scale")
+    require(np.isfinite(items.values).all(), "a feature's value")
+    require(all(re.match("https?://", url, re.I) for url in items.picture_urls.values()), "an address")
     described = {"images": items.pictures, "documents": items.texts}.get(items.kind, items.row_of)
-    _require(described.keys() == items.row_of.keys(), "the list of items")
+    require(described.keys() == items.row_of.keys(), "the list of items")
     for done, picture in enumerate(items.pictures.values()):
         progress("Finding the pictures", done, len(items.pictures))
-        _require(picture.path.parent == folder / "pictures", "a picture's path")
+        require(picture.path.parent == folder / "pictures", "a picture's path")
         # Features and thumbnails are cached by digest, so a false one would reach other collections.
         is_true = picture.path.is_file() and Picture.at(picture.path) == replace(picture, original=None)
-        _require(is_true and isinstance(picture.content, str), "a picture")
+        require(is_true and isinstance(picture.content, str), "a picture")
     return items
-
-
-def _checked_steps(manifest: Manifest) -> list[Step]:
-    steps, cursor = [saved.step for saved in manifest.steps], manifest.cursor
-    _require(steps and (steps[0].action, steps[0].parent) == ("start", None), "the first step")
-    for number, step in enumerate(steps):
-        follows = number == 0 or step.parent in range(number)
-        _require(follows and step.number == number and step.learner in (None, *LEARNERS), f"step {number}")
-        earlier = all(other is None or other in range(number) for other in (step.follows, step.drawn))
-        is_drawn = earlier and steps[step.drawing].drawn is None and (step.items or 0) in range(number + 1)
-        _require(is_drawn and (manifest.version >= 4 or step.drawn is None), f"step {number}")
-    _require(cursor.tip in range(len(steps)) and cursor.head in range(cursor.tip + 1), "the current step")
-    return steps
-
-
-def _checked_log(manifest: Manifest) -> list[Entry]:
-    """Return the file's log. It must hold every group, draw and step that it names."""
-    log, count = Log(), len(manifest.steps)
-    log.extend([entry_from(record, is_trusted=False) for record in manifest.log], 0)
-    positions = [-1 if saved.step.logged is None else saved.step.logged for saved in manifest.steps]
-    _require(positions == sorted(positions) and 0 <= positions[0] <= positions[-1] <= len(log), "the log")
-    defined, drawn = {""}, set[int]()
-    for position, entry in enumerate(log.entries):
-        defined.update([entry.group] if isinstance(entry, Defined) and entry.group and entry.key >= 0 else [])
-        drawn.update([position] if isinstance(entry, Drawn) else [])
-        groups = [getattr(entry, name) for name in ("group", "into") if hasattr(entry, name)]
-        steps = [*entry.undone, *entry.redone] if isinstance(entry, Undone) else []
-        is_known = all(groups) and all(step in range(count) for step in steps) and abs(entry.time) < 2**33
-        if isinstance(entry, Said):
-            groups = [*entry.labels.values(), *entry.offered]
-            is_known = is_known and all(entry.offered) and drawn.issuperset(entry.draws)
-        _require(is_known and defined.issuperset(groups), f"entry {position} of the log")
-    return log.entries
-
-
-def _check_state(state: State, items: Collection) -> None:
-    _STATE.validate_python(
-        (state.ids, state.feature_names, state.stress, state.groups, state.drawn_by, state.settled)
-    )
-    _RECORDS.validate_python(vars(state.records))
-    model = state.model
-    _require(state.layout.shape == (len(state.ids), 2) and np.isfinite(state.layout).all(), "a layout")
-    _require(model.weights.shape == (len(state.feature_names),) and model.weights.min() >= 0, "the weights")
-    _require({*state.groups, *state.placed} <= set(state.ids), "a group")
-    _require(model.tail is None or items.kind == "images", "a tuned network")
-    if model.head is not None:
-        point = locate(model.head, standardised(model.head, np.zeros((1, len(state.feature_names)))))
-        _require(point.shape == (1, 2), "a trained model")
 
 
 def _is_trusted(name: str, kind: Kind, version: int) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from threading import RLock
 
 from .._design import Design
+from .._questions import Question
 from ..collection import Collection
 from ..errors import InputError
 from ..history import Change, Cursor, History, Journal, State, Step, journal_of, way_to
@@ -49,6 +50,14 @@ class _FollowedHistory(Journal):
     @cursor.setter
     def cursor(self, cursor: Cursor) -> None:
         self.commit(lambda: Change(cursor, way_to(cursor.head, self.steps(), self.log())))
+
+    @property
+    def question(self) -> Question:
+        return self._history.question
+
+    @question.setter
+    def question(self, question: Question) -> None:
+        self._history.question = question
 
     @property
     def design(self) -> Design:

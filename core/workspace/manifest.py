@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from .._design import Design
+from .._questions import Question
 from ..collection import Columns
 from ..galaxy.choices import Choices
 from ..history import Cursor, Step
@@ -41,6 +42,16 @@ class GalaxyStep:
 
 
 @dataclass(frozen=True)
+class SavedQuestion:
+    """One question's history. The first question's stands in the `Manifest` itself."""
+
+    question: Question
+    cursor: Cursor
+    steps: list[SavedStep]
+    log: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
 class Manifest:
     format: Literal["steermap-exploration"]
     version: int
@@ -55,3 +66,6 @@ class Manifest:
     reading: dict[str, Any] = field(default_factory=dict)  # the `Options` by which added items are read
     log: list[dict[str, Any]] = field(default_factory=list)  # the label log, as `entry_record` gives it
     design: Design = field(default_factory=Design)
+    question: Question = field(default_factory=Question)
+    is_first_deleted: bool = False  # its steps travel all the same, since they hold the added items
+    later_questions: list[SavedQuestion] = field(default_factory=list)

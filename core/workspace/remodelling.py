@@ -11,7 +11,7 @@ from ..learners import Model
 from ..progress import Progress, silent
 from ..sources.builders.images import embedded_by
 from .catalogue import Workspace
-from .entries import MAX_NAME, unshare
+from .entries import MAX_NAME, rows_of, unshare
 from .guests import team_only
 from .states import load_state, save_drawing
 from .stored_history import StoredHistory
@@ -24,6 +24,7 @@ def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progre
     another network, so they are kept in a copy of the map as it was.
     """
     team_only()
+    asked, key = key, workspace.entry(key).map_key
     before, entry = workspace.exploration(key, progress), workspace.entry(key)
     if before.collection.image_encoder is None:
         raise InputError(f"“{entry.name}” holds no pictures, so it has no image network to change.")
@@ -31,7 +32,7 @@ def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progre
         raise InputError(f"“{entry.name}” is still being read. Try again when all of its pictures are there.")
     old, new = before.collection.image_encoder, Backbone.named(backbone).pinned(progress)
     if new.key == old.backbone.key:
-        return before
+        return workspace.exploration(asked)
     encoder = replace(old, backbone=new)
     names = workspace.collection(replace(entry, model=new.description), progress).feature_names
 
@@ -46,16 +47,17 @@ def use_backbone(workspace: Workspace, key: str, backbone: str, progress: Progre
     copy = workspace.duplicate(key).key
     workspace.rename(copy, f"{entry.name}, with {old.backbone.name}"[:MAX_NAME])
     with workspace.database.transaction() as connection:
-        unshare(connection, key)
-        query = "SELECT number, state FROM steps WHERE exploration = ? AND state != '{}'"
-        for number, text in connection.execute(query, [key]).fetchall():
-            state = converted(load_state(json.loads(text), workspace.blobs))
-            connection.execute(
-                "UPDATE steps SET state = ? WHERE exploration = ? AND number = ?",
-                [json.dumps(save_drawing(state, workspace.blobs)), key, number],
-            )
+        for own in rows_of(connection, key):
+            unshare(connection, own)
+            query = "SELECT number, state FROM steps WHERE exploration = ? AND state != '{}'"
+            for number, text in connection.execute(query, [own]).fetchall():
+                state = converted(load_state(json.loads(text), workspace.blobs))
+                connection.execute(
+                    "UPDATE steps SET state = ? WHERE exploration = ? AND number = ?",
+                    [json.dumps(save_drawing(state, workspace.blobs)), own, number],
+                )
         connection.execute("UPDATE explorations SET model = ? WHERE key = ?", [new.description, key])
-    after = workspace.exploration(key)
     remark = f"The map as it was is kept as “{workspace.entry(copy).name}”."
-    after.learn_again(f"Looked again with {new.name}", remark)
-    return after
+    for own in dict.fromkeys([key, *workspace.questions(key).values()]):
+        workspace.exploration(own).learn_again(f"Looked again with {new.name}", remark)
+    return workspace.exploration(asked)

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..names import unique
 from ..wording import listed
 from . import entries
+from ._questions import keys_of
 from .catalogue import Workspace
 from .garbage_collection import DROP_IDLE_COPIES
 from .guests import Guest, LinkKind, NotFoundError, Pass, team_only
@@ -42,7 +43,7 @@ class Sharing:
             " + (SELECT count(*) FROM visitors WHERE link = token), kind, page"
             " FROM links WHERE exploration = ? ORDER BY created DESC"
         )
-        return [Link(*row) for row in self._database.read(query, self._workspace.entry(key).key)]
+        return [Link(*row) for row in self._database.read(query, self._workspace.entry(key).map_key)]
 
     def invite(self, key: str, label: str = "", kind: LinkKind = "copy", page: str = "") -> str:
         """Make a link to the exploration `key`, and return its token. `label` says whom it is for.
@@ -63,7 +64,9 @@ class Sharing:
         statement = (
             "INSERT INTO links (token, exploration, label, created, kind, page) VALUES (?, ?, ?, ?, ?, ?)"
         )
-        self._database.write(statement, token, key, label, time.time(), kind, page)
+        self._database.write(
+            statement, token, self._workspace.entry(key).map_key, label, time.time(), kind, page
+        )
         return token
 
     def revoke(self, token: str) -> None:
@@ -114,12 +117,14 @@ class Sharing:
             key: Pass(kind, label, "" if kind == "copy" else hashlib.sha256(token.encode()).hexdigest()[:12])
             for key, kind, label, token in self._database.read(query, guest)
         }
+        for key in list(passes):
+            passes |= dict.fromkeys(keys_of(self._database, key).values(), passes[key])
         return Guest(guest, frozenset(passes), passes) if passes else None
 
     def copy_for(self, key: str) -> str | None:
         """Return whom the exploration `key` was copied for, if it is a guest's copy."""
-        query = "SELECT label FROM guests WHERE exploration = ?"
-        return next((label for (label,) in self._database.read(query, key)), None)
+        query, map_key = "SELECT label FROM guests WHERE exploration = ?", self._workspace.entry(key).map_key
+        return next((label for (label,) in self._database.read(query, map_key)), None)
 
 
 def _copy_for(connection: Connection, link: Row, guest: str) -> str:

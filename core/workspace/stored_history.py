@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 from cachetools import LRUCache
 
 from .._design import Design
+from .._questions import FIRST_NAME, Question
 from ..errors import InputError
 from ..history import Change, Cursor, Journal, State, Step, converted, way_to
 from ..labels import Entry, Log, entry_from, entry_record
@@ -24,6 +25,10 @@ from .states import load_state, save_drawing, save_state
 
 DELETED = "This map has just been deleted. Choose another on the home page."
 REMEMBERED_HISTORIES = 32  # of each workspace
+# A deleted first question still takes the steps that add items for the others.
+_IS_KEPT = """SELECT 1 FROM explorations AS own
+    JOIN explorations AS map ON map.key = coalesce(own.collection, own.key)
+    WHERE own.key = ? AND map.deleted IS NULL AND (own.shelved IS NULL OR own.collection IS NULL)"""
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,17 @@ class StoredHistory(Journal):
         statement = "UPDATE explorations SET design = ? WHERE key = ?"
         self._database.write(statement, json.dumps(vars(design)), self._key)
 
+    @property
+    def question(self) -> Question:
+        name, is_ordered = self._row("SELECT question, ordered FROM explorations WHERE key = ?")
+        return Question(name or FIRST_NAME, bool(is_ordered))
+
+    @question.setter
+    def question(self, question: Question) -> None:
+        check_teaching(self._key)
+        statement = "UPDATE explorations SET question = ?, ordered = ? WHERE key = ?"
+        self._database.write(statement, question.name, question.is_ordered, self._key)
+
     def steps(self) -> list[Step]:
         known = self._parsed.steps
         query = "SELECT step FROM all_steps WHERE exploration = ? AND number >= ? ORDER BY number"
@@ -94,7 +110,7 @@ class StoredHistory(Journal):
     def commit(self, compose: Callable[[], Change]) -> Change:
         self.log()  # the bulk of the reading, and any conversion, come before the lock
         with self._database.transaction() as connection:
-            self._row("SELECT 1 FROM explorations WHERE key = ? AND deleted IS NULL")
+            self._row(_IS_KEPT)
             change = compose()
             check_change(self._key, change)
             if change.step:
@@ -181,6 +197,10 @@ def move_cursor(connection: sqlite3.Connection, key: str, cursor: Cursor) -> Non
     """This also counts as using the exploration."""
     statement = "UPDATE explorations SET head = ?, tip = ?, used = ? WHERE key = ?"
     connection.execute(statement, [cursor.head, cursor.tip, time.time(), key])
+    statement = (
+        "UPDATE explorations SET used = ? WHERE key = (SELECT collection FROM explorations WHERE key = ?)"
+    )
+    connection.execute(statement, [time.time(), key])
 
 
 def _step(text: str) -> Step:

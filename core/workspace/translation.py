@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from .._design import Design
+from .._questions import Question
 from ..history import Change, Cursor, History, Journal, State, Step, journal_of
 from ..labels import Log
 
@@ -31,6 +32,14 @@ class TranslatedHistory(Journal):
 
     def __init__(self, history: History, translation: Translation) -> None:
         self._history, self._translation = journal_of(history), translation
+
+    @property
+    def question(self) -> Question:
+        return self._history.question
+
+    @question.setter
+    def question(self, question: Question) -> None:
+        self._history.question = question
 
     @property
     def design(self) -> Design:

@@ -1,0 +1,34 @@
+"""Groups that are the grades of a scale, such as a severity from 0 to 4."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?")
+
+
+def number_in(name: str) -> float | None:
+    """Return the number that a group's name is, or None if it is anything else."""
+    return float(name.replace(",", ".")) if NUMBER.fullmatch(name) else None
+
+
+def grades_of(names: Sequence[str]) -> dict[str, float]:
+    """Return each group's grade, from the lowest up.
+
+    If two or more names are numbers, those are the grades, and another group, such as "damaged", has none.
+    Otherwise the groups count 0, 1, 2 in the order of `names`.
+    """
+    numbers = {name: number for name in names if (number := number_in(name)) is not None}
+    if len(numbers) > 1 or len(numbers) == len(names):
+        return dict(sorted(numbers.items(), key=lambda each: each[1]))
+    return {name: float(place) for place, name in enumerate(names)}
+
+
+def scale_keys(keys: Mapping[str, int]) -> dict[str, int]:
+    """Return the groups' number `keys` in the order of their grades. A grade of one digit gets that digit."""
+    digits = {name: (int(name) + 9) % 10 for name in keys if re.fullmatch("[0-9]", name)}
+    taken, found = set(digits.values()), {}
+    spare = iter(key for key in reversed(range(10)) if key not in {*taken, *keys.values()})
+    for name in dict.fromkeys([*grades_of(list(keys)), *keys]):
+        is_displaced = name not in digits and keys[name] in taken
+        found[name] = next(spare, 10 + keys[name]) if is_displaced else digits.get(name, keys[name])
+    return found

@@ -1,0 +1,79 @@
+"""The questions of a saved map. Each has a key of its own, and the first one's is also the map's."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .._questions import FIRST_NAME, Question
+from ..errors import InputError
+from ..exploration import Exploration
+from ..history import Step
+from .database import Database
+from .entries import insert_question
+from .guests import admit_to, check_teaching, team_only
+from .states import save_drawing
+from .stored_history import StoredHistory, insert_record
+
+if TYPE_CHECKING:
+    from .catalogue import Workspace
+
+
+def keys_of(database: Database, map_key: str) -> dict[str, str]:
+    """Return the key of each of a map's questions, by name, the oldest first. Deleted ones are left out."""
+    query = (
+        "SELECT question, key FROM explorations WHERE (key = ?1 OR collection = ?1) AND shelved IS NULL"
+        " ORDER BY rowid"
+    )
+    return {name or FIRST_NAME: key for name, key in database.read(query, map_key)}
+
+
+class StoredQuestions:
+    """The `Questions` of the map `key`, whose `first` question is open."""
+
+    def __init__(self, workspace: "Workspace", key: str, first: Exploration) -> None:
+        self._workspace, self._key, self._first = workspace, key, first
+        self._opened = {key: first}
+
+    def first(self) -> Exploration:
+        return self._first
+
+    def all(self) -> dict[str, Callable[[], Exploration]]:
+        keys = keys_of(self._workspace.database, self._key)
+        return {name: partial(self._remembered, key) for name, key in keys.items()}
+
+    def opened(self, key: str, step: int | None = None) -> Exploration:
+        """Return the later question `key`, at its latest step or at `step`."""
+        history = self._workspace.history(self._workspace.entry(key))
+        later = Exploration(self._first._own_items, self._first.seed, history=history, step=step)
+        self._opened[key] = later._join(self, is_first=False)
+        return later
+
+    def add(self, question: Question) -> Exploration:
+        check_teaching(self._key)
+        workspace, first = self._workspace, self._first
+        if workspace.is_partial(workspace.entry(self._key)):
+            raise InputError("The pictures are still being read. Ask another question when all are there.")
+        stored = StoredHistory(self._key, workspace.database, workspace.blobs)
+        # A notebook's first question is not stored, and has no other names for its items.
+        record = stored.record(first._untaught_step().drawing) if stored.steps() else None
+        with workspace.database.transaction() as connection:
+            if not (key := keys_of(workspace.database, self._key).get(question.name)):
+                key = insert_question(connection, self._key, question)
+                record = record or save_drawing(first._blank(), workspace.blobs)
+                start = Step("start", "The first map", logged=0)
+                insert_record(connection, key, start, record | {"additions": [], "settled": None})
+        admit_to(key, like=self._key)
+        return self.opened(key)
+
+    def delete(self, name: str) -> None:
+        team_only()
+        with self._workspace.database.transaction() as connection:
+            keys = keys_of(self._workspace.database, self._key)
+            if name in keys and len(keys) > 1:
+                connection.execute(
+                    "UPDATE explorations SET shelved = ? WHERE key = ?", [time.time(), keys[name]]
+                )
+
+    def _remembered(self, key: str) -> Exploration:
+        return self._opened.get(key) or self.opened(key)
