@@ -5,6 +5,7 @@ import "./home/cards.js";
 import "./source/locating.js";
 import "./source/reading.js";
 import "./team/asking.js";
+import "./team/questions.js";
 
 /** The address, for app/pages/shell.py. */
 export const start = () => location.pathname + location.search;

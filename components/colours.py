@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from plotly.colors import sample_colorscale
+from plotly.colors import sample_colorscale, unlabel_rgb
 
 from ..core.arrays import Rows
 from ..core.snapshot import SURE, Snapshot
@@ -68,7 +68,7 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
         groups = snapshot.labels
         sure = groups["group"].where(groups["confidence"] >= SURE)
         named = {*snapshot.members, *snapshot.state.records.checks.values()}
-        colours = {name: colour_of(key) for name, key in snapshot.keys.items() if name in named}
+        colours = {name: colour for name, colour in all_colours(snapshot).items() if name in named}
         return _by_category("Group", sure, colours, "not sure")
     if not choice.startswith(BY_COLUMN) or column not in snapshot.collection.metadata:
         return None
@@ -91,12 +91,23 @@ class_labels = as_text  # its name in the first release
 
 def group_colours(snapshot: Snapshot) -> dict[str, str]:
     """Return the colour of each group that has members, in the order of their keys."""
-    return {name: colour_of(snapshot.keys.get(name, 0)) for name in snapshot.members}
+    return {name: colour for name, colour in all_colours(snapshot).items() if name in snapshot.members}
 
 
-def colour_of(key: int) -> str:
-    """Return the colour of the group with this number key. A group keeps both, whatever happens to others."""
-    return CATEGORIES[key % len(CATEGORIES)]
+def all_colours(snapshot: Snapshot) -> dict[str, str]:
+    """Return the colour of every group on offer. It follows the group's key, or its grade on a scale."""
+    colours = {name: CATEGORIES[key % len(CATEGORIES)] for name, key in snapshot.keys.items()}
+    if grades := list(snapshot.grades):
+        # The ramp's ends are too dark for one theme and too pale for the other.
+        places = np.linspace(0.92, 0.18, len(grades)) * (len(RAMP) - 1)
+        colours = dict.fromkeys(colours, CATEGORIES[5]) | {
+            name: _as_hex(RAMP[round(place)]) for name, place in zip(grades, places, strict=True)
+        }
+    return colours
+
+
+def _as_hex(colour: str) -> str:
+    return "#" + "".join(f"{round(part):02x}" for part in unlabel_rgb(colour))
 
 
 def _can_colour(cells: pd.Series) -> bool:

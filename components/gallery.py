@@ -14,7 +14,7 @@ from ..core.review.agreement import label_columns
 from ..core.review.filters import COLUMN, CONFIDENCE, GROUP, MAX_VALUES, categories, in_order
 from ..core.snapshot import Snapshot
 from . import ids
-from .colours import colour_of
+from .colours import all_colours
 from .links import Links
 from .results.wording import ENOUGH_CHECKS
 from .scene import excerpt
@@ -61,12 +61,13 @@ def group_list(snapshot: Snapshot) -> list[dict[str, Any]]:
     """Return the groups in the order of their number keys, each with the number of its guesses."""
     labels, ids = snapshot.labels, {group.name: group.id for group in snapshot.state.records.groups}
     waiting = labels["group"][labels["source"] == "guessed"].value_counts()
+    colours = all_colours(snapshot)
     return [
         {
             "id": ids.get(name),
             "name": name,
             "key": key,
-            "colour": colour_of(key),
+            "colour": colours[name],
             "guessed": int(waiting.get(name, 0)),
         }
         for name, key in snapshot.keys.items()

@@ -8,13 +8,14 @@ import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
+from ..core._scales import number_in
 from ..core.explain.patches import Patch
 from ..core.labels import differing_in_capitals
 from ..core.review.agreement import label_columns
 from ..core.review.merging import conflicts_in
 from ..core.snapshot import SURE, Snapshot
 from ..core.wording import counted, listed
-from .colours import colour_of, group_colours
+from .colours import all_colours, group_colours
 from .items import fitted, item_button, item_strip, strip
 from .links import Links, page_link
 from .widgets import attributes, command, empty, icon_button, section, unlabelled
@@ -76,6 +77,34 @@ def alike_names(snapshot: Snapshot) -> Component | None:
     return section("One group or two?", merge, note=f"“{one}” and “{other}” differ only in capitals.")
 
 
+def scale(snapshot: Snapshot) -> Component | None:
+    """Offer to make the groups a scale, if they look like one; or to reorder one whose grades are words."""
+    if names := snapshot.likely_scale:
+        button = html.Button("Make it a scale", **command("make_scale", names=names))
+        note = (
+            f"If {listed(names, 8)} are grades, in that order, the map learns it and Results gives the mean."
+        )
+        return section("Is this a scale?", button, note=note)
+    grades = list(snapshot.grades)
+    if len(grades) < 2 or any(number_in(name) is not None for name in grades):
+        return None
+    swaps = [
+        html.Button(
+            name,
+            className="chip",
+            title=f"Move {name} one place earlier",
+            disabled=not place,
+            **command("make_scale", names=[*grades[: max(place - 1, 0)], name, *grades[max(place - 1, 0) :]]),
+        )
+        for place, name in enumerate(grades)
+    ]
+    return section(
+        "The scale",
+        html.Div(swaps, className="chips"),
+        note="Lowest first. Click a grade to move it earlier.",
+    )
+
+
 def named_groups(
     snapshot: Snapshot,
     traits: Mapping[str, str],
@@ -84,7 +113,7 @@ def named_groups(
 ) -> Component:
     """Dissolving a group asks first if it holds labels by anyone but `person`."""
     hidden = snapshot.state.records.hidden_words
-    table, colours = snapshot.groups, {name: colour_of(key) for name, key in snapshot.keys.items()}
+    table, colours = snapshot.groups, all_colours(snapshot)
     cards = []
     for name, colour in colours.items():
         own = table[(table["group"] == name) & (table["confidence"] >= SURE)]

@@ -1,7 +1,7 @@
 """What surrounds every page, and the states that come before there is one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
 from typing import Literal
 
@@ -9,6 +9,7 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from ..core._questions import FIRST_NAME, Question
 from ..core.sources.samples import SAMPLES
 from ..core.wording import counted
 from ..core.workspace import Entry, Job
@@ -56,6 +57,8 @@ class Visit:
     current: Entry | None = None
     link: Pass | None = None  # by which a guest reaches the `current` map
     copy_for: str | None = None  # whom the `current` map was copied for, if it is a guest's copy
+    questions: Mapping[str, str] = field(default_factory=dict)  # the keys of the open map's, by name
+    question: Question = field(default_factory=Question)  # the one on show
 
     @property
     def keeps_maps(self) -> bool:
@@ -104,10 +107,11 @@ def header(
         tools.append(
             html.A("Sign in", href=f"{root}login", className="button quiet", title="If you are on the team")
         )
-    place = [current.name, (pages or {}).get(page)] if current else ["Your maps"]
+    asked = visit.question.name if len(visit.questions) > 1 else None
+    place = [current.name, asked, (pages or {}).get(page)] if current else ["Your maps"]
     heading = html.H1(" · ".join(filter(None, [*place, "Steermap"])), className="visually-hidden")
     return html.Header(
-        [heading, brand, *_place(visit), html.Nav(tabs), html.Div(tools, className="tools")],
+        [heading, brand, *_place(visit, page), html.Nav(tabs), html.Div(tools, className="tools")],
         className=f"{visit.role} looking" if visit.link and visit.link.kind != "copy" else visit.role,
     )
 
@@ -204,18 +208,62 @@ def _tabs(root: str, entry: Entry, pages: Mapping[str, str], page: str) -> list[
     ]
     items = [
         dbc.DropdownMenuItem(
-            [pages[slug], html.Small(MORE[slug])], href=page_link(root, entry.key, slug), external_link=True
+            [pages[slug], html.Small(MORE[slug])],
+            href=page_link(root, entry.map_key if slug == "galaxy" else entry.key, slug),
+            external_link=True,
         )
         for slug in more
     ]
     return [*tabs, dbc.DropdownMenu(items, label="More", color="link", class_name="pages")] if items else tabs
 
 
-def _place(visit: Visit) -> list[Component]:
+def _place(visit: Visit, page: str) -> list[Component]:
     if visit.current is None:
         return []
-    name = html.Span(visit.current.name, className="title")
-    return [_switcher(visit.root, visit.entries, visit.current) if visit.keeps_maps else name, *_badge(visit)]
+    name = (
+        _switcher(visit, visit.current)
+        if visit.keeps_maps
+        else html.Span(visit.current.name, className="title")
+    )
+    return [name, *([_questions(visit, page)] if len(visit.questions) > 1 else []), *_badge(visit)]
+
+
+def _questions(visit: Visit, page: str) -> Component:
+    """Return the menu of a map's questions. Choosing one stays on the same page."""
+    items: list[Component] = [
+        dbc.DropdownMenuItem(
+            name,
+            href=page_link(visit.root, key, page),
+            external_link=True,
+            active=name == visit.question.name,
+        )
+        for name, key in visit.questions.items()
+    ]
+    actions = {
+        "add": "Ask another question…",
+        "change": "Rename, or make it a scale…",
+        "remove": "Delete this question…",
+    }
+    if visit.keeps_maps:
+        items += [
+            dbc.DropdownMenuItem(divider=True),
+            *(_question_action(visit, *each) for each in actions.items()),
+        ]
+    return dbc.DropdownMenu(
+        items, label=html.Span(visit.question.name), color="link", class_name="switcher questions"
+    )
+
+
+def _question_action(visit: Visit, action: str, text: str) -> Component:
+    """Return an item of a menu that `assets/team/questions.js` answers."""
+    marks = attributes(
+        data_question=action,
+        data_key=visit.questions[visit.question.name],
+        data_name=visit.question.name,
+        data_ordered="" if visit.question.is_ordered else None,
+        data_unnamed="" if visit.question.name == FIRST_NAME else None,
+    )
+    return html.Button(text, className="dropdown-item", **marks)
 
 
 def _badge(visit: Visit) -> list[Component]:
@@ -242,7 +290,9 @@ def _badge(visit: Visit) -> list[Component]:
     return [html.Span([icon(words[0]), html.Span(words[1])], className="badge-guest", title=words[2])]
 
 
-def _switcher(root: str, entries: Sequence[Entry], current: Entry) -> Component:
+def _switcher(visit: Visit, shown: Entry) -> Component:
+    root, entries, current = visit.root, visit.entries, replace(shown, key=shown.map_key)
+
     def item(title: str, href: str, active: bool = False) -> Component:
         return dbc.DropdownMenuItem(title, href=href, external_link=True, active=active)
 
@@ -250,10 +300,17 @@ def _switcher(root: str, entries: Sequence[Entry], current: Entry) -> Component:
         return entry in entries and entry.is_sample and entry.name == SAMPLES[entry.source].title
 
     own = [item(e.name, page_link(root, e.key), e == current) for e in entries if not is_whole_sample(e)]
-    shown = current.source if is_whole_sample(current) else None
-    samples = [item(s.title, f"{root}sample/{s.name}", s.name == shown) for s in SAMPLES.values()]
+    sample = current.source if is_whole_sample(current) else None
+    samples = [item(s.title, f"{root}sample/{s.name}", s.name == sample) for s in SAMPLES.values()]
     home = [dbc.DropdownMenuItem(divider=True), item("All maps, and new data…", f"{root}home")]
-    items = [*own[:MAX_SWITCHED], dbc.DropdownMenuItem("Samples", header=True), *samples, *home]
+    asking = []
+    if len(visit.questions) == 1:  # with more, they have a menu of their own
+        asking = [_question_action(visit, "add", "Ask another question of these items…")]
+        asking += (
+            [_question_action(visit, "change", "Change this scale…")] if visit.question.is_ordered else []
+        )
+        asking.append(dbc.DropdownMenuItem(divider=True))
+    items = [*asking, *own[:MAX_SWITCHED], dbc.DropdownMenuItem("Samples", header=True), *samples, *home]
     return dbc.DropdownMenu(items, label=html.Span(current.name), color="link", class_name="switcher")
 
 
@@ -292,7 +349,9 @@ def _export(visit: Visit, entry: Entry, page: str) -> Component:
     if visit.role != "guest":
         items.append(link("Everything, for another Steermap", exploration_file_link(visit.root, entry.key)))
     if not page and visit.keeps_maps:
-        command = html.Pre(f"steermap apply {entry.key} FILES --out new.csv \\\n  --counts-out counts.csv")
+        command = html.Pre(
+            f"steermap apply {entry.map_key} FILES --out new.csv \\\n  --counts-out counts.csv"
+        )
         recipe = html.Div(["Place and label new files with no browser:", command], className="note recipe")
         items += [dbc.DropdownMenuItem(divider=True), recipe]
     return _menu("download", "Export", *items, name="export")

@@ -1,7 +1,7 @@
 """Groups that are the grades of a scale, such as a severity from 0 to 4."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?")
 
@@ -9,6 +9,11 @@ NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?")
 def number_in(name: str) -> float | None:
     """Return the number that a group's name is, or None if it is anything else."""
     return float(name.replace(",", ".")) if NUMBER.fullmatch(name) else None
+
+
+def are_numbers(names: Iterable[str]) -> bool:
+    """Return whether three or more of the groups' `names` are numbers, as the grades of a scale are."""
+    return sum(number_in(name) is not None for name in names) > 2
 
 
 def grades_of(names: Sequence[str]) -> dict[str, float]:

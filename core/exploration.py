@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._questions import MAX_QUESTIONS, MemoryQuestions, Question, Questions, question_name
+from ._questions import FIRST_NAME, MAX_QUESTIONS, MemoryQuestions, Question, Questions, question_name
 from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
@@ -23,6 +23,7 @@ from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
 from .progress import Progress, silent
+from .review.merging import Merger
 from .review.records import Records
 from .review.results import Results
 from .reviewing import Reviewing, login_name
@@ -214,6 +215,25 @@ class Exploration(Reviewing):
         if len(names) == 1:
             raise InputError(f"“{name}” is the only question. Delete the whole map instead, or reset it.")
         self._questions.delete(name)
+
+    def merge_all(self, other: "Exploration", name: str = "the other map") -> dict[str, Step]:
+        """Do as `merge` for every question of `other` that has labels, and return the steps by question.
+
+        Questions go together by name, and one that is new here is made. A question that nobody has named goes
+        with the other map's first, unless that has a namesake.
+        """
+        steps, ours, theirs = {}, self.questions, other.questions
+        labelled = [each for each in map(other.question, theirs) if each.snapshot().keys]
+        for question in labelled or [other]:
+            is_first = question.name == theirs[0] and question.name not in ours and ours[0] not in theirs
+            is_same = is_first and FIRST_NAME in (ours[0], theirs[0])
+            called = ours[0] if is_same else question.name
+            if called not in ours:
+                Merger.of(self.snapshot(), question.snapshot(), name)  # refuses before anything is made
+            steps[called] = self.question(called, None if called in ours else question.ordered).merge(
+                question, name
+            )
+        return steps
 
     def _join(self, questions: Questions, *, is_first: bool) -> "Exploration":
         """Return this exploration as one of `questions`."""

@@ -134,7 +134,7 @@ class Reviewing(Viewing):
 
         def say(draft: Draft) -> Step:
             draft.reorder(names)
-            return Step("group", f"Ordered the groups: {', '.join(names)}")
+            return Step("group", f"Ordered the groups: {', '.join(dict.fromkeys(names))}")
 
         return self._append(say)
 

@@ -12,10 +12,11 @@ from cachetools import LRUCache, cached
 
 from ._design import Design
 from ._questions import Question
-from ._scales import grades_of, scale_keys
+from ._scales import are_numbers, grades_of, scale_keys
 from .arrays import EPSILON, Features, Points, Rows, Weights
 from .collection import Collection
 from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, numbered, views_of
+from .guessing.positions import axes_of
 from .history import State
 from .learners import Model
 from .learners.inference import features_of, place
@@ -157,6 +158,22 @@ class Snapshot:
     def grades(self) -> dict[str, float]:
         """For a scale, the number that each group stands for, from the lowest up. Otherwise it is empty."""
         return grades_of(list(self.keys)) if self.question.is_ordered else {}
+
+    @cached_property
+    def likely_scale(self) -> list[str]:
+        """The groups in order, if they look like a scale that has not been declared; otherwise none.
+
+        They do if their names are numbers, or if three or more piles were dropped along a line.
+        """
+        if self.question.is_ordered or are_numbers(self.keys):
+            return [] if self.question.is_ordered else list(grades_of(list(self.keys)))
+        placed = [item for item in self.state.placed if item in self.state.groups]
+        drops = pd.DataFrame(self.layout[self.collection.rows(placed)])
+        centres = drops.groupby([self.state.groups[item] for item in placed]).mean() if placed else drops
+        if len(centres) < 3 or len(axes := axes_of(centres.to_numpy())) > 1:
+            return []
+        along = centres @ (axes[0] * np.sign(axes[0][np.abs(axes[0]).argmax()]))
+        return along.sort_values().index.tolist()
 
     @cached_property
     def placement(self) -> Placement | None:

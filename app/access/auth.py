@@ -49,6 +49,6 @@ def blueprint(services: Services, identity: Identity) -> Blueprint:
         except InputError as error:
             return Response(refusal_page(root, str(error)), 404, mimetype="text/html")
         identity.remember_guest(guest_id)
-        return redirect(page_link(root, key, services.sharing.page(token)))
+        return redirect(page_link(root, services.sharing.page(token) or key))
 
     return auth

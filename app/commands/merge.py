@@ -3,6 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
+import pandas as pd
+
 from ...core import Workspace
 from ...core.workspace.uploads import EXPLORATION_SUFFIX
 from .terminal import progress_bar, saved_map, tell, write_csv
@@ -16,7 +18,9 @@ def run(arguments: Namespace) -> None:
     theirs = workspace.entry_for(other) if is_file else saved_map(workspace, arguments.other)
     with progress_bar() as progress:
         exploration = workspace.exploration(ours.key, progress)
-        step = exploration.merge(workspace.exploration(theirs.key, progress), theirs.name)
-    tell([f"{step.summary}: {step.remark}"])
-    if len(conflicts := exploration.conflicts()):
-        write_csv(conflicts, "-")
+        steps = exploration.merge_all(workspace.exploration(theirs.key, progress), theirs.name)
+    is_one = len(exploration.questions) == 1
+    tell([f"{step.summary}{'' if is_one else f' ({name})'}: {step.remark}" for name, step in steps.items()])
+    conflicts = pd.concat(exploration.question(name).conflicts().assign(question=name) for name in steps)
+    if len(conflicts):
+        write_csv(conflicts.drop(columns="question") if is_one else conflicts, "-")

@@ -102,7 +102,12 @@ def _wanted(address: str, visit: shell.Visit, front: str | None) -> Wanted:
 
 
 def _page(services: Services, visit: shell.Visit, entry: Entry, wanted: Wanted) -> list[Component]:
+    questions = services.workspace.questions(entry.key)
+    if entry.key not in questions.values() and wanted.slug != "galaxy":  # the first question has been deleted
+        entry, wanted = services.workspace.entry(next(iter(questions.values()))), replace(wanted, step=None)
     exploration = services.workspace.exploration(entry.key, step=wanted.step)
+    if exploration.name in questions:
+        visit = replace(visit, current=entry, questions=questions, question=exploration.snapshot().question)
     collection = exploration.collection
     titles = {
         slug: page.title

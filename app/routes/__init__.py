@@ -8,12 +8,12 @@ from ...core import InputError
 from ...core.sources.samples import SAMPLES
 from ...core.workspace.guests import NotFoundError
 from ..services import Services
-from . import exports, folders, galaxy, maps, media, results, review, sources, uploads
+from . import _questions, exports, folders, galaxy, maps, media, results, review, sources, uploads
 
 
 def register(flask: Flask, services: Services) -> None:
     flask.register_error_handler(InputError, _refusal)
-    for module in (exports, folders, galaxy, maps, media, results, review, sources, uploads):
+    for module in (_questions, exports, folders, galaxy, maps, media, results, review, sources, uploads):
         flask.register_blueprint(module.blueprint(services))
 
     @flask.get(f"/sample/<any({', '.join(SAMPLES)}):name>")

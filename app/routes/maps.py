@@ -10,6 +10,7 @@ from werkzeug import Response as BaseResponse
 
 from ...components.links import guest_link, page_link
 from ...components.preview import preview_picture
+from ...core import Exploration
 from ...core.encoders.cache import FeatureCache
 from ...core.encoders.thumbnails import thumbnails
 from ...core.workspace import Entry, covers, rereading
@@ -67,7 +68,7 @@ def blueprint(services: Services) -> Blueprint:
             "steps": [{"number": step.number, "summary": step.summary, "by": step.by} for step in fresh],
             "latest": latest,
             "drawing": steps[latest].drawing if steps else 0,
-            "source": None if current_guest() else _source_news(services, entry),
+            "source": None if current_guest() else _source_news(services, workspace.entry(entry.map_key)),
         }
 
     @maps.post("/trash")
@@ -96,7 +97,10 @@ def blueprint(services: Services) -> Blueprint:
         listed = [
             asdict(link) | {"address": guest_link(services.root, link.token)} for link in sharing.links(key)
         ]
-        labelled = workspace.exploration(key).guests_labels() if _has_guests_steps(services, key) else {}
+        labelled: dict[str, tuple[str, int]] = {}
+        for question in _labelled_by_guests(services, key):
+            for link, (name, count) in question.guests_labels().items():
+                labelled[link] = name, count + labelled.get(link, (name, 0))[1]
         return {
             "links": listed,
             "labelled": [
@@ -113,7 +117,9 @@ def blueprint(services: Services) -> Blueprint:
 
     @maps.delete("/labels/<token>")
     def take_out(key: str, token: str) -> dict[str, Any]:
-        signed(workspace.exploration(key), hand_of_request(services.settings, key)).take_out(token)
+        for question in _labelled_by_guests(services, key):
+            if token in question.guests_labels():
+                signed(question, hand_of_request(services.settings, key)).take_out(token)
         return links(key)
 
     @maps.delete("/links/<token>")
@@ -124,8 +130,15 @@ def blueprint(services: Services) -> Blueprint:
     return maps
 
 
-def _has_guests_steps(services: Services, key: str) -> bool:
-    return any(step.link for step in services.workspace.history(services.workspace.entry(key)).steps())
+def _labelled_by_guests(services: Services, key: str) -> list[Exploration]:
+    """Return the map's questions that have a guest's steps. The others need not be opened."""
+    workspace = services.workspace
+    entries = map(workspace.entry, workspace.questions(key).values())
+    return [
+        workspace.exploration(entry.key)
+        for entry in entries
+        if any(step.link for step in workspace.history(entry).steps())
+    ]
 
 
 def _opening_page(kind: LinkKind, shared_from: str) -> str:

@@ -9,6 +9,7 @@ from flask import Blueprint, abort, request
 
 from ...components.gallery import filter_choices, filter_fields, group_list, team_list, tiles
 from ...core import Exploration, InputError
+from ...core._scales import are_numbers
 from ...core.arrays import Rows
 from ...core.review import _teamwork
 from ...core.review.agreement import compared
@@ -18,7 +19,7 @@ from ...core.review.queues import Wanted, queue
 from ...core.review.sampling import sample_of
 from ...core.snapshot import Snapshot
 from ...core.timeline import RepeatedError
-from ...core.workspace._holds import Deal, deal
+from ...core.workspace._holds import Deal, Holder, deal
 from ...core.workspace.guests import check_teaching, may_label
 from ..access.author import hand_of_request, signed
 from ..services import Services
@@ -26,8 +27,11 @@ from .fields import field, optional
 
 MAX_TILES = 300
 BLIND = ("check", "second")
-# Queues that are got through sooner by several people. In the others, each person sees every item.
-SHARED_OUT = ("next", "surest", "unsure", "doubts", "conflicts", "check")
+# The queues that people get through together, each with the pool of items that it draws on.
+POOLS = dict.fromkeys(("next", "surest", "unsure", "check"), "open") | {
+    "doubts": "given",
+    "conflicts": "given",
+}
 
 
 def blueprint(services: Services) -> Blueprint:
@@ -68,10 +72,13 @@ def blueprint(services: Services) -> Blueprint:
         left = _without(rows, now, field("passed", list), 2 if order == "duplicates" else 1)
         count, ids = min(max(field("count", int), 0), MAX_TILES), now.collection.ids
         dealt = Deal([ids[row] for row in left[:count]], [])
-        if may_label(key) and order in SHARED_OUT:
+        if may_label(key):
             screen = list(map(str, optional("screen", list[str]())[:MAX_TILES]))
-            waiting = (ids[row] for row in left)
-            dealt = deal(workspace.database, key, person, waiting, screen, optional("size", count), count)
+            holder, waiting = (
+                Holder(key, person, POOLS.get(order, f"own {person}")),
+                (ids[row] for row in left),
+            )
+            dealt = deal(workspace.database, holder, waiting, screen, optional("size", count), count)
         found = tiles(now, services.links(key, exploration), dealt.items, is_blind=order in BLIND)
         for tile, note in zip(found, _notes(order, now, dealt.items, pair), strict=True):
             tile |= {"note": note, "step": exploration.step.number}
@@ -82,6 +89,7 @@ def blueprint(services: Services) -> Blueprint:
             "verdict": "" if order in BLIND else exploration.verdict,
             "checked": int(sample_of(now, exploration.seed).is_sampled.sum()) if order == "check" else 0,
             "step": exploration.step.number,
+            "mayBeScale": not now.question.is_ordered and are_numbers(now.keys),
             "team": team_list(now, person, dealt.others),
             "conflicts": sum(item in now.collection.row_of for item in now.state.records.disputed),
         }

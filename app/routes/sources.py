@@ -10,7 +10,7 @@ from ...core.encoders.cache import FeatureCache
 from ...core.encoders.thumbnails import thumbnail_jpegs
 from ...core.progress import Progress
 from ...core.sources import absolute_path, enough_to_map
-from ...core.workspace import Entry, covers, rereading
+from ...core.workspace import Entry, covers, entries, rereading
 from ...core.workspace.entries import UPLOADED
 from ...core.workspace.guests import current_guest
 from ...core.workspace.moving import relocate
@@ -25,6 +25,12 @@ PATIENCE = 0.6  # seconds that a question about a job waits for its end
 
 def blueprint(services: Services) -> Blueprint:
     sources, workspace = Blueprint("sources", __name__), services.workspace
+
+    @sources.url_value_preprocessor
+    def of_the_whole_map(_: str | None, values: dict[str, Any] | None) -> None:
+        """Its questions share a source. This runs before the guard, so it says nothing of a wrong key."""
+        if values and "key" in values:
+            values["key"] = entries.map_key_of(workspace.database, values["key"])
 
     def started(stage: str, work: Work) -> dict[str, Any]:
         return job_state(services.jobs.start(stage, work))
@@ -133,8 +139,11 @@ def blueprint(services: Services) -> Blueprint:
 
         def work(progress: Progress) -> dict[str, object]:
             theirs, ours = workspace.exploration(other.key, progress), workspace.exploration(key, progress)
-            step = signed(ours, hand).merge(theirs, other.name + (f" ({guest})" if guest else ""))
-            return {"remark": step.remark, "conflicts": len(ours.conflicts()) > 0}
+            merged = signed(ours, hand).merge_all(theirs, other.name + (f" ({guest})" if guest else ""))
+            remarks = [f"{name}: " * (len(merged) > 1) + step.remark for name, step in merged.items()]
+            keys = workspace.questions(key)
+            disputed = [keys[name] for name in merged if len(ours.question(name).conflicts())]
+            return {"remark": " ".join(remarks), "conflicts": bool(disputed), "question": [*disputed, key][0]}
 
         return started("Merging", work)
 

@@ -5,6 +5,7 @@ import { isTravelling, measure, onPage } from "../stage/camera.js";
 import { emit } from "../stage/events.js";
 import { GLIDE_MS, isGliding } from "../stage/motion.js";
 import { NONE, pointOf, unpack } from "../stage/packed.js";
+import { cameFrom, leave } from "../team/questions.js";
 import * as address from "./address.js";
 import { fit, pixelsOf, refit } from "./camera.js";
 import * as closerLook from "./closer_look.js";
@@ -62,7 +63,9 @@ export function show(frame, scene) {
   if (frame.colours?.title !== previous?.colours?.title) map.hiddenColours = new Set();
   if (isNewScene) adopt(scene);
   if (isNewLesson) afterLesson(previous.lesson.number);
-  commit(previous ? GLIDE_MS : 0);
+  const left = previous ? null : cameFrom(scene.key, scene.version);
+  if (left) map.at = left;
+  commit(previous || left ? GLIDE_MS : 0);
   if (previous) refit({ steady: frame.steady || !isNewLesson });
   else fit(0);
   emit("frame");
@@ -104,6 +107,7 @@ function start(scene) {
     refit({ milliseconds: 0 });
     emit("look");
   }).observe(byId("stage"));
+  addEventListener("pagehide", () => leave(map.scene.key, map.scene.version, map.at));
   for (const part of PARTS) part.listen();
 }
 

@@ -3,7 +3,7 @@ import { byId, element, setProps } from "../dom.js";
 import { onPage } from "../stage/camera.js";
 import { announce } from "../stage/channel.js";
 import { emit, on } from "../stage/events.js";
-import { animate, between } from "../stage/motion.js";
+import { animate, between, GLIDE_MS } from "../stage/motion.js";
 import { NONE, pointOf } from "../stage/packed.js";
 import { fit, pixelsOf } from "./camera.js";
 import { send } from "./commands.js";
@@ -13,13 +13,19 @@ import { choose, lasso } from "./selection.js";
 import { map } from "./state.js";
 import { narrate } from "./status.js";
 
+const PENDING = "steermap-show-me"; // the colour of a round that goes on in the question that is opening
+
 let shown = null;
 
 const canCount = () => shown !== null && shown.step === map.frame.step;
 
-async function perform(button) {
-  const { answer } = await send("show_me", { colour: byId("colour").value });
+async function perform(button, colour = byId("colour").value) {
+  const { answer } = await send("show_me", { colour });
   if (!answer) return;
+  if (answer.address) {
+    sessionStorage.setItem(PENDING, answer.colour);
+    return location.assign(answer.address);
+  }
   const hand = element("i", { className: "bi bi-cursor-fill hand" });
   let isInterrupted = false;
   let spot = centreOf(button);
@@ -63,12 +69,12 @@ async function perform(button) {
   if (!isInterrupted && (await update())?.status === "done") await conclude(answer);
 }
 
-async function conclude({ column, colour, moves }) {
+async function conclude({ column, colour, moves, later }) {
   setProps("colour", { value: colour });
   choose(map.rowOf.get(moves.at(-1)[0]));
   const { answer } = await send("judge_demonstration", { column });
   if (answer) announce(answer, "passing");
-  shown = { column, step: map.frame.step };
+  shown = { column, later, step: map.frame.step };
   relabel();
 }
 
@@ -85,6 +91,7 @@ async function count() {
 function relabel() {
   const words = byId("show-me")?.querySelector("span");
   if (words) words.textContent = canCount() ? "Now count them" : "Show me";
+  if (words) Object.assign(byId("show-more"), { hidden: !(canCount() && shown.later), textContent: `Then by ${shown?.later}` });
 }
 
 const spotOf = (row) => Object.values(onPage(pixelsOf(row)));
@@ -100,5 +107,9 @@ export function listen() {
     await (canCount() ? count() : perform(button));
     button.disabled = false;
   });
+  byId("show-more")?.addEventListener("click", () => perform(byId("show-me")));
   on("frame", relabel);
+  const pending = sessionStorage.getItem(PENDING);
+  sessionStorage.removeItem(PENDING);
+  if (pending && byId("show-me")) setTimeout(() => perform(byId("show-me"), pending), GLIDE_MS + 200);
 }

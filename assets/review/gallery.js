@@ -2,6 +2,7 @@
 // The Gallery page: one screen of large tiles at a time, labelled by keys.
 import { ROOT } from "../api.js";
 import { button, element, icon } from "../dom.js";
+import { scaleOffer } from "../team/questions.js";
 import { counted } from "../wording.js";
 import { Filter } from "./filter.js";
 import { node } from "./nodes.js";
@@ -54,7 +55,12 @@ class Gallery {
     this.session = new Session(settings.key, view, () => this.draw());
     this.session.author = settings.author ?? "";
 
-    const labelling = [this.keys, toolbar.newGroupControl(this.session, (name) => this.label(name))];
+    this.scaleOffer = scaleOffer(settings.key);
+    const labelling = [
+      this.keys,
+      toolbar.newGroupControl(this.session, (name) => this.label(name)),
+      this.scaleOffer,
+    ];
     const bar = element("div", { className: "label-bar", hidden: !this.mayLabel }, ...labelling);
     const status = element(
       "div",
@@ -215,6 +221,7 @@ class Gallery {
       ids: JSON.stringify(screen.map(({ id }) => id)),
       controls: JSON.stringify([view, queue.groups, hasOthers, queue.conflicts > 0]),
     };
+    this.scaleOffer.hidden = !queue.mayBeScale || this.settings.isGuest || isBlind;
     node("gallery-team").replaceChildren(...toolbar.teamProgress(this.session));
     if (now.tiles !== this.drawn.tiles)
       this.grid.replaceChildren(...screen.map((tile) => tileNode(tile, colours.get(tile.group ?? ""))));

@@ -34,6 +34,7 @@ import { Outbox } from "./outbox.js";
  * @property {number} step
  * @property {Person[]} team
  * @property {number} conflicts
+ * @property {boolean} [mayBeScale]
  */
 
 const SCREENS_AHEAD = 3;

@@ -26,10 +26,10 @@ export function merge({ key, name }, merged) {
 
   const from = (/** @type {string} */ other) =>
     dialog.attempt(async () => {
-      const { remark, conflicts } = await follow(dialog, ask("POST", path, { other }));
+      const { remark, conflicts, question } = await follow(dialog, ask("POST", path, { other }));
       words.textContent = `Merged: ${remark}`;
       close.textContent = "Close";
-      const href = new URL(conflicts ? `e/${key}/gallery?order=conflicts` : `e/${key}`, ROOT).href;
+      const href = new URL(conflicts ? `e/${question}/gallery?order=conflicts` : `e/${key}`, ROOT).href;
       confirm.replaceWith(
         element(
           "a",

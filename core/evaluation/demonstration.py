@@ -6,6 +6,7 @@ import pandas as pd
 from ..arrays import Rows
 from ..exploration import Exploration
 from ..history import Moves
+from ..labels import is_automatic
 from ..libraries import load_sklearn
 from ..snapshot import Snapshot
 from .analyst import ring
@@ -54,10 +55,21 @@ def _representatives(snapshot: Snapshot, rows: Rows, count: int) -> Rows:
     return rows[np.unique(clusters.fit_transform(snapshot.features[rows]).argmin(axis=0))]
 
 
+def was_demonstrated(exploration: Exploration, labels: pd.Series) -> bool:
+    """Return whether a round has been taught, and each group holds just one of the true `labels`."""
+    groups, moved = pd.Series(exploration.snapshot().state.groups, dtype=object), exploration.last_round.moves
+    return bool(moved) and bool((labels[groups.index].groupby(groups).nunique() == 1).all())
+
+
 def checked_by_known(exploration: Exploration, labels: pd.Series, column: str) -> None:
-    """Names the piles, and answers a random check, as a person who knew the true `labels` would."""
-    exploration.author = f"column {column}"
-    exploration.set_groups(
-        {item: labels[item] for item in exploration.snapshot().state.groups if item in labels.dropna()}
-    )
-    exploration.check(labels[exploration.to_check(CHECKS)].to_dict())
+    """Name the piles, and answer a random check, as a person who knew the true `labels` would."""
+    exploration.author, known = f"column {column}", labels.dropna()
+    for name, members in exploration.snapshot().members.items():
+        if is_automatic(name) and len(true := known.reindex(members).dropna().unique()) == 1:
+            exploration.rename_group(name, true[0])  # so that it keeps its colour
+    given = exploration.snapshot().state.groups
+    examples = known.reindex(list({*given, *exploration.last_round.moves})).dropna().sort_index()
+    if unnamed := {item: name for item, name in examples.items() if given.get(item) != name}:
+        exploration.set_groups(unnamed)  # a learner that makes no groups leaves them all
+    if due := exploration.to_check(max(CHECKS - len(exploration.snapshot().state.records.checks), 0)):
+        exploration.check(labels[due].to_dict())

@@ -99,7 +99,7 @@ MIGRATIONS = (
         "CREATE TABLE sessions (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, ended REAL)",
         """CREATE TABLE holds (
             exploration TEXT NOT NULL REFERENCES explorations ON DELETE CASCADE, person TEXT NOT NULL,
-            screen TEXT NOT NULL, ahead TEXT NOT NULL, renewed REAL NOT NULL,
+            pool TEXT NOT NULL, screen TEXT NOT NULL, ahead TEXT NOT NULL, renewed REAL NOT NULL,
             PRIMARY KEY (exploration, person))""",
     ),
 )

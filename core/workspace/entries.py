@@ -13,6 +13,7 @@ from ..encoders.backbones import as_first_released
 from ..encoders.texts import DEFAULT_MODEL
 from ..errors import InputError
 from ..sources import Options
+from .database import Database
 
 UPLOADED = "upload:"
 MAX_NAME = 200
@@ -151,6 +152,12 @@ def _copy_row(connection: sqlite3.Connection, key: str, new_key: str, name: str,
                 f" SELECT ?, {columns} FROM {table} WHERE exploration = ?",
                 [new_key, key],
             )
+
+
+def map_key_of(database: Database, key: str) -> str:
+    """Return the key of the map that a later question belongs to. Any other `key` is returned as it is."""
+    query = "SELECT collection FROM explorations WHERE key = ? AND collection IS NOT NULL"
+    return next((found for (found,) in database.read(query, key)), key)
 
 
 def rows_of(connection: sqlite3.Connection, key: str) -> list[str]:

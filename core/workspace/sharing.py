@@ -26,7 +26,7 @@ class Link:
     created: float
     guests: int  # how many have followed it
     kind: LinkKind = "copy"
-    page: str = ""  # where it opens, below the map's address
+    page: str = ""  # where it opens: a question's key, and any page of it; empty for a copy
 
 
 class Sharing:
@@ -65,7 +65,13 @@ class Sharing:
             "INSERT INTO links (token, exploration, label, created, kind, page) VALUES (?, ?, ?, ?, ?, ?)"
         )
         self._database.write(
-            statement, token, self._workspace.entry(key).map_key, label, time.time(), kind, page
+            statement,
+            token,
+            self._workspace.entry(key).map_key,
+            label,
+            time.time(),
+            kind,
+            "" if kind == "copy" else f"{key}/{page}".rstrip("/"),
         )
         return token
 
@@ -96,7 +102,7 @@ class Sharing:
         return link["key"]
 
     def page(self, token: str) -> str:
-        """Return where a link opens, below its map's address."""
+        """Return where a link opens, as `Link.page` has it."""
         return next(
             (page for (page,) in self._database.read("SELECT page FROM links WHERE token = ?", token)), ""
         )

@@ -32,7 +32,7 @@ def test_from_a_folder_to_a_report(open_map, home, tmp_path):
         driver.pile(pile, *place)
     driver.update()
     driver.hover(piles[0][0])
-    assert page.locator("img.loupe").bounding_box()["width"] >= 280
+    expect(page.locator("img.loupe")).to_have_js_property("offsetWidth", 300)
     groups = driver.exploration().snapshot().members
     key_of = {truth[members[0]]: str(number) for number, members in enumerate(groups.values(), 1)}
 

@@ -3,19 +3,22 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlencode
 
 import pandas as pd
 
 from ....components.colours import BY_COLUMN
 from ....components.links import page_link
 from ....core import Exploration, InputError
+from ....core._questions import FIRST_NAME
 from ....core.encoders.backbones import DETAILED, DINOV2
 from ....core.errors import CancelledError
-from ....core.evaluation.demonstration import checked_by_known, demonstration, outcome
+from ....core.evaluation.demonstration import checked_by_known, demonstration, outcome, was_demonstrated
 from ....core.explain.texts import search_by_meaning
 from ....core.history import Moves
 from ....core.learners import PreviewCallback
 from ....core.learners.protocol import FirstMap
+from ....core.names import unique
 from ....core.progress import Progress
 from ....core.sources.samples import SAMPLES
 from ....core.wording import as_text
@@ -54,12 +57,28 @@ def add(asked: Asked, upload: str) -> None:
 
 
 def show_me(asked: Asked, colour: str) -> dict[str, Any]:
-    """Plans the drags only. The browser performs them and then asks to `teach`, as a user would."""
-    metadata, column = asked.exploration.collection.metadata, colour.removeprefix(BY_COLUMN)
-    if column not in metadata or not 1 < metadata[column].nunique() <= 6:
-        column = SAMPLES[asked.entry.source].demo_column
-    moves = demonstration(asked.exploration.snapshot(), as_text(metadata[column]))
-    return {"column": column, "colour": BY_COLUMN + column, "moves": list(moves.items())}
+    """Plan the drags of one round. The browser performs them and then asks to `teach`, as a user would.
+
+    They need a question that has not been taught. If this one has, the answer is another's address.
+    """
+    exploration, sample = asked.exploration, SAMPLES[asked.entry.source]
+    metadata, column = exploration.collection.metadata, colour.removeprefix(BY_COLUMN)
+    is_untaught = not exploration.snapshot().keys and exploration.last_round.action in ("start", "reset")
+    taken = [name for name in exploration.questions if name != exploration.name or not is_untaught]
+    if is_untaught and exploration.name in sample.demo_columns:
+        column = exploration.name
+    elif column not in metadata or column in taken or not 1 < metadata[column].nunique() <= 6:
+        column = next((each for each in sample.demo_columns if each not in taken), sample.demo_column)
+    (name,) = unique([column], taken=taken)
+    if not is_untaught:
+        exploration.question(name)
+        key = asked.services.workspace.questions(asked.entry.key)[name]
+        return {"address": page_link(asked.services.root, key), "colour": BY_COLUMN + column}
+    if exploration.name == FIRST_NAME:
+        exploration.name = name
+    moves = demonstration(exploration.snapshot(), as_text(metadata[column]))
+    later = next((each for each in sample.demo_columns if each not in (column, *taken)), None)
+    return {"column": column, "colour": BY_COLUMN + column, "moves": list(moves.items()), "later": later}
 
 
 def judge_demonstration(asked: Asked, column: str) -> str:
@@ -67,9 +86,17 @@ def judge_demonstration(asked: Asked, column: str) -> str:
 
 
 def check_demonstration(asked: Asked, column: str) -> str:
-    """Gives the address of the counts."""
-    checked_by_known(asked.exploration, _known(asked, column), column)
-    return page_link(asked.services.root, asked.entry.key, "results")
+    """Check each question that was shown, by the true labels, and return the address of the counts."""
+    exploration, shown = asked.exploration, SAMPLES[asked.entry.source].demo_columns
+    _known(asked, column)
+    others = [
+        exploration.question(name) for name in exploration.questions if name in shown and name != column
+    ]
+    others = [other for other in others if was_demonstrated(other, _known(asked, other.name))]
+    for question, known in [(exploration, column), *((other, other.name) for other in others)]:
+        checked_by_known(question, _known(asked, known), known)
+    address = page_link(asked.services.root, asked.entry.key, "results")
+    return f"{address}?{urlencode({'across': others[0].name})}" if others else address
 
 
 def _known(asked: Asked, column: str) -> pd.Series:
@@ -96,6 +123,12 @@ def go_to(asked: Asked, number: int) -> None:
 def use_column(asked: Asked, column: str) -> None:
     """The page offers this only while it sees no labels, so any that it has not seen stay."""
     asked.exploration.use_column(column, overwrite=False)
+
+
+def make_scale(asked: Asked, names: list[str]) -> None:
+    """Make the groups the grades of a scale, in the order of `names`."""
+    asked.exploration.order_groups(names)
+    asked.exploration.ordered = True
 
 
 def _without_answer(action: Callable[..., object]) -> Callable[..., None]:
@@ -130,6 +163,7 @@ COMMANDS: dict[str, Callable[..., object]] = {
             search,
             go_to,
             use_column,
+            make_scale,
         )
     },
     **{

@@ -146,6 +146,7 @@ def _groups(view: View) -> Parts:
         parts += [
             groups_panel.conflicts(view.links, now),
             groups_panel.alike_names(now),
+            groups_panel.scale(now) if view.may_teach else None,
             groups_panel.named_groups(now, *_group_traits(now), view.exploration.author),
             groups_panel.review(view.links, now),
         ]

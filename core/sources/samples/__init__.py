@@ -20,6 +20,12 @@ class Sample:
     demo_column: str  # the metadata column that "Show me" teaches
     write: Callable[[Path], None]  # creates the file or folder at the path it is given
     suffix: str = ""  # of the file; a folder has none
+    later_columns: tuple[str, ...] = ()  # those that "Show me" teaches next, each as another question
+
+    @property
+    def demo_columns(self) -> tuple[str, ...]:
+        """All the columns that "Show me" teaches, in turn."""
+        return self.demo_column, *self.later_columns
 
 
 SAMPLES: dict[str, Sample] = {
@@ -31,6 +37,7 @@ SAMPLES: dict[str, Sample] = {
             credit="These pods are drawn by Steermap's own code, not photographed.",
             demo_column="seeds",
             write=write_pods,
+            later_columns=("ripeness",),
         ),
         Sample(
             name="wine",
