@@ -6,6 +6,7 @@ import "./source/changes.js";
 import "./source/locating.js";
 import "./source/reading.js";
 import "./team/asking.js";
+import "./team/questions.js";
 
 /** The address, for app/pages/shell.py. */
 export const start = () => location.pathname + location.search;

@@ -1,6 +1,7 @@
 """An exploration as one step left it: read-only, and all that views and explanations need."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from threading import Lock
@@ -10,9 +11,12 @@ import pandas as pd
 from cachetools import LRUCache, cached
 
 from ._design import Design
+from ._questions import Question
+from ._scales import are_numbers, grades_of, scale_keys
 from .arrays import EPSILON, Features, Points, Rows, Weights
 from .collection import Collection
 from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, numbered, views_of
+from .guessing.positions import axes_of
 from .history import State
 from .learners import Model
 from .learners.inference import features_of, place
@@ -33,6 +37,9 @@ class Snapshot:
     collection: Collection  # with whatever had been added by then
     state: State  # its ids and feature names are the collection's
     design: Design = field(default_factory=Design)
+    question: Question = field(default_factory=Question)
+    # Returns the latest snapshot of each other question about the same items, by name.
+    others: Callable[[], dict[str, "Snapshot"]] = dict
 
     @classmethod
     def untaught(
@@ -136,12 +143,37 @@ class Snapshot:
 
     @cached_property
     def keys(self) -> dict[str, int]:
-        """Each group's number key, from 0, in that order, even if it is empty or only the check found it."""
+        """Each group's number key, even if it is empty or only the check found it; 9 stands for the key 0.
+
+        The groups are in the order of their keys or, for a scale, of their grades.
+        """
         records = self.state.records
         known = {group.name: group.key for group in records.groups}
         # A state that did not come from a log has only names.
         names = () if known else dict.fromkeys([*self.state.groups.values(), *records.checks.values()])
-        return known or {name: key for key, name in enumerate(names)}
+        keys = known or {name: key for key, name in enumerate(names)}
+        return scale_keys(keys) if self.question.is_ordered else keys
+
+    @cached_property
+    def grades(self) -> dict[str, float]:
+        """For a scale, the number that each group stands for, from the lowest up. Otherwise it is empty."""
+        return grades_of(list(self.keys)) if self.question.is_ordered else {}
+
+    @cached_property
+    def likely_scale(self) -> list[str]:
+        """The groups in order, if they look like a scale that has not been declared; otherwise none.
+
+        They do if their names are numbers, or if three or more piles were dropped along a line.
+        """
+        if self.question.is_ordered or are_numbers(self.keys):
+            return [] if self.question.is_ordered else list(grades_of(list(self.keys)))
+        placed = [item for item in self.state.placed if item in self.state.groups]
+        drops = pd.DataFrame(self.layout[self.collection.rows(placed)])
+        centres = drops.groupby([self.state.groups[item] for item in placed]).mean() if placed else drops
+        if len(centres) < 3 or len(axes := axes_of(centres.to_numpy())) > 1:
+            return []
+        along = centres @ (axes[0] * np.sign(axes[0][np.abs(axes[0]).argmax()]))
+        return along.sort_values().index.tolist()
 
     @cached_property
     def placement(self) -> Placement | None:

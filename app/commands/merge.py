@@ -4,6 +4,8 @@ from argparse import Namespace
 from contextlib import nullcontext
 from pathlib import Path
 
+import pandas as pd
+
 from ...core import Workspace
 from ...core.workspace._visiting import visiting
 from ...core.workspace.uploads import EXPLORATION_SUFFIX
@@ -22,7 +24,9 @@ def run(arguments: Namespace) -> None:
     )
     with source as theirs, progress_bar() as progress:
         exploration = workspace.exploration(ours.key, progress)
-        step = exploration.merge(workspace.exploration(theirs.key, progress), theirs.name)
-    tell([f"{step.summary}: {step.remark}"])
-    if len(conflicts := exploration.conflicts()):
-        write_csv(conflicts, "-")
+        steps = exploration.merge_all(workspace.exploration(theirs.key, progress), theirs.name)
+    is_one = len(exploration.questions) == 1
+    tell([f"{step.summary}{'' if is_one else f' ({name})'}: {step.remark}" for name, step in steps.items()])
+    conflicts = pd.concat(exploration.question(name).conflicts().assign(question=name) for name in steps)
+    if len(conflicts):
+        write_csv(conflicts.drop(columns="question") if is_one else conflicts, "-")
