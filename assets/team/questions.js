@@ -22,7 +22,8 @@ const nameBox = (placeholder, value = "") =>
 function questionDialog(title, fields, isOrdered, action, send) {
   const ordered = element("input", { type: "checkbox", checked: isOrdered });
   const scale = element("label", {}, ordered, " Its groups are grades on a scale, such as 0 to 4");
-  const form = element("form", { className: "question-form", id: "question-form" }, ...fields, scale);
+  const form = element("form", { className: "question-form", id: "question-form" }, ...fields);
+  form.querySelector("label").after(scale);
   const submit = element("button", { className: "primary" }, action);
   submit.setAttribute("form", form.id);
   /** @type {any} */

@@ -144,11 +144,11 @@ def _groups(view: View) -> Parts:
         )
     if now.keys:
         parts += [
-            groups_panel.conflicts(view.links, now),
+            groups_panel.conflicts(view.links, now) if view.may_teach else None,
             groups_panel.alike_names(now),
             groups_panel.scale(now) if view.may_teach else None,
             groups_panel.named_groups(now, *_group_traits(now), view.exploration.author),
-            groups_panel.review(view.links, now),
+            groups_panel.review(view.links, now) if view.may_teach else None,
         ]
     parts = [_left_behind(view), *(parts or [groups_panel.no_groups()]), groups_panel.from_column(now)]
     return parts if view.may_teach else [html.Fieldset(parts, disabled=True, className="looking")]

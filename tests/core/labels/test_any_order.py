@@ -1,4 +1,4 @@
-"""Two people and two workers use one map in any order, beside a model that is a plain list of acts."""
+"""Two people and two workers use two questions in any order, beside a model that is a plain list of acts."""
 
 import os
 import shutil
@@ -39,6 +39,8 @@ class Model:
     acts: list = field(default_factory=list)
     first_names: dict = field(default_factory=dict)  # by every name that was ever used
     spoken: list = field(default_factory=list)  # (row, person) of all that was ever said
+    pages: dict = field(default_factory=lambda: dict.fromkeys(PEOPLE, 0))  # the step that each person sees
+    log: list = field(default_factory=list)  # as it was last read
 
     def replayed(self):
         """The given labels and the checks, each as (name, person) by row."""
@@ -71,8 +73,12 @@ class Lab(RuleBasedStateMachine):
         TABLE.to_csv(self.source, index=False)  # the ids are row numbers, so sorting changes them all
         self.workers = [Workspace(self.folder / "workspace") for _ in range(2)]
         self.key = self.workers[0].entry_for(self.source).key
-        self.model, self.pages, self.log = Model(), dict.fromkeys(PEOPLE, 0), []
-        self.workers[0].exploration(self.key)
+        self.workers[0].exploration(self.key).question("second")
+        self.models = {key: Model() for key in self.workers[0].questions(self.key).values()}
+
+    @property
+    def model(self):
+        return self.models[self.key]
 
     def teardown(self):
         shutil.rmtree(self.folder)
@@ -82,7 +88,7 @@ class Lab(RuleBasedStateMachine):
 
     def page(self, person, worker):
         """As the server opens it for a page that may be far behind."""
-        exploration = self.workers[worker].exploration(self.key, step=self.pages[person])
+        exploration = self.workers[worker].exploration(self.key, step=self.model.pages[person])
         exploration.author, exploration.hand = person, Hand(person)
         return exploration
 
@@ -95,7 +101,7 @@ class Lab(RuleBasedStateMachine):
     def took(self, page, act, by=None):
         self.model.acts.append(act)
         self.model.spoken += [(row, by or act.person) for row in act.labels]
-        self.pages[act.person] = page.step.number
+        self.model.pages[act.person] = page.step.number
 
     @rule(person=people, worker=workers, rows=rows, pick=picks)
     def label(self, person, worker, rows, pick):
@@ -139,7 +145,7 @@ class Lab(RuleBasedStateMachine):
     @rule(person=people, worker=workers, rows=rows, pick=picks)
     def merge_a_copy(self, person, worker, rows, pick):
         workspace, page = self.workers[worker], self.page(person, worker)
-        copy = workspace.exploration(workspace.duplicate(self.key).key)
+        copy = workspace.exploration(workspace.duplicate(self.key).key).question(page.name)
         copy.author, (name, group) = "bench 3", self.name(copy, pick)
         copy.set_groups({self.id_of(row): name for row in rows})
         page.merge(copy, "the copy")
@@ -155,13 +161,17 @@ class Lab(RuleBasedStateMachine):
             page.redo()
         elif own:
             own[-1].is_undone = True
-        self.pages[person] = page.step.number
+        self.model.pages[person] = page.step.number
 
     @rule(person=people, worker=workers, pick=picks)
     def look_back(self, person, worker, pick):
         page = self.page(person, worker)
         page.look_at(pick % len(page.steps))
-        self.pages[person] = page.step.number
+        self.model.pages[person] = page.step.number
+
+    @rule()
+    def switch_question(self):
+        self.key = next(key for key in self.models if key != self.key)
 
     @rule(seed=picks)
     def sort_the_source(self, seed):
@@ -175,7 +185,11 @@ class Lab(RuleBasedStateMachine):
 
     @invariant()
     def nothing_is_missing_or_credited_to_another(self):
-        exploration = self.workers[len(self.log) % 2].exploration(self.key)
+        for key, model in self.models.items():
+            self.compare(key, model)
+
+    def compare(self, key, model):
+        exploration = self.workers[len(model.log) % 2].exploration(key)
         state, log = exploration.snapshot().state, exploration.label_log
 
         def row(item):
@@ -187,18 +201,18 @@ class Lab(RuleBasedStateMachine):
         records = state.records
         given = {row(item): (name, person(records.given[item].by)) for item, name in state.groups.items()}
         checks = {row(item): (name, records.checkers[item]) for item, name in records.checks.items()}
-        assert [given, checks] == self.model.replayed()
+        assert [given, checks] == model.replayed()
         rows = [(row(item), person(by), how) for item, by, how in log[["id", "by", "how"]].to_numpy()]
-        assert rows[: len(self.log)] == self.log
+        assert rows[: len(model.log)] == model.log
         said = [(row, by) for row, by, how in rows if how not in ("undone", "redone")]
-        assert sorted(said) == sorted(self.model.spoken)
-        self.log = rows
+        assert sorted(said) == sorted(model.spoken)
+        model.log = rows
 
 
 TestAnyOrder = Lab.TestCase
 TestAnyOrder.settings = settings(
-    max_examples=int(os.environ.get("STEERMAP_EXAMPLES", 20)),
-    stateful_step_count=25,
+    max_examples=int(os.environ.get("STEERMAP_EXAMPLES", 14)),
+    stateful_step_count=30,
     deadline=None,
     derandomize=True,
     suppress_health_check=list(HealthCheck),
