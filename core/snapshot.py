@@ -1,14 +1,16 @@
 """An exploration as one step left it: read-only, and all that views and explanations need."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
+from itertools import repeat
 from threading import Lock
 
 import numpy as np
 import pandas as pd
 from cachetools import LRUCache, cached
+from numpy.typing import NDArray
 
 from ._design import Design
 from ._questions import Question
@@ -185,40 +187,44 @@ class Snapshot:
     @cached_property
     def groups(self) -> pd.DataFrame:
         """Every item's group, given or guessed; blank while there are no groups."""
-        index = pd.Index(self.collection.ids, name="id")
+        index = self.collection.metadata.index.rename("id")
         if self.guesses is None:
             return pd.DataFrame({"group": None, "given": False, "confidence": np.nan}, index)
         belief, examples = self.guesses.of_all, self.guesses.examples
         best, confidence, given = belief.best.copy(), belief.confidence.copy(), np.zeros(len(index), bool)
         best[examples], confidence[examples], given[examples] = self.guesses.group_of, 1, True
-        names = np.array(self.names, object)[best]
+        names = pd.array(self.names, "str")[best]
         return pd.DataFrame({"group": names, "given": given, "confidence": confidence}, index)
 
     @cached_property
     def labels(self) -> pd.DataFrame:
         """See `Exploration.labels`. A given label overrules a check, unless it was accepted in bulk."""
-        index, records = self.groups.index, self.state.records
+        index, records, row_of = self.groups.index, self.state.records, self.collection.row_of
 
-        def by_id(values: dict[str, str]) -> pd.Series:
-            return pd.Series(values, dtype=object).reindex(index)
+        def by_row(items: Iterable[str], values: Iterable[object]) -> NDArray[np.object_]:
+            cells = np.full(len(index) + 1, np.nan, object)  # the last takes the items that have left
+            cells[np.fromiter(map(row_of.get, items, repeat(-1)), np.intp)] = list(values)
+            return cells[:-1]
 
-        given, checked = by_id(self.state.groups), by_id(records.checks)
-        is_overruled = checked.notna().to_numpy(copy=True)
-        is_overruled[is_overruled] = [
-            item in records.given and records.given[item].how == "accepted" for item in index[is_overruled]
+        checks, authors = records.checks, records.authors(self.state.groups)
+        given, checked = (by_row(each, each.values()) for each in (self.state.groups, checks))
+        accepted = [
+            item for item in checks if item in records.given and records.given[item].how == "accepted"
         ]
-        guessed = self.groups["group"].astype(object).where(given.isna())
-        guessed, given = guessed.mask(is_overruled, given), given.mask(is_overruled)
-        sources = [given.notna(), checked.notna(), guessed.notna(), np.ones(len(index), bool)]
+        is_overruled = pd.notna(by_row(accepted, accepted))
+        guessed = np.where(pd.isna(given), self.groups["group"].to_numpy(object), np.nan)
+        guessed[is_overruled], given[is_overruled] = given[is_overruled], np.nan
+        source = np.argmax([*map(pd.notna, (given, checked, guessed)), np.ones(len(index), bool)], axis=0)
+        by = np.where(source == 0, *(by_row(each, each.values()) for each in (authors, records.checkers)))
+        texts = {"by": by, "given": given, "checked": checked, "guessed": guessed}
         return pd.DataFrame(
             {
-                "group": given.fillna(checked).fillna(guessed),
-                "source": np.array(["given", "checked", "guessed", None])[np.argmax(sources, axis=0)],
-                "confidence": self.groups["confidence"].where(checked.isna(), 1.0),
-                "by": by_id(records.authors(self.state.groups)).where(given.notna(), by_id(records.checkers)),
-                "given": given,
-                "checked": checked,
-                "guessed": guessed,
+                "group": pd.Series(np.choose(source, [given, checked, guessed, guessed]), index, object),
+                "source": pd.array(["given", "checked", "guessed", None], "str" if self.keys else object)[
+                    source
+                ],
+                "confidence": self.groups["confidence"].where(pd.isna(checked), 1.0),
+                **{name: pd.Series(cells, index, object) for name, cells in texts.items()},
             }
         )
 
