@@ -93,6 +93,9 @@ def _status() -> Component:
     legend: list[Component | str] = ["closer", html.Span(className="ramp"), "farther"]
     meaning = "Lines show how each distance changed, compared with the others in the foreground"
     return status_line(
+        html.Button(
+            id="show-more", className="link", title="The same items, by another question", hidden=True
+        ),
         html.Button(id=ids.OFFER, className="link", hidden=True),
         html.Span(legend, id=ids.LINE_LEGEND, title=meaning, hidden=True),
         shown_count(),

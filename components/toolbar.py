@@ -31,7 +31,6 @@ def toolbar(snapshot: Snapshot, key: str, learner: str | None, is_sample: bool) 
     ]
     if is_sample:
         teaching.append(button("Show me", "Watch one round of teaching", "play-circle", id=ids.SHOW_ME))
-        teaching.append(html.Button(id="show-more", title="The same items, by another question", hidden=True))
     colour = dbc.Select(*colour_options(snapshot), id=ids.COLOUR, persistence=key, persistence_type="session")
     viewing = [
         find_box("search"),

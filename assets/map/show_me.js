@@ -13,17 +13,19 @@ import { choose, lasso } from "./selection.js";
 import { map } from "./state.js";
 import { narrate } from "./status.js";
 
-const PENDING = "steermap-show-me"; // the colour of a round that goes on in the question that is opening
+const PENDING = "steermap-show-me"; // a round that goes on in the question that is opening
 
 let shown = null;
 
+const learners = () => [...document.querySelectorAll("#learner input")];
 const canCount = () => shown !== null && shown.step === map.frame.step;
 
 async function perform(button, colour = byId("colour").value) {
   const { answer } = await send("show_me", { colour });
   if (!answer) return;
   if (answer.address) {
-    sessionStorage.setItem(PENDING, answer.colour);
+    const learner = learners().findIndex(({ checked }) => checked);
+    sessionStorage.setItem(PENDING, JSON.stringify({ colour: answer.colour, learner }));
     return location.assign(answer.address);
   }
   const hand = element("i", { className: "bi bi-cursor-fill hand" });
@@ -91,7 +93,8 @@ async function count() {
 function relabel() {
   const words = byId("show-me")?.querySelector("span");
   if (words) words.textContent = canCount() ? "Now count them" : "Show me";
-  if (words) Object.assign(byId("show-more"), { hidden: !(canCount() && shown.later), textContent: `Then by ${shown?.later}` });
+  byId("show-more").hidden = !(canCount() && shown.later);
+  byId("show-more").textContent = `Then by ${shown?.later}`;
 }
 
 const spotOf = (row) => Object.values(onPage(pixelsOf(row)));
@@ -107,9 +110,11 @@ export function listen() {
     await (canCount() ? count() : perform(button));
     button.disabled = false;
   });
-  byId("show-more")?.addEventListener("click", () => perform(byId("show-me")));
+  byId("show-more").addEventListener("click", () => perform(byId("show-me")));
   on("frame", relabel);
-  const pending = sessionStorage.getItem(PENDING);
+  const pending = JSON.parse(sessionStorage.getItem(PENDING));
   sessionStorage.removeItem(PENDING);
-  if (pending && byId("show-me")) setTimeout(() => perform(byId("show-me"), pending), GLIDE_MS + 200);
+  if (!pending || !byId("show-me")) return;
+  learners()[pending.learner]?.click();
+  setTimeout(() => perform(byId("show-me"), pending.colour), GLIDE_MS + 200);
 }
