@@ -197,7 +197,13 @@ def _writing(parser: argparse.ArgumentParser, columns: str) -> None:
 
 def _reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how to read SOURCE (each is worked out when not given)")
-    group.add_argument("--metadata", metavar="FILE", help="a table about the items, joined by file name")
+    group.add_argument(
+        "--metadata", metavar="FILE", help="a table about the items, by file name, well or plot"
+    )
+    group.add_argument("--join-column", metavar="COLUMN", help="the column of that table to join it by")
+    group.add_argument(
+        "--name-pattern", metavar="PATTERN", help="columns from file names, such as {treatment}_{plot}_{leaf}"
+    )
     group.add_argument("--id-column", metavar="COLUMN", help="the column that names the items")
     group.add_argument("--text-column", metavar="COLUMN", help="the column of text to map by meaning")
     group.add_argument("--picture-column", metavar="COLUMN", help="the column of picture paths or URLs")

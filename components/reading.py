@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
 from dash import html
@@ -12,6 +13,7 @@ from ..core import Collection
 from ..core.explain.words import shown_value
 from ..core.options import EDITION, Setting
 from ..core.wording import counted, listed
+from ._columns import column_summaries, has_unnamed_parts, names_control
 from .widgets import attributes, bullets, icon_button
 
 NOUNS = {"images": "picture", "table": "row", "vectors": "vector", "documents": "document"}
@@ -23,6 +25,7 @@ FLAG = re.compile(
     r"(?:(?<=\.) (?:To|If) [^.]*?|; if it is not)(?:, give| with) --[a-z-]+.*?(?=\.$|\. [A-Z])\.?"
 )
 LEGACY = Setting("legacy", "Keep the older reading that this map was made with", True, (), is_advised=True)
+NAMES_HINT = "The file names have parts. Name them to get columns, such as treatment and plot."
 LEGACY_NOTE = "This map is read as it was when it was made. Steermap now reads this source better."
 
 
@@ -65,7 +68,7 @@ def reading_card(collection: Collection) -> Component:
         html.H3("How it was read"),
         close,
         html.P(headline(collection)),
-        bullets(notes[:NOTES_ON_CARD]),
+        bullets([*([NAMES_HINT] if has_unnamed_parts(collection) else []), *notes[:NOTES_ON_CARD]]),
         details,
     ]
     return html.Section(parts, id="reading-card")
@@ -91,6 +94,9 @@ def reading_details(
         "headline": headline(collection),
         "notes": notes_of(collection),
         "settings": [vars(setting) for setting in settings],
+        "columns": column_summaries(collection),
+        "names": names_control(collection) if may_change else None,
+        "table": {"name": _table_name(collection)} if may_change else None,
         "pictures": [
             [item, f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"]
             for item, jpeg in zip(items, thumbnails, strict=False)
@@ -102,6 +108,11 @@ def reading_details(
 def previewed(collection: Collection) -> list[str]:
     """Pictures from all over the collection; of others, the first."""
     return collection.ids[:: max(len(collection) // SHOWN, 1) if collection.kind == "images" else 1][:SHOWN]
+
+
+def _table_name(collection: Collection) -> str | None:
+    table = collection.origin and collection.origin.options.metadata
+    return PurePath(table).name if isinstance(table, str) else None
 
 
 def _is_legacy(collection: Collection) -> bool:

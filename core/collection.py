@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from .encoders.texts import TextEncoder
 
 Value = TypeVar("Value")
+
+ORIGINAL = "original"  # the batch of the items that a map began with
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ class Collection:
     origin: Origin | None = None
     grey_scales: Mapping[str, Limits] = field(default_factory=dict)  # of deep pictures, by their layout
     settings: tuple[Setting, ...] = ()  # what was decided in reading it, and could be decided otherwise
+    # Gives the metadata of items that are added, with what this one's pattern and tables say of them.
+    describe: Callable[[Collection], pd.DataFrame] | None = None
+    batch_column: str | None = None  # the column of `metadata` that Steermap added, once items came later
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -150,8 +155,24 @@ class Collection:
         vars(noted).update({name: value for name, value in vars(self).items() if name not in vars(noted)})
         return noted
 
+    @property
+    def own_metadata(self) -> pd.DataFrame:
+        """The metadata without the column of batches."""
+        return self.metadata.drop(columns=self.batch_column) if self.batch_column else self.metadata
+
+    def in_batches(self, batches: Iterable[str]) -> Collection:
+        """Return a copy with each item's batch in the column `batch`, or `batch (2)` if that is taken."""
+        own = self.own_metadata
+        (name,) = unique(["batch"], taken=(str(header).casefold() for header in own))
+        column = pd.Series(list(batches), own.index, dtype="str", name=name)
+        return replace(self, metadata=pd.concat([own, column], axis="columns"), batch_column=name)
+
     def extended(self, more: Collection) -> Collection:
-        """These items and then `more`, on the same scale. An id that is taken gets a number."""
+        """These items and then `more`, as a batch, on the same scale. An id that is taken gets a number."""
+        batches = self.metadata[self.batch_column].tolist() if self.batch_column else [ORIGINAL] * len(self)
+        number = 1 + sum(batch.startswith("added") for batch in set(batches))
+        more = replace(more, metadata=more.own_metadata, batch_column=None)
+        more = replace(more, metadata=self.describe(more)) if self.describe else more
         more = more.renamed(unique(more.ids, taken=self.ids))
         values = pd.DataFrame(more.values, columns=more.feature_names).reindex(columns=self.feature_names)
         if values.isna().any(axis=None):  # the source has gained a column since `more` was added
@@ -160,10 +181,11 @@ class Collection:
             self,
             ids=[*self.ids, *more.ids],
             values=np.concatenate([self.values, values.to_numpy(np.float32)]),
-            metadata=pd.concat([self.metadata, more.metadata]),
+            metadata=pd.concat([self.own_metadata, more.metadata]),
+            batch_column=None,
             notes=[*self.notes, *more.notes],
             titles={**self.titles, **more.titles},
             texts={**self.texts, **more.texts},
             pictures={**self.pictures, **more.pictures},
             picture_urls={**self.picture_urls, **more.picture_urls},
-        )
+        ).in_batches([*batches, *[f"added {number}"] * len(more)])

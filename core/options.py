@@ -9,10 +9,10 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from .errors import InputError
+from .pixels.levels import Limits as Limits
 from .wording import listed
 
 Kind = Literal["images", "table", "vectors", "documents"]
-Limits = tuple[tuple[float, float], ...]  # for each channel, the values that are shown as black and as white
 
 # The rules of reading are numbered. A change that gives a source other items, numbers or columns goes
 # behind `options.follows(EDITION)`, written with the number, and the first after a release raises it.
@@ -42,6 +42,8 @@ class Options:
     channels: tuple[int, ...] | None = None  # from 1
     frame: int | None = None  # from 1
     every_file: bool | None = None
+    name_pattern: str | None = None
+    join_column: str | None = None
     # A saved map sets the rest, so that it goes on being read as it was made.
     grey_scales: tuple[tuple[str, Limits], ...] | None = None  # by the layout of the pixels
     legacy: bool | None = None  # the rules of edition 1, whatever `edition` says
@@ -65,6 +67,8 @@ class Options:
         counts = [*(self.channels or ()), *([] if self.frame is None else [self.frame])]
         if self.channels == () or not all(isinstance(count, int) and count >= 1 for count in counts):
             raise InputError("Channels and frames are numbered from 1. Choose at least one.")
+        if not all(isinstance(text, str | None) for text in (self.name_pattern, self.join_column)):
+            raise InputError("A pattern of names and a column to join by are text, such as '{plot}_{leaf}'.")
         if self.edition is not None and not isinstance(self.edition, int):
             raise InputError(f"The edition of the rules of reading is {self.edition!r}. Give a whole number.")
         if not all(isinstance(code, int | float) for code in self.missing or ()):

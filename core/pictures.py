@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pillow_heif
@@ -16,7 +17,9 @@ from PIL import Image, ImageChops, ImageOps, UnidentifiedImageError
 
 from .errors import InputError
 from .limits import MAX_PIXELS
-from .pixels import TIFF_MARKS, head_of, is_dicom, joined_planes, read_planes
+from .pixels import TIFF_MARKS, head_of, is_dicom, is_plain, joined_planes, position_names, read_planes
+from .pixels._decoders import DecoderCrashError, apart
+from .pixels._makers import MAKERS, MissingReaderError
 from .pixels.levels import Rendering, rendered
 from .pixels.planes import Planes, Source
 from .pixels.raw import RAW_SUFFIXES, preview_of
@@ -25,6 +28,8 @@ pillow_heif.register_heif_opener()
 # MAX_PIXELS is the limit that counts. Set once, because `catch_warnings` is not safe among threads.
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 
+Result = TypeVar("Result")
+
 THUMBNAIL_SIDE = 128
 MAX_THUMBNAIL_ASPECT = 2.5
 MARGIN_KEPT = 0.3  # the share of a plain margin that `subject_box` leaves
@@ -32,10 +37,12 @@ SKETCH_SIDE = 128  # of the small copy in which that margin is looked for
 STANDS_OUT = [level > 12 for level in range(256)] * 3  # by the difference from the backdrop, for each colour
 # Named one by one because Pillow would hand PostScript to an outside program.
 FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "HEIF", "TIFF", "BMP", "PPM", "JPEG2000")
+MAKERS_SUFFIXES = frozenset(maker.suffix for maker in MAKERS)
 SUFFIXES = frozenset(
     {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".gif", ".webp", ".avif", ".heic", ".heif", ".tif", ".tiff"}
     | {".bmp", ".pbm", ".pgm", ".ppm", ".jp2", ".dcm"}
     | RAW_SUFFIXES
+    | MAKERS_SUFFIXES
 )
 
 
@@ -44,7 +51,10 @@ class UnreadablePictureError(InputError):
 
     def __init__(self, path: Path, reason: str) -> None:
         super().__init__(f"{path.name} cannot be shown: {reason}. Replace or remove the file.")
-        self.reason = reason
+        self.path, self.reason = path, reason
+
+    def __reduce__(self) -> tuple[type, tuple[Path, str]]:
+        return type(self), (self.path, self.reason)
 
 
 @dataclass(frozen=True)
@@ -74,19 +84,21 @@ class Picture:
 
     def seen_as(self, rendering: Rendering) -> "Picture":
         channels = [(source.channel, source.page) for source in self.sources]
-        digest = hashlib.sha256(repr((self.content, rendering, channels)).encode()).hexdigest()
+        seen = repr((self.content, rendering, channels)) + (" revised" if rendering.is_revised else "")
+        digest = hashlib.sha256(seen.encode()).hexdigest()
         return replace(self, digest=digest, rendering=rendering, original=self.content)
 
     def moved(self, new_path: Callable[[Path], Path]) -> "Picture":
         sources = tuple(source._replace(path=new_path(source.path)) for source in self.sources)
         return replace(self, path=new_path(self.path), sources=sources)
 
-    def planes(self, frame: int | None = None) -> Planes | None:
-        """None for an ordinary picture. Raises as `load` does."""
-        with _naming_faults(self.path):
-            if self.sources:
-                return joined_planes(self.sources, frame)
-            return None if self.path.suffix.lower() in RAW_SUFFIXES else read_planes(self.path, frame)
+    def planes(self, frame: int | None = None, *, revised: bool = True) -> Planes | None:
+        """Return the measured pixels as `read_planes` does, and raise as `load` does."""
+        return self._decoded(Picture._planes, frame, revised)
+
+    def positions(self) -> list[str]:
+        """Return the name, or "", of each stage position in a microscope's file. Raises as `load` does."""
+        return self._decoded(Picture._positions)
 
     def load(self, side: int) -> Image.Image:
         """Upright and in RGB, on its collection's grey scale. It may be reduced, but not below `side` pixels.
@@ -94,15 +106,40 @@ class Picture:
         Raises:
             UnreadablePictureError: The file is gone, damaged, too large or no image.
         """
+        return self._decoded(Picture._load, side)
+
+    def _decoded(self, method: Callable[..., Result], *arguments: object) -> Result:
+        """Call `method` in another process, unless the codec is one that browsers have long hardened."""
         with _naming_faults(self.path):
-            if self.rendering and (planes := self.planes(self.rendering.frame)):
-                return rendered(planes, self.rendering)
-            try:
-                return self._by_pillow(side)
-            except UnidentifiedImageError:
-                if planes := self.planes():
-                    return rendered(planes, Rendering())
-                raise
+            if all(is_plain(head_of(path)) for path in self.files):
+                return method(self, *arguments)
+            return apart(Picture._with_faults_named, self, method, *arguments)
+
+    def _with_faults_named(self, method: Callable[..., Result], *arguments: object) -> Result:
+        with _naming_faults(self.path):
+            return method(self, *arguments)
+
+    def _positions(self) -> list[str]:
+        return position_names(self.path)
+
+    def _planes(self, frame: int | None, revised: bool) -> Planes | None:
+        if self.sources:
+            return joined_planes(self.sources, frame, revised=revised)
+        return (
+            None
+            if self.path.suffix.lower() in RAW_SUFFIXES
+            else read_planes(self.path, frame, revised=revised)
+        )
+
+    def _load(self, side: int) -> Image.Image:
+        if self.rendering and (planes := self._planes(self.rendering.frame, self.rendering.is_revised)):
+            return rendered(planes, self.rendering)
+        try:
+            return self._by_pillow(side)
+        except UnidentifiedImageError:
+            if planes := self._planes(None, True):
+                return rendered(planes, Rendering())
+            raise
 
     def _by_pillow(self, side: int) -> Image.Image:
         preview = preview_of(self.path) if self.path.suffix.lower() in RAW_SUFFIXES else None
@@ -124,6 +161,10 @@ def _naming_faults(path: Path) -> Iterator[None]:
         raise
     except Image.DecompressionBombError:
         reason = f"it has more than {MAX_PIXELS // 10**6} megapixels"
+    except DecoderCrashError:
+        reason = "it crashed or hung its decoder, so it is probably damaged"
+    except MissingReaderError as error:
+        reason = str(error)
     except MemoryError:
         reason = "it has too many planes to hold in memory"
     except FileNotFoundError:

@@ -29,6 +29,8 @@ PASSED_ON = (
     "transpose",
     "logarithm",
     "every_file",
+    "name_pattern",
+    "join_column",
 )
 INPUTS = ("source", "exploration", "metadata", "moves", "hold_out", "backbone", "captioner")
 

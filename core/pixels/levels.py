@@ -2,7 +2,7 @@
 
 import colorsys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ..arrays import Floats
-from ..options import Limits
 from .planes import Planes
+
+Limits = tuple[tuple[float, float], ...]  # for each channel, the values that are shown as black and as white
 
 NO_DATA_CODES = (-9999, -999, -32767, -32768, -99999, 32767, 65535, 2**31 - 1, -(2**31), 2**32 - 1)
 LARGEST = 1e30  # GIS and climate files mean "no data" by numbers beyond it
@@ -33,6 +34,8 @@ class Rendering:
     limits: Limits | None = None  # None for the picture's own
     channels: tuple[int, ...] | None = None  # from 1; None for all
     frame: int | None = None
+    # Whether the file is read by the rules from edition 3 on. It is set only where those give other pixels.
+    is_revised: bool = field(default=False, repr=False)
 
 
 def own_limits(planes: Planes) -> Limits:

@@ -15,7 +15,7 @@ from ..limits import MAX_PIXELS, MAX_STACK
 class Source(NamedTuple):
     """Where a plane lies, for a picture that is spread over several files."""
 
-    channel: str
+    channel: str  # "" for all of them: the picture is one position of its file, and `page` says which
     path: Path
     page: int | None = None  # None for the whole file
 
@@ -31,6 +31,7 @@ class Planes:
     frames: int = 1  # that there were to choose from
     remarks: tuple[str, ...] = ()  # what was done to make it flat, such as "the first time point"
     modality: str = ""
+    is_revised: bool = False  # whether the rules of reading before edition 3 give other pixels
 
     @property
     def layout(self) -> str:

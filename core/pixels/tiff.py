@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -13,6 +14,8 @@ import tifffile
 from numpy.typing import NDArray
 
 from ..limits import MAX_PIXELS
+from ._positions import own_positions, position_planes
+from ._stacks import FIRST_POSITION, PROJECTED
 from .planes import Planes, check_shape
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # it logs each odd tag of each file
@@ -20,6 +23,7 @@ logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # it logs each odd tag
 MOST_UNNAMED_CHANNELS = 4  # an axis that the file does not explain is depth if it is longer
 CHANNEL_AXES = "CSE"
 GDAL_NODATA = 42113
+ORIENTATION = 274
 
 
 def opened(path: Path) -> Any:
@@ -34,10 +38,19 @@ def tiff_page(path: Path, page: int) -> NDArray[Any]:
         return plane.asarray(maxworkers=1)
 
 
-def tiff_planes(path: Path, frame: int | None) -> Planes | None:
+def tiff_planes(
+    path: Path, frame: int | None, *, revised: bool = True, position: int | None = None
+) -> Planes | None:
     """Depth is projected by its maximum, and time gives one frame. None for a plain picture of 8 bits."""
     with opened(path) as tiff:
-        levels = tiff.series[0].levels  # a slide scanner stores smaller copies too
+        if revised and (positions := own_positions(tiff, path)):
+            planes = position_planes(tiff, positions[position or 0], frame)
+            rest = [FIRST_POSITION] if position is None and positions[1:] else []
+            return replace(
+                planes, pixels=_upright(planes.pixels, tiff.pages.first), remarks=(*planes.remarks, *rest)
+            )
+        stack = _page_by_page(tiff) if revised else None
+        levels = [stack] if stack else tiff.series[0].levels  # a slide scanner stores smaller copies too
         series = next((each for each in levels if _area(each) <= MAX_PIXELS // 10), levels[-1])
         key, sizes = series.keyframe, dict(zip(series.axes, series.shape, strict=True))
         check_shape([_area(series)], math.prod(series.shape))
@@ -56,25 +69,60 @@ def tiff_planes(path: Path, frame: int | None) -> Planes | None:
         pixels = _flattened(series, axes, shown - 1)
         extent = dict(zip(axes, series.shape, strict=True))
         remarks = [
-            *(["depth was flattened by its brightest values (a maximum projection)"] if "Z" in axes else []),
+            *([PROJECTED] if "Z" in axes else []),
             *([f"only {'time point' if 'T' in sizes else 'page'} {shown} was used"] if frames > 1 else []),
+            *([FIRST_POSITION] if "_" in extent or (tiff.is_ome and len(tiff.series) > 1) else []),
             *(
-                ["only the first position was used"]
-                if "_" in extent or (tiff.is_ome and len(tiff.series) > 1)
+                ["only the first of the file's pictures was used"]
+                if revised
+                and not stack
+                and not tiff.is_ome
+                and any(not each.keyframe.is_reduced for each in tiff.series[1:])
                 else []
             ),
         ]
         pixels = pixels[:3] if is_colour else pixels[:1] if is_flat else pixels
+        upright = _upright(pixels, key) if revised else pixels
         return Planes(
-            pixels,
+            upright,
             is_colour,
-            names=_channel_names(tiff.ome_metadata, len(pixels)),
+            names=_channel_names(tiff.ome_metadata, len(pixels)) or _imagej_names(tiff, axes, len(pixels)),
             white=255 if key.bitspersample == 8 and is_colour else None,
             is_negative=key.photometric.name == "MINISWHITE",
             no_data=_no_data(key),
             frames=frames,
             remarks=tuple(remarks),
+            is_revised=stack is not None or upright is not pixels,
         )
+
+
+def _page_by_page(tiff: Any) -> Any:
+    """Return one series of all the pages, if they were written one by one as pictures of the same shape."""
+    first = tiff.series[0]
+    alike = [each for each in tiff.series if (each.shape, each.dtype) == (first.shape, first.dtype)]
+    if tiff.is_ome or len(alike) < 2:
+        return None
+    pages = [page for each in alike for page in each]
+    axis = "T" if set(first.axes) & set("IQZ") else "I"  # stacks that follow each other are time points
+    shape = (len(alike), *first.shape)
+    return tifffile.TiffPageSeries(pages, shape, first.dtype, axis + first.axes, parent=tiff)
+
+
+def _upright(pixels: NDArray[Any], page: Any) -> NDArray[Any]:
+    """Return the channels turned as the page's orientation says; the same array if it says nothing."""
+    orientation = int(page.tags.valueof(ORIENTATION, 1))
+    if orientation not in range(2, 9):
+        return pixels
+    turned = pixels.swapaxes(1, 2) if orientation > 4 else pixels
+    flips = {2: (2,), 3: (1, 2), 4: (1,), 5: (), 6: (2,), 7: (1, 2), 8: (1,)}
+    return np.flip(turned, flips[orientation])
+
+
+def _imagej_names(tiff: Any, axes: str, count: int) -> tuple[str, ...]:
+    """Return the labels of ImageJ's first planes, which are those of its channels."""
+    labels = (tiff.imagej_metadata or {}).get("Labels", ()) if "C" in axes and count > 1 else ()
+    names = tuple(str(label).partition("\n")[0].strip() for label in labels[:count])
+    return names if isinstance(labels, list) and all(names) and len(set(names)) == count else ()
 
 
 def _meaning(axis: str, sizes: dict[str, int], is_colour: bool) -> str:

@@ -20,6 +20,7 @@ from ..options import Kind, Options, Origin
 from ..progress import Progress, silent
 from ..wording import counted
 from .builders.vectors import read_vectors
+from .columns.metadata import with_name_columns
 from .contents import read_folder
 from .export import as_csv
 from .files import read_file
@@ -76,6 +77,8 @@ def open_collection(
     channels: Sequence[int] | None = None,
     frame: int | None = None,
     every_file: bool = False,
+    name_pattern: str | None = None,
+    join_column: str | None = None,
     device: str | None = None,
     scheduler: str | None = None,
     workspace: str | os.PathLike[str] | None = None,
@@ -85,7 +88,8 @@ def open_collection(
 
     Args:
         source: A folder or zip, a table, a bibliography, a file of vectors, a DataFrame or an array.
-        metadata: A table about the items, joined by file name; for bare vectors, row by row.
+        metadata: A table about the items, joined by file name or by a column that they have, such as a
+            well or a plot; for bare vectors, row by row.
         id_column: The column that names the items; "" numbers them.
         text_column: The column of text to map by meaning.
         picture_column: The column of picture paths or URLs; "" for none.
@@ -104,6 +108,9 @@ def open_collection(
         channels: The channels that count, from 1.
         frame: The time point or frame that counts, from 1.
         every_file: Makes items of masks, RAW files and the files of single channels too.
+        name_pattern: Makes columns of the parts of the items' names: "{treatment}_{plot}_{leaf}", or with
+            folders "{site}/{plot}_*". `{}` passes over a part, and `*` over any text.
+        join_column: The column of `metadata` by which its rows find their items.
         device: Where networks run: auto, cpu, cuda, cuda:N or mps. It holds for the rest of the process.
         scheduler: The address of a Dask scheduler, whose workers then embed this source's pictures.
         workspace: The folder that keeps computed features; by default `STEERMAP_HOME`.
@@ -132,6 +139,8 @@ def open_collection(
         channels=_several(channels),
         frame=frame,
         every_file=every_file or None,
+        name_pattern=name_pattern or None,
+        join_column=join_column,
     )
     if device:
         use_device(device)
@@ -172,6 +181,8 @@ def read_source(
         options, FeatureCache(workspace / "cache"), progress, with_origin, usual_backbone, embeds, like
     )
     collection = _read(source, reading)
+    if collection.kind == "vectors":  # their names may come from the metadata
+        collection = with_name_columns(collection, options, must_fit=like is None)
     check_count(collection.name, len(collection))
     notes = [
         f"--{option.replace('_', '-')} was not used, as “{collection.name}” was read as {collection.kind}."

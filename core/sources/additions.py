@@ -10,6 +10,7 @@ from ..options import Options, Origin
 from ..progress import Progress
 from ..wording import counted
 from . import Source, read_source
+from .columns.metadata import with_name_columns
 
 CONTENTS = {"images": "pictures", "table": "table rows", "vectors": "vectors", "documents": "documents"}
 
@@ -22,7 +23,7 @@ def read_more(source: Source | Collection, like: Collection, progress: Progress)
         more = _fitted(source, like)
         if more.origin and more.origin.options.transpose:
             return more
-        again = read_more(more.metadata.reset_index(drop=True), like, progress)
+        again = read_more(more.own_metadata.reset_index(drop=True), like, progress)
         return (
             replace(more, values=again.values, feature_names=again.feature_names)
             if len(again) == len(more)
@@ -33,6 +34,15 @@ def read_more(source: Source | Collection, like: Collection, progress: Progress)
     alike = replace(
         origin.options, metadata=None, sheet=None, backbone=like.model, grey_scales=scales, read_as=kind
     )
+    if like.describe and alike.name_pattern:  # the map gives those columns, so that they follow its pattern
+        more = _first_to_fit(source, replace(alike, name_pattern=None), like, origin, progress)
+        return replace(more, notes=with_name_columns(more, alike, must_fit=False).notes)
+    return _first_to_fit(source, alike, like, origin, progress)
+
+
+def _first_to_fit(
+    source: Source, alike: Options, like: Collection, origin: Origin, progress: Progress
+) -> Collection:
     *exact, lenient = _readings(alike, like)
     for options in exact:
         with suppress(InputError):

@@ -11,13 +11,21 @@ from ..collection import Collection
 from ..errors import InputError
 from ..limits import check_count, check_files
 from ..options import Setting
+from ..pictures import MAKERS_SUFFIXES
 from ..wording import counted, listed
 from .builders.documents import read_documents
 from .builders.images import read_images
 from .columns import roles
-from .columns.metadata import given_metadata, joined, with_found_metadata
+from .columns.metadata import (
+    given_metadata,
+    names_files,
+    with_found_metadata,
+    with_given_table,
+    with_name_columns,
+)
 from .files import read_file
 from .formats import BY_SUFFIX, recognise
+from .imaging._annotations import read_annotations, read_sidecars
 from .imaging.companions import flatness
 from .literature.references import as_bibliography, merged_libraries
 from .reading import Reading
@@ -73,17 +81,9 @@ def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
     items = documents if are_documents else pictures
     check_count(name, len(items))
     collection = (read_documents if are_documents else read_images)(name, items, reading)
-    # JSON may be COCO's; text is seldom a table of the items, and often a label of one picture.
-    about = {
-        item: path
-        for item, path in data.items()
-        if (item in tables and path.suffix.lower() not in LOOKED_INTO)
-        or (path.suffix.lower() == ".json" and _is_coco(path))
-    }
-    if given is None:
-        collection = with_found_metadata(collection, about, options)
-    else:
-        collection = joined(collection, given, options.id_column)
+    others = {item: path for item, path in files.items() if item not in items}
+    collection, used = _described(collection, others, data, tables, given, reading)
+    prose = [item for item in prose if item not in used]
     if is_beside_figures or (prose and pictures):
         collection = _offering(
             collection,
@@ -91,7 +91,42 @@ def read_folder(name: str, folder: Path, reading: Reading) -> Collection:
             if is_beside_figures
             else (kinds[1], ("documents", f"The {counted(len(prose), 'document')}")),
         )
-    return _noting_others(collection, [item for item in files if item not in items and item not in about])
+    return _noting_others(collection, [item for item in others if item not in used])
+
+
+def _described(
+    collection: Collection, others: Files, data: Files, tables: Files, given: Grid | None, reading: Reading
+) -> tuple[Collection, set[str]]:
+    """Return the collection with its columns, and the ids of the other files that its notes account for.
+
+    A table of the user's that names the files takes the place of the folder's own. One that is joined by
+    another column is joined after them, since that column may be theirs.
+    """
+    options = reading.options
+    collection = with_name_columns(collection, options, must_fit=reading.like is None)
+    own = Path(options.metadata).expanduser().absolute() if isinstance(options.metadata, str) else None
+    used = {item for item, path in others.items() if path == own}
+    if given is None or not names_files(collection, given, options):
+        # JSON may be COCO's; text is seldom a table of the items, and often a label of one picture.
+        about: dict[str, Path | Grid] = {
+            item: path
+            for item, path in data.items()
+            if (item in tables and path.suffix.lower() not in LOOKED_INTO)
+            or (path.suffix.lower() == ".json" and _is_coco(path))
+        }
+        if options.follows(3) and collection.kind == "images":
+            sidecars, read = read_sidecars(collection.ids, others)
+            used |= read
+            unread = (item for item in others if item not in used)
+            about |= {item: grid for item in unread if (grid := read_annotations(others[item]))}
+            about |= {sidecars.name: sidecars} if sidecars else {}
+        about = {item: table for item, table in about.items() if item not in used}
+        unasked = options if given is None else replace(options, id_column=None, metadata=None)
+        collection = with_found_metadata(collection, about, unasked, by_name_only=given is not None)
+        used |= about.keys()
+    if given is not None:
+        collection = with_given_table(collection, given, options, options.id_column)
+    return collection, used
 
 
 def _sorted_out(files: Files, reading: Reading) -> dict[str, dict[str, Path]]:
@@ -109,7 +144,9 @@ def _sorted_out(files: Files, reading: Reading) -> dict[str, dict[str, Path]]:
                     form and form.holds == "document" and found and found.holds == "table" and len(files) > 5
                 )
                 form = form if is_prose else found
-        is_unseen = legacy and UNSEEN_AT_FIRST.search(item)
+        is_unseen = (legacy and UNSEEN_AT_FIRST.search(item)) or (
+            _suffix(item) in MAKERS_SUFFIXES and not reading.options.follows(3)
+        )
         if form and not is_unseen and (form.holds in ("document", "picture") or not _is_paperwork(item)):
             held[form.holds][item] = path
     return held

@@ -12,7 +12,7 @@ from .builders.picture_tables import only_annotates, pictures_column, read_pictu
 from .builders.tables import read_table
 from .builders.vectors import read_vector_column, with_vector_columns
 from .columns import roles
-from .columns.metadata import given_metadata, joined
+from .columns.metadata import given_metadata, with_given_table, with_name_columns
 from .literature.references import ABSTRACT_HEADERS, as_bibliography, reference_names, with_usual_headers
 from .reading import Reading
 from .tabular._redcap import by_person
@@ -96,7 +96,8 @@ def read_library(name: str, library: Grid, reading: Reading) -> Collection:
 
 def with_given_metadata(collection: Collection, reading: Reading) -> Collection:
     grid = given_metadata(reading.options)
-    return collection if grid is None else joined(collection, grid)
+    collection = with_name_columns(collection, reading.options, must_fit=reading.like is None)
+    return collection if grid is None else with_given_table(collection, grid, reading.options, None)
 
 
 def _without_stand_ins(grid: Grid, header: str, options: Options) -> Grid:

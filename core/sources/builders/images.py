@@ -23,7 +23,7 @@ from ...progress import Progress
 from ...wording import listed
 from ..imaging.companions import without_companions
 from ..imaging.scales import on_one_scale
-from ..imaging.series import Series, in_series
+from ..imaging.series import Series, by_position, in_series
 from ..reading import Reading
 from ..storage.folders import folder_column
 from .models import image_encoder_for
@@ -36,18 +36,30 @@ BLOCK = 200  # files between two reports of progress
 Value = TypeVar("Value")
 
 
-def read_images(name: str, files: Mapping[str, Path], reading: Reading) -> Collection:
-    """`files` maps each id to its picture file. Those that cannot be read are skipped and noted."""
+def read_images(
+    name: str, files: Mapping[str, Path], reading: Reading, *, by_positions: bool = True
+) -> Collection:
+    """`files` maps each id to its picture file. Those that cannot be read are skipped and noted.
+
+    Without `by_positions`, a microscope's file of several positions gives only its first.
+    """
     options, series, notes = reading.options, Series(), list[str]()
     if not options.every_file and not options.legacy:
-        files, left_out = without_companions(files)
-        files, series, notes = in_series(files, options.frame)
+        # One field is too little to go by, unless it joins a map of such fields.
+        is_expected = reading.like and any(picture.sources for picture in reading.like.pictures.values())
+        files, left_out = without_companions(files, revised=options.follows(3))
+        files, series, notes = in_series(
+            files, options.frame, revised=options.follows(3), least=1 if is_expected else 2
+        )
         notes += left_out
     settings = (
         [switch("every_file", "Make every file an item", options.every_file)]
         if notes or options.every_file
         else []
     )
+    if options.follows(3) and by_positions:
+        files, series, of_positions = by_position(files, series)
+        notes += of_positions
     encoder, of_model = image_encoder_for(reading) if reading.embeds else (None, [])
     # Shuffled, so that the first files are a fair sample, which need not wait for the rest to be read.
     order = random.Random(0).sample(list(files), len(files)) if reading.early else list(files)
@@ -119,7 +131,10 @@ def _identified(
     pictures, unopened = identified(files, reading.cache)
     for item in pictures.keys() & series.keys():
         parts, _ = identified({str(source.path): source.path for source in series[item]}, reading.cache)
-        digest = hashlib.sha256("".join(part.digest for part in parts.values()).encode()).hexdigest()
+        position = "" if series[item][0].channel else f" {series[item][0].page}"
+        digest = hashlib.sha256(
+            ("".join(part.digest for part in parts.values()) + position).encode()
+        ).hexdigest()
         pictures[item] = Picture(files[item], digest, sources=series[item])
     return pictures, unopened
 

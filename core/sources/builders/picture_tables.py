@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...home import naming_a_full_disk, write_atomically
 from ...names import unique
 from ...wording import counted, listed
 from ..columns import roles
+from ..columns._matching import FOLDER_HEADER
 from ..columns.bookkeeping import words_of
 from ..columns.illustrations import picture_inside
 from ..columns.metadata import joined
@@ -48,9 +50,31 @@ def pictures_column(grid: Grid, folder: Path, reading: Reading) -> str | None:
     )
     if not header or header in grid.files:
         return header or None
+    return header if _share_found(_paths(grid, header, folder, reading), folder) > 0.5 else None
+
+
+def _paths(grid: Grid, header: str, folder: Path, reading: Reading) -> pd.Series:
+    """Return each row's path, with the folder from another column if that finds the pictures as well."""
     cells = grid.text(header)
-    sample = cells.iloc[:: len(cells) // 20 + 1]
-    return header if sum(bool(_found(folder, cell)) for cell in sample) > len(sample) / 2 else None
+    if not reading.options.follows(3):
+        return cells
+    folders = [grid.text(other) for other in grid.headers if other != header and FOLDER_HEADER.search(other)]
+    prefixes = [*folders, *(outer + "/" + inner for outer, inner in permutations(folders[:4], 2))]
+    ways = [
+        *(
+            (prefix + "/" + cells).str.replace(r"[\\/]+", "/", regex=True).str.lstrip("/")
+            for prefix in prefixes
+            if (prefix != "").any()
+        ),
+        cells,
+        cells.str.replace(r"^/data/upload/\d+/[0-9a-f]{8}-", "", regex=True),  # as Label Studio has it
+    ]
+    return max(ways, key=lambda paths: _share_found(paths, folder))
+
+
+def _share_found(paths: pd.Series, folder: Path) -> float:
+    sample = paths.iloc[:: len(paths) // 20 + 1]
+    return sum(bool(_found(folder, cell)) for cell in sample) / max(len(sample), 1)
 
 
 def only_annotates(grid: Grid) -> bool:
@@ -80,7 +104,7 @@ def read_picture_table(name: str, grid: Grid, header: str, folder: Path, reading
         cells = unique(PurePosixPath(cell).name or str(row) for row, cell in enumerate(grid.cells[header], 1))
         paths = _unpacked(dict(zip(cells, grid.files[header], strict=True)), reading)
     else:
-        cells = [cell.replace("\\", "/").removeprefix("./") for cell in grid.cells[header]]
+        cells = [cell.replace("\\", "/").removeprefix("./") for cell in _paths(grid, header, folder, reading)]
         paths = {cell: _found(folder, cell) for cell in dict.fromkeys(cells)}
     files = {cell: path for cell, path in paths.items() if path}
     if not files:
@@ -88,7 +112,7 @@ def read_picture_table(name: str, grid: Grid, header: str, folder: Path, reading
             f"None of the pictures that {grid.name} names is there. Put them into the table's folder."
         )
     every = replace(reading, options=replace(reading.options, every_file=True))
-    collection = read_images(name, files, every)
+    collection = read_images(name, files, every, by_positions=False)
     notes = [f"Mapped by the pictures in {header}."]
     if absent := [cell or "(blank)" for cell in paths if cell not in files]:
         notes.append(
@@ -102,7 +126,9 @@ def read_picture_table(name: str, grid: Grid, header: str, folder: Path, reading
     table = replace(grid, cells=grid.cells.assign(**{header: pd.Series(cells, dtype="str")}, **lists))
     settings = tuple(setting for setting in collection.settings if setting.option != "every_file")
     collection = replace(collection, notes=[*notes, *collection.notes], settings=settings)
-    return joined(collection, table.rows([cell in collection.row_of for cell in cells]), header)
+    return joined(
+        collection, table.rows([cell in collection.row_of for cell in cells]), header, reading.options
+    )
 
 
 def _found(folder: Path, cell: str) -> Path | None:

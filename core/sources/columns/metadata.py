@@ -1,69 +1,147 @@
-"""Joins a table about the items to a collection."""
+"""Gives a collection its columns: from its items' names, and from tables about them."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
-from urllib.parse import unquote
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import pandas as pd
 
 from ...collection import Collection
 from ...errors import InputError
 from ...names import unique
-from ...options import Options
-from ...wording import counted, listed
+from ...options import Options, Setting
+from ...wording import as_text, counted, listed
+from ..imaging._annotations import read_annotations, with_plain_answers
 from ..imaging.coco import read_coco
-from ..tabular.grid import Grid
+from ..tabular.grid import AUTOMATIC, Grid
 from ..tabular.table_files import read_grid
+from ._matching import SAMPLE_ROWS as SAMPLE_ROWS
+from ._matching import Finder, has_repeats, is_number, key_of, shared_columns
+from ._names import NamePattern, names_of, plate_columns, split_names
+from ._plate_maps import by_well
 from .items import metadata_from
 
-SAMPLE_ROWS = 2000  # from which the column that names the items is recognised
 MOST_TABLES_TRIED = 5  # in one folder
 MOST_TABLES = 200
+MOST_KEYS_OFFERED = 40
 
 
 def given_metadata(options: Options) -> Grid | None:
-    """The table that the user named as metadata, if they did."""
+    """Return the table that the user named as metadata, if they did."""
     table = options.metadata
     if table is None:
         return None
     source = table if isinstance(table, pd.DataFrame) else Path(table).expanduser()
+    if isinstance(source, Path) and options.follows(3) and (annotations := read_annotations(source)):
+        return annotations
     return read_grid(source, options.decimal, keep_blank_rows=True)  # each may stand for a vector
 
 
-def with_found_metadata(collection: Collection, tables: Mapping[str, Path], options: Options) -> Collection:
-    """Join those of a folder's `tables` that name its files. Nobody asked for them, so faults are notes.
+def with_name_columns(collection: Collection, options: Options, *, must_fit: bool = True) -> Collection:
+    """Return the collection with the columns that its items' names hold.
 
-    Tables that name different files, such as those of a training and a test set, are all used.
+    Raises:
+        InputError: The pattern is malformed, or no name fits it although some `must_fit`.
+    """
+    names, cells, notes = names_of(collection), dict[str, list[str]](), []
+    if options.name_pattern:
+        pattern = NamePattern(options.name_pattern)
+        rows = pattern.cut(names)
+        misfits = [item for item, row in zip(collection.ids, rows, strict=True) if row is None]
+        if must_fit and len(misfits) == len(rows):
+            raise InputError(
+                f"No name in “{collection.name}” fits {options.name_pattern}. They look like {names[0]!r}."
+            )
+        cells = {name: [row[at] if row else "" for row in rows] for at, name in enumerate(pattern.columns)}
+        if misfits:
+            notes.append(
+                f"{counted(len(misfits), 'name')} did not fit {options.name_pattern}, and got no "
+                f"{listed(pattern.columns)}: {listed(misfits, 3)}."
+            )
+    elif collection.kind == "images" and options.follows(3):
+        first = collection.pictures[collection.ids[0]]
+        is_instrument = bool(first.rendering) or first.path.suffix.lower() in (".tif", ".tiff")
+        if cells := plate_columns(names, is_instrument=is_instrument):
+            notes.append(f"The file names gave the {listed(list(cells))} of each picture.")
+    if not cells:
+        return collection
+    added = metadata_from(Grid.of("The names", list(cells), list(cells.values())), collection.ids)
+    return replace(
+        collection,
+        metadata=_side_by_side(added, collection.metadata),
+        notes=[*collection.notes, *notes],
+        describe=_Describer(options),
+    )
+
+
+def with_given_table(collection: Collection, grid: Grid, options: Options, key: str | None) -> Collection:
+    """Join the user's table, by `options.join_column` or `key` if there is one, and offer that choice."""
+    rows = _rows_for(collection, collection.ids, grid.as_text(), options.join_column or key, options)
+    headers = ((header, header) for header in grid.headers[:MOST_KEYS_OFFERED])
+    choices = (
+        (None, f"What fits best: {listed(rows.keys)}" if not options.join_column else "What fits best"),
+    )
+    setting = Setting("join_column", "Join the table by", options.join_column, (*choices, *headers))
+    return replace(_with_rows(collection, [rows], options), settings=(*collection.settings, setting))
+
+
+def names_files(collection: Collection, grid: Grid, options: Options) -> bool:
+    """Return whether the table can be joined by the items' names, as against by another column or not."""
+    with suppress(InputError):
+        key = options.join_column or options.id_column
+        return _rows_for(collection, collection.ids, grid.as_text(), key, options).is_by_name
+    return False
+
+
+def with_found_metadata(
+    collection: Collection, tables: Mapping[str, Path | Grid], options: Options, *, by_name_only: bool = False
+) -> Collection:
+    """Join those of a folder's `tables` that are about its files. Nobody asked for them, so faults are notes.
+
+    Tables about different files, such as those of a training and a test set, are all used. So are tables
+    with different columns, such as labels and a plate map.
     """
     joins, notes = {}, []
     folders = Counter(name.rpartition("/")[0] for name in tables)
-    for name, path in (
-        tables.items()
-        if max(folders.values(), default=0) <= MOST_TABLES_TRIED and len(tables) <= MOST_TABLES
-        else ()
-    ):
+    are_few = max(folders.values(), default=0) <= MOST_TABLES_TRIED and len(tables) <= MOST_TABLES
+    for name, table in tables.items():
+        if not are_few and isinstance(table, Path):
+            continue
         try:
-            is_json = path.suffix.lower() == ".json"
-            if grid := read_coco(path) if is_json else read_grid(path, options.decimal):
-                joins[name] = _rows_for(
-                    _beside(name, collection), replace(grid, name=name), options.id_column, collection.name
+            if grid := table if isinstance(table, Grid) else _found_table(table, options):
+                rows = _rows_for(
+                    collection,
+                    _beside(name, collection),
+                    replace(grid, name=name),
+                    options.id_column,
+                    options,
                 )
+                joins |= {name: rows} if rows.is_by_name or not by_name_only else {}
         except InputError as error:
             if options.id_column and len(tables) == 1:
                 raise
             notes.append(f"Not used as metadata: {error}")
-    named = Counter(item for found in joins.values() for item in found.ids)
-    if joins and max(named.values()) == 1:
-        collection = _with_rows(collection, list(joins.values()))
-    elif joins or (not notes and len(tables) > MOST_TABLES_TRIED):
+    for parts in _by_subject(list(joins.values())) if options.follows(3) else [list(joins.values())]:
+        named = Counter(item for part in parts for item in part.ids)
+        if parts and max(named.values()) == 1:
+            collection = _with_rows(collection, parts, options)
+        elif parts:
+            rivals = listed([part.table for part in parts])
+            notes.append(f"None of the tables {rivals} was used. Choose one with --metadata.")
+    if untried := [name for name in tables if name not in joins and not any(name in note for note in notes)]:
         notes.append(
-            f"None of the tables {listed(list(joins or tables))} was used. Choose one with --metadata."
+            f"Not used as metadata: {listed(untried)}."
+            if are_few
+            else f"None of the tables {listed(untried)} was used. Choose one with --metadata."
         )
     return replace(collection, notes=[*collection.notes, *notes])
+
+
+def _found_table(path: Path, options: Options) -> Grid | None:
+    return read_coco(path) if path.suffix.lower() == ".json" else read_grid(path, options.decimal)
 
 
 def _beside(table: str, collection: Collection) -> list[str]:
@@ -77,30 +155,60 @@ def _beside(table: str, collection: Collection) -> list[str]:
 
 @dataclass(frozen=True)
 class _Rows:
-    """What one table says of the items that it names."""
+    """What one table says of the items that it is about."""
 
     table: str
     ids: list[str]
     cells: Grid  # a row for each of those
     notes: list[str]
+    keys: list[str]  # the table's columns by which its rows found their items
+    is_by_name: bool
+    spare: Grid  # the rows that may be about items that come later
 
 
-def joined(collection: Collection, grid: Grid, key: str | None = None) -> Collection:
+def _by_subject(joins: list[_Rows]) -> list[list[_Rows]]:
+    """Return the tables in groups, so that any two with a column in common are in the same one."""
+    groups: list[list[_Rows]] = []
+    for rows in joins:
+        own = set(rows.cells.headers) - set(rows.keys)
+        alike = [group for group in groups if any(own & set(other.cells.headers) for other in group)]
+        others = [group for group in groups if all(group is not each for each in alike)]
+        groups = [*others, [*(other for group in alike for other in group), rows]]
+    return groups
+
+
+def joined(
+    collection: Collection, grid: Grid, key: str | None = None, options: Options = AUTOMATIC
+) -> Collection:
     """`collection` with the grid's columns in its metadata, and notes on whatever found no partner.
 
-    Rows find their items by the column `key`, or the one that names the most. Several rows become one.
+    Rows find their items by the column `key`, or the one that names the most; failing that, by a column
+    that the items have too, such as a well. Several rows become one.
     """
-    return _with_rows(collection, [_rows_for(collection.ids, grid.as_text(), key, collection.name)])
+    return _with_rows(
+        collection, [_rows_for(collection, collection.ids, grid.as_text(), key, options)], options
+    )
 
 
-def _rows_for(ids: list[str], grid: Grid, key: str | None, collection_name: str) -> _Rows:
-    finder = _Finder(ids)
-    key = grid.column(key) if key else max(grid.headers, key=lambda h: finder.fit(grid.cells[h]), default="")
-    items = finder.items(grid.cells[key].tolist()) if key else []
+def _rows_for(collection: Collection, ids: list[str], grid: Grid, key: str | None, options: Options) -> _Rows:
+    is_newest = options.follows(3)
+    places = {item: picture.path.as_posix() for item, picture in collection.pictures.items()}
+    finder = Finder(ids, places if is_newest else None)
+    grid, wanted = with_plain_answers(grid) if is_newest else grid, key and grid.column(key)
+    key = wanted or max(grid.headers, key=lambda header: finder.fit(grid.cells[header]), default="")
+    items = finder.rows(grid, key) if key else []
+    by_chance = all(is_number(grid.cells[key][row]) for row, item in enumerate(items) if item)
+    if (is_newest or not any(items)) and by_chance and not (wanted and any(items)):
+        # An older map's own tables stay unused, but one that the user attaches to it is joined.
+        may_join = is_newest or options.metadata is not None
+        shared = _rows_by_column(collection, ids, grid, wanted) if may_join else None
+        if shared and len(shared.ids) > len(set(filter(None, items))):
+            return shared
     if not any(items):
         raise InputError(
-            f"{grid.name} names none of the items in “{collection_name}”. "
-            f"It needs a column of names such as {ids[0]!r}."
+            f"{grid.name} names none of the items in “{collection.name}”. "
+            f"It needs a column of names such as {ids[0]!r}, or a row for each value of a column that "
+            "they have, such as a well or a plot."
         )
     rows_of = defaultdict(list)
     for row, item in enumerate(items):
@@ -111,15 +219,42 @@ def _rows_for(ids: list[str], grid: Grid, key: str | None, collection_name: str)
             f"{counted(len(strangers), 'row')} of {grid.name} matched no item, or more than one: "
             f"{listed(list(dict.fromkeys(strangers)), 3)}."
         )
-    groups = list(rows_of.values())
-    merged = {
-        header: _merged(grid.cells[header].tolist(), groups) for header in grid.headers if header != key
+    cells = _merged(grid, list(rows_of.values()), [key])
+    are_distinct = not grid.cells[key].duplicated().any()  # else a later file of the same name may be another
+    spare = grid.rows([item is None and are_distinct for item in items])
+    return _Rows(grid.name, list(map(str, rows_of)), cells, notes, [key], True, spare)
+
+
+def _rows_by_column(collection: Collection, ids: list[str], grid: Grid, wanted: str | None) -> _Rows | None:
+    """Give each item the row that has its value of a column, or of several. None if no column is shared."""
+    own, names = collection.metadata.loc[ids], dict(zip(collection.ids, names_of(collection), strict=True))
+    known = {
+        str(name): as_text(cells).fillna("").tolist()
+        for name, cells in own.select_dtypes(exclude="float").items()
     }
-    cells = pd.DataFrame(merged, index=range(len(groups)), dtype="str")
-    return _Rows(grid.name, list(map(str, rows_of)), replace(grid, cells=cells, typed={}), notes)
+    known |= {name: as_text(own[name]).fillna("").tolist() for name in own.columns if grid.find(str(name))}
+    table = by_well(grid) if "well" in map(str.casefold, known) else grid
+    keys = shared_columns(table, known, split_names([names[item] for item in ids]).parts, wanted)
+    if not keys:
+        return None
+    if has_repeats(table, list(keys)):
+        raise InputError(
+            f"{grid.name} has several different rows for one {listed(list(keys))}, and no column of names "
+            f"such as {ids[0]!r}. Keep one row for each, or name the parts of the names that tell them apart."
+        )
+    typed = table.cells[list(keys)].to_numpy().tolist()
+    row_of = {tuple(map(key_of, cells)): row for row, cells in enumerate(typed) if all(cells)}
+    values = dict(zip(ids, zip(*keys.values(), strict=True), strict=True))
+    found = {item: row_of[value] for item, value in values.items() if value in row_of}
+    notes = [*table.notes, f"{grid.name} was joined by {listed(list(keys))}."]
+    if idle := [" ".join(typed[row]) for row in sorted(set(row_of.values()) - set(found.values()))]:
+        notes.append(f"{counted(len(idle), 'row')} of {grid.name} matched no item: {listed(idle, 3)}.")
+    had = [header for header in keys if header.casefold() in map(str.casefold, known)]
+    cells = _merged(table, [[row] for row in found.values()], had)
+    return _Rows(grid.name, list(found), cells, notes, list(keys), False, table) if found else None
 
 
-def _with_rows(collection: Collection, parts: list[_Rows]) -> Collection:
+def _with_rows(collection: Collection, parts: list[_Rows], options: Options) -> Collection:
     cells = pd.concat([part.cells.cells.set_axis(part.ids) for part in parts])
     notes = [note for part in parts for note in part.notes]
     if bare := [item for item in collection.ids if item not in cells.index]:
@@ -127,14 +262,25 @@ def _with_rows(collection: Collection, parts: list[_Rows]) -> Collection:
         notes.append(f"{counted(len(bare), 'item')} had no row in {tables}: {listed(bare, 3)}.")
     added = replace(parts[0].cells, cells=cells.reindex(collection.ids).fillna("").reset_index(drop=True))
     metadata = _side_by_side(metadata_from(added, collection.ids), collection.metadata)
+    earlier = collection.describe.tables if isinstance(collection.describe, _Describer) else ()
+    # A table of one folder among several, such as one plate's map, says nothing of later items.
+    later = [(part.spare, part.keys[0]) for part in parts if len(parts) == 1 and len(part.spare)]
     return replace(
-        collection, metadata=metadata, notes=[*collection.notes, *notes, *added.doubts(added.headers)]
+        collection,
+        metadata=metadata,
+        notes=[*collection.notes, *notes, *added.doubts(added.headers)],
+        describe=_Describer(options, (*earlier, *later)),
     )
 
 
-def _merged(cells: list[str], groups: list[list[int]]) -> list[str]:
-    """For each group of rows, its different cells on separate lines."""
-    return ["\n".join(dict.fromkeys(cells[row] for row in rows if cells[row])) for rows in groups]
+def _merged(grid: Grid, groups: list[list[int]], without: list[str]) -> Grid:
+    """Return a row for each group of rows, with its different cells on separate lines."""
+    columns = {header: grid.cells[header].tolist() for header in grid.headers if header not in without}
+    merged = {
+        header: ["\n".join(dict.fromkeys(cells[row] for row in rows if cells[row])) for rows in groups]
+        for header, cells in columns.items()
+    }
+    return replace(grid, cells=pd.DataFrame(merged, index=range(len(groups)), dtype="str"), typed={})
 
 
 def _side_by_side(added: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
@@ -143,59 +289,25 @@ def _side_by_side(added: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
     return both.set_axis(unique(both.columns), axis="columns")
 
 
-class _Finder:
-    """Finds the item that a cell means: by its path, the end of its path, its file name or its stem."""
+@dataclass(frozen=True, eq=False)
+class _Describer:
+    """Gives the items that are added to a map the columns that its pattern and its tables hold for them."""
 
-    def __init__(self, ids: Sequence[str]) -> None:
-        self.exact = set(ids)
-        self.paths = {_plain(item): item for item in ids}
-        self.endings: dict[str, set[str]] = defaultdict(set)
-        for item in ids:
-            for ending in _endings(_plain(item)):
-                self.endings[ending].add(item)
-                self.endings[_without_suffix(ending)].add(item)
+    options: Options
+    tables: tuple[tuple[Grid, str], ...] = ()  # each with the column that it was joined by
+    _known: dict[tuple[str, ...], pd.DataFrame] = field(default_factory=dict)  # every step asks again
 
-    def fit(self, cells: pd.Series) -> int:
-        """How well a column names the items. File names count double: row numbers match stems by chance."""
-        sample = list(cells.drop_duplicates().head(SAMPLE_ROWS))
-        found = {item: cell for item, cell in zip(self.items(sample), sample, strict=True) if item}
-        return sum(2 if PurePosixPath(cell).suffix else 1 for cell in found.values())
-
-    def items(self, cells: list[str]) -> list[str | None]:
-        """The id that each cell means, or None."""
-        found = {cell: self._by_path(cell) for cell in dict.fromkeys(cells)}
-        # Files get moved and converted, so a bare stem may claim an item that nothing else claims.
-        claimed, claims = set(found.values()), defaultdict(list)
-        for cell in (cell for cell, item in found.items() if item is None and not _is_number(cell)):
-            claims[self._only(_without_suffix(_endings(_plain(unquote(cell)))[-1]))].append(cell)
-        found |= {by[0]: item for item, by in claims.items() if len(by) == 1 and item not in claimed}
-        return [found[cell] for cell in cells]
-
-    def _by_path(self, cell: str) -> str | None:
-        if cell in self.exact:
-            return cell
-        path = _plain(cell)
-        longer = (self.paths[ending] for ending in _endings(path) if ending in self.paths)
-        return self._only(path) or next(longer, None)
-
-    def _only(self, ending: str) -> str | None:
-        matches = self.endings.get(ending, set())
-        return next(iter(matches)) if len(matches) == 1 else None
-
-
-def _plain(path: str) -> str:
-    return unicodedata.normalize("NFC", path).replace("\\", "/").removeprefix("./").casefold()
-
-
-def _endings(path: str) -> list[str]:
-    """`a/b/c` gives `a/b/c`, `b/c` and `c`."""
-    parts = path.split("/")
-    return ["/".join(parts[start:]) for start in range(len(parts))]
-
-
-def _without_suffix(path: str) -> str:
-    return path.removesuffix(PurePosixPath(path).suffix)
-
-
-def _is_number(cell: str) -> bool:
-    return cell.replace(".", "").isdigit()
+    def __call__(self, more: Collection) -> pd.DataFrame:
+        if (ids := tuple(more.ids)) not in self._known:
+            bare = replace(more, metadata=more.metadata.iloc[:, :0])
+            found = with_name_columns(bare, self.options, must_fit=False).metadata
+            for grid, key in self.tables:
+                with suppress(InputError):
+                    beside = replace(more, metadata=found.combine_first(more.metadata))
+                    rows = _rows_for(beside, more.ids, grid, key, self.options)
+                    found = _with_rows(replace(more, metadata=found), [rows], self.options).metadata
+            self._known[ids] = found
+        found = self._known[ids]
+        return more.metadata.combine_first(found).reindex(
+            index=more.metadata.index, columns=[*dict.fromkeys([*more.metadata, *found])]
+        )

@@ -1,5 +1,6 @@
-"""Picture files that are no items of their own: a RAW beside its JPEG, and masks."""
+"""Picture files that are no items of their own: a RAW beside its JPEG, masks, and what tools made of them."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ import numpy as np
 from ...pictures import Picture, UnreadablePictureError
 from ...pixels.raw import RAW_SUFFIXES
 from ...wording import counted, listed
+from ..columns._names import GUID
 
 Files = Mapping[str, Path]  # by id
 
@@ -19,13 +21,29 @@ MASK_WORD = (
 )
 MASK_FOLDER = re.compile(rf"(?i)(?<![a-z])({MASK_WORD})(?![a-z])")
 MASK_ENDING = re.compile(rf"(?i)([-_. ](cp_)?({MASK_WORD}))+$")
+# What ilastik, Cellpose, Weka and their like put after the name of the picture that they worked on.
+OUTPUT_ENDING = re.compile(
+    r"(?i)[-_. ]+((simple|multicut|binary)[ _]segmentation|"
+    r"(object[ _])?(probabilities|predictions?|identities)|"
+    r"probability([ _]maps?)?|probs?|pred|uncertainty|classified([ _]image)?|"
+    r"(cp|stardist)_\w+|flows?|dp|cellprob|"
+    r"outlines?|overlay)([ _]stage[ _]\d)?([-_ ]?\d{1,3})?$"
+)
+THUMBNAIL = re.compile(r"(?i)[-_. ]?(?<![a-z])(thumb(nail)?s?|previews?)(?![a-z])[-_ ]?")
 MIRRORED = 0.8  # the share of a set of masks that must have a picture of the same name
 FLAT = 0.8  # the share of a mask's pixels that equal their neighbour; a photo has far fewer
 
 
-def without_companions(files: Files) -> tuple[dict[str, Path], list[str]]:
-    """The other files, and notes."""
-    raws, masks, notes = _doubled_raws(files), _masks(files), []
+def without_companions(files: Files, *, revised: bool = True) -> tuple[dict[str, Path], list[str]]:
+    """Return the other files, and notes. Without `revised`, the rules before edition 3 hold."""
+    notes = []
+    for noun, find in (("thumbnail", _thumbnails), ("segmenter's output", _outputs)) if revised else ():
+        if found := find(files):
+            notes.append(
+                f"Left out {counted(len(found), noun)} of the other pictures: {listed(sorted(found), 2)}."
+            )
+            files = {item: path for item, path in files.items() if item not in found}
+    raws, masks = _doubled_raws(files), _masks(files)
     if raws:
         notes.append(
             f"Left out {counted(len(raws), 'RAW file')}: each is the same shot as a picture of its name."
@@ -47,6 +65,39 @@ def flatness(path: Path) -> float:
     except UnreadablePictureError:
         return 0
     return float((pixels[:, 1:] == pixels[:, :-1]).all(axis=2).mean()) if pixels.shape[1] > 1 else 0
+
+
+def _outputs(files: Files) -> set[str]:
+    """Return the files that are named as another picture is, with a segmenter's ending."""
+    stems = {item: PurePosixPath(item).stem.casefold() for item in files}
+    marked = {item: OUTPUT_ENDING.sub("", stem) for item, stem in stems.items() if OUTPUT_ENDING.search(stem)}
+    originals = {
+        name
+        for item in (files.keys() - marked.keys() if marked else ())
+        for name in (stems[item], stems[item].removesuffix(".ome"), PurePosixPath(item).name.casefold())
+    }
+    return {item for item, original in marked.items() if original in originals}
+
+
+def _thumbnails(files: Files) -> set[str]:
+    """Return the files that are named as thumbnails of others and are smaller; a class may be "thumb"."""
+
+    def bare(item: str) -> str:
+        return THUMBNAIL.sub("", GUID.sub("", item)).rpartition(".")[0].rpartition("/")[2].casefold()
+
+    def area(item: str) -> int:
+        try:
+            return math.prod(Picture(files[item], "").load(10**6).size)
+        except UnreadablePictureError:
+            return 0
+
+    marked = {item for item in files if THUMBNAIL.search(GUID.sub("", item))}
+    originals = {bare(item): item for item in files if item not in marked} if marked else {}
+    pairs = [(item, originals[bare(item)]) for item in sorted(marked) if bare(item) in originals]
+    sample = pairs[:: len(pairs) // 4 + 1]
+    return (
+        {item for item, _ in pairs} if all(2 * area(small) <= area(big) for small, big in sample) else set()
+    )
 
 
 def _doubled_raws(files: Files) -> set[str]:

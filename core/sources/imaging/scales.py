@@ -33,6 +33,7 @@ class Profile:
     frames: int
     remarks: list[str]
     size: str
+    is_revised: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,9 @@ def on_one_scale(pictures: Mapping[str, Picture], reading: Reading) -> Scaled:
         return None if profile.has_own_white or options.brightness == "each" else scales[profile.layout]
 
     seen = {
-        item: pictures[item].seen_as(Rendering(limits_of(profile), options.channels, options.frame))
+        item: pictures[item].seen_as(
+            Rendering(limits_of(profile), options.channels, options.frame, profile.is_revised)
+        )
         for item, profile in profiles.items()
     }
     if widest is None:
@@ -85,16 +88,17 @@ def on_one_scale(pictures: Mapping[str, Picture], reading: Reading) -> Scaled:
 
 def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Profile]:
     """By id, of those that are not ordinary. Each file is measured once."""
-    frame, namespace = reading.options.frame, f"profile-2/{reading.options.frame}"
+    frame, revised = reading.options.frame, reading.options.follows(3)
+    namespace = f"profile-{3 if revised else 2}/{frame}"
     maybe = {item: p for item, p in pictures.items() if p.sources or p.path.suffix.lower() not in NEVER_DEEP}
     distinct = {picture.content: picture for picture in maybe.values()}
     known = reading.cache.get(namespace, distinct)
 
-    def measured(content: str) -> bytes:
+    def measured(content: str) -> bytes | None:
         try:
-            planes = distinct[content].planes(frame)
+            planes = distinct[content].planes(frame, revised=revised)
         except UnreadablePictureError:  # embedding says why, or Pillow can read it after all
-            return b""
+            return None
         if planes is None:
             return b""
         is_set, names = (
@@ -109,6 +113,7 @@ def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Pr
             planes.frames,
             list(planes.remarks),
             "{2} × {1}".format(*planes.pixels.shape),
+            planes.is_revised,
         )
         return json.dumps(astuple(profile)).encode()
 
@@ -119,11 +124,12 @@ def _profiles(pictures: Mapping[str, Picture], reading: Reading) -> dict[str, Pr
         for start in range(0, len(waiting), BLOCK):
             reading.progress("Measuring the brightness", start, len(waiting))
             block = waiting[start : start + BLOCK]
-            made |= dict(zip(block, pool.map(measured, block), strict=True))
+            results = zip(block, pool.map(measured, block), strict=True)
+            made |= {content: each for content, each in results if each is not None}  # a fault may pass
             if len(made) >= 30 * BLOCK or start + BLOCK >= len(waiting):
                 reading.cache.put({namespace: made})
                 known, made = known | made, {}
-    return {item: Profile(*json.loads(known[p.content])) for item, p in maybe.items() if known[p.content]}
+    return {item: Profile(*json.loads(known[p.content])) for item, p in maybe.items() if known.get(p.content)}
 
 
 def _by_instrument(profiles: dict[str, Profile], kept: Mapping[str, Limits]) -> dict[str, Profile]:
