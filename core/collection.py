@@ -84,6 +84,11 @@ class Collection:
         """Whether it is of pictures, seen by a network that can show where it looks and be fine-tuned."""
         return self.image_encoder is not None and not self.image_encoder.is_opaque
 
+    @property
+    def is_of_files(self) -> bool:
+        """Whether each item is a picture or a document of its own, and not a row of a table."""
+        return self.kind == "images" or (self.kind == "documents" and not self.text_column)
+
     @cached_property
     def features(self) -> Features:
         """The values, centred and scaled: what distances are measured on."""
@@ -151,9 +156,12 @@ class Collection:
 
     def noting(self, *notes: str) -> Collection:
         """With these notes first. What has been computed from the values is shared, not computed again."""
-        noted = replace(self, notes=[*notes, *self.notes])
-        vars(noted).update({name: value for name, value in vars(self).items() if name not in vars(noted)})
-        return noted
+        return self._with_same_values(notes=[*notes, *self.notes])
+
+    def _with_same_values(self, **changes: Any) -> Collection:
+        copy = replace(self, **changes)
+        vars(copy).update({name: value for name, value in vars(self).items() if name not in vars(copy)})
+        return copy
 
     @property
     def own_metadata(self) -> pd.DataFrame:
@@ -165,7 +173,7 @@ class Collection:
         own = self.own_metadata
         (name,) = unique(["batch"], taken=(str(header).casefold() for header in own))
         column = pd.Series(list(batches), own.index, dtype="str", name=name)
-        return replace(self, metadata=pd.concat([own, column], axis="columns"), batch_column=name)
+        return self._with_same_values(metadata=pd.concat([own, column], axis="columns"), batch_column=name)
 
     def extended(self, more: Collection) -> Collection:
         """These items and then `more`, as a batch, on the same scale. An id that is taken gets a number."""

@@ -108,7 +108,10 @@ function described({ headline, notes, pictures, rows, columns }) {
     element(
       "dl",
       { className: "columns", ariaLabel: "Columns" },
-      ...columns.flatMap(([name, values]) => [element("dt", {}, name), element("dd", { title: values }, values)]),
+      ...columns.flatMap(([name, values]) => [
+        element("dt", {}, name),
+        element("dd", { title: values }, values),
+      ]),
     ),
     notes.length
       ? element("ul", {}, ...notes.map((note) => element("li", {}, note)))

@@ -89,7 +89,7 @@ def identities_of(collection: Collection) -> Identities:
     if collection.kind == "vectors" or (collection.kind == "table" and collection.metadata.columns.empty):
         whole[VECTOR] = _hashed(row.tobytes() for row in collection.values)
     are_files = collection.kind == "images" or (collection.kind == "documents" and not collection.text_column)
-    table = collection.metadata.iloc[:, :0] if are_files else collection.metadata
+    table = collection.metadata.iloc[:, :0] if are_files else collection.own_metadata
     numbers, texts = table.select_dtypes("number"), table.select_dtypes(exclude="number")
     values = numbers.to_numpy(float, na_value=np.nan)
     counts_rows = (np.diff(values, axis=0) == 1).all(axis=0) & (len(values) > 2)

@@ -91,6 +91,7 @@ def _serve(name: str) -> None:
     for package in (core.partition(".")[0], core):  # bare packages, whose `__init__` is not run
         sys.modules[package] = ModuleType(package)
         sys.modules[package].__path__ = [str(Path(__file__).parents[1])]
+    answer: tuple[object, Exception | None]
     while True:
         folder, function, arguments = pickle.load(sys.stdin.buffer)
         try:

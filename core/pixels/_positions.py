@@ -54,7 +54,7 @@ def position_planes(tiff: Any, position: Position, frame: int | None) -> Planes:
     axes = [sorted(set(numbers)) for numbers in zip(*position.pages, strict=True)]
 
     def plane_at(*index: int) -> Any:
-        place = position.pages.get(tuple(axis[at] for axis, at in zip(axes, index, strict=True)))  # type: ignore[arg-type]
+        place = position.pages.get(tuple(axis[at] for axis, at in zip(axes, index, strict=True)))
         if place is None:
             return None
         if position.by_offset:

@@ -24,6 +24,7 @@ from ..options import EDITION
 from ..progress import Progress, silent
 from ..sources import Options, Source, absolute_path, enough_to_map, read_source
 from ..sources.changes import changes_in, is_read_alike
+from ..sources.columns.metadata import with_later_columns
 from ..sources.samples import sample_named, sample_source
 from ..wording import listed
 from . import entries, garbage_collection, moving
@@ -270,10 +271,14 @@ class Workspace:
 
         early = keep if self.shows_samples and entry.kind is None and embeds else None
 
+        options = entry.reading
+        if entry.table_upload:
+            options = replace(options, metadata=str(self.uploads.table(entry.table_upload)))
+
         def read(source: Source) -> Collection:
             usual = self.usual_backbone
             return read_source(
-                source, entry.reading, self.folder, progress, early=early, usual_backbone=usual, embeds=embeds
+                source, options, self.folder, progress, early=early, usual_backbone=usual, embeds=embeds
             )
 
         if entry.upload is None:
@@ -285,7 +290,9 @@ class Workspace:
             return replace(read(content), name=self.uploads.title(entry.upload))
         if entry.options != AUTOMATIC:
             raise InputError(f"“{entry.name}” came without its table. Add the table to choose columns.")
-        return importing.read_collection(content, self.folder, progress, entry.model)
+        return with_later_columns(
+            importing.read_collection(content, self.folder, progress, entry.model), options
+        )
 
     def _settled(self, entry: Entry, collection: Collection, progress: Progress) -> Collection:
         """Keeps the grey scales that the map was made with. Old rules stay only where they read otherwise."""

@@ -71,6 +71,12 @@ class Entry:
         return self.options.backbone or DEFAULT_MODEL
 
     @property
+    def table_upload(self) -> str | None:
+        """The key of the upload that holds its attached table, if it has one."""
+        table = self.reading.metadata
+        return table.removeprefix(UPLOADED) if isinstance(table, str) and table.startswith(UPLOADED) else None
+
+    @property
     def upload(self) -> str | None:
         """The key of the upload that it reads, if it reads one."""
         return self.source.removeprefix(UPLOADED) if self.source.startswith(UPLOADED) else None

@@ -38,6 +38,8 @@ def needs(connection: sqlite3.Connection, blobs: Blobs) -> Needs:
     for source, subset, register in connection.execute("SELECT source, subset, register FROM explorations"):
         found.blobs.update(BLOB_NAME.findall(f"{subset} {register}"))
         found.uploads.update([source.removeprefix(UPLOADED)] if source.startswith(UPLOADED) else [])
+    for (table,) in connection.execute("SELECT json_extract(choices, '$.metadata') FROM explorations"):
+        found.uploads.update([table.removeprefix(UPLOADED)] if table and table.startswith(UPLOADED) else [])
     for (state,) in connection.execute("SELECT DISTINCT state FROM steps"):
         found.blobs.update(BLOB_NAME.findall(state))
     query = "SELECT DISTINCT value FROM steps, json_each(steps.state, '$.additions')"

@@ -16,7 +16,7 @@ MANIFEST = "steermap-exploration.json"
 VERSION = 4  # before 4, each step held its labels; in version 1, every network was given 224 pixels
 TRAVELLING = frozenset(
     {"missing", "keep_outliers", "logarithm", "brightness", "channels", "frame", "grey_scales", "legacy"}
-    | {"edition", "every_row"}
+    | {"edition", "every_row", "name_pattern"}
 )
 
 

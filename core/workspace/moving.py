@@ -12,7 +12,7 @@ from ..identity import identities_of
 from ..options import Options
 from ..progress import Progress, silent
 from .database import Database
-from .entries import Entry, entry_from, options_text
+from .entries import UPLOADED, Entry, entry_from, options_text
 from .guests import team_only
 from .registry import Registry
 
@@ -82,9 +82,10 @@ def _moved(entry: Entry, source: str) -> Entry:
     """A table of metadata that is lost too is looked for in and beside the new source."""
 
     def found(options: Options) -> Options:
-        if not isinstance(options.metadata, str) or Path(options.metadata).exists():
+        table = options.metadata
+        if not isinstance(table, str) or table.startswith(UPLOADED) or Path(table).exists():
             return options
-        name = PureWindowsPath(options.metadata).name  # which splits the paths of every system
+        name = PureWindowsPath(table).name  # which splits the paths of every system
         places = (
             str(place) for place in (Path(source) / name, Path(source).parent / name) if place.is_file()
         )

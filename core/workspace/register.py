@@ -3,10 +3,11 @@
 import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from ..collection import Collection
+from ..collection import ORIGINAL, Collection
 from ..history import History
 from ..identity import Identities, Matching, identities_of, match
 from ..names import unique
@@ -31,6 +32,7 @@ class Register:
     questions: dict[str, list[str]] = field(default_factory=dict)
     # By the fingerprint of each earlier reading, the step that was on show when it was left.
     left: dict[str, int] = field(default_factory=dict)
+    arrivals: list[list[str]] = field(default_factory=list)  # the keys of the new files of each later reading
 
     @classmethod
     def first(cls, items: Identities) -> "Register":
@@ -41,6 +43,7 @@ class Register:
         record = json.loads(text)
         keys, ids, names, columns, name_column, added = blobs.json(record.pop("items"))
         items = Identities(ids, names, columns, blobs.tensors(record.pop("cells"))["cells"], name_column)
+        record["arrivals"] = blobs.json(record["arrivals"]) if record.get("arrivals") else []
         return cls(keys, items, added=frozenset(added), **record)
 
     def save(self, blobs: Blobs) -> str:
@@ -48,6 +51,7 @@ class Register:
         items = self.items
         lists = [self.keys, items.ids, items.names, items.columns, items.name_column, sorted(self.added)]
         record = {name: getattr(self, name) for name in ("present", "digest", "news", "questions", "left")}
+        record["arrivals"] = self.arrivals and blobs.put_json(self.arrivals)
         return json.dumps(
             record | {"items": blobs.put_json(lists), "cells": blobs.put_tensors({"cells": items.cells})}
         )
@@ -61,6 +65,11 @@ class Register:
             for row in away
         ]
         return dict(zip(self.keys, [*here, *unique(last, taken=here)], strict=True))
+
+    def batches(self) -> list[str] | None:
+        """Return the batch of each item in the source, or None if all have been there from the start."""
+        batch = {key: f"new files {at}" for at, keys in enumerate(self.arrivals, 1) for key in keys}
+        return [batch.get(key, ORIGINAL) for key in self.keys[: self.present]] if batch else None
 
     def translation(self) -> Translation | None:
         """None while every key is its item's id."""
@@ -100,6 +109,9 @@ class Register:
             if same_order
             else before._news(collection, items, found, labels_in(history)) or self.news
         )
+        known = {*self.keys[: self.present], *(set(self.keys) - self.added), *chain(*self.arrivals)}
+        new = [key for key in keys[: len(items)] if key not in known]
+        is_batch = collection.is_of_files and not same_order and 0 < len(new) < len(items)
         return Register(
             keys,
             items.followed_by(before.items.take(away)),
@@ -109,6 +121,7 @@ class Register:
             news,
             questions,
             left=self.left,
+            arrivals=[*self.arrivals, new] if is_batch else self.arrivals,
         )
 
     def _may_be_in_order(self, items: Identities, found: Matching) -> bool:

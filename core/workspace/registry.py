@@ -25,6 +25,7 @@ class _Opened:
     collection: "ref[Collection]"
     translation: Translation | None
     news: str  # that this very opening brought
+    batches: list[str] | None
 
 
 class Registry:
@@ -57,8 +58,9 @@ class Registry:
                 opened = self._reconciled(key, collection, same_order)
                 with self._lock:
                     self._opened[key] = opened
-        if opened.news:
+        if opened.news or opened.batches:
             _ = collection.features, collection.fingerprint, collection.row_of  # for every copy to share
+        collection = collection.in_batches(opened.batches) if opened.batches else collection
         return collection.noting(opened.news) if opened.news else collection
 
     def news(self, key: str) -> str:
@@ -135,7 +137,7 @@ class Registry:
                 news = "" if same_order else register.news
             assert register
             if register is before or self._replaced(key, text, register, collection):
-                return _Opened(ref(collection), register.translation(), news)
+                return _Opened(ref(collection), register.translation(), news, register.batches())
 
     def _replaced(self, key: str, text: str | None, register: Register, collection: Collection) -> bool:
         """False if another process was quicker, and the work must start from its register."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..collection import Collection
@@ -11,33 +12,43 @@ from ..options import Options
 from ..progress import Progress, silent
 from ..sources.changes import is_read_alike
 from .catalogue import Workspace
-from .entries import Entry, options_text
+from .entries import UPLOADED, Entry, options_text
 from .guests import team_only
 
-# Paths on the server, and what has ways of its own.
+# What has ways of its own, and paths on the server: a table is taken only as an upload.
 FIXED = frozenset({"metadata", "backbone", "grey_scales", "edition", "compared_with"})
+TEXTS = ("metadata", "name_pattern", "join_column")  # of which "" is none
 COLUMNS = ("id_column", "text_column", "picture_column", "feature_columns", "date_columns")
 
 
 def read_otherwise(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     """As it would be with these `changes` to its `Options`. None gives a choice back to Steermap."""
     team_only()
-    if refused := sorted(FIXED & changes.keys()):
+    table = changes.get("metadata") or UPLOADED
+    is_upload = isinstance(table, str) and table.startswith(UPLOADED)
+    if refused := sorted((FIXED - {"metadata"} if is_upload else FIXED) & changes.keys()):
         raise InputError(
             f"The {refused[0]} of a saved map cannot be changed here. Open the source anew for that."
         )
     values = vars(entry.choices or entry.options)
     if "legacy" in changes:  # the switch that keeps a map's older edition of the rules, whichever that is
         if not changes["legacy"]:
-            values = vars((entry.choices or entry.options).by_newest_rules())
+            values = vars((entry.choices or entry.options).by_newest_rules()) | {"grey_scales": None}
         changes = {name: value for name, value in changes.items() if name != "legacy"}
     if changes.keys() & {"sheet", "read_as"}:  # other columns go with those
         values = values | dict.fromkeys(COLUMNS)
+    if "metadata" in changes:
+        is_folder = entry.kind == "images" and not (entry.is_path and Path(entry.source).is_file())
+        values = values | dict.fromkeys(["join_column", *(["id_column"] if is_folder else [])])
     if changes.keys() & {"frame", "every_file", "brightness"}:
         values = values | {"grey_scales": None}
     try:
         choices = Options.of(
-            values | {name: None if value is False else value for name, value in changes.items()}
+            values
+            | {
+                name: None if value is False or (value == "" and name in TEXTS) else value
+                for name, value in changes.items()
+            }
         )
     except TypeError as error:
         raise InputError(f"These choices cannot be used ({error}).") from error
@@ -79,6 +90,13 @@ def reread(
             "Read the source in another way", remark if away > 0 else "", progress, as_at=earlier
         )
     return after
+
+
+def attached(workspace: Workspace, table: Path) -> str:
+    """Copy a table into the workspace, and return the value of `metadata` that attaches it to a map."""
+    if not table.is_file():
+        raise InputError(f"{table}: there is no such file. Check the path.")
+    return UPLOADED + workspace.uploads.copy_in(table)
 
 
 def open_questions(workspace: Workspace, key: str) -> list[tuple[str, str, list[str]]]:

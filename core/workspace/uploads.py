@@ -138,6 +138,13 @@ class Uploads:
         paths = list(content.iterdir())
         return paths[0] if len(paths) == 1 else content
 
+    def table(self, key: str) -> Path:
+        """Return the file of an upload that is to be joined to a map as its table."""
+        self.title(key)
+        if not (path := self.content(key)).is_file():
+            raise InputError("A map takes one table. Choose a single file, such as a .csv or .xlsx.")
+        return path
+
     def remove(self, key: str) -> None:
         """Whether or not a map needs it. `garbage_collection` decides that."""
         folder = self._folder_of(key)

@@ -31,8 +31,7 @@ NEARLY_ALL = 0.9
 
 def names_of(collection: Collection) -> list[str]:
     """Return the text that each item's columns are cut from: its id, without the suffix if it is a file."""
-    are_files = collection.kind == "images" or (collection.kind == "documents" and not collection.text_column)
-    return [SUFFIX.sub("", item) for item in collection.ids] if are_files else collection.ids
+    return [SUFFIX.sub("", item) for item in collection.ids] if collection.is_of_files else collection.ids
 
 
 class NamePattern:
@@ -127,7 +126,7 @@ def plate_columns(names: Sequence[str], *, is_instrument: bool) -> Cells:
     """Return the well, site and time that nearly all of the names hold.
 
     A photo's `P1` or `s2` may be a plot or a subject. So a well needs two of three signs: an instrument's
-    format, a site beside it, and several rows or two digits. A site or a time needs the format or a well.
+    format, a site beside it, and several rows. A site or a time needs the format or a well.
     """
     if not is_instrument and not any(WELL.search(name) or NUMBERED_WELL.search(name) for name in names[:20]):
         return {}
@@ -139,8 +138,8 @@ def plate_columns(names: Sequence[str], *, is_instrument: bool) -> Cells:
     }
     places = {column: cells for column, cells in places.items() if _is_full(cells)}
     has_rows = len({well[:1] for well in wells if well}) > 1
-    is_padded = bool(wells) and all(well in name for well, name in zip(wells, names, strict=True))
-    signs = sum([is_instrument, "site" in places, has_rows or is_padded])
+
+    signs = sum([is_instrument, "site" in places, has_rows])
     if wells and signs >= 2:
         places = {"well": wells, **places}
     elif not is_instrument:

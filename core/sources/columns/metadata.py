@@ -88,6 +88,17 @@ def with_given_table(collection: Collection, grid: Grid, options: Options, key: 
     return replace(_with_rows(collection, [rows], options), settings=(*collection.settings, setting))
 
 
+def with_later_columns(collection: Collection, options: Options) -> Collection:
+    """Return items that came without their source, with any pattern and table that they were given since."""
+    table, origin = given_metadata(options), collection.origin
+    if options.name_pattern:
+        collection = with_name_columns(collection, options)
+    if table is not None:
+        collection = with_given_table(collection, table, options, None)
+    chosen = Options(metadata=options.metadata, name_pattern=options.name_pattern)
+    return replace(collection, origin=origin and replace(origin, options=origin.options.overlaid(chosen)))
+
+
 def names_files(collection: Collection, grid: Grid, options: Options) -> bool:
     """Return whether the table can be joined by the items' names, as against by another column or not."""
     with suppress(InputError):
@@ -104,7 +115,7 @@ def with_found_metadata(
     Tables about different files, such as those of a training and a test set, are all used. So are tables
     with different columns, such as labels and a plate map.
     """
-    joins, notes = {}, []
+    joins, notes = dict[str, _Rows](), []
     folders = Counter(name.rpartition("/")[0] for name in tables)
     are_few = max(folders.values(), default=0) <= MOST_TABLES_TRIED and len(tables) <= MOST_TABLES
     for name, table in tables.items():
