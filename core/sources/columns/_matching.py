@@ -53,13 +53,18 @@ class Finder:
         candidates = [
             {item} if item else self._namesakes(cell) for item, cell in zip(items, cells, strict=True)
         ]
+        names_repeat = len(set(cells)) < len(cells)
+        own_folders = {part for item in self.exact for part in _folder(item).split("/")} - {""}
         for header in grid.headers:
             is_called_so = FOLDER_HEADER.search(header)
-            if header == key or not (self.has_namesakes or is_called_so):
+            # A column of classes may agree with the folders too, but then its names tell no files apart.
+            may_lie_above = names_repeat and own_folders.isdisjoint(map(_plain, grid.cells[header].unique()))
+            if header == key or not (self.has_namesakes or is_called_so or may_lie_above):
                 continue
-            folders = grid.cells[header].tolist()
-            if self._share_within(folders, candidates) >= (0.5 if is_called_so else 0.9):
-                candidates = list(map(self._within, folders, candidates))
+            folders = [_plain(cell).strip("/") for cell in grid.cells[header]]
+            rivals = {ending for folder in set(folders) for ending in _endings(folder)}
+            if self._share_within(folders, candidates, rivals) >= (0.5 if is_called_so else 0.9):
+                candidates = [self._within(*row, rivals) for row in zip(folders, candidates, strict=True)]
         return [next(iter(each)) if len(each) == 1 else None for each in candidates]
 
     def items(self, cells: list[str]) -> list[str | None]:
@@ -68,6 +73,10 @@ class Finder:
         names_repeat = self.places is not None and (
             self.has_namesakes or len(set(map(_name, found))) < len(set(map(_plain, found)))
         )
+        rivals = {ending for cell in found if names_repeat for ending in _endings(_folder(cell))}
+        for cell, item in found.items() if names_repeat else ():
+            if item and _folder(cell) and self._fits_another_better(item, _folder(cell), rivals):
+                found[cell] = None
         live = {_folder(cell) for cell, item in found.items() if item}
         # Files get moved and converted, so a bare stem may claim an item that nothing else claims. But where
         # names repeat, as a camera's do, a row in another folder is about another picture.
@@ -75,19 +84,23 @@ class Finder:
         for cell in (cell for cell, item in found.items() if item is None and not is_number(cell)):
             item, folder = self._only(_without_suffix(_name(unquote(cell)))), _folder(cell)
             is_doubtful = item and names_repeat and folder and (folder in live or _name(cell) == _name(item))
-            claims[None if item and is_doubtful and not self._lies_in(item, folder) else item].append(cell)
+            claims[None if item and is_doubtful and not self._lies_in(item, folder, rivals) else item].append(
+                cell
+            )
         found |= {by[0]: item for item, by in claims.items() if len(by) == 1 and item not in claimed}
         if names_repeat:
-            found = self._without_rivals(found)
+            found = self._without_ties(found)
         return [found[cell] for cell in cells]
 
-    def _without_rivals(self, found: dict[str, str | None]) -> dict[str, str | None]:
-        """Where paths in different folders claim one item, keep only those of the folder that it lies in."""
+    def _without_ties(self, found: dict[str, str | None]) -> dict[str, str | None]:
+        """Where paths in different folders claim one item, and it lies in none of them, drop them all."""
         folders = defaultdict(set)
         for cell, item in found.items():
             folders[item].add(_folder(cell))
         return {
-            cell: item if item and (len(folders[item]) == 1 or self._lies_in(item, _folder(cell))) else None
+            cell: item
+            if item and (len(folders[item]) == 1 or self._lies_in(item, _folder(cell), set()))
+            else None
             for cell, item in found.items()
         }
 
@@ -113,30 +126,41 @@ class Finder:
     def _namesakes(self, cell: str) -> set[str]:
         return set() if is_number(cell) else self.endings.get(_plain(cell), set())
 
-    def _share_within(self, folders: list[str], candidates: list[set[str]]) -> float:
+    def _share_within(self, folders: list[str], candidates: list[set[str]], rivals: set[str]) -> float:
         """Return the share of the named files that some row, of a sample, places in their own folder."""
         by_name = defaultdict(list)
         for folder, items in zip(folders, candidates, strict=True):
             if items:
                 by_name[_name(next(iter(items)))].append((folder, items))
-        sample = list(by_name.values())[:: len(by_name) // 100 + 1]
-        placed = sum(any(folder and self._within(folder, items) for folder, items in rows) for rows in sample)
+        telling = [rows for rows in by_name.values() if len(rows[0][1]) > 1 or len(rows) > 1] or list(
+            by_name.values()
+        )
+        sample = telling[:: len(telling) // 100 + 1]
+        placed = sum(
+            any(folder and self._within(folder, items, rivals) for folder, items in rows) for rows in sample
+        )
         return placed / max(len(sample), 1)
 
-    def _within(self, folder: str, items: set[str]) -> set[str]:
+    def _within(self, folder: str, items: set[str], rivals: set[str]) -> set[str]:
         """Return the items in that folder or, failing those, below it. A blank means the top folder."""
-        plain = _plain(folder).strip("/")
-        if not plain or plain == ".":
+        if folder in ("", "."):
             return {item for item in items if "/" not in item} or (items if len(items) == 1 else set())
-        return {item for item in items if self._lies_in(item, plain)} or {
-            item for item in items if f"/{plain}/" in self._place(item)
+        return {item for item in items if self._lies_in(item, folder, rivals)} or {
+            item for item in items if f"/{folder}/" in self._place(item)
         }
 
-    def _lies_in(self, item: str, folder: str) -> bool:
+    def _lies_in(self, item: str, folder: str, rivals: set[str]) -> bool:
         """Return whether the path `folder`, perhaps from another computer, ends as the item's folder does."""
         place = self._place(item).rpartition("/")[0]
         own = _folder(item) or _name(place)
-        return bool(own) and (place.endswith(f"/{folder}") or f"/{folder}".endswith(f"/{own}"))
+        fits = bool(own) and (place.endswith(f"/{folder}") or f"/{folder}".endswith(f"/{own}"))
+        return fits and not self._fits_another_better(item, folder, rivals)
+
+    def _fits_another_better(self, item: str, folder: str, rivals: set[str]) -> bool:
+        """Return whether more of the item's path is among `rivals`, the ends of all the table's folders."""
+        endings = _endings(self._place(item).rpartition("/")[0])
+        longest = next((ending for ending in endings if ending and ending in rivals), None)
+        return longest is not None and not f"/{folder}".endswith(f"/{longest}")
 
     def _place(self, item: str) -> str:
         return "/" + _plain((self.places or {}).get(item, item))

@@ -36,8 +36,7 @@ def test_a_picture_never_gets_another_station_s_species(photos, read, write, hea
     table, folder = write("set/sightings.csv", f"{header},species\n{lines}"), photos(*STATIONS)
     found = read(folder)
     assert column(found, "species") == ["boar", "deer", ""] and "IMG_2.JPG" in " ".join(found.notes)
-    if header.startswith(("Relative", "path")):
-        assert column(read(folder / "Ridge", metadata=str(table)), "species") == ["deer", ""]
+    assert column(read(folder / "Ridge", metadata=str(table)), "species") == ["deer", ""]
     if header.startswith("Relative"):
         assert read(table).metadata["species"].to_dict() == {STATIONS[0]: "boar", STATIONS[1]: "deer"}
 

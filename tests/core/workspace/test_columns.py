@@ -79,6 +79,7 @@ def test_each_addition_and_each_intake_of_new_files_is_a_batch(workspace, key, t
     workspace.exploration(key).add(notes(tmp_path / "more", "dry_P4_d"))
     assert column(workspace, key, "batch") == [*["original"] * 3, "added 1"]
     notes(tmp_path / "trial", "wet_P9_z")
+    workspace.refresh(key)
     assert column(workspace, key, "batch") == [*["original"] * 3, "new files 1", "added 1"]
     (tmp_path / "copy.steermap").write_bytes(b"".join(exported(workspace, key)))
     copy = workspace.entry_for(tmp_path / "copy.steermap").key
