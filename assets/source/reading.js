@@ -30,6 +30,8 @@ function open(key) {
   const found = element("div", { className: "found", ariaLive: "polite", tabIndex: 0 });
   const controls = element("div", { className: "settings" });
   const columns = element("div", { className: "settings" });
+  const choices = element("div", { className: "choices" }, columns, controls);
+  const body = element("div", { className: "halves" }, found, choices);
   const promise = element("span", { className: "note", hidden: true }, "A preview. Your labels will stay.");
   /** @type {Record<string, unknown>} */
   let changes = {};
@@ -49,7 +51,7 @@ function open(key) {
   );
   apply.hidden = true;
   /** @type {any} */
-  const dialog = openDialog("How it was read", [found, columns, controls], [promise, closer("Close"), apply]);
+  const dialog = openDialog("How it was read", [body], [promise, closer("Close"), apply]);
   dialog.classList.add("reading-dialog");
 
   /** @param {Reading} reading */

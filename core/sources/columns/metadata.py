@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from threading import Lock
+from typing import ClassVar
 
 import pandas as pd
+from cachetools import LRUCache
 
 from ...collection import Collection
 from ...errors import InputError
@@ -61,11 +64,15 @@ def with_name_columns(collection: Collection, options: Options, *, must_fit: boo
                 f"{counted(len(misfits), 'name')} did not fit {options.name_pattern}, and got no "
                 f"{listed(pattern.columns)}: {listed(misfits, 3)}."
             )
-    elif collection.kind == "images" and options.follows(3):
+    if collection.kind == "images" and options.follows(3):
         first = collection.pictures[collection.ids[0]]
         is_instrument = bool(first.rendering) or first.path.suffix.lower() in (".tif", ".tiff")
-        if cells := plate_columns(names, is_instrument=is_instrument):
-            notes.append(f"The file names gave the {listed(list(cells))} of each picture.")
+        plate = plate_columns(names, is_instrument=is_instrument)
+        if own := [
+            name for name in plate if name not in map(str.casefold, cells) and ("well" in plate or not cells)
+        ]:
+            cells |= {name: plate[name] for name in own}
+            notes.append(f"The file names gave the {listed(own)} of each picture.")
     if not cells:
         return collection
     added = metadata_from(Grid.of("The names", list(cells), list(cells.values())), collection.ids)
@@ -85,7 +92,11 @@ def with_given_table(collection: Collection, grid: Grid, options: Options, key: 
         (None, f"What fits best: {listed(rows.keys)}" if not options.join_column else "What fits best"),
     )
     setting = Setting("join_column", "Join the table by", options.join_column, (*choices, *headers))
-    return replace(_with_rows(collection, [rows], options), settings=(*collection.settings, setting))
+    return replace(
+        _with_rows(collection, [rows]),
+        settings=(*collection.settings, setting),
+        describe=_Describer(options, rows),
+    )
 
 
 def with_later_columns(collection: Collection, options: Options) -> Collection:
@@ -138,7 +149,7 @@ def with_found_metadata(
     for parts in _by_subject(list(joins.values())) if options.follows(3) else [list(joins.values())]:
         named = Counter(item for part in parts for item in part.ids)
         if parts and max(named.values()) == 1:
-            collection = _with_rows(collection, parts, options)
+            collection = _with_rows(collection, parts)
         elif parts:
             rivals = listed([part.table for part in parts])
             notes.append(f"None of the tables {rivals} was used. Choose one with --metadata.")
@@ -196,9 +207,7 @@ def joined(
     Rows find their items by the column `key`, or the one that names the most; failing that, by a column
     that the items have too, such as a well. Several rows become one.
     """
-    return _with_rows(
-        collection, [_rows_for(collection, collection.ids, grid.as_text(), key, options)], options
-    )
+    return _with_rows(collection, [_rows_for(collection, collection.ids, grid.as_text(), key, options)])
 
 
 def _rows_for(collection: Collection, ids: list[str], grid: Grid, key: str | None, options: Options) -> _Rows:
@@ -265,7 +274,7 @@ def _rows_by_column(collection: Collection, ids: list[str], grid: Grid, wanted: 
     return _Rows(grid.name, list(found), cells, notes, list(keys), False, table) if found else None
 
 
-def _with_rows(collection: Collection, parts: list[_Rows], options: Options) -> Collection:
+def _with_rows(collection: Collection, parts: list[_Rows]) -> Collection:
     cells = pd.concat([part.cells.cells.set_axis(part.ids) for part in parts])
     notes = [note for part in parts for note in part.notes]
     if bare := [item for item in collection.ids if item not in cells.index]:
@@ -273,14 +282,8 @@ def _with_rows(collection: Collection, parts: list[_Rows], options: Options) -> 
         notes.append(f"{counted(len(bare), 'item')} had no row in {tables}: {listed(bare, 3)}.")
     added = replace(parts[0].cells, cells=cells.reindex(collection.ids).fillna("").reset_index(drop=True))
     metadata = _side_by_side(metadata_from(added, collection.ids), collection.metadata)
-    earlier = collection.describe.tables if isinstance(collection.describe, _Describer) else ()
-    # A table of one folder among several, such as one plate's map, says nothing of later items.
-    later = [(part.spare, part.keys[0]) for part in parts if len(parts) == 1 and len(part.spare)]
     return replace(
-        collection,
-        metadata=metadata,
-        notes=[*collection.notes, *notes, *added.doubts(added.headers)],
-        describe=_Describer(options, (*earlier, *later)),
+        collection, metadata=metadata, notes=[*collection.notes, *notes, *added.doubts(added.headers)]
     )
 
 
@@ -302,23 +305,45 @@ def _side_by_side(added: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class _Describer:
-    """Gives the items that are added to a map the columns that its pattern and its tables hold for them."""
+    """Gives the items that are added to a map the columns of its pattern and of the user's table.
+
+    A table that merely lay in the map's folder is about that folder: another plate has another layout.
+    """
 
     options: Options
-    tables: tuple[tuple[Grid, str], ...] = ()  # each with the column that it was joined by
-    _known: dict[tuple[str, ...], pd.DataFrame] = field(default_factory=dict)  # every step asks again
+    rows: _Rows | None = None
+    _known: LRUCache[tuple[str, ...], pd.DataFrame] = field(default_factory=lambda: LRUCache(256))
+    _lock: ClassVar[Lock] = Lock()
 
     def __call__(self, more: Collection) -> pd.DataFrame:
-        if (ids := tuple(more.ids)) not in self._known:
-            bare = replace(more, metadata=more.metadata.iloc[:, :0])
-            found = with_name_columns(bare, self.options, must_fit=False).metadata
-            for grid, key in self.tables:
-                with suppress(InputError):
-                    beside = replace(more, metadata=found.combine_first(more.metadata))
-                    rows = _rows_for(beside, more.ids, grid, key, self.options)
-                    found = _with_rows(replace(more, metadata=found), [rows], self.options).metadata
-            self._known[ids] = found
-        found = self._known[ids]
-        return more.metadata.combine_first(found).reindex(
-            index=more.metadata.index, columns=[*dict.fromkeys([*more.metadata, *found])]
-        )
+        """Return the metadata of `more`, with the table's cells only where it has none of its own."""
+        bare = replace(more, metadata=more.metadata.iloc[:, :0])
+        named = self._once(bare, self._from_names)
+        own = _filled(named, more.metadata) if more.is_of_files else _filled(more.metadata, named)
+        return _filled(own, self._once(replace(more, metadata=own), self._from_table)) if self.rows else own
+
+    def _once(self, more: Collection, work: Callable[[Collection], pd.DataFrame]) -> pd.DataFrame:
+        """Remember the answers, since every step of the map asks again."""
+        with self._lock:
+            content = pd.util.hash_pandas_object(more.metadata.reset_index(allow_duplicates=True))
+            key = (work.__name__, *more.ids, str(content.sum()))
+            if key not in self._known:
+                self._known[key] = work(more)
+            return self._known[key]
+
+    def _from_names(self, more: Collection) -> pd.DataFrame:
+        return with_name_columns(more, self.options, must_fit=False).metadata
+
+    def _from_table(self, more: Collection) -> pd.DataFrame:
+        bare = replace(more, metadata=more.metadata.iloc[:, :0])
+        with suppress(InputError):
+            if self.rows and len(self.rows.spare):
+                rows = _rows_for(more, more.ids, self.rows.spare, self.rows.keys[0], self.options)
+                return _with_rows(bare, [rows]).metadata
+        return bare.metadata
+
+
+def _filled(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns of both, with the cells of `second` where `first` has none."""
+    both = {name: first[name].combine_first(second[name]) for name in first if name in second}
+    return pd.concat([first.assign(**both), second.drop(columns=list(both))], axis="columns")

@@ -101,7 +101,8 @@ def ome_set(folder, names):
     sizes = 'DimensionOrder="XYCZT" Type="uint16" SizeX="8" SizeY="8" SizeZ="1" SizeC="2" SizeT="3"'
     images = "".join(
         f'<Image><Pixels {sizes}><Channel Name="DAPI"/><Channel Name="GFP"/>'
-        f'<TiffData IFD="0" PlaneCount="6"><UUID FileName="pos{at}.ome.tif">u{at}</UUID></TiffData></Pixels></Image>'
+        f'<TiffData IFD="0" PlaneCount="6"><UUID FileName="pos{at}.ome.tif">u{at}</UUID></TiffData>'
+        "</Pixels></Image>"
         for at in range(2)
     )
     for at, name in enumerate(names):
@@ -119,7 +120,7 @@ def test_each_file_of_an_ome_set_shows_its_own_position(read, tmp_path, names):
 
 
 def micro_manager(path, planes):
-    """`planes` are by position and channel. The file has Micro-Manager's header and index around plain pages."""
+    """`planes` are by position and channel. Micro-Manager's header and index surround plain pages."""
     summary = json.dumps(
         {"MicroManagerVersion": "2", "Positions": 3, "Frames": 1, "ChNames": ["a", "b"]}
     ).encode()
@@ -234,20 +235,24 @@ def test_each_scene_of_a_czi_is_a_picture(read, tmp_path):
 
 def test_each_series_of_a_lif_is_a_picture(read, write):
     pytest.importorskip("liffile")
-    same = 'DataType="0" ChannelTag="0" Resolution="16" NameOfMeasuredQuantity="" Min="0" Max="1" LUTName="" IsLUTInverted="0"'
+    same = 'DataType="0" ChannelTag="0" Resolution="16"'
+    same += ' NameOfMeasuredQuantity="" Min="0" Max="1" LUTName="" IsLUTInverted="0"'
     channels = "".join(
         f'<ChannelDescription {same} Unit="" BytesInc="{step}" BitInc="0"/>' for step in (0, 128)
     )
     axes = "".join(
-        f'<DimensionDescription DimID="{axis}" NumberOfElements="{size}" Origin="0" Length="1" Unit="m" BytesInc="{step}" BitInc="0"/>'
+        f'<DimensionDescription DimID="{axis}" NumberOfElements="{size}" Origin="0" Length="1" '
+        f'Unit="m" BytesInc="{step}" BitInc="0"/>'
         for axis, size, step in ((1, 8, 2), (2, 8, 16), (3, 2, 256))
     )
-    image = f"<Image><ImageDescription><Channels>{channels}</Channels><Dimensions>{axes}</Dimensions></ImageDescription></Image>"
+    about = f"<Channels>{channels}</Channels><Dimensions>{axes}</Dimensions>"
+    image = f"<Image><ImageDescription>{about}</ImageDescription></Image>"
     series = "".join(
         f'<Element Name="Series {n}"><Data>{image}</Data><Memory Size="512" MemoryBlockID="M{n}"/></Element>'
         for n in range(2)
     )
-    xml = f'<LMSDataContainerHeader Version="2"><Element Name="a"><Children>{series}</Children></Element></LMSDataContainerHeader>'
+    project = f'<Element Name="a"><Children>{series}</Children></Element>'
+    xml = f'<LMSDataContainerHeader Version="2">{project}</LMSDataContainerHeader>'
     content = struct.pack("<IIBI", 0x70, 2 * len(xml) + 5, 0x2A, len(xml)) + xml.encode("utf-16-le")
     for n in range(2):
         content += struct.pack("<IIBQBI", 0x70, 18, 0x2A, 512, 0x2A, 2) + f"M{n}".encode("utf-16-le")
