@@ -175,13 +175,16 @@ class Collection:
         column = pd.Series(list(batches), own.index, dtype="str", name=name)
         return self._with_same_values(metadata=pd.concat([own, column], axis="columns"), batch_column=name)
 
+    def described(self, more: Collection) -> Collection:
+        """Return items that are being added, with the columns that this one's pattern and table give them."""
+        more = replace(more, metadata=more.own_metadata, batch_column=None)
+        return replace(more, metadata=self.describe(more)) if self.describe else more
+
     def extended(self, more: Collection) -> Collection:
         """These items and then `more`, as a batch, on the same scale. An id that is taken gets a number."""
         batches = self.metadata[self.batch_column].tolist() if self.batch_column else [ORIGINAL] * len(self)
-        number = 1 + sum(batch.startswith("added") for batch in set(batches))
-        more = replace(more, metadata=more.own_metadata, batch_column=None)
-        more = replace(more, metadata=self.describe(more)) if self.describe else more
-        more = more.renamed(unique(more.ids, taken=self.ids))
+        number = 1 + sum(str(batch).startswith("added") for batch in set(batches))
+        more = self.described(more).renamed(unique(more.ids, taken=self.ids))
         values = pd.DataFrame(more.values, columns=more.feature_names).reindex(columns=self.feature_names)
         if values.isna().any(axis=None):  # the source has gained a column since `more` was added
             values = values.fillna(pd.Series(np.median(self.values, axis=0), self.feature_names))

@@ -113,7 +113,7 @@ class Picture:
         with _naming_faults(self.path):
             if all(is_plain(head_of(path)) for path in self.files):
                 return method(self, *arguments)
-            return apart(Picture._with_faults_named, self, method, *arguments)
+            return apart(Picture._with_faults_named, self.moved(Path.absolute), method, *arguments)
 
     def _with_faults_named(self, method: Callable[..., Result], *arguments: object) -> Result:
         with _naming_faults(self.path):

@@ -41,7 +41,8 @@ class _Pool:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ
+            | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             start_new_session=True,  # Ctrl-C in a notebook must not look like a damaged picture
         )
 
@@ -54,6 +55,8 @@ if hasattr(os, "register_at_fork"):  # two processes must not share a decoder's 
 def apart(function: Callable[..., Result], *arguments: object) -> Result:
     """Return `function(*arguments)`, worked out in another process, or raise what it raised.
 
+    That process keeps its own working directory, so paths must be absolute.
+
     Raises:
         DecoderCrashError: That process died, or did not answer in time.
     """
@@ -63,7 +66,7 @@ def apart(function: Callable[..., Result], *arguments: object) -> Result:
         watch.daemon = True
         watch.start()
         try:
-            pickle.dump((Path.cwd(), function, arguments), process.stdin)
+            pickle.dump((function, arguments), process.stdin)
             process.stdin.flush()
             result, error = pickle.load(process.stdout)
             is_sound = True
@@ -93,9 +96,8 @@ def _serve(name: str) -> None:
         sys.modules[package].__path__ = [str(Path(__file__).parents[1])]
     answer: tuple[object, Exception | None]
     while True:
-        folder, function, arguments = pickle.load(sys.stdin.buffer)
+        function, arguments = pickle.load(sys.stdin.buffer)
         try:
-            os.chdir(folder)
             answer = function(*arguments), None
         except Exception as error:  # the asker has to be able to rebuild it
             answer = None, error if hasattr(error, "reason") else RuntimeError(str(error))

@@ -32,7 +32,10 @@ def exported(workspace: Workspace, key: str) -> Iterator[bytes]:
     workspace.exploration(key)  # draws the first map, if nobody has yet
     collection, history = workspace.collection(entry), journal_of(workspace.history(entry))
     with naming_a_full_disk(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as scratch:
-        packing = _Packing(Path(scratch))
+        register = workspace.registry.register(key)
+        if batches := register and register.batches():
+            collection = collection.in_batches(batches)
+        packing = _Packing(Path(scratch), collection)
         keys = workspace.questions(key).values()
         first, *later = (_saved(workspace, each, packing) for each in dict.fromkeys([key, *keys]))
         manifest = Manifest(
@@ -71,7 +74,8 @@ def _saved(workspace: Workspace, key: str, packing: "_Packing") -> SavedQuestion
 class _Packing:
     """Gathers what goes into the zip. Blobs are written to `scratch`; pictures are read where they lie."""
 
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, base: Collection) -> None:
+        self._base = base
         self._scratch, self._blobs = scratch, Blobs(scratch / "blobs")
         self._pictures: dict[str, Path] = {}
         self._drawings: dict[str, Picture] = {}
@@ -80,9 +84,8 @@ class _Packing:
         return save_items(self._moved_in(items), self._blobs)
 
     def state(self, state: State) -> dict[str, Any]:
-        return save_drawing(
-            replace(state, additions=tuple(map(self._moved_in, state.additions))), self._blobs
-        )
+        additions = (self._moved_in(self._base.described(more)) for more in state.additions)
+        return save_drawing(replace(state, additions=tuple(additions)), self._blobs)
 
     def files(self) -> dict[str, Path]:
         """All that was gathered, by its path in the zip."""

@@ -79,6 +79,7 @@ def save_items(items: Collection, blobs: Blobs) -> str:
             "pictures": save_pictures(items.pictures, blobs),
             "picture_urls": dict(items.picture_urls),
             "text_column": items.text_column,
+            **({"batch_column": items.batch_column} if items.batch_column else {}),
         }
     )
 
@@ -101,6 +102,7 @@ def load_items(name: str, blobs: Blobs) -> Collection:
         pictures=load_pictures(record["pictures"], blobs),
         picture_urls=record["picture_urls"],
         text_column=record.get("text_column"),
+        batch_column=record["batch_column"] if record.get("batch_column") in record["metadata"] else None,
     )
 
 

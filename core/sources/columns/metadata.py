@@ -101,13 +101,14 @@ def with_given_table(collection: Collection, grid: Grid, options: Options, key: 
 
 def with_later_columns(collection: Collection, options: Options) -> Collection:
     """Return items that came without their source, with any pattern and table that they were given since."""
-    table, origin = given_metadata(options), collection.origin
-    if options.name_pattern:
-        collection = with_name_columns(collection, options)
-    if table is not None:
-        collection = with_given_table(collection, table, options, None)
-    chosen = Options(metadata=options.metadata, name_pattern=options.name_pattern)
-    return replace(collection, origin=origin and replace(origin, options=origin.options.overlaid(chosen)))
+    if collection.origin is None or (options.metadata is None and options.name_pattern is None):
+        return collection
+    later = Options(options.metadata, name_pattern=options.name_pattern, join_column=options.join_column)
+    origin = replace(collection.origin, options=collection.origin.options.overlaid(later))
+    collection = with_name_columns(collection, origin.options) if later.name_pattern else collection
+    if (table := given_metadata(later)) is not None:
+        collection = with_given_table(collection, table, origin.options, None)
+    return replace(collection, origin=origin)
 
 
 def names_files(collection: Collection, grid: Grid, options: Options) -> bool:
