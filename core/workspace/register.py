@@ -12,6 +12,7 @@ from ..history import History
 from ..identity import Identities, Matching, identities_of, match
 from ..names import unique
 from ..wording import counted
+from ._composites import with_labelled_parts
 from .blobs import Blobs
 from .translation import ADDED, Translation
 
@@ -95,6 +96,10 @@ class Register:
         found = before.matched(items, history)
         if same_order and self._may_be_in_order(items, found):
             found = Matching({row: row for row in range(len(items))})
+        if same_order and any(picture.sources for picture in collection.pictures.values()):
+            labels = labels_in(history)
+            labelled = {row for row, key in enumerate(self.keys) if key in labels}
+            found = with_labelled_parts(found, collection, self.items.ids[: self.present], labelled)
         key_at = {new: before.keys[old] for old, new in found.pairs.items()}
         fresh = [row for row in range(len(items)) if row not in key_at]
         key_at |= dict(zip(fresh, unique((items.ids[row] for row in fresh), taken=before.keys), strict=True))

@@ -83,3 +83,24 @@ def test_a_map_is_found_again_merged_deleted_and_restored(serve, workspace, new_
     page.get_by_role("button", name="Restore").click()
     expect(page.get_by_role("link", name="ours", exact=True)).to_be_visible()
     assert len(workspace.exploration(key).labels["given"].dropna()) == 3
+
+
+def test_the_parts_of_names_are_named_and_a_table_is_attached(open_map, tmp_path):
+    names = [f"{water}_P{plot}_{leaf}" for plot, water in enumerate(["wet", "dry"]) for leaf in "abc"]
+    values = np.random.default_rng(0).normal(size=(6, 3))
+    pd.DataFrame(values, pd.Index(names, name="name"), list("pqr")).to_csv(tmp_path / "leaves.csv")
+    (tmp_path / "plots.csv").write_text("plot,soil\nP1,clay\nP0,sand\n")
+    driver = open_map(tmp_path / "leaves.csv")
+    page = driver.page
+    page.get_by_role("button", name="How it was read", exact=True).click()
+    page.get_by_label("Column for the part that reads wet").fill("water")
+    expect(page.locator("dl.columns")).to_contain_text("wet and dry")
+    with page.expect_file_chooser() as choosing:
+        page.get_by_role("button", name="Attach a table").click()
+    choosing.value.set_files(tmp_path / "plots.csv")
+    expect(page.locator("dl.columns")).to_contain_text("sand and clay")
+    audit(page)
+    with page.expect_navigation():
+        page.get_by_role("button", name="Read it this way").click()
+    columns = driver.exploration().collection.metadata
+    assert columns.loc["dry_P1_a", ["water", "plot", "soil"]].tolist() == ["dry", "P1", "clay"]

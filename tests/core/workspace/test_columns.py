@@ -2,10 +2,13 @@
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
+import tifffile
 
 from steermap.app.cli import main
+from steermap.components.reading import LEGACY_NOTE, notes_of
 from steermap.core import Exploration, InputError, Workspace, open_collection
 from steermap.core.sources import Options
 from steermap.core.workspace import rereading
@@ -102,3 +105,18 @@ def test_a_user_s_own_batch_stays_and_undo_takes_ours_away():
     plants.undo()
     plants.undo()
     assert plants.collection.metadata.columns.tolist() == rows.columns.tolist()
+
+
+def test_an_older_map_is_offered_composites_and_its_labels_go_to_them(workspace, tmp_path):
+    (folder := tmp_path / "stacks").mkdir()
+    for cell, depth in np.ndindex(3, 2):
+        plane = np.random.default_rng([cell, depth]).integers(0, 999, (8, 8), np.uint16)
+        tifffile.imwrite(folder / f"cell{cell}_z{depth}.tif", plane)
+    key = workspace.entry_for(folder).key
+    workspace.database.write("""UPDATE explorations SET choices = '{"edition": 2}'""")
+    old = workspace.exploration(key)
+    old.set_groups({"cell0_z0.tif": "round", "cell2_z1.tif": "flat"})
+    assert len(old.collection) == 6 and LEGACY_NOTE in notes_of(old.collection)
+    new = rereading.reread(workspace, key, {"legacy": False})
+    assert len(new.collection) == 3 and LEGACY_NOTE not in notes_of(new.collection)
+    assert new.labels["given"].dropna().to_dict() == {"cell0_z0.tif": "round", "cell2_z0.tif": "flat"}
