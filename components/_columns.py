@@ -22,11 +22,15 @@ def names_control(collection: Collection) -> dict[str, Any] | None:
     names = pieces[1::2] if pieces[::2] == split.separators else [""] * len(split.parts)
     distinct = [list(dict.fromkeys(filter(None, cells))) for cells in split.parts]
     return {
-        "heading": "Columns from the names: name the parts that you need",
         "pattern": pattern,
         "separators": split.separators,
         "parts": [
-            {"name": name, "values": values[:VALUES_SHOWN], "count": len(values)}
+            {
+                "name": name,
+                "values": values[:VALUES_SHOWN],
+                "count": len(values),
+                "is_all": len(collection) < SAMPLE,
+            }
             for name, values in zip(names, distinct, strict=True)
         ],
     }
@@ -36,7 +40,7 @@ def has_unnamed_parts(collection: Collection) -> bool:
     """Return whether the pictures' own names seem to hold a design that no column has yet."""
     if collection.kind != "images" or any(not str(name).startswith("folder") for name in collection.metadata):
         return False
-    split = _split(collection)
+    split = _split(collection, SAMPLE // 20)
     folders = "".join(split.separators).count("/")
     return _has_repeating_part(Split([], split.parts[folders:]))
 
@@ -54,8 +58,8 @@ def column_summaries(collection: Collection) -> list[list[str]]:
     return summaries
 
 
-def _split(collection: Collection) -> Split:
-    split = split_names(names_of(collection)[:: len(collection) // SAMPLE + 1])
+def _split(collection: Collection, most: int = SAMPLE) -> Split:
+    split = split_names(names_of(collection)[:: len(collection) // most + 1])
     return split if len(split.parts) <= MOST_PARTS else Split([""], [])
 
 

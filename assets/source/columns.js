@@ -5,10 +5,9 @@ import { pickFiles, sendFiles } from "../sending.js";
 
 /**
  * @typedef {object} Names
- * @property {string} heading
  * @property {string} pattern
  * @property {string[]} separators Before each part, and after the last.
- * @property {{ name: string, values: string[], count: number }[]} parts
+ * @property {{ name: string, values: string[], count: number, is_all: boolean }[]} parts
  */
 
 const PAUSE = 450; // milliseconds after the last key, before the preview
@@ -17,7 +16,7 @@ const PAUSE = 450; // milliseconds after the last key, before the preview
  * A box for the name of each part, above its values; and the pattern that they make, which can be typed too.
  * @param {Names} names @param {(pattern: string | null) => void} changed
  */
-export function namesControl({ heading, pattern, separators, parts }, changed) {
+export function namesControl({ pattern, separators, parts }, changed) {
   const whole = element("input", {
     className: "form-control",
     value: pattern,
@@ -48,20 +47,28 @@ export function namesControl({ heading, pattern, separators, parts }, changed) {
     for (const box of boxes) box.value = "";
     report();
   });
-  const columns = parts.flatMap(({ values, count }, at) => [
+  const columns = parts.flatMap(({ values, count, is_all }, at) => [
     element("span", { className: "separator" }, separators[at].trim()),
     element(
       "div",
       { className: "part" },
       boxes[at],
       ...values.map((value) => element("span", { title: value }, value)),
-      element("small", {}, count > 1 ? `${count.toLocaleString()} values` : "Always the same"),
+      element(
+        "small",
+        {},
+        count > 1 ? `${count.toLocaleString()}${is_all ? "" : "+"} values` : "Always the same",
+      ),
     ),
   ]);
   return element(
     "fieldset",
-    { className: "names", ariaLabel: heading },
-    element("div", { className: "legend" }, element("span", {}, heading)),
+    { className: "names", ariaLabel: "Columns from the names" },
+    element(
+      "div",
+      { className: "legend" },
+      element("span", {}, "Columns from the names: name the parts that you need"),
+    ),
     element("div", { className: "parts" }, ...columns),
     element("label", { className: "labelled" }, element("span", {}, "Pattern"), whole),
   );

@@ -70,7 +70,7 @@ def _nd2(path: Path) -> Iterator[Scenes]:
                     np.ravel_multi_index(index, [sizes[axis] for axis in loops]) if loops else 0
                 )
                 pixels = pixels[channel] if "C" in sizes else pixels
-                return np.array(pixels[..., ::-1] if file.is_rgb else pixels)  # stored as BGR
+                return np.array(pixels)  # a copy, since the file is mapped into memory
 
             return flat_stack(sizes, plane_at, frame, channels, _passed_over(sizes, "PS"))
 

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
@@ -61,10 +62,10 @@ class Finder:
             may_lie_above = names_repeat and own_folders.isdisjoint(map(_plain, grid.cells[header].unique()))
             if header == key or not (self.has_namesakes or is_called_so or may_lie_above):
                 continue
-            folders = [_plain(cell).strip("/") for cell in grid.cells[header]]
-            rivals = {ending for folder in set(folders) for ending in _endings(folder)}
-            if self._share_within(folders, candidates, rivals) >= (0.5 if is_called_so else 0.9):
-                candidates = [self._within(*row, rivals) for row in zip(folders, candidates, strict=True)]
+            folders = grid.cells[header].tolist()
+            within = self._narrowing(folders)
+            if _share_placed(folders, candidates, within) >= (0.5 if is_called_so else 0.9):
+                candidates = list(map(within, folders, candidates))
         return [next(iter(each)) if len(each) == 1 else None for each in candidates]
 
     def items(self, cells: list[str]) -> list[str | None]:
@@ -126,28 +127,38 @@ class Finder:
     def _namesakes(self, cell: str) -> set[str]:
         return set() if is_number(cell) else self.endings.get(_plain(cell), set())
 
-    def _share_within(self, folders: list[str], candidates: list[set[str]], rivals: set[str]) -> float:
-        """Return the share of the named files that some row, of a sample, places in their own folder."""
-        by_name = defaultdict(list)
-        for folder, items in zip(folders, candidates, strict=True):
-            if items:
-                by_name[_name(next(iter(items)))].append((folder, items))
-        telling = [rows for rows in by_name.values() if len(rows[0][1]) > 1 or len(rows) > 1] or list(
-            by_name.values()
-        )
-        sample = telling[:: len(telling) // 100 + 1]
-        placed = sum(
-            any(folder and self._within(folder, items, rivals) for folder, items in rows) for rows in sample
-        )
-        return placed / max(len(sample), 1)
+    @cached_property
+    def _by_folder(self) -> dict[str, list[str]]:
+        """The items by the whole path of their folder."""
+        items = defaultdict(list)
+        for item in self.exact:
+            items[self._place(item).rpartition("/")[0]].append(item)
+        return items
 
-    def _within(self, folder: str, items: set[str], rivals: set[str]) -> set[str]:
-        """Return the items in that folder or, failing those, below it. A blank means the top folder."""
-        if folder in ("", "."):
-            return {item for item in items if "/" not in item} or (items if len(items) == 1 else set())
-        return {item for item in items if self._lies_in(item, folder, rivals)} or {
-            item for item in items if f"/{folder}/" in self._place(item)
-        }
+    def _narrowing(self, folders: list[str]) -> Callable[[str, set[str]], set[str]]:
+        """Return a function from one of a column's `folders` and some items to those of them in it.
+
+        Failing those, it gives the items below the folder. A blank means the top folder.
+        """
+        parts = {part for place in self._by_folder for part in place.split("/")}
+        plain = {cell: _plain(cell).strip("/") for cell in set(folders)}
+        rivals = {ending for folder in plain.values() for ending in _endings(folder)}
+
+        @cache
+        def held_by(folder: str) -> tuple[set[str], set[str]]:
+            inside, below = set[str](), set[str]()
+            for place, items in self._by_folder.items() if folder.rpartition("/")[2] in parts else ():
+                inside.update(items if self._lies_in(items[0], folder, rivals) else ())
+                below.update(items if f"/{folder}/" in f"{place}/" else ())
+            return inside, below
+
+        def within(cell: str, items: set[str]) -> set[str]:
+            if plain[cell] in ("", "."):
+                return {item for item in items if "/" not in item} or (items if len(items) == 1 else set())
+            inside, below = held_by(plain[cell])
+            return items & inside or items & below
+
+        return within
 
     def _lies_in(self, item: str, folder: str, rivals: set[str]) -> bool:
         """Return whether the path `folder`, perhaps from another computer, ends as the item's folder does."""
@@ -164,6 +175,25 @@ class Finder:
 
     def _place(self, item: str) -> str:
         return "/" + _plain((self.places or {}).get(item, item))
+
+
+def _share_placed(
+    folders: list[str], candidates: list[set[str]], within: Callable[[str, set[str]], set[str]]
+) -> float:
+    """Return the share of the file names that some row places in a folder that has such a file.
+
+    Where some names repeat, only those count.
+    """
+    by_file = defaultdict(list)
+    for folder, items in zip(folders, candidates, strict=True):
+        if items:
+            by_file[next(iter(items)).rpartition("/")[2]].append((folder, items))
+    telling = [rows for rows in by_file.values() if len(rows[0][1]) > 1 or len(rows) > 1] or [
+        *by_file.values()
+    ]
+    sample = telling[:: len(telling) // 100 + 1]
+    placed = sum(any(folder and within(folder, items) for folder, items in rows) for rows in sample)
+    return placed / max(len(sample), 1)
 
 
 def shared_columns(

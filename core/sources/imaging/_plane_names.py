@@ -1,5 +1,6 @@
 """Finds the files that are the planes of one picture, by the parts of their names that vary together."""
 
+import random
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -40,6 +41,7 @@ DEPTH = re.compile(
 )
 MOST_CHANNELS = 8
 COMPLETE = 0.5  # the share of the files that must belong to a full set of channels
+SAMPLE = 200  # names, which show whether a mark is worth looking for in all
 TOKEN = re.compile(r"\d+|[^\W\d_]+")
 STAMP = 6  # digits, from which a number that no two files share is a time or a counter
 
@@ -62,7 +64,13 @@ def channel_sets(
         fit: Tells whether some files can be one picture's channels, given whether they must be deep.
         least: How many pictures it takes to believe the names.
     """
-    ways = [(*mark, key) for key in (_as_written, _what_varies) for mark in (*CHANNEL_MARKS, *MORE_MARKS)]
+    sample = random.Random(0).sample(names, min(len(names), SAMPLE))
+    marks = [
+        (mark, needs_depth)
+        for mark, needs_depth in (*CHANNEL_MARKS, *MORE_MARKS)
+        if sum(bool(mark.search(name)) for name in sample) >= COMPLETE / 2 * len(sample)
+    ]
+    ways = [(*mark, key) for key in (_as_written, _what_varies) for mark in marks]
     best: list[dict[str, str]] = []
     for mark, needs_depth, key in ways:
         by_channel: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)

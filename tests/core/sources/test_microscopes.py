@@ -5,6 +5,8 @@ import os
 import struct
 import sys
 import uuid
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import imagecodecs
 import numpy as np
@@ -262,6 +264,19 @@ def test_each_series_of_a_lif_is_a_picture(read, write):
         "a.lif/Series 0": [[0, 2], [1, 3]],
         "a.lif/Series 1": [[4, 6], [5, 7]],
     }
+
+
+def test_an_nd2_position_takes_its_own_frames(write, monkeypatch):
+    """No library writes ND2, so this stands in for the one that reads it."""
+    file = SimpleNamespace(
+        sizes={"T": 2, "P": 2, "Z": 2, "C": 2, "Y": 8, "X": 8},
+        is_legacy=True,
+        experiment=[],
+        read_frame=lambda number: np.stack([spot(2 * number), spot(2 * number + 1)]),
+    )
+    monkeypatch.setitem(sys.modules, "nd2", SimpleNamespace(ND2File=lambda _: nullcontext(file)))
+    planes = read_planes(write("a.nd2", b"\xda\xce\xbe\x0a"), frame=2, position=1)
+    assert [np.flatnonzero(channel).tolist() for channel in planes.pixels] == [[12, 14], [13, 15]]
 
 
 def test_a_missing_library_names_the_extra(write, monkeypatch):
