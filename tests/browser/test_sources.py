@@ -102,5 +102,6 @@ def test_the_parts_of_names_are_named_and_a_table_is_attached(open_map, tmp_path
     audit(page)
     with page.expect_navigation():
         page.get_by_role("button", name="Read it this way").click()
+    driver.settle()
     columns = driver.exploration().collection.metadata
     assert columns.loc["dry_P1_a", ["water", "plot", "soil"]].tolist() == ["dry", "P1", "clay"]
