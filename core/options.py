@@ -42,14 +42,14 @@ class Options:
     channels: tuple[int, ...] | None = None  # from 1
     frame: int | None = None  # from 1
     every_file: bool | None = None
-    name_pattern: str | None = None
-    join_column: str | None = None
-    # A saved map sets the rest, so that it goes on being read as it was made.
+    # A saved map sets the next four, so that it goes on being read as it was made.
     grey_scales: tuple[tuple[str, Limits], ...] | None = None  # by the layout of the pixels
     legacy: bool | None = None  # the rules of edition 1, whatever `edition` says
     edition: int | None = None  # of the rules of reading; None for the newest
     compared_with: int | None = None  # the newest edition that was found to read the source differently
     every_row: bool | None = None  # of a REDCap export
+    name_pattern: str | None = None
+    join_column: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
