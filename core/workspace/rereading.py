@@ -74,7 +74,7 @@ def reread(
     assert changed.choices
     workspace.database.write(
         "UPDATE explorations SET choices = ?, kind = ?, model = ? WHERE key = ?",
-        *(options_text(changed.choices), new.kind, new.model, key),
+        *(options_text(changed.choices), new.kind, new.model, entry.collection or key),
     )
     is_turned = bool(entry.reading.transpose) != bool(changed.reading.transpose)
     workspace.registry.registered(key, new, same_order=not is_turned and "sheet" not in changes)

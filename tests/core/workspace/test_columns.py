@@ -120,3 +120,10 @@ def test_an_older_map_is_offered_composites_and_its_labels_go_to_them(workspace,
     new = rereading.reread(workspace, key, {"legacy": False})
     assert len(new.collection) == 3 and LEGACY_NOTE not in notes_of(new.collection)
     assert new.labels["given"].dropna().to_dict() == {"cell0_z0.tif": "round", "cell2_z0.tif": "flat"}
+
+
+def test_columns_that_are_named_under_one_question_belong_to_all(workspace, key):
+    workspace.exploration(key).question("severity")
+    keys = list(workspace.questions(key).values())
+    rereading.reread(workspace, keys[-1], {"name_pattern": "{water}_*"})
+    assert [column(workspace, each, "water") for each in keys] == [["dry", "wet", "wet"]] * 2
