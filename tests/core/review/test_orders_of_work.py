@@ -29,9 +29,19 @@ def fresh(leaves):
 
 @pytest.mark.parametrize("work", studies.ORDERS_OF_WORK, ids=lambda work: work.__name__)
 def test_the_intervals_hold_after(leaves, work):
-    scores = [studies.judged(*work(studies.copied(leaves[0], seed), leaves[1])) for seed in range(6)]
-    held, width = np.mean(scores, axis=0)
-    assert held >= 0.87 and width <= WIDEST.get(work.__name__, 0.33)
+    """A few samples say little of how often an interval holds, but much of how far off it is."""
+    errors, widths = [], []
+    for seed in range(6):
+        results, truth = work(studies.copied(leaves[0], seed), leaves[1])
+        counts = results.counts().set_index("group")
+        true, width = (
+            truth[results.shown].value_counts().reindex(counts.index, fill_value=0),
+            counts["high"] - counts["low"],
+        )
+        errors.extend((2 * true - counts["low"] - counts["high"]) / (width + 1))  # 1 at the interval's end
+        widths.extend(width / counts["items"])
+    assert np.sqrt(np.mean(np.square(errors))) < 0.9  # about 0.5 for an exact 95% interval
+    assert np.mean(widths) <= WIDEST.get(work.__name__, 0.33)
 
 
 def test_confirming_one_group_does_not_inflate_it(leaves):
