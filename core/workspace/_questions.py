@@ -5,27 +5,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._questions import FIRST_NAME, Question
+from .._questions import Question
 from ..errors import InputError
 from ..exploration import Exploration
 from ..history import Step
-from .database import Database
-from .entries import insert_question
+from .entries import insert_question, keys_of
 from .guests import admit_to, check_teaching, team_only
 from .states import save_drawing
 from .stored_history import StoredHistory, insert_record
 
 if TYPE_CHECKING:
     from .catalogue import Workspace
-
-
-def keys_of(database: Database, map_key: str) -> dict[str, str]:
-    """Return the key of each of a map's questions, by name, the oldest first. Deleted ones are left out."""
-    query = (
-        "SELECT question, key FROM explorations WHERE (key = ?1 OR collection = ?1) AND shelved IS NULL"
-        " ORDER BY rowid"
-    )
-    return {name or FIRST_NAME: key for name, key in database.read(query, map_key)}
 
 
 class StoredQuestions:

@@ -28,7 +28,7 @@ from ..sources.columns.metadata import with_later_columns
 from ..sources.samples import sample_named, sample_source
 from ..wording import listed
 from . import entries, garbage_collection, moving
-from ._questions import StoredQuestions, keys_of
+from ._questions import StoredQuestions
 from .blobs import Blobs
 from .covers import cover_text
 from .database import Database
@@ -191,7 +191,7 @@ class Workspace:
 
     def questions(self, key: str) -> dict[str, str]:
         """Return the key of each question of the map that `key` belongs to, by name, the oldest first."""
-        return keys_of(self.database, self.entry(key).map_key)
+        return entries.keys_of(self.database, self.entry(key).map_key)
 
     def history(self, entry: Entry) -> History:
         """Once the map is open, it names items as they are called now."""

@@ -7,7 +7,7 @@ import sqlite3
 import time
 from dataclasses import dataclass, field, replace
 
-from .._questions import Question
+from .._questions import FIRST_NAME, Question
 from ..collection import Kind
 from ..encoders.backbones import as_first_released
 from ..encoders.texts import DEFAULT_MODEL
@@ -158,6 +158,15 @@ def _copy_row(connection: sqlite3.Connection, key: str, new_key: str, name: str,
                 f" SELECT ?, {columns} FROM {table} WHERE exploration = ?",
                 [new_key, key],
             )
+
+
+def keys_of(database: Database, map_key: str) -> dict[str, str]:
+    """Return the key of each of a map's questions, by name, the oldest first. Deleted ones are left out."""
+    query = (
+        "SELECT question, key FROM explorations WHERE (key = ?1 OR collection = ?1) AND shelved IS NULL"
+        " ORDER BY rowid"
+    )
+    return {name or FIRST_NAME: key for name, key in database.read(query, map_key)}
 
 
 def map_key_of(database: Database, key: str) -> str:

@@ -1,6 +1,7 @@
 """Every item that a map has ever had, with its permanent key and what it is known by."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -79,8 +80,10 @@ class Register:
             return None
         return Translation(self.shown_ids, frozenset(self.items.ids[: self.present]))
 
-    def matched(self, items: Identities, history: History | None = None) -> Matching:
-        labels = labels_in(history) if history else {}
+    def matched(
+        self, items: Identities, history: History | None = None, later: Sequence[History] = ()
+    ) -> Matching:
+        labels = labels_in(history, *later) if history else {}
         return match(
             self.items,
             items,
@@ -89,15 +92,24 @@ class Register:
         )
 
     def updated(
-        self, collection: Collection, items: Identities, history: History, *, same_order: bool = False
+        self,
+        collection: Collection,
+        items: Identities,
+        history: History,
+        *,
+        same_order: bool = False,
+        later: Sequence[History] = (),
     ) -> "Register":
-        """For the source as it is now. `same_order`: it is the same source, only read in another way."""
+        """For the source as it is now. `same_order`: it is the same source, only read in another way.
+
+        `history` is that of the map's first question, and `later` are those of its others.
+        """
         before = self._with_additions(history)
-        found = before.matched(items, history)
+        found = before.matched(items, history, later)
         if same_order and self._may_be_in_order(items, found):
             found = Matching({row: row for row in range(len(items))})
         if same_order and any(picture.sources for picture in collection.pictures.values()):
-            labels = labels_in(history)
+            labels = labels_in(history, *later)
             labelled = {row for row, key in enumerate(self.keys) if key in labels}
             found = with_labelled_parts(found, collection, self.items.ids[: self.present], labelled)
         key_at = {new: before.keys[old] for old, new in found.pairs.items()}
@@ -112,7 +124,7 @@ class Register:
         news = (
             self.news
             if same_order
-            else before._news(collection, items, found, labels_in(history)) or self.news
+            else before._news(collection, items, found, labels_in(history, *later)) or self.news
         )
         known = {*self.keys[: self.present], *(set(self.keys) - self.added), *chain(*self.arrivals)}
         new = [key for key in keys[: len(items)] if key not in known]
@@ -195,8 +207,11 @@ class Register:
         return f"“{collection.name}” has changed: {', '.join(parts)}.{after}"
 
 
-def labels_in(history: History) -> dict[str, object]:
-    """By key, what is known of each item at the step on show: its group, check, or a drag."""
+def labels_in(history: History, *later: History) -> dict[str, object]:
+    """Return what is known of each item, by key: its group, check or drag, in each of the questions."""
+    if later:
+        known = [labels_in(each) for each in (history, *later)]
+        return {item: tuple(each.get(item) for each in known) for item in chain(*known)}
     if not (steps := history.steps()):
         return {}
     state = history.state(history.cursor.head)

@@ -13,6 +13,7 @@ from ..identity import Identities, identities_of
 from .blobs import Blobs
 from .covers import cover_text
 from .database import Database
+from .entries import keys_of, map_key_of
 from .register import Register
 from .stored_history import StoredHistory
 from .translation import Translation
@@ -98,23 +99,29 @@ class Registry:
         )
 
     def labels(self, key: str) -> pd.DataFrame:
-        """By id, the `group`, its `source`, `by` whom, and what each person said. The files may be gone."""
-        history, register = StoredHistory(key, self._database, self._blobs), self.register(key)
-        rows, said = [], {}
+        """Return what people said, by id, even if the files are gone.
+
+        The columns are the `group`, its `source`, `by` whom, and each person's own word. With several
+        questions, each has its rows, and a column names the `question`.
+        """
+        key = map_key_of(self._database, key)
+        tables = {name: self._said(own) for name, own in keys_of(self._database, key).items()}
+        table = pd.concat(
+            each.assign(question=name) if len(tables) > 1 else each for name, each in tables.items()
+        )
+        translation = (register := self.register(key)) and register.translation()
+        return table.rename(index=translation.id_of) if translation else table
+
+    def _said(self, key: str) -> pd.DataFrame:
+        history, rows, said = StoredHistory(key, self._database, self._blobs), [], {}
         if history.steps():
-            state = history.state(history.cursor.head)
-            given, records = state.records.away | state.groups, state.records
+            given, records = history.log().at(len(history.log()))
             authors, said = records.authors(given), records.said
             rows += [(item, name, "given", authors.get(item)) for item, name in given.items()]
-            rows += [
-                (item, name, "checked", records.checkers.get(item))
-                for item, name in records.checks.items()
-                if item not in given
-            ]
-        translation = register and register.translation()
+            checks = (each for each in records.checks.items() if each[0] not in given)
+            rows += [(item, name, "checked", records.checkers.get(item)) for item, name in checks]
         table = pd.DataFrame(rows, columns=["id", "group", "source", "by"]).set_index("id")
-        table = table.assign(**{f"said by {person}": table.index.map(own) for person, own in said.items()})
-        return table.rename(index=translation.id_of) if translation else table
+        return table.assign(**{f"said by {person}": table.index.map(own) for person, own in said.items()})
 
     def _text(self, key: str) -> str | None:
         return next(
@@ -133,7 +140,9 @@ class Registry:
                 register = Register.first(items)
             elif before.digest != items.digest:
                 history = StoredHistory(key, self._database, self._blobs)
-                register = before.updated(collection, items, history, same_order=same_order)
+                others = (own for own in keys_of(self._database, key).values() if own != key)
+                later = [StoredHistory(own, self._database, self._blobs) for own in others]
+                register = before.updated(collection, items, history, same_order=same_order, later=later)
                 news = "" if same_order else register.news
             assert register
             if register is before or self._replaced(key, text, register, collection):

@@ -11,6 +11,7 @@ from ..exploration import Exploration
 from ..options import Options
 from ..progress import Progress, silent
 from ..sources.changes import is_read_alike
+from ..timeline import Hand
 from .catalogue import Workspace
 from .entries import UPLOADED, Entry, options_text
 from .guests import team_only
@@ -62,6 +63,7 @@ def reread(
 
     A reading that the map has had before gets back what it had learned then.
     """
+    asked, key = key, workspace.entry(key).map_key
     before, entry = workspace.exploration(key, progress), workspace.entry(key)
     if workspace.is_partial(entry):
         raise InputError(f"“{entry.name}” is still being read. Try again when all of its pictures are there.")
@@ -74,7 +76,7 @@ def reread(
     assert changed.choices
     workspace.database.write(
         "UPDATE explorations SET choices = ?, kind = ?, model = ? WHERE key = ?",
-        *(options_text(changed.choices), new.kind, new.model, entry.collection or key),
+        *(options_text(changed.choices), new.kind, new.model, key),
     )
     is_turned = bool(entry.reading.transpose) != bool(changed.reading.transpose)
     workspace.registry.registered(key, new, same_order=not is_turned and "sheet" not in changes)
@@ -89,7 +91,9 @@ def reread(
         after.learn_again(
             "Read the source in another way", remark if away > 0 else "", progress, as_at=earlier
         )
-    return after
+        for own in set(workspace.questions(key).values()) - {key}:
+            workspace.exploration(own).learn_again("Read the source in another way", progress=progress)
+    return after if asked == key else workspace.exploration(asked)
 
 
 def attached(workspace: Workspace, table: Path) -> str:
@@ -101,26 +105,36 @@ def attached(workspace: Workspace, table: Path) -> str:
 
 def open_questions(workspace: Workspace, key: str) -> list[tuple[str, str, list[str]]]:
     """For each label whose item is in doubt: the former id, the group, and the candidates."""
-    now = workspace.exploration(key).snapshot()
+    questions = _each_question(workspace, key)
+    away, present = [each.snapshot().state.records.away for each in questions], questions[0].collection.row_of
     return [
-        (item, now.state.records.away[item], candidates)
-        for item, ids in workspace.registry.questions(key).items()
-        if item in now.state.records.away
-        and (candidates := [each for each in ids if each in now.collection.row_of])
+        (item, ", ".join(groups), candidates)
+        for item, ids in workspace.registry.questions(workspace.entry(key).map_key).items()
+        if (groups := [each[item] for each in away if item in each])
+        and (candidates := [each for each in ids if each in present])
     ]
 
 
 def answer(workspace: Workspace, key: str, item: str, chosen: str | None, author: str | None = None) -> None:
-    """`chosen` gets the label of the former `item`. With None, the label goes on waiting for its item."""
+    """Give `chosen` the labels of the former `item`, in every question and under their authors' names.
+
+    With None, the labels go on waiting for their item. `author` is who answers.
+    """
     team_only()
-    asked = {former: (group, candidates) for former, group, candidates in open_questions(workspace, key)}
-    if item not in asked or (chosen is not None and chosen not in asked[item][1]):
+    asked = {former: candidates for former, _, candidates in open_questions(workspace, key)}
+    if item not in asked or (chosen is not None and chosen not in asked[item]):
         raise InputError(f"Nothing is being asked about {item!r} and {chosen!r}. Someone may have answered.")
-    if chosen is not None:
-        exploration = workspace.exploration(key)
-        exploration.author = author or exploration.author
-        exploration.set_groups({chosen: asked[item][0]})
-    workspace.registry.forget_question(key, item)
+    for question in _each_question(workspace, key):
+        records = question.snapshot().state.records
+        if chosen is not None and item in records.away:
+            question.hand = Hand(author or question.author)
+            question.author = records.given[item].by or question.hand.person
+            question.set_groups({chosen: records.away[item]})
+    workspace.registry.forget_question(workspace.entry(key).map_key, item)
+
+
+def _each_question(workspace: Workspace, key: str) -> list[Exploration]:
+    return [workspace.exploration(own) for own in workspace.questions(key).values()]
 
 
 def _check_additions(exploration: Exploration, old: Collection, new: Collection) -> None:

@@ -11,8 +11,8 @@ from ..errors import InputError
 from ..names import unique
 from ..wording import listed
 from . import entries
-from ._questions import keys_of
 from .catalogue import Workspace
+from .entries import keys_of
 from .garbage_collection import DROP_IDLE_COPIES
 from .guests import Guest, LinkKind, NotFoundError, Pass, team_only
 

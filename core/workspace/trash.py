@@ -7,10 +7,9 @@ from sqlite3 import Row
 from .._questions import FIRST_NAME
 from ..names import unique
 from . import garbage_collection
-from ._questions import keys_of
 from .blobs import Blobs
 from .database import Database
-from .entries import Entry, entry_from
+from .entries import Entry, entry_from, keys_of
 from .guests import NotFoundError, team_only
 from .uploads import Uploads
 

@@ -5,7 +5,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from steermap import Exploration, InputError, Workspace, open_collection
-from steermap.core.workspace import backups, covers
+from steermap.core.sources import Options
+from steermap.core.workspace import backups, covers, rereading
 from steermap.core.workspace.exporting import exported
 from steermap.core.workspace.guests import acting_for
 from steermap.core.workspace.sharing import Sharing
@@ -79,6 +80,26 @@ def test_a_sorted_source_is_settled_once_for_all_questions(workspace, tmp_path):
     workspace.explore(tmp_path / "rows.csv").question("later").set_groups({"1": "first row"})
     table[::-1].to_csv(tmp_path / "rows.csv", index=False)
     assert given(Workspace(workspace.folder).explore(tmp_path / "rows.csv"))["later"] == {"4": "first row"}
+
+
+def test_a_label_in_doubt_is_asked_about_once_and_keeps_its_author(workspace, tmp_path):
+    (notes := tmp_path / "notes").mkdir()
+    for name, text in {"a": "moss", "b": "moss", "c": "fern", "d": "lichen"}.items():
+        (notes / f"{name}.txt").write_text(f"a note on {text}")
+    key = workspace.entry_for(notes, Options(backbone="ngrams")).key
+    later = workspace.exploration(key).question("later")
+    later.author = "bench 2"
+    later.set_groups({"a.txt": "wet", "b.txt": "dry"})
+    for old, new in ("ax", "by"):
+        (notes / f"{old}.txt").rename(notes / f"{new}.txt")
+    fresh = Workspace(workspace.folder)
+    assert len(rereading.open_questions(fresh, key)) == 2
+    rereading.answer(fresh, key, "a.txt", "y.txt", "bench 1")
+    assert fresh.exploration(key).question("later").labels.loc["y.txt", ["given", "by"]].tolist() == [
+        "wet",
+        "bench 2",
+    ]
+    assert set(fresh.registry.labels(key)["question"]) == {"later"}
 
 
 def test_files_backups_copies_and_merges_carry_every_question(workspace, key, source, tmp_path):
