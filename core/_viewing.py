@@ -7,9 +7,10 @@ from functools import reduce
 from ._design import Design
 from ._questions import Questions
 from .collection import Collection
-from .history import History, State, Step, in_effect
+from .errors import InputError
+from .history import History, State, Step
 from .instructions import group_names
-from .labels import Draft, Undone
+from .labels import Draft
 from .review.filters import column_of
 from .snapshot import Snapshot
 from .timeline import Timeline
@@ -62,29 +63,6 @@ class Viewing(Timeline):
             column_of(self.snapshot(), column)
         self._first_question()._history.design = design
 
-    def go_back(self, number: int, *, everyones: bool = False) -> Step:
-        """Return to step `number` by a new step, which takes back one's own steps since and can be undone.
-
-        Other people's labels, and added items, stay unless `everyones` steps are to be taken back.
-        """
-        chosen, latest = self._checked(number), self.latest.number
-        keeps_items = not everyones and self._items_step(chosen) != self._items_step(latest)
-        additions = self._state(latest).additions if keeps_items else ()
-
-        def say(draft: Draft) -> Step:
-            now, then = in_effect(self.steps, draft.log), in_effect(self.steps, draft.log, chosen)
-            undone, redone = (
-                sorted(each) if everyones else self._own(each) for each in (now - then, then - now)
-            )
-            added = {step.number for step in self.steps if step.action == "add" and keeps_items}
-            draft.add(Undone, undone=[each for each in undone if each not in added], redone=redone)
-            return Step("back", f"Went back to step {chosen}", parent=chosen)
-
-        def draw() -> State:
-            return Snapshot.of(self._base, replace(self._state(chosen), additions=additions)).state
-
-        return self._append(say, draw if keeps_items else None)
-
     @property
     def _base(self) -> Collection:
         """The items before this question's own steps add any."""
@@ -109,6 +87,24 @@ class Viewing(Timeline):
         own = self._history.question.name
         others = (opened() for name, opened in self._questions.all().items() if name != own)
         return {other.name: other.snapshot(other.latest.number) for other in others}
+
+    def _are_used_elsewhere(self, earlier: Step) -> bool:
+        """Return whether another question has labels for items that were added after the step `earlier`."""
+        had = self.snapshot(earlier.number).collection.row_of
+        records = (other.state.records for other in self._other_questions().values())
+        present = self._latest_items().row_of
+        return any(
+            item in present and item not in had for each in records for item in (*each.given, *each.checks)
+        )
+
+    def _check_undoable(self, step: Step) -> None:
+        super()._check_undoable(step)
+        if step.action == "add" and not self._is_first:
+            raise InputError("Added items belong to every question. Undo takes them back in the first one.")
+        if step.action == "add" and self._are_used_elsewhere(self.steps[step.before or 0]):
+            raise InputError(
+                f"“{step.summary}” cannot be undone, because another question has labels for them."
+            )
 
     def _snapshot_of(self, state: State) -> Snapshot:
         fitted = Snapshot.of(self._base, state)

@@ -15,9 +15,8 @@ from .collection import Collection
 from .errors import InputError
 from .explain.saliency import Method, whole_picture_saliency
 from .guessing import Guesses, guess_groups, questions
-from .history import History, MemoryHistory, State, Step, in_effect, journal_of, lineage
+from .history import History, MemoryHistory, State, Step, journal_of, lineage
 from .instructions import checked_count, checked_first_map, reweighed
-from .labels import Draft, Undone
 from .learners import Feedback, PreviewCallback
 from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
@@ -243,12 +242,9 @@ class Exploration(Reviewing):
     def _new_question(self, question: Question) -> "Exploration":
         history = MemoryHistory()
         history.question = question
-        history.append(Step("start", "The first map"), self._blank())
+        blank = replace(self.first.state, groups={}, records=Records(), additions=(), settled=None)
+        history.append(Step("start", "The first map"), blank)
         return Exploration(self._own_items, self.seed, history=history)._join(self._questions, is_first=False)
-
-    def _blank(self) -> State:
-        """Return the untaught map, with which a new question starts."""
-        return replace(self.first.state, groups={}, records=Records(), additions=(), settled=None)
 
     # Teaching
 
@@ -274,7 +270,10 @@ class Exploration(Reviewing):
             as_published: Leaves out all that Steermap adds to the method of the learner's paper.
         """
         now, request = self._on_latest(), Request(moves, learner, None, as_published, progress, preview)
-        request = replace(request, groups=groups if groups is None else self._as_called_now(groups))
+        unseen = frozenset(now.state.groups.keys() - self.snapshot().state.groups.keys())
+        request = replace(
+            request, groups=groups if groups is None else self._as_called_now(groups), unseen=unseen
+        )
         step, state = taught(
             now, self.first, request, self._earlier_feedback(), [self.seed, len(self._lineage())]
         )
@@ -309,7 +308,11 @@ class Exploration(Reviewing):
         if not self._is_first:
             first = self._questions.first()
             first.author, first.hand = self.author, self.hand
-            return first.add(source, progress=progress)
+            added = first.add(source, progress=progress)
+            self._append(
+                lambda _: Step("add", f"{first.step.summary} to every question", remark=first.step.remark)
+            )
+            return added
         read = read_more(source, self._base, progress)
         self.look_at(self.latest.number)
         more, repeats = without_repeats(read, self.collection)
@@ -341,16 +344,14 @@ class Exploration(Reviewing):
         steps that others have added behind this object's back, other people's labels stay.
         """
         summary = f"Drew the map by {first_map}" if first_map else "Reset to the first map"
-
-        def forget(draft: Draft) -> None:
-            draft.add(Undone, undone=self._own(in_effect(self.steps, draft.log) & draft.log.of_step.keys()))
-
         theirs = listed(list(self.labels_since(0)[1]) or [""])
         remark = (
             theirs
             and f"The labels by {theirs} are kept. To take those back too, go back to step 0 in History."
         )
-        self._redraw(Step("reset", summary, remark=remark), self._first_state(first_map, progress), forget)
+        self._redraw(
+            Step("reset", summary, remark=remark), self._first_state(first_map, progress), self._forget
+        )
 
     def learn_again(
         self, summary: str, remark: str = "", progress: Progress = silent, *, as_at: int | None = None

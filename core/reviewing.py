@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ._viewing import Viewing
+from ._taking_back import TakingBack
 from .errors import InputError
 from .explain.keywords import group_words
 from .guessing import questions
@@ -32,7 +32,7 @@ def login_name() -> str:
     return "someone"
 
 
-class Reviewing(Viewing):
+class Reviewing(TakingBack):
     """Nothing here moves an item. Guesses follow each label at once, and the map at the next `teach`."""
 
     _drawn_by: Columns = None  # what `to_check` was last asked for

@@ -30,6 +30,7 @@ class Request:
     progress: Progress = silent
     preview: PreviewCallback | None = None
     author: str | None = None  # who teaches; the label log, and not the state, records it
+    unseen: frozenset[str] = frozenset()  # items that others have labelled since the user's map was drawn
 
 
 def taught(
@@ -62,6 +63,7 @@ def taught(
         named=frozenset(collection.row_of[item] for item in given if item in groups),
         drawn_by=now.state.drawn_by,
         placed=collection.rows(placed),
+        unseen=frozenset(collection.rows(request.unseen).tolist()),
         as_published=request.as_published,
     )
     outcome = learner.learn(task)

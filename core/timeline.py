@@ -19,8 +19,8 @@ class Hand:
     is_alone: bool = False  # on a copy of their own, where every step is theirs to take back
 
     def took(self, step: Step | Entry) -> bool:
-        """Return whether `step` is this person's. One that is unsigned belongs to everybody on the team."""
-        return self.is_alone or (step.link == self.link and step.by in (self.person, ""))
+        """Return whether `step` is signed by this person."""
+        return self.is_alone or (step.link, step.by) == (self.link, self.person)
 
 
 class RepeatedError(InputError):
@@ -115,42 +115,9 @@ class Timeline:
 
     def take_back(self, number: int) -> None:
         """Undo one of one's own steps, whatever has been done since. One that is undone already stays so."""
-        if not self._is_own(self.steps[self._checked(number)]) or number == 0:
+        if not self._own([self._checked(number)]) or number == 0:
             raise InputError(f"Step {number} was taken by someone else, so only they can undo it.")
         self._reverse(lambda: None if number in self.undone else self.steps[number])
-
-    def labels_since(self, number: int) -> tuple[int, dict[str, int]]:
-        """Return how many items were labelled or checked after step `number`: by oneself, and by others."""
-        steps, log = self.steps, self._history.log()
-        later = in_effect(steps, log) - in_effect(steps, log, self._checked(number))
-        own, theirs = set[str](), dict[str, set[str]]()
-        for step in map(steps.__getitem__, sorted(later)):
-            items = {item for said in log.said_in([step.number]) for item in said.labels}
-            (own if self._is_own(step) else theirs.setdefault(step.by or "someone", set())).update(items)
-        return len(own), {person: len(items) for person, items in theirs.items() if items}
-
-    def guests_labels(self) -> dict[str, tuple[str, int]]:
-        """Return, for each guest link that has labels in effect, its name and the number of items."""
-        log, undone, found = self._history.log(), self.undone, dict[str, tuple[str, set[str]]]()
-        for said in log.said_in(
-            step.number for step in self.steps if step.link and step.number not in undone
-        ):
-            found.setdefault(said.link, (said.by, set()))[1].update(filter(said.labels.get, said.labels))
-        return {link: (name, len(items)) for link, (name, items) in found.items()}
-
-    def take_out(self, link: str) -> Step:
-        """Take back all that came by one of the links in `guests_labels`. It is a step, so can be undone."""
-
-        def say(draft: Draft) -> Step:
-            if link not in (labelled := self.guests_labels()):
-                raise InputError("That link has no labels here. Someone may have taken them out already.")
-            steps = self.steps
-            draft.add(
-                Undone, undone=[n for n in sorted(in_effect(steps, draft.log)) if steps[n].link == link]
-            )
-            return Step("back", f"Took out the labels of {labelled[link][0]}")
-
-        return self._append(say)
 
     # Adding steps
 
@@ -230,7 +197,8 @@ class Timeline:
             ways = [entry for entry in log.of_step.get(step.number, ()) if isinstance(entry, Undone)]
             left = [number for way in ways for number in way.undone]
             brought = [step.number, *(number for way in ways for number in way.redone)]
-            is_redo = step.number in log.undone()
+            if not (is_redo := step.number in log.undone()):
+                self._check_undoable(step)
             way = Undone(undone=left, redone=brought) if is_redo else Undone(undone=brought, redone=left)
             # The layout follows only if nobody has drawn another since.
             start, end = (steps[step.before], step) if is_redo else (step, steps[step.before])
@@ -263,35 +231,41 @@ class Timeline:
             n >= self._known for n in self._taken
         )
 
-    def _is_own(self, step: Step) -> bool:
-        return self.hand.took(step) if self.hand else step.number < self._known or step.number in self._taken
-
     def _own(self, numbers: Iterable[int]) -> list[int]:
-        steps = self.steps
-        return [number for number in sorted(numbers) if self._is_own(steps[number])]
+        """Return those of these steps that are one's own, in order.
+
+        An earlier Steermap did not sign every step. Those are one's own only if nobody else has signed any.
+        """
+        steps, hand = self.steps, self.hand
+        if hand is None:
+            return [number for number in sorted(numbers) if number < self._known or number in self._taken]
+        is_only_one = not hand.link and all(hand.took(step) for step in steps if step.by)
+        return [number for number in sorted(numbers) if is_only_one or hand.took(steps[number])]
 
     def _last_own(self) -> Step | None:
-        """Return the step that undo takes back. Added items stay once someone else has worked with them."""
-        undone, is_built_on = self.undone, False
-        for step in reversed(self.steps[1:]):
-            if step.number in undone or step.action == "undo":
-                continue
-            if self._is_own(step) and not (step.action == "add" and is_built_on):
-                return step
-            is_built_on = True
-        return None
+        """Return the step that undo takes back."""
+        steps = self.steps
+        own = self._own(in_effect(steps, self._history.log()) - {0})
+        return steps[own[-1]] if own else None
 
     def _last_undone(self) -> Step | None:
         """Return the step that redo takes again: the last that one undid since one's own last step."""
-        own = [step for step in self.steps if self._is_own(step) and step.action != "undo"]
-        log = self._history.log()
+        steps, log, hand = self.steps, self._history.log(), self.hand
+        own = [steps[number] for number in self._own(range(len(steps))) if steps[number].action != "undo"]
         undone = {
             number: at
             for number, at in log.undone().items()
-            if log.entries[at].step is None and (self.hand is None or self.hand.took(log.entries[at]))
+            if (way := log.entries[at]).step is None and (not hand or not way.by or hand.took(way))
         }
         waiting = [step for step in own if undone.get(step.number, -1) >= (own[-1].logged or 0)]
         return max(waiting, key=lambda step: (undone[step.number], -step.number), default=None)
+
+    def _check_undoable(self, step: Step) -> None:
+        """Raise `InputError` if undoing `step` would take away items that others have worked with."""
+        if step.action == "add" and max(in_effect(self.steps, self._history.log())) > step.number:
+            raise InputError(
+                f"“{step.summary}” cannot be undone, because others have worked on the map since."
+            )
 
     # Reading
 

@@ -87,7 +87,7 @@ function refresh() {
   byId("undo").disabled = !foreground.canUndoDrag() && (busy || !frame.canUndo);
   byId("redo").disabled = !foreground.canRedoDrag() && (busy || !frame.canRedo);
   byId("reset").disabled = busy || !(canReset() || map.foreground.size);
-  for (const link of document.querySelectorAll(".export a")) link.search = `step=${frame.step}`;
+  for (const link of document.querySelectorAll(".export a")) link.search = map.isFollowing ? "" : `step=${frame.step}`;
 }
 
 export function listen() {

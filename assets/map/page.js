@@ -33,6 +33,7 @@ import "./tooltip.js";
 import * as upload from "./upload.js";
 
 const PARTS = [
+  address,
   plot,
   pointer,
   controls,
@@ -43,7 +44,6 @@ const PARTS = [
   upload,
   showMe,
   closerLook,
-  address,
   news,
   exports,
   status,

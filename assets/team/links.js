@@ -35,7 +35,7 @@ export function kindChoice() {
  */
 export function labelsRow({ name, count }, takeOut) {
   const labels = counted(count, "label");
-  const text = `Their ${labels} will no longer count. They stay in the log, and Undo on the map brings them back.`;
+  const text = `Their ${labels} will no longer count. They stay in the log, and Undo on each question’s map brings them back.`;
   const ask = async () =>
     (await choose(`Take out the labels of ${name}?`, text, ["Take them out"])) && takeOut();
   const parts = [element("b", {}, name), element("span", { className: "note" }, `${labels} in this map`)];

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..review.records import Draw, Group
+from ..wording import counted
 from ._entries import Defined, Dissolved, Drawn, Entry, How, Joined, Keyed, Renamed, Said
 from ._ledger import free_key
 from ._log import Log
@@ -36,7 +37,7 @@ class Draft:
         groups = [group for group in self.ledger.groups.values() if self.ledger.today(group.id) == group.id]
         groups.sort(key=lambda group: self.ledger.is_on_offer(group.id))
         groups += log.at(self._seen)[1].groups if log.names_changed_since(self._seen) else []
-        self._ids = {spelling_of(group.name): self.ledger.today(group.id) for group in groups}
+        self._ids = {spelling_of(group.name): group.id for group in groups}
 
     def add(self, kind: type[Entry], **fields: Any) -> None:
         """Add an entry of this `kind`."""
@@ -53,12 +54,12 @@ class Draft:
         """Return the id of the group called `name`, which is made if there is none. No name gives no id."""
         if not name:
             return ""
-        known = self._ids.get(spelling_of(name))
+        known = self._id(name)
         return known if known and self.has(name) else self._define(name, known)
 
     def has(self, name: str) -> bool:
         """Return whether there is a group called `name`."""
-        known = self._ids.get(spelling_of(name))
+        known = self._id(name)
         return known is not None and (known in self._made or self.ledger.is_on_offer(known))
 
     def new_group(self, name: str, like: str | None = None) -> str:
@@ -74,7 +75,7 @@ class Draft:
 
     def rename(self, name: str, new_name: str) -> bool:
         """Rename a group, or join it to the one that has the new name. Return whether it was joined."""
-        groups, other = self._named(name), self._ids.get(spelling_of(new_name))
+        groups, other = self._named(name), self._id(new_name)
         is_joined = other in self.on_offer and other not in groups
         for group in groups:
             if is_joined:
@@ -92,8 +93,14 @@ class Draft:
             self.add(Keyed, group=group, key=key)
 
     def dissolve(self, name: str) -> None:
-        """Take every member out of a group."""
+        """Take every member out of a group. Raises `InputError` if it has gained some that were not seen."""
         for group in self._named(name):
+            members = (item for item, own in self.ledger.labels.items() if own == group)
+            if unseen := sum(map(self._is_unseen, members)):
+                raise InputError(
+                    f"Someone else has just put {counted(unseen, 'item')} into “{name}”, so it was not"
+                    " dissolved. Look at the latest map, and try again."
+                )
             self.add(Dissolved, group=group)
 
     # Labels
@@ -101,24 +108,21 @@ class Draft:
     def label(self, names: Mapping[str, str], how: How) -> None:
         """Give labels that replace the present ones. An empty name takes a label back.
 
-        A label for a disputed item settles it. One that replaces a label which its author had not seen is
-        disputed. Someone who came by a guest link replaces nobody's but their own.
+        A label for an item that its author knew to be disputed settles it. One that replaces a label which
+        its author had not seen is disputed, and such a label is not taken back. Someone who came by a guest
+        link replaces nothing that anyone else has spoken on.
         """
-        ledger, by = self.ledger, self.signature.by
+        ledger = self.ledger
         theirs = set(filter(self._is_closed, names)) if self.signature.link else set()
         self.second({item: name for item, name in names.items() if item in theirs}, how)
         labels = self._with_ids({item: name for item, name in names.items() if item not in theirs})
-        settled = {item: labels.pop(item) for item in list(labels) if ledger.is_disputed(item)}
-        unseen = [
-            item
-            for item, group in labels.items()
-            if (given := ledger.given.get(item))
-            and given.position >= self._seen
-            and given.by != by
-            and group not in ("", ledger.labels[item])
-        ]
+        unseen = set(filter(self._is_unseen, labels))
+        labels = {item: group for item, group in labels.items() if group or item not in unseen}
+        settled = {
+            item: labels.pop(item) for item in list(labels) if ledger.is_disputed(item) and item not in unseen
+        }
         self.say(settled, "settled")
-        self.say(labels, how, disputes=unseen)
+        self.say(labels, how, disputes=[item for item in labels if item in unseen])
 
     def second(self, names: Mapping[str, str], how: How) -> None:
         """Give second opinions, which replace no label. Those that differ from the label are disputed."""
@@ -151,6 +155,11 @@ class Draft:
         if labels:
             self.add(Said, labels=labels, how=how, **fields)
 
+    def _id(self, name: str) -> str | None:
+        """Return the id of the group that `name` means, or of the one that it has been joined to since."""
+        known = self._ids.get(spelling_of(name))
+        return known and self.ledger.today(known)
+
     def _with_ids(self, names: Mapping[str, str]) -> dict[str, str]:
         ids = {name: self.group(name) for name in dict.fromkeys(names.values())}
         return {item: ids[name] for item, name in names.items()}
@@ -164,13 +173,22 @@ class Draft:
         ]
 
     def _is_closed(self, item: str) -> bool:
+        given, ledger = self.ledger.given.get(item), self.ledger
+        others = (own for by, own in ledger.said.items() if by != self.signature.by)
+        return bool(given and given.link != self.signature.link) or any(
+            item in own for own in (ledger.checks, *others)
+        )
+
+    def _is_unseen(self, item: str) -> bool:
+        """Return whether someone else has labelled or disputed `item` since this person last saw it."""
         given = self.ledger.given.get(item)
-        return given.link != self.signature.link if given else item in self.ledger.checks
+        is_new = given is not None and given.position >= self._seen and given.by != self.signature.by
+        return is_new or self.ledger.disputed_at.get(item, -1) >= self._seen
 
     def _named(self, name: str) -> list[str]:
-        """Return the ids of the groups called `name`. An undone renaming can leave two with one name."""
+        """Return the ids of the groups called `name`. One that has been joined to another is gone."""
         known = self.ledger.groups.get(self._ids.get(spelling_of(name), ""))
-        if known is None or known.name not in {group.name for group in self.on_offer.values()}:
+        if known is None or not self.ledger.is_on_offer(known.id):
             raise InputError(f"There is no group called {name!r}. It may have been renamed or dissolved.")
         twins: Iterable[Group] = (group for group in self.ledger.groups.values() if group.name == known.name)
         return [group.id for group in twins if self.ledger.today(group.id) == group.id]

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import count
 
+from ..names import unique
 from ..review.records import Answer, Draw, Given, Group, Records
 from ._entries import ANSWERS, Defined, Dissolved, Drawn, Entry, Hidden, Joined, Keyed, Renamed, Said
 
@@ -32,7 +33,7 @@ class Ledger:
         self.checkers: dict[str, str] = {}
         self._joined: dict[str, str] = {}
         self._used: set[str] = set()
-        self._disputed: dict[str, None] = {}
+        self.disputed_at: dict[str, int] = {}  # the position at which each dispute last grew
         self._answers: dict[str, list[Answer]] = {}
         self._draws: dict[int, Draw] = {}
         self._answered_draws: set[int] = set()
@@ -43,7 +44,9 @@ class Ledger:
         match entry:
             case Defined():
                 known = self.groups.pop(entry.group, entry)  # one that comes back only gets a free key
-                self.groups[entry.group] = Group(entry.group, known.name, entry.key)
+                self.groups[entry.group] = Group(
+                    entry.group, self._unique(known.name, entry.group), entry.key
+                )
             case Drawn():
                 self._draws[self.position] = replace(entry.draw, position=self.position)
             case _ if entry.step in self.undone:
@@ -52,7 +55,7 @@ class Ledger:
                 self._hear(entry)
             case Renamed():
                 group = self.groups[self.today(entry.group)]
-                self.groups[group.id] = replace(group, name=entry.name)
+                self.groups[group.id] = replace(group, name=self._unique(entry.name, group.id))
             case Keyed() if entry.group not in self._joined:
                 self.groups[entry.group] = replace(self.groups[entry.group], key=max(entry.key, 0))
             case Joined():
@@ -89,7 +92,7 @@ class Ledger:
 
     def is_disputed(self, item: str) -> bool:
         """Return whether people differ on `item`, and nobody has settled it."""
-        if item not in self._disputed:
+        if item not in self.disputed_at:
             return False
         return len({own.get(item) for own in (self.labels, self.checks, *self.said.values())} - {None}) > 1
 
@@ -127,7 +130,7 @@ class Ledger:
             said={author: named(own) for author, own in self.said.items() if own},
             checks=named(self.checks),
             checkers=dict(self.checkers),
-            disputed=list(filter(self.is_disputed, self._disputed)),
+            disputed=list(filter(self.is_disputed, self.disputed_at)),
             hidden_words=self._hidden_words,
             groups=self.on_offer(),
             given=dict(self.given),
@@ -135,11 +138,18 @@ class Ledger:
             draws=self.draws(),
         )
 
+    def _unique(self, name: str, group: str) -> str:
+        """Return `name`, with a number if an undo has given that name back to another group."""
+        others = (
+            other for other in self.groups.values() if other.id != group and other.name.startswith(name)
+        )
+        return unique([name], taken=(other.name for other in others if self.is_on_offer(other.id)))[0]
+
     def _hear(self, said: Said) -> None:
         labels = {item: self.today(group) for item, group in said.labels.items()}
         (self._answer if said.how in ANSWERS else self._label)(said, labels)
         self._used.update(labels.values())
-        self._disputed.update(dict.fromkeys(said.disputes))
+        self.disputed_at.update(dict.fromkeys(said.disputes, self.position))
         if not said.by or said.how == "skipped":
             return
         own = self.said.setdefault(said.by, {})
@@ -155,7 +165,7 @@ class Ledger:
             before = self.given.get(item)
             if said.is_second and (before or not group or item in self.checks):
                 continue
-            self._disputed.pop(item, None)
+            self.disputed_at.pop(item, None)
             if group:
                 self.labels[item] = group
                 self.given[item] = replace(fresh, first=before.first) if before else fresh

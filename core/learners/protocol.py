@@ -71,6 +71,7 @@ class Task:
     drawn_by: Drawing = "distances"
     placed: Rows = field(default_factory=_no_rows)  # the rows that still lie where the user dropped them
     as_published: bool = False  # whether to leave out all that Steermap adds to the papers' methods
+    unseen: frozenset[int] = frozenset()  # the rows whose groups the user's map did not show yet
 
     @property
     def views(self) -> Views:

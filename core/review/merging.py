@@ -72,11 +72,18 @@ class Merger:
         conflicts = {item for item, group in fresh.items() if ours.get(item, group) != group}
         disputes = conflicts | {here[item] for item in theirs.disputed if item in heard}
 
-        # Two laptops often have one login name.
+        # Two laptops often have one login name. Words that an earlier merge brought are this same person's.
+        native = {
+            (item, said.by)
+            for said in draft.log.entries
+            if isinstance(said, Said) and not said.is_copy
+            for item in said.labels
+        }
         namesakes = {
             word.by
             for word in words
             if word.group
+            and (here[word.item], word.by) in native
             and ledger.said.get(word.by, {}).get(here[word.item], ids[word.group]) != ids[word.group]
         }
         batches: dict[tuple[Any, ...], dict[str, str]] = defaultdict(dict)

@@ -11,7 +11,6 @@ from ..exploration import Exploration
 from ..history import Step
 from .entries import insert_question, keys_of
 from .guests import admit_to, check_teaching, team_only
-from .states import save_drawing
 from .stored_history import StoredHistory, insert_record
 
 if TYPE_CHECKING:
@@ -45,12 +44,12 @@ class StoredQuestions:
         if workspace.is_partial(workspace.entry(self._key)):
             raise InputError("The pictures are still being read. Ask another question when all are there.")
         stored = StoredHistory(self._key, workspace.database, workspace.blobs)
-        # A notebook's first question is not stored, and has no other names for its items.
-        record = stored.record(first._untaught_step().drawing) if stored.steps() else None
+        if not stored.steps():
+            raise InputError("These items came from Python. Ask another question there, with `question`.")
+        record = stored.record(first._untaught_step().drawing)
         with workspace.database.transaction() as connection:
             if not (key := keys_of(workspace.database, self._key).get(question.name)):
                 key = insert_question(connection, self._key, question)
-                record = record or save_drawing(first._blank(), workspace.blobs)
                 start = Step("start", "The first map", logged=0)
                 insert_record(connection, key, start, record | {"additions": [], "settled": None})
         admit_to(key, like=self._key)

@@ -66,7 +66,8 @@ class Workspace:
         entry = self.entry_for(source)
         if self.changes(entry):
             self.refresh(entry.key)
-        return self.exploration(entry.key, progress)
+        first = self.exploration(entry.key, progress)
+        return first if first.name in first.questions else first.question(first.questions[0])
 
     # Finding
 

@@ -102,10 +102,17 @@ class Sharing:
         return link["key"]
 
     def page(self, token: str) -> str:
-        """Return where a link opens, as `Link.page` has it."""
-        return next(
-            (page for (page,) in self._database.read("SELECT page FROM links WHERE token = ?", token)), ""
-        )
+        """Return where a link opens, as `Link.page` has it. A deleted question gives way to the map."""
+        for page, map_key in self._database.read(
+            "SELECT page, exploration FROM links WHERE token = ?", token
+        ):
+            key = page.partition("/")[0]
+            return (
+                page
+                if not key or key in keys_of(self._database, map_key).values()
+                else map_key + page[len(key) :]
+            )
+        return ""
 
     def guest(self, guest: str) -> Guest | None:
         """Return the guest with this id and the maps that they may reach; None once they have no link.

@@ -26,7 +26,7 @@ from .states import load_state, save_drawing, save_state
 DELETED = "This map has just been deleted. Choose another on the home page."
 REMEMBERED_HISTORIES = 32  # of each workspace
 # A deleted first question still takes the steps that add items for the others.
-_IS_KEPT = """SELECT 1 FROM explorations AS own
+_IS_KEPT = """SELECT own.shelved IS NOT NULL FROM explorations AS own
     JOIN explorations AS map ON map.key = coalesce(own.collection, own.key)
     WHERE own.key = ? AND map.deleted IS NULL AND (own.shelved IS NULL OR own.collection IS NULL)"""
 
@@ -110,8 +110,9 @@ class StoredHistory(Journal):
     def commit(self, compose: Callable[[], Change]) -> Change:
         self.log()  # the bulk of the reading, and any conversion, come before the lock
         with self._database.transaction() as connection:
-            self._row(_IS_KEPT)
-            change = compose()
+            (is_shelved,), change = self._row(_IS_KEPT), compose()
+            if is_shelved and change.entries:
+                raise InputError("This question has just been deleted. Reload the page to see the others.")
             check_change(self._key, change)
             if change.step:
                 record = save_drawing(change.drawing, self._blobs) if change.drawing else {}

@@ -28,6 +28,7 @@ from ....core.workspace.remodelling import use_backbone
 from ...services import Services
 
 FOUND_BY_MEANING = 8
+BY_ID = ("teach", "set_groups")  # the commands that name items, whose ids a changed source may have shifted
 LOOKING = ("go_to", "suggest", "search")  # the commands that change nothing
 
 

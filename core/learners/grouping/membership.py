@@ -26,7 +26,8 @@ def memberships(task: Task) -> dict[int, str]:
     rows, arranged = task.feedback.rows, task.arranged
     unnamed = set(rows.tolist()) - task.named
     groups = {row: name for row, name in task.groups.items() if row not in unnamed}
-    members, names = arranged[list(groups)], list(groups.values())
+    seen = [row for row in groups if row not in task.unseen]
+    members, names = arranged[seen], [groups[row] for row in seen]
     cluster_of = clusters_of(task.feedback.positions)
     claimed: set[str] = set()
     for cluster in dict.fromkeys(cluster_of.tolist()):
@@ -43,7 +44,7 @@ def memberships(task: Task) -> dict[int, str]:
 def lands_on_groups(task: Task) -> bool:
     """Whether most drops were named, or joined a group that lies in a pile of its own."""
     rows, arranged = task.feedback.rows, task.arranged
-    stayed = list(task.groups.keys() - set(rows.tolist()))
+    stayed = list(task.groups.keys() - set(rows.tolist()) - task.unseen)
     is_sorted = task.drawn_by in ("piles", "placement") or task.model.head is not None
     gaps = cdist(arranged[rows], arranged[stayed if is_sorted else []]).min(axis=1, initial=np.inf)
     return bool(np.mean((gaps < REACH) | np.isin(rows, list(task.named))) > 2 / 3)

@@ -1,25 +1,19 @@
 """Two people and two workers use two questions in any order, beside a model that is a plain list of acts."""
 
+import inspect
 import os
-import shutil
-import tempfile
 from dataclasses import dataclass, field
 from itertools import count
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from hypothesis import HealthCheck, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
+import pytest
 
 from steermap import InputError, Workspace
 from steermap.core.timeline import Hand
 
 PEOPLE = ["bench 1", "bench 2"]
 TABLE = pd.DataFrame(np.random.default_rng(0).normal(size=(10, 4)).round(3), columns=list("pqrs"))
-people, workers, picks = st.sampled_from(PEOPLE), st.integers(0, 1), st.integers(0, 99)
-rows = st.lists(st.integers(0, len(TABLE) - 1), min_size=1, max_size=3, unique=True)
 
 
 @dataclass
@@ -65,10 +59,9 @@ class Model:
         ]
 
 
-class Lab(RuleBasedStateMachine):
-    def __init__(self):
-        super().__init__()
-        self.folder, self.serials, self.order = Path(tempfile.mkdtemp()), count(), np.arange(len(TABLE))
+class Lab:
+    def __init__(self, folder):
+        self.folder, self.serials, self.order = folder, count(), np.arange(len(TABLE))
         self.source = self.folder / "rows.csv"
         TABLE.to_csv(self.source, index=False)  # the ids are row numbers, so sorting changes them all
         self.workers = [Workspace(self.folder / "workspace") for _ in range(2)]
@@ -79,9 +72,6 @@ class Lab(RuleBasedStateMachine):
     @property
     def model(self):
         return self.models[self.key]
-
-    def teardown(self):
-        shutil.rmtree(self.folder)
 
     def id_of(self, row):
         return str(int(np.flatnonzero(self.order == row)[0]) + 1)
@@ -103,22 +93,20 @@ class Lab(RuleBasedStateMachine):
         self.model.spoken += [(row, by or act.person) for row in act.labels]
         self.model.pages[act.person] = page.step.number
 
-    @rule(person=people, worker=workers, rows=rows, pick=picks)
     def label(self, person, worker, rows, pick):
         page = self.page(person, worker)
         name, group = self.name(page, pick)
         page.set_groups({self.id_of(row): name for row in rows})
         self.took(page, Act(person, "label", dict.fromkeys(rows, group)))
 
-    @rule(person=people, worker=workers, row=st.integers(0, 2), pick=picks)
     def check(self, person, worker, row, pick):
+        row %= 3  # so that both people check the same
         page, (_, checks) = self.page(person, worker), self.model.replayed()
         name, group = self.name(page, pick)
         page.check({self.id_of(row): name})
         is_first = checks.get(row, (None, person))[1] == person
         self.took(page, Act(person, "check" if is_first else "second check", {row: group}))
 
-    @rule(person=people, worker=workers, row=st.integers(0, len(TABLE) - 2), pick=picks)
     def teach(self, person, worker, row, pick):
         page = self.page(person, worker)
         name, group = self.name(page, pick)
@@ -126,7 +114,6 @@ class Lab(RuleBasedStateMachine):
         page.teach(moves, "auto" if pick % 3 == 0 else "weights", groups=dict.fromkeys(moves, name))
         self.took(page, Act(person, "label", {row: group, row + 1: group}))
 
-    @rule(person=people, worker=workers, pick=picks, other=picks)
     def rename_or_join(self, person, worker, pick, other):
         page = self.page(person, worker)
         (name, group), new = self.name(page, pick), [*page.snapshot().keys, f"name {next(self.serials)}"]
@@ -142,7 +129,6 @@ class Lab(RuleBasedStateMachine):
             self.model.first_names[new_name] = group
             self.took(page, Act(person, "rename", group=group, other=new_name))
 
-    @rule(person=people, worker=workers, rows=rows, pick=picks)
     def merge_a_copy(self, person, worker, rows, pick):
         workspace, page = self.workers[worker], self.page(person, worker)
         copy = workspace.exploration(workspace.duplicate(self.key).key).question(page.name)
@@ -151,8 +137,8 @@ class Lab(RuleBasedStateMachine):
         page.merge(copy, "the copy")
         self.took(page, Act(person, "second", dict.fromkeys(rows, group)), "bench 3")
 
-    @rule(person=people, worker=workers, is_redone=st.booleans())
-    def undo(self, person, worker, is_redone):
+    def undo(self, person, worker, pick):
+        is_redone = pick % 3 == 0
         page = self.page(person, worker)
         own = [act for act in self.model.acts if act.person == person and not act.is_undone]
         assert page.can_undo == bool(own)
@@ -163,30 +149,21 @@ class Lab(RuleBasedStateMachine):
             own[-1].is_undone = True
         self.model.pages[person] = page.step.number
 
-    @rule(person=people, worker=workers, pick=picks)
     def look_back(self, person, worker, pick):
         page = self.page(person, worker)
         page.look_at(pick % len(page.steps))
         self.model.pages[person] = page.step.number
 
-    @rule()
     def switch_question(self):
         self.key = next(key for key in self.models if key != self.key)
 
-    @rule(seed=picks)
-    def sort_the_source(self, seed):
-        self.order = np.random.default_rng(seed).permutation(len(TABLE))
+    def sort_the_source(self, pick):
+        self.order = np.random.default_rng(pick).permutation(len(TABLE))
         TABLE.iloc[self.order].to_csv(self.source, index=False)
         self.workers[0].refresh(self.key)
 
-    @rule(worker=workers)
     def restart(self, worker):
         self.workers[worker] = Workspace(self.folder / "workspace")
-
-    @invariant()
-    def nothing_is_missing_or_credited_to_another(self):
-        for key, model in self.models.items():
-            self.compare(key, model)
 
     def compare(self, key, model):
         exploration = self.workers[len(model.log) % 2].exploration(key)
@@ -209,11 +186,28 @@ class Lab(RuleBasedStateMachine):
         model.log = rows
 
 
-TestAnyOrder = Lab.TestCase
-TestAnyOrder.settings = settings(
-    max_examples=int(os.environ.get("STEERMAP_EXAMPLES", 14)),
-    stateful_step_count=30,
-    deadline=None,
-    derandomize=True,
-    suppress_health_check=list(HealthCheck),
-)
+ACTS = [
+    *[Lab.label, Lab.undo] * 3,
+    *[Lab.check, Lab.rename_or_join, Lab.look_back] * 2,
+    *[Lab.teach, Lab.merge_a_copy, Lab.switch_question, Lab.sort_the_source, Lab.restart],
+]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STEERMAP_EXAMPLES", 4))))
+def test_nothing_that_anyone_said_is_missing_or_credited_to_another(seed, tmp_path):
+    lab, random = Lab(tmp_path), np.random.default_rng(seed)
+    for _ in range(70):
+        act = ACTS[random.integers(len(ACTS))]
+        drawn = {
+            "person": PEOPLE[random.integers(2)],
+            "worker": random.integers(2),
+            "rows": random.permutation(len(TABLE))[: random.integers(1, 4)].tolist(),
+            "row": int(random.integers(len(TABLE) - 1)),
+            "pick": int(random.integers(100)),
+            "other": int(random.integers(100)),
+        }
+        arguments = {name: drawn[name] for name in inspect.signature(act).parameters if name in drawn}
+        print(act.__name__, arguments)  # shown if the test fails
+        act(lab, **arguments)
+        for key, model in lab.models.items():
+            lab.compare(key, model)

@@ -233,3 +233,71 @@ def test_a_programs_own_history_and_a_copied_exploration_go_on_working(beasts):
     twin = copy.deepcopy(Exploration(collection))
     twin.set_groups(FOUR)
     assert given(twin) == FOUR
+
+
+def test_a_reset_leaves_merged_labels_and_the_names_that_others_go_by(workspace, key, opened):
+    opened(in_page=True).set_groups({"beast A": "Group 1"})
+    copy = opened("bench 2", key=workspace.duplicate(key).key)
+    copy.set_groups({"beast C": "Group 1"})
+    page = opened(in_page=True)
+    page.rename_group("Group 1", "land")
+    page.merge(copy)
+    assert page.labels_since(0) == (1, {"bench 2": 1})
+    page.reset()
+    assert given(opened()) == {"beast C": "land"}
+
+
+def test_a_page_that_is_behind_takes_nothing_that_it_has_not_seen(opened):
+    opened().set_groups(FOUR)
+    other = opened("bench 2")
+    other.set_groups({"beast E": "land"})
+    other.rename_group("sea", "land")
+    for name, cause in [("land", "has just put 1 item"), ("sea", "no group called")]:
+        with pytest.raises(InputError, match=cause):
+            opened(step=1).dissolve_group(name)
+    opened(step=1).clear(["beast E"])
+    for person, name in [("bench 1", "air"), ("bench 3", "ice")]:
+        opened(person, step=1).set_groups({"beast E": name})
+    assert opened().conflicts()["group"].sort_values().tolist() == ["air", "ice", "land"]
+
+
+def test_a_pile_joins_no_group_that_its_page_did_not_show(opened):
+    late, first = opened("bench 2"), opened()
+    spot = late.layout.loc["beast A"].tolist()
+    first.teach(PILES, "auto")
+    late.teach(
+        dict.fromkeys(["beast E", "beast G"], spot) | dict.fromkeys(["beast F", "beast H"], (9, 9)), "auto"
+    )
+    assert len(opened().snapshot().members) == 4
+
+
+def test_undoing_a_renaming_pools_no_groups(opened):
+    opened(in_page=True).set_groups(FOUR)
+    opened("bench 2", in_page=True).rename_group("sea", "water")
+    opened(in_page=True).rename_group("land", "sea")
+    opened("bench 2", in_page=True).undo()
+    assert opened().snapshot().members == {"sea (2)": ["beast A", "beast C"], "sea": ["beast B", "beast D"]}
+
+
+def test_items_that_another_question_has_labelled_are_not_taken_away(opened, beasts):
+    page = opened(in_page=True)
+    (added,) = page.add(pd.read_csv(beasts).tail(1).assign(name="newcomer", swims=3))
+    opened("bench 2").question("size").set_groups({added: "small"})
+    with pytest.raises(InputError, match="another question"):
+        opened(in_page=True).undo()
+    page.go_back(0, everyones=True)
+    assert given(opened().question("size")) == {added: "small"}
+
+
+def test_a_guest_overrules_nothing_that_the_team_has_spoken_on(opened):
+    def guest():
+        exploration = opened("Herbarium")
+        exploration.hand = Hand("Herbarium", "a link")
+        return exploration
+
+    guest().set_groups(FOUR)
+    opened().accept(["beast A"])
+    opened().label_again({"beast B": "land"})
+    guest().clear(["beast A"])
+    guest().set_groups({"beast B": "sea", "beast C": "air"})
+    assert given(opened()) == FOUR | {"beast C": "air"} and set(opened().conflicts()["id"]) == {"beast B"}

@@ -12,6 +12,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from steermap.core import Workspace
+from steermap.core.timeline import Hand
 from steermap.core.workspace import covers
 from steermap.core.workspace.exporting import exported
 from steermap.core.workspace.galaxies import Galaxies
@@ -176,3 +177,11 @@ def test_an_old_guests_copy_merges_without_false_conflicts(fishery):
     assert "1 in conflict" in step.remark  # the guest's one label, of an item that the team had checked
     said = fish.conflicts().query("id == 'fish 20'")
     assert set(said["group"]) == {"haddock", "ray"} and "guest, in Fish (Field station)" in set(said["by"])
+
+
+def test_a_newcomer_cannot_undo_or_reset_the_steps_that_nobody_signed(fishery):
+    fish = fishery.exploration(key_of(fishery, "Fish"))
+    before, fish.hand = fish.labels, Hand("bench 9")
+    assert not fish.can_undo
+    fish.reset()
+    assert_frame_equal(fish.labels[["given", "checked"]], before[["given", "checked"]])
