@@ -1,5 +1,6 @@
 """Groups that are the grades of a scale, such as a severity from 0 to 4."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -26,6 +27,22 @@ def grades_of(names: Sequence[str]) -> dict[str, float]:
     if len(numbers) > 1 or len(numbers) == len(names):
         return dict(sorted(numbers.items(), key=lambda each: each[1]))
     return {name: float(place) for place, name in enumerate(names)}
+
+
+def steps_of(scale: Iterable[str], names: Sequence[str]) -> list[float]:
+    """Return how many grades above the lowest each of the groups `names` is, or NaN if it has no grade.
+
+    `scale` holds the groups known so far, in order; any other of the `names` follow them. Whole numbers up to
+    ten keep their gaps, so that 1 and 4 are not neighbours while nothing has a 2 or a 3 yet. Other grades,
+    such as doses, are one step apart.
+    """
+    grades = grades_of(list(dict.fromkeys([*scale, *names])))
+    values = sorted(set(grades.values()))
+    steps = {value: float(place) for place, value in enumerate(values)}
+    if all(value.is_integer() and abs(value) <= 10 for value in values):
+        unit = math.gcd(*(int(value - values[0]) for value in values)) or 1
+        steps = {value: (value - values[0]) / unit for value in values}
+    return [steps[grades[name]] if name in grades else math.nan for name in names]
 
 
 def scale_keys(keys: Mapping[str, int]) -> dict[str, int]:

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from ._design import Design
 from ._questions import Question
-from ._scales import are_numbers, grades_of, scale_keys
-from .arrays import EPSILON, Features, Points, Rows, Weights
+from ._scales import are_numbers, grades_of, scale_keys, steps_of
+from .arrays import EPSILON, Features, Floats, Points, Rows, Weights
 from .collection import Collection
-from .guessing import Guesses, Placement, Views, guess_groups, guess_positions, numbered, views_of
+from .guessing import Guesses, Placement, Views, guess_grades, guess_positions, numbered, views_of
 from .guessing.positions import axes_of
 from .history import State
 from .learners import Model
@@ -136,8 +136,15 @@ class Snapshot:
 
     @cached_property
     def guesses(self) -> Guesses | None:
-        """The model of the groups, if there are any."""
-        return guess_groups(self.views, *self._numbered[:2]) if self.state.groups else None
+        """The model of the groups, if there are any. On a scale, it uses their order."""
+        return guess_grades(self.views, *self._numbered[:2], self.steps) if self.state.groups else None
+
+    @cached_property
+    def steps(self) -> Floats:
+        """For each of the `names`, how many grades it is above the lowest. It is NaN for what is no grade."""
+        if not self.question.is_ordered:
+            return np.full(len(self.names), np.nan)
+        return np.array(steps_of([*self.keys, *self.state.groups.values()], self.names))
 
     @cached_property
     def _numbered(self) -> tuple[Rows, Rows, list[str]]:

@@ -7,16 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ._scales import steps_of
+from .arrays import Floats
 from .errors import InputError
 from .evaluation.scores import nearest
-from .guessing.verdict import CANNOT_TELL, verdict_across_replicates, verdict_on_groups, verdict_on_positions
+from .guessing.verdict import (
+    CANNOT_TELL,
+    verdict_across_replicates,
+    verdict_on_groups,
+    verdict_on_positions,
+    with_groups,
+)
 from .history import State, Step
 from .instructions import checked_moves, group_names
 from .labels import Draft
 from .learners import LEARNERS, Feedback, PreviewCallback, Task, learner_for
 from .progress import Progress, silent
 from .snapshot import Snapshot
-from .wording import counted
+from .wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +71,7 @@ def taught(
         drawn_by=now.state.drawn_by,
         placed=collection.rows(placed),
         as_published=request.as_published,
+        scale=tuple(now.keys) if now.question.is_ordered else None,
     )
     outcome = learner.learn(task)
     if outcome.groups is not None:
@@ -78,7 +87,7 @@ def taught(
         settled=len(now.state.additions),
     )
     verdict = (
-        verdict_on(Snapshot(collection, state), first)
+        verdict_on(Snapshot(collection, state, question=now.question), first)
         if learner.uses_groups and not request.as_published
         else ""
     )
@@ -118,14 +127,36 @@ def regrouped(now: Snapshot, changes: Mapping[str, str | None]) -> dict[str, str
 
 
 def verdict_on(now: Snapshot, first: Snapshot) -> str:
-    """An accuracy has beside it what the `first` map gives with the same examples."""
-    if now.placement:
-        return verdict_on_positions(now.placement)
+    """Return how good the map and the guesses are, in words.
+
+    An accuracy has beside it what the `first` map gives with the same examples. Where the drops of a
+    placement are also groups, both are judged: pairs in order say little of how many groups are right.
+    """
+    if not now.placement:
+        return _verdict_on_guesses(now, first, now.steps if now.question.is_ordered else None)
+    verdict, piled = (
+        verdict_on_positions(now.placement),
+        {now.state.groups.get(item) for item in now.state.placed},
+    )
+    if not now.placement.is_learned or len(now.names if now.question.is_ordered else piled - {None}) < 2:
+        return verdict
+    steps = now.steps
+    if not now.question.is_ordered and set(now.names) <= set(now.likely_scale):
+        steps = np.array(steps_of(now.likely_scale, now.names))
+    return with_groups(verdict, _verdict_on_guesses(now, first, steps))
+
+
+def _verdict_on_guesses(now: Snapshot, first: Snapshot, steps: Floats | None) -> str:
     if now.guesses is None:
         return ""
     points, guesses = now.under(first).layout, now.guesses
     untaught, column = guesses.group_of[nearest(points, points[guesses.examples])], now.design.replicate
     if column is None or column not in now.collection.metadata:
-        return verdict_on_groups(guesses, now.names, untaught)
-    replicate_of = now.collection.metadata[column].factorize()[0]
-    return verdict_across_replicates(guesses, now.names, untaught, column, replicate_of)
+        verdict = verdict_on_groups(guesses, now.names, untaught, steps)
+    else:
+        replicate_of = now.collection.metadata[column].factorize()[0]
+        verdict = verdict_across_replicates(guesses, now.names, untaught, column, replicate_of, steps)
+    empty = [f"“{name}”" for name in now.grades if name not in now.names]
+    if empty and guesses.groups > 1 and len(guesses.examples) < len(points):
+        return f"{verdict} Give examples of {listed(empty)}: a grade with none is never guessed."
+    return verdict

@@ -151,6 +151,13 @@ def agreement(found: Agreement, gallery_link: str, first: str, second: str) -> l
         f"They agree on {found.share:.0%} of the {counted(len(found.labels), 'item')} that both labelled; "
         f"by chance it would be {found.by_chance:.0%}.{kappa}"
     )
+    if not math.isnan(found.weighted_kappa):
+        graded = len(found.graded)
+        among = "They are" if graded == len(found.labels) else f"Of the {graded:,} that both graded, they are"
+        text += (
+            f" {among} within one grade on {found.within_one:.0%} (by chance {found.within_one_by_chance:.0%})."
+            f" The quadratic weighted kappa, in which a near miss costs little, is {found.weighted_kappa:.2f}."
+        )
     if not found.disagreements:
         return [html.P(text)]
     link = f"{gallery_link}?{urlencode({'order': 'disagreements', 'first': first, 'second': second})}"

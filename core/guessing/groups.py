@@ -29,6 +29,7 @@ PROOF = 0.45  # what a held-out example counts for in that trial: the folds shar
 LEVELS = np.r_[0, np.geomspace(0.3, 8, 15)]  # by which scores turn into chances; at 0 they mean nothing
 USUAL_LEVEL, DOUBT = 2.0, 0.7  # the prior on the other levels: its middle, and the spread of its logarithm
 MEANINGLESS = 0.3  # the prior chance that the groups cannot be told apart at all
+SLIP = 0.01  # the share of labels that are slips of the hand
 WHOLE_GAIN = 1.3  # the model that has all the examples is this much sharper than those that were tried
 CLOSENESS_GAIN = 0.4  # and so is a score for each spread by which its item is closer to the examples
 
@@ -84,11 +85,13 @@ class Guesses:
             known, labels = np.append(known, outsiders), np.append(labels, np.ones_like(outsiders))
 
         replicates = None if replicate_of is None or self.groups == 1 else replicate_of[chosen]
-        truth, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2), replicates)
-        fits = np.array([np.logaddexp.reduce(_likelihoods(scores, truth)) for scores in held_out])
+        tried, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2), replicates)
+        truth = labels[tried]
+        fits = np.array([np.logaddexp.reduce(level_likelihoods(scores, truth)) for scores in held_out])
         preference = TABLE_PREFERENCE if views.is_table else PREFERENCE
         self.blend = softmax(np.log(preference) + PROOF * fits)  # the weight of each candidate
-        self._levels = softmax(_likelihoods(np.tensordot(self.blend, held_out, 1), truth))
+        self._tried_rows, self._tried_scores = pool.rows[known[tried]], np.tensordot(self.blend, held_out, 1)
+        self._levels = softmax(level_likelihoods(self._tried_scores, truth))
         self.tried = len(truth)  # how many examples could be held out
 
         final = candidates(pool, known, labels, max(self.groups, 2))
@@ -128,6 +131,10 @@ class Guesses:
     def direction(self, group: int) -> Floats:
         """(columns,): what speaks for `group` against the others."""
         return self.slopes[:, group] - np.delete(self.slopes, group, axis=1).mean(axis=1)
+
+    def across(self, replicate_of: Rows) -> "Guesses":
+        """Return this model as judged on whole replicates held out. See `across_replicates`."""
+        return _remembered(self.views, self.examples, self.group_of, replicate_of[self.examples])
 
     def _read(self, features: Features) -> Floats:
         """The scores, and last the closeness to the examples."""
@@ -173,7 +180,7 @@ def across_replicates(guesses: Guesses, replicate_of: Rows) -> Guesses:
     Items of one plot or patient look alike, so holding out single examples flatters it. `replicate_of`
     numbers every item's replicate.
     """
-    return _remembered(guesses.views, guesses.examples, guesses.group_of, replicate_of[guesses.examples])
+    return guesses.across(replicate_of)
 
 
 def digest_of(views: Views, *arrays: Floats | Rows) -> tuple[Views, bytes]:
@@ -204,7 +211,7 @@ def _outsiders(pool: Pool, members: Rows, random: np.random.Generator) -> Rows:
 def _held_out_scores(
     pool: Pool, known: Rows, labels: Rows, groups: int, replicates: Rows | None
 ) -> tuple[Rows, Floats]:
-    """The labels of those `known` that could be held out, and (candidates, those, groups) their scores.
+    """Return which of the `known` could be held out, and their scores (candidates, those, groups).
 
     Every choice is made again without them, or labels that mean nothing would seem to have been learned.
     """
@@ -219,12 +226,12 @@ def _held_out_scores(
             found = candidates(pool, np.delete(known, fold), others, groups)
             tried.append(fold[np.isin(labels[fold], others)])
             scores.append(np.stack([each.scores[known[tried[-1]]] for each in found]))
-    return labels[np.concatenate(tried)], np.concatenate(scores, axis=1)
+    return np.concatenate(tried), np.concatenate(scores, axis=1)
 
 
-def _likelihoods(scores: Floats, truth: Rows) -> Floats:
+def level_likelihoods(scores: Floats, truth: Rows) -> Floats:
     """For each of the `LEVELS`, the logarithm of its prior times the chance that it gives the `truth`."""
     prior = np.exp(-(np.log(LEVELS[1:] / USUAL_LEVEL) ** 2) / (2 * DOUBT**2))
     prior = np.r_[MEANINGLESS, (1 - MEANINGLESS) * prior / prior.sum()]
     chances = softmax(LEVELS[:, None, None] * scores)[:, np.arange(len(truth)), truth]
-    return np.log(prior) + np.log(chances + 0.01 / scores.shape[1]).sum(axis=1)  # one label in 100 is a slip
+    return np.log(prior) + np.log(chances + SLIP / scores.shape[1]).sum(axis=1)

@@ -41,7 +41,7 @@ class Placement:
         others = np.random.default_rng(0).permutation(views.settled)
         pool = Pool(views, np.concatenate([examples, others[~np.isin(others, examples)][:CONTEXT]]))
         leeway = ORDER_LEEWAY if len(self.axes) == 1 else LEEWAY
-        parts = zip(*(_along(pool, wanted, leeway) for wanted in self.wanted.T), strict=True)
+        parts = zip(*(regressed(pool, wanted, leeway) for wanted in self.wanted.T), strict=True)
         self.held_out, self.slopes, self._intercepts, weights = (np.column_stack(each) for each in parts)
         self.weights = weights.mean(axis=1)  # of each column, in likeness
 
@@ -81,8 +81,14 @@ def guess_positions(views: Views, examples: Rows, drops: Points) -> Placement:
         return Placement(views, examples, drops)
 
 
-def _along(pool: Pool, wanted: Floats, leeway: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """For one axis: the held-out guesses, the slopes, the intercept, and the columns' weights."""
+def regressed(
+    pool: Pool, wanted: Floats, leeway: float, folds: list[Rows] | None = None
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Learn the number that is `wanted` for each of the first items of the `pool`.
+
+    Returns their held-out guesses, the slopes, the intercept, and the columns' weights. By default, each of
+    the `folds` that are held out spans the whole range.
+    """
     unit = wanted.std() + EPSILON
     targets, everyone = wanted[:, None] / unit, np.arange(len(wanted))
 
@@ -91,7 +97,7 @@ def _along(pool: Pool, wanted: Floats, leeway: float) -> tuple[Floats, Floats, F
         return [Regression(kernel, known) for kernel in kernels]
 
     held_out = np.empty((len(PREFERENCE), len(wanted)))
-    for fold in folds_of(np.argsort(wanted, kind="stable")):
+    for fold in folds or folds_of(np.argsort(wanted, kind="stable")):
         known = np.delete(everyone, fold)
         held_out[:, fold] = [each.scores(targets[known])[fold, 0] for each in regressions(known)]
     errors = ((held_out - targets.T) ** 2).mean(axis=1)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Rows
+from ..arrays import Floats, Rows
 from .groups import Guesses, across_replicates
 from .positions import Placement
 
@@ -23,8 +23,18 @@ def is_chance(guesses: Guesses | None) -> bool:
     return guesses is not None and guesses.tried >= 6 and guesses.meaningless > 0.5
 
 
-def verdict_on_groups(guesses: Guesses, names: Sequence[str], untaught: Rows) -> str:
-    """`untaught` gives each item the group of the example that is nearest to it on the first map."""
+def verdict_on_groups(
+    guesses: Guesses, names: Sequence[str], untaught: Rows, steps: Floats | None = None
+) -> str:
+    """Return how many guesses are expected to be right, or what to do before that can be said.
+
+    Args:
+        guesses: The model of the groups.
+        names: The groups' names, by number.
+        untaught: For each item, the group of the example that is nearest to it on the first map.
+        steps: For groups in an order, each one's place in it, or NaN. With three or more places, the share
+            within one grade is given too.
+    """
     belief, is_guessed = guesses.of_all, np.ones(guesses.views.count, bool)
     is_guessed[guesses.examples] = False
     if not is_guessed.any():
@@ -41,32 +51,46 @@ def verdict_on_groups(guesses: Guesses, names: Sequence[str], untaught: Rows) ->
     judged = is_guessed & ~is_strange if has_new_kind else is_guessed
     # Once the strangers are set aside, doubting that the others are familiar would count them twice.
     chances = belief.chances if has_new_kind else belief.chances * belief.familiarity[:, None]
-    before = chances[np.arange(len(untaught)), untaught][judged].mean()
-    accuracy = (
-        f"{_tenths(chances[judged].max(axis=1).mean())} are right (untaught: {int(10 * before + 0.5)} in 10)"
-    )
+
+    def expected(counts_as_right: Floats, words: str) -> str:
+        now, before = (
+            (chances * counts_as_right[guess]).sum(axis=1)[judged].mean() for guess in (belief.best, untaught)
+        )
+        return f"{_tenths(now)} {words} (untaught: {int(10 * before + 0.5)} in 10)"
+
+    same, is_scale = np.eye(guesses.groups), steps is not None and np.isfinite(steps).sum() > 2
+    accuracy = expected(same, "are right" if steps is None else "are in exactly the right group")
+    if steps is not None and is_scale:
+        is_near = np.maximum(same, np.abs(steps[:, None] - steps) <= 1)
+        near = expected(is_near, "are within one grade")
+        accuracy = f"{expected(same, 'are exactly right')}, and {near[0].lower()}{near[1:]}"
     if has_new_kind:
         rest = accuracy[0].lower() + accuracy[1:]
         return f"{_tenths(strangers)} are unlike any example, and may be a new kind. Of the others, {rest}."
     confusion = np.eye(guesses.groups)[belief.best[judged]].T @ belief.chances[judged]
     sizes = confusion.sum(axis=1)
     mixing = np.triu(confusion + confusion.T, 1) / np.maximum(sizes + sizes[:, None], 1)
-    if mixing.max() < MIXED or guesses.groups == 2:
+    if mixing.max() < MIXED or guesses.groups == 2 or is_scale:
         return f"{accuracy}."
     first, second = np.unravel_index(mixing.argmax(), mixing.shape)
     return f"{accuracy}. “{names[first]}” and “{names[second]}” get mixed up."
 
 
 def verdict_across_replicates(
-    guesses: Guesses, names: Sequence[str], untaught: Rows, column: str, replicate_of: Rows
+    guesses: Guesses,
+    names: Sequence[str],
+    untaught: Rows,
+    column: str,
+    replicate_of: Rows,
+    steps: Floats | None = None,
 ) -> str:
     """Return `verdict_on_groups` with whole values of the `column` held out, which `replicate_of` numbers."""
     if guesses.groups == 1 or not guesses.tried or len(guesses.examples) == guesses.views.count:
-        return verdict_on_groups(guesses, names, untaught)
+        return verdict_on_groups(guesses, names, untaught, steps)
     strict = across_replicates(guesses, replicate_of)
     if not strict.tried:
         return f"Give each group examples from more than one {column}, to see how good the guesses are."
-    return f"{verdict_on_groups(strict, names, untaught)} Judged with each {column} held out."
+    return f"{verdict_on_groups(strict, names, untaught, steps)} Judged with each {column} held out."
 
 
 def verdict_on_positions(placement: Placement) -> str:
@@ -76,6 +100,13 @@ def verdict_on_positions(placement: Placement) -> str:
         return f"{_tenths(placement.agreement[0])} pairs come out in your order (by chance: 5)."
     across, up = (round(10 * each) for each in placement.agreement)
     return f"Of 10 pairs, about {across} are in your order across the map, and {up} up it (by chance: 5)."
+
+
+def with_groups(on_positions: str, on_groups: str) -> str:
+    """Return the verdict on a placement that was learned, followed by that on the groups of its piles."""
+    return (
+        f"{on_positions} {on_groups.replace(CANNOT_TELL, 'But which group each is in, I cannot tell yet.')}"
+    )
 
 
 def _tenths(share: float) -> str:

@@ -1,6 +1,7 @@
 """Work out what the drops meant, learn that, and keep the drops where they are.
 
-Piles become groups. Drops along a line are an order, and any others a free placement.
+Piles become groups. Drops along a line are an order, and any others a free placement. The grades of a
+declared scale are groups that lie in order.
 """
 
 from dataclasses import replace
@@ -8,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import EPSILON, Floats, Points, Rows, Weights
-from ..guessing import guess_positions, numbered
+from ..guessing import GradedBelief, guess_positions, numbered
 from ..guessing.positions import axes_of
 from ..projection import stress_of
 from .drags.piles import are_piles, centres_of
-from .grouping.gathering import gathered
+from .grouping._line import in_bands, lined_up
+from .grouping.gathering import STRANGER, gathered
 from .grouping.membership import lands_on_groups, memberships, new_groups_remark
 from .grouping.pca import principal_plane
 from .grouping.places import places_of
@@ -39,14 +41,21 @@ def learn(task: Task) -> Outcome:
 
 def _by_groups(task: Task, placed: Rows) -> Outcome:
     groups = memberships(task)
-    members, group_of, _ = numbered(np.array(list(groups), np.intp), list(groups.values()))
-    belief = task.guesses(members, group_of).of_all
+    members, group_of, names = numbered(np.array(list(groups), np.intp), list(groups.values()))
+    belief = task.guesses(members, group_of, names).of_all
     places, is_placed = places_of(task, members, group_of), np.isin(members, placed)
     remark = new_groups_remark(task, groups)
-    if _is_a_scale(task, members[is_placed], group_of[is_placed], belief.chances, places.centres):
+    is_graded = isinstance(belief, GradedBelief)
+    if not is_graded and _is_a_scale(
+        task, members[is_placed], group_of[is_placed], belief.chances, places.centres
+    ):
         return replace(_by_positions(task, members[is_placed]), groups=groups, remark=remark)
 
+    places = lined_up(task, places, members, group_of, names)
     layout = gathered(task, belief, members, group_of, places)
+    if isinstance(belief, GradedBelief):
+        familiar = np.setdiff1d(np.flatnonzero(belief.familiarity > STRANGER[0]), members)
+        layout = in_bands(task, layout, belief, task.steps(names), places, familiar)
     at_home = (
         np.linalg.norm(task.arranged[members] - places.centres[group_of], axis=1) <= places.radii[group_of]
     )

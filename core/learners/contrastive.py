@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Features, Rows
-from ..guessing.groups import numbered, representatives
+from ..guessing.groups import Guesses, numbered, representatives
 from ..projection import stress_of
+from .grouping._line import lined_up
 from .grouping.membership import memberships, new_groups_remark
 from .grouping.places import Places, places_of
 from .grouping.siamese import Examples, train_head
@@ -26,8 +27,10 @@ MEMBER_WEIGHT = 3.0  # against 1 for a guess
 def learn(task: Task) -> Outcome:
     """Settle who is in which group, choose a target for each item, and train a head to reach those."""
     groups = memberships(task)
-    members, group_of, _ = numbered(np.array(list(groups), np.intp), list(groups.values()))
+    members, group_of, names = numbered(np.array(list(groups), np.intp), list(groups.values()))
     places = places_of(task, members, group_of)
+    if not task.as_published:
+        places = lined_up(task, places, members, group_of, names)
     kept, kept_at = pinned_positions(task, members, group_of, places)
 
     values = values_of(task.collection, task.model)
@@ -37,7 +40,9 @@ def learn(task: Task) -> Outcome:
     rows, ones = members[chosen], np.ones(len(chosen))
     examples = Examples(features[rows], task.arranged[rows], group_of[chosen], ones, ones)
     if not task.as_published:
-        pool, examples = _with_guesses(task, features, members, group_of, chosen, places)
+        pool, examples = _with_guesses(
+            task, features, task.guesses(members, group_of, names), members[chosen], group_of[chosen], places
+        )
         _, in_pool, in_kept = np.intersect1d(pool, kept, return_indices=True)
         examples.targets[in_pool] = kept_at[in_kept]
     head = train_head(
@@ -55,14 +60,13 @@ def learn(task: Task) -> Outcome:
 
 
 def _with_guesses(
-    task: Task, features: Features, members: Rows, group_of: Rows, chosen: Rows, places: Places
+    task: Task, features: Features, guesses: Guesses, members: Rows, group_of: Rows, places: Places
 ) -> tuple[Rows, Examples]:
-    """The `chosen` of the members and a sample of the other items, each with its target on the map."""
-    guesses = task.guesses(members, group_of)
-    belief, pool = guesses.of(guesses.unmoved), np.concatenate([members[chosen], guesses.unmoved])
-    group = np.concatenate([group_of[chosen], belief.best])
-    sureness = np.concatenate([np.ones(len(chosen)), belief.sureness])
-    sample_weight = np.where(np.arange(len(pool)) < len(chosen), MEMBER_WEIGHT, 1)
+    """Return these `members` and a sample of the other items, each with its target on the map."""
+    belief, pool = guesses.of(guesses.unmoved), np.concatenate([members, guesses.unmoved])
+    group = np.concatenate([group_of, belief.best])
+    sureness = np.concatenate([np.ones(len(members)), belief.sureness])
+    sample_weight = np.where(np.arange(len(pool)) < len(members), MEMBER_WEIGHT, 1)
     targets = target_positions(task, pool, group, sureness, places)
     return pool, Examples(features[pool], targets, group, sureness, sample_weight)
 

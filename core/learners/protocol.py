@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Features, Points, Rows, Tensors, Weights
+from .._scales import steps_of
+from ..arrays import Features, Floats, Points, Rows, Tensors, Weights
 from ..collection import Collection
-from ..guessing import Guesses, Views, guess_groups, views_of
+from ..guessing import Guesses, Views, guess_grades, views_of
 from ..progress import Progress
 
 FirstMap = Literal["distances", "neighbours"]
@@ -71,14 +72,24 @@ class Task:
     drawn_by: Drawing = "distances"
     placed: Rows = field(default_factory=_no_rows)  # the rows that still lie where the user dropped them
     as_published: bool = False  # whether to leave out all that Steermap adds to the papers' methods
+    scale: tuple[str, ...] | None = None  # if the groups are grades, those before this round, in order
 
     @property
     def views(self) -> Views:
         return views_of(self.collection, progress=self.progress)
 
-    def guesses(self, examples: Rows, group_of: Rows) -> Guesses:
-        """What these `examples` say of the other items. `group_of` numbers their groups from 0."""
-        return guess_groups(self.views, examples, group_of)
+    def guesses(self, examples: Rows, group_of: Rows, names: Sequence[str] = ()) -> Guesses:
+        """Return what these `examples` say of the other items. `group_of` numbers their groups from 0.
+
+        Given the groups' `names`, the order of a scale is used.
+        """
+        return guess_grades(self.views, examples, group_of, self.steps(names))
+
+    def steps(self, names: Sequence[str]) -> Floats:
+        """Return how many grades above the lowest each of these groups is, or NaN for what is no grade."""
+        if self.scale is None:
+            return np.full(len(names), np.nan)
+        return np.array(steps_of([*self.scale, *self.groups.values()], names))
 
     @property
     def arranged(self) -> Points:

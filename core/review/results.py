@@ -313,9 +313,11 @@ class Results:
             raise InputError("There are no groups to count yet. Sort a few items into piles, or label some.")
         belief, names, sample = self.now.guesses.of_all, pd.Index(self.names), self.sample
         chances, confidence = np.zeros((len(belief.best), len(names))), belief.confidence.copy()
-        # The best score breaks the tie where the chances are even.
-        chances[:, names.get_indexer(self.now.names)] = (
-            belief.chances + 1e-6 * np.eye(len(self.now.names))[belief.best]
+        # The best guess must be the largest: chances may be even, and on a scale the guess is their median.
+        chances[:, names.get_indexer(self.now.names)] = np.where(
+            np.eye(len(self.now.names))[belief.best],
+            belief.chances.max(axis=1, keepdims=True) + 1e-6,
+            belief.chances,
         )
         # What was accepted before the draw is the guess that the check measures.
         on_offer = names.get_indexer([group.name for group in self.now.state.records.groups])

@@ -48,7 +48,11 @@ def places_of(task: Task, members: Rows, group_of: Rows) -> Places:
 
     is_covered = (cdist(centres, centres[drops > 0]) < COVERED).any(axis=1)
     never_placed = np.bincount(group_of, moved_before) == 0
-    centres = _pushed_apart(centres, free=(drops == 0) & (is_covered | never_placed))
+    return places_at(_pushed_apart(centres, free=(drops == 0) & (is_covered | never_placed)))
+
+
+def places_at(centres: Points) -> Places:
+    """Return a disc round each of the `centres`, as wide as the nearest other one allows."""
     gaps = cdist(centres, centres) + np.diag(np.full(len(centres), np.inf))
     return Places(centres, np.clip(ROOM * gaps.min(axis=1), MIN_RADIUS, MAX_RADIUS))
 
