@@ -155,8 +155,9 @@ def agreement(found: Agreement, gallery_link: str, first: str, second: str) -> l
         graded = len(found.graded)
         among = "They are" if graded == len(found.labels) else f"Of the {graded:,} that both graded, they are"
         text += (
-            f" {among} within one grade on {found.within_one:.0%} (by chance {found.within_one_by_chance:.0%})."
-            f" The quadratic weighted kappa, in which a near miss costs little, is {found.weighted_kappa:.2f}."
+            f" {among} within one grade on {found.within_one:.0%} "
+            f"(by chance {found.within_one_by_chance:.0%}). The quadratic weighted kappa, in which a near "
+            f"miss costs little, is {found.weighted_kappa:.2f}."
         )
     if not found.disagreements:
         return [html.P(text)]

@@ -16,15 +16,14 @@ from cachetools import LRUCache, cached
 from ..arrays import EPSILON, Features, Floats, Rows
 from ..threads import one_blas_thread
 from .candidates import shares_of
-from .groups import MEANINGLESS, PROOF, SLIP, Belief, Guesses, digest_of, guess_groups, level_likelihoods
+from .groups import PROOF, SLIP, Belief, Guesses, digest_of, guess_groups, level_likelihoods
 from .positions import ORDER_LEEWAY, regressed
 from .process import FOLDS, Pool, folds_of, softmax
 from .views import Views
 
 FEWEST_GRADES = 3  # with examples; two groups are in order whichever comes first
 CONTEXT = 150  # unlabelled items, which show how much each feature varies
-CORRELATIONS = np.r_[0, np.linspace(0.3, 0.98, 18)]  # that the score may have with the true grade
-ORDER_PRIOR = 0.75  # the probability, before any example is tried, that the items follow the declared order
+CORRELATIONS = np.linspace(0.3, 0.98, 18)  # that the score may have with the true grade
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,22 +75,18 @@ class GradedGuesses(Guesses):
         self._grade_slopes, self._grade_intercept = slopes[:, 0] / spread, (intercept[0] - centre) / spread
         held_out = (held_out - centre) / spread
 
-        prior = np.log(
-            np.r_[MEANINGLESS, np.full(len(CORRELATIONS) - 1, (1 - MEANINGLESS) / (len(CORRELATIONS) - 1))]
-        )
-        chances = np.array([softmax(self._logits(held_out, each)) for each in CORRELATIONS])
+        chances = np.array([softmax(self._logits(held_out, each)) for each in (0, *CORRELATIONS)])
         fits = np.log(chances[:, np.arange(len(truth)), truth] + SLIP / len(self._graded))
-        self._correlations = softmax(prior + fits.sum(axis=1))
-        self._unrelated = softmax(prior + PROOF * fits.sum(axis=1))[0]
+        by_chance, by_order = PROOF * fits[0].sum(), PROOF * fits[1:].sum(axis=1)
+        self._correlations = softmax(by_order)
+        self._unrelated = softmax(np.array([by_chance, _log_mean(by_order)]))[0]
 
         # The two models are compared on the examples that both have held out.
         is_shared = np.isin(self._tried_rows, rows)
         shared = _positions_in(rows, self._tried_rows[is_shared])
         unordered = level_likelihoods(self._tried_scores[is_shared][:, self._graded], truth[shared])
-        evidence = [np.logaddexp.reduce(each) for each in (prior + fits[:, shared].sum(axis=1), unordered)]
-        self.order_weight = float(
-            softmax(np.log([ORDER_PRIOR, 1 - ORDER_PRIOR]) + PROOF * np.array(evidence))[0]
-        )
+        evidence = np.array([_log_mean(fits[1:, shared].sum(axis=1)), np.logaddexp.reduce(unordered)])
+        self.order_weight = float(softmax(PROOF * evidence)[0])
 
         self.weights = self.order_weight * weights + (1 - self.order_weight) * self.weights
         scores = views[self._pool_rows] @ self._grade_slopes + self._grade_intercept
@@ -190,3 +185,8 @@ def _positions_in(rows: Rows, wanted: Rows) -> Rows:
 
 def _normalised(chances: Floats) -> Floats:
     return (chances + EPSILON) / (chances + EPSILON).sum(axis=1, keepdims=True)
+
+
+def _log_mean(logs: Floats) -> float:
+    """Return the logarithm of the mean of the numbers that have these logarithms."""
+    return float(np.logaddexp.reduce(logs) - np.log(len(logs)))

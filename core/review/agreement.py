@@ -44,7 +44,7 @@ class Agreement:
 
     @property
     def within_one(self) -> float:
-        """The share of the `graded` items whose two grades are the same or adjacent. NaN if there are none."""
+        """The share of the `graded` items whose two grades are the same or adjacent, or NaN with none."""
         graded = self.graded
         return float(((graded["first"] - graded["second"]).abs() <= 1).mean())
 
