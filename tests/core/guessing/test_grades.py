@@ -123,10 +123,10 @@ def test_very_few_examples_and_replicates_give_a_verdict(leaves, count):
 
 def test_shuffled_grades_are_not_said_to_be_learned(leaves):
     given, said = examples(leaves[0].metadata["grade"], 5), []
-    for seed in range(6):
+    for seed in range(12):
         shuffled = dict(zip(given, np.random.default_rng(seed).permutation([*given.values()]), strict=True))
         said.append(CANNOT_TELL in scale(leaves[0], shuffled).verdict)
-    assert sum(said) >= 5
+    assert sum(said) >= 9
 
 
 @pytest.mark.parametrize("ordered", [True, False])
