@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ._scales import steps_of
-from .arrays import Floats
 from .errors import InputError
 from .evaluation.scores import nearest
+from .guessing import Guesses, guess_grades
+from .guessing.positions import axes_of
 from .guessing.verdict import (
     CANNOT_TELL,
     verdict_across_replicates,
@@ -18,7 +19,7 @@ from .guessing.verdict import (
     verdict_on_positions,
     with_groups,
 )
-from .history import State, Step
+from .history import Moves, State, Step
 from .instructions import checked_moves, group_names
 from .labels import Draft
 from .learners import LEARNERS, Feedback, PreviewCallback, Task, learner_for
@@ -49,6 +50,8 @@ def taught(
     if request.as_published and learner.name == "auto":
         raise InputError("“auto” is Steermap's own learner, so there is no published form of it.")
     given = group_names({} if request.groups is None else request.groups)
+    if now.question.is_ordered and not (given or now.keys):
+        moves = _along_their_line(moves)  # new groups take their order from the moves
     groups, placed = regrouped(now, given), now.state.placed
     feedback = Feedback(learner.name, collection.rows(moves), np.reshape(list(moves.values()), (-1, 2)))
     remembered = placed if learner.name == "auto" and now.state.drawn_by == "placement" else ()
@@ -105,6 +108,15 @@ def taught(
     return step, state
 
 
+def _along_their_line(moves: Moves) -> Moves:
+    """Return `moves` from left to right, or from the bottom up if they lie on an upright line."""
+    if len(moves) < 2:
+        return moves
+    axis = axes_of(np.array(list(moves.values())))[0]
+    axis = axis * np.sign(axis[np.abs(axis).argmax()])
+    return dict(sorted(moves.items(), key=lambda move: float(axis @ move[1])))
+
+
 def write_labels(draft: Draft, now: Snapshot, request: Request, step: Step, state: State) -> None:
     """Add to `draft` the labels that a round gave: those that were named, and the piles of what was moved."""
     named = group_names({} if request.groups is None else request.groups)
@@ -133,29 +145,32 @@ def verdict_on(now: Snapshot, first: Snapshot) -> str:
     placement are also groups, both are judged: pairs in order say little of how many groups are right.
     """
     if not now.placement:
-        return _verdict_on_guesses(now, first, now.steps if now.question.is_ordered else None)
+        return _verdict_on_guesses(now, first, now.guesses)
     verdict, piled = (
         verdict_on_positions(now.placement),
         {now.state.groups.get(item) for item in now.state.placed},
     )
     if not now.placement.is_learned or len(now.names if now.question.is_ordered else piled - {None}) < 2:
         return verdict
-    steps = now.steps
-    if not now.question.is_ordered and set(now.names) <= set(now.likely_scale):
+    judge = now.guesses
+    if judge and set(now.names) <= set(now.likely_scale):
+        # The unordered model is too sure of its guesses on a scale, so the ordered one judges them.
         steps = np.array(steps_of(now.likely_scale, now.names))
-    return with_groups(verdict, _verdict_on_guesses(now, first, steps))
+        judge = guess_grades(now.views, judge.examples, judge.group_of, steps)
+    return with_groups(verdict, _verdict_on_guesses(now, first, judge))
 
 
-def _verdict_on_guesses(now: Snapshot, first: Snapshot, steps: Floats | None) -> str:
-    if now.guesses is None:
+def _verdict_on_guesses(now: Snapshot, first: Snapshot, guesses: Guesses | None) -> str:
+    """Return how good the snapshot's guesses are, by the probabilities of `guesses`."""
+    if guesses is None or now.guesses is None:
         return ""
-    points, guesses = now.under(first).layout, now.guesses
+    points, shown = now.under(first).layout, None if guesses is now.guesses else now.guesses.of_all.best
     untaught, column = guesses.group_of[nearest(points, points[guesses.examples])], now.design.replicate
     if column is None or column not in now.collection.metadata:
-        verdict = verdict_on_groups(guesses, now.names, untaught, steps)
+        verdict = verdict_on_groups(guesses, now.names, untaught, shown)
     else:
         replicate_of = now.collection.metadata[column].factorize()[0]
-        verdict = verdict_across_replicates(guesses, now.names, untaught, column, replicate_of, steps)
+        verdict = verdict_across_replicates(guesses, now.names, untaught, column, replicate_of, shown)
     empty = [f"“{name}”" for name in now.grades if name not in now.names]
     if empty and guesses.groups > 1 and len(guesses.examples) < len(points):
         return f"{verdict} Give examples of {listed(empty)}: a grade with none is never guessed."

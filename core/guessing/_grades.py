@@ -51,10 +51,10 @@ class GradedGuesses(Guesses):
     in the rest, from 0 to 1.
     """
 
-    def __init__(
-        self, views: Views, examples: Rows, group_of: Rows, steps: Floats, replicate_of: Rows | None = None
-    ) -> None:
-        super().__init__(views, examples, group_of, replicate_of)
+    def __init__(self, unordered: Guesses, steps: Floats, replicate_of: Rows | None = None) -> None:
+        """Add the order to what the `unordered` model has learned. `replicate_of` is by example."""
+        vars(self).update({name: value for name, value in vars(unordered).items() if name != "of_all"})
+        views, examples, group_of = self.views, self.examples, self.group_of
         self.steps, self._graded = steps, np.argsort(steps)[: np.isfinite(steps).sum()]
         place_of = np.full(self.groups, -1)
         place_of[self._graded] = np.arange(len(self._graded))
@@ -84,8 +84,8 @@ class GradedGuesses(Guesses):
         # The two models are compared on the examples that both have held out.
         is_shared = np.isin(self._tried_rows, rows)
         shared = _positions_in(rows, self._tried_rows[is_shared])
-        unordered = level_likelihoods(self._tried_scores[is_shared][:, self._graded], truth[shared])
-        evidence = np.array([_log_mean(fits[1:, shared].sum(axis=1)), np.logaddexp.reduce(unordered)])
+        by_groups = level_likelihoods(self._tried_scores[is_shared][:, self._graded], truth[shared])
+        evidence = np.array([_log_mean(fits[1:, shared].sum(axis=1)), np.logaddexp.reduce(by_groups)])
         self.order_weight = float(softmax(PROOF * evidence)[0])
 
         self.weights = self.order_weight * weights + (1 - self.order_weight) * self.weights
@@ -112,7 +112,8 @@ class GradedGuesses(Guesses):
         return own + self.order_weight * abs(side) * (np.sign(side) * along - own)
 
     def across(self, replicate_of: Rows) -> Guesses:
-        return _remembered(self.views, self.examples, self.group_of, self.steps, replicate_of[self.examples])
+        """Return this model as judged on whole replicates held out. See `across_replicates`."""
+        return _remembered(super().across(replicate_of), self.steps, replicate_of[self.examples])
 
     def _read(self, features: Features) -> Floats:
         """Return the unordered model's readings, and last the score along the scale."""
@@ -156,18 +157,15 @@ def guess_grades(views: Views, examples: Rows, group_of: Rows, steps: Floats) ->
         steps: Each group's place on the scale, or NaN. With fewer than three places, there is no order to
             use, and the result is that of `guess_groups`.
     """
-    if len(np.unique(steps[np.isfinite(steps)])) < FEWEST_GRADES:
-        return guess_groups(views, examples, group_of)
-    order = np.argsort(examples)
-    return _remembered(views, examples[order], group_of[order], steps)
+    unordered = guess_groups(views, examples, group_of)
+    is_scale = len(np.unique(steps[np.isfinite(steps)])) >= FEWEST_GRADES
+    return _remembered(unordered, steps) if is_scale else unordered
 
 
-@cached(LRUCache(8), key=digest_of, lock=Lock())
-def _remembered(
-    views: Views, examples: Rows, group_of: Rows, steps: Floats, *replicate_of: Rows
-) -> GradedGuesses:
+@cached(LRUCache(8), key=lambda model, *arrays: (model, *digest_of(model.views, *arrays)), lock=Lock())
+def _remembered(unordered: Guesses, steps: Floats, *replicate_of: Rows) -> GradedGuesses:
     with one_blas_thread():
-        return GradedGuesses(views, examples, group_of, steps, *replicate_of)
+        return GradedGuesses(unordered, steps, *replicate_of)
 
 
 def _folds(grades: Rows, replicate_of: Rows | None) -> list[Rows]:

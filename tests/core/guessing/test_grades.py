@@ -135,12 +135,20 @@ def test_piles_on_a_line_are_judged_by_their_grades(leaves, ordered):
     given, question = examples(truth, 20), Exploration(leaves[0]).question("severity", ordered=ordered)
     question.teach({item: (int(grade) / 2 - 1, 0) for item, grade in given.items()}, "auto", groups=given)
     missed = errors(question, truth)
-    exact, near = re.search(
-        r"(\d) in 10 are exactly right .* (\d) in 10 are within one", question.verdict
-    ).groups()
-    assert int(exact) / 10 == pytest.approx((missed == 0).mean(), abs=0.2)
+    pattern = r"(\d) in 10 are exactly right, .*?(\d) in 10 within one grade \(untaught: \d and \d\)"
+    exact, near = re.search(pattern, question.verdict).groups()
+    assert int(exact) / 10 == pytest.approx((missed == 0).mean(), abs=0.15)
     assert int(near) / 10 == pytest.approx((missed <= 1).mean(), abs=0.15)
-    assert question.verdict.count("untaught") == 2
+
+
+def test_unnamed_piles_of_a_scale_are_graded_along_their_line(leaves):
+    given, question = (
+        examples(leaves[0].metadata["grade"], 5),
+        Exploration(leaves[0]).question("q", ordered=True),
+    )
+    question.teach({item: (int(grade) / 2 - 1, 0) for item, grade in given.items()}, "auto")
+    grades = question.groups["group"][list(given)].map(question.snapshot().grades)
+    assert grades.to_list() == [int(grade) for grade in given.values()]
 
 
 def test_steps_keep_the_gaps_of_small_whole_numbers():
