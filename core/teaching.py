@@ -167,7 +167,9 @@ def _verdict_on_guesses(now: Snapshot, first: Snapshot, guesses: Guesses | None)
     if guesses is None or now.guesses is None:
         return ""
     points, shown = now.under(first).layout, None if guesses is now.guesses else now.guesses.of_all.best
-    untaught, column = guesses.group_of[nearest(points, points[guesses.examples])], now.design.replicate
+    untaught, column = np.zeros(len(points), np.intp), now.design.replicate
+    if len(guessed := np.delete(np.arange(len(points)), guesses.examples)):  # only those are judged
+        untaught[guessed] = guesses.group_of[nearest(points[guessed], points[guesses.examples])]
     if column is None or column not in now.collection.metadata:
         verdict = verdict_on_groups(guesses, now.names, untaught, shown)
     else:

@@ -21,6 +21,7 @@ from .process import FOLDS, Pool, folds_of, softmax
 from .views import Views
 
 MAX_EXAMPLES, MAX_UNMOVED = 600, 500  # in the pool that is learned from
+PLENTY = 4 * MAX_EXAMPLES  # from so many labels on, one fold is held out in place of all, for speed
 MAX_ANCHORS = 100  # the examples that every item is compared with
 OUTSIDERS = 20  # stand in for a second group where there is only one
 PREFERENCE = np.array([0.7, 0.15, 0.1, 0.05])  # for each of the `candidates`, before any is tried
@@ -85,7 +86,8 @@ class Guesses:
             known, labels = np.append(known, outsiders), np.append(labels, np.ones_like(outsiders))
 
         replicates = None if replicate_of is None or self.groups == 1 else replicate_of[chosen]
-        tried, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2), replicates)
+        turns = 1 if len(examples) >= PLENTY and replicates is None else FOLDS
+        tried, held_out = _held_out_scores(pool, known, labels, max(self.groups, 2), replicates, turns)
         truth = labels[tried]
         fits = np.array([np.logaddexp.reduce(level_likelihoods(scores, truth)) for scores in held_out])
         preference = TABLE_PREFERENCE if views.is_table else PREFERENCE
@@ -209,11 +211,12 @@ def _outsiders(pool: Pool, members: Rows, random: np.random.Generator) -> Rows:
 
 
 def _held_out_scores(
-    pool: Pool, known: Rows, labels: Rows, groups: int, replicates: Rows | None
+    pool: Pool, known: Rows, labels: Rows, groups: int, replicates: Rows | None, turns: int
 ) -> tuple[Rows, Floats]:
     """Return which of the `known` could be held out, and their scores (candidates, those, groups).
 
     Every choice is made again without them, or labels that mean nothing would seem to have been learned.
+    Only the first `turns` folds are held out.
     """
     spare = np.flatnonzero(np.bincount(labels)[labels] > 1)
     folds = folds_of(spare)
@@ -221,7 +224,7 @@ def _held_out_scores(
         fold_of = np.unique(replicates, return_inverse=True)[1] % FOLDS
         folds = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
     tried, scores = [spare[:0]], [np.empty((len(PREFERENCE), 0, groups))]
-    for fold in folds:
+    for fold in folds[:turns]:
         if len(np.unique(others := np.delete(labels, fold))) > 1:
             found = candidates(pool, np.delete(known, fold), others, groups)
             tried.append(fold[np.isin(labels[fold], others)])

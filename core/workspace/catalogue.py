@@ -198,6 +198,7 @@ class Workspace:
         """Once the map is open, it names items as they are called now."""
         history = StoredHistory(self.entry(entry.key).key, self.database, self.blobs)
         translation = self.registry.translation(entry.map_key)
+        translation = translation.of_question(entry.key) if translation and entry.collection else translation
         return TranslatedHistory(history, translation) if translation else history
 
     def changes(self, entry: Entry) -> str:

@@ -19,6 +19,13 @@ class Translation:
         self.in_source = in_source  # the ids of the source's own items
         self.steps: dict[int, Step] = {}  # translated once
         self.log = Log()  # likewise
+        self._of_questions: dict[str, Translation] = {}
+
+    def of_question(self, key: str) -> "Translation":
+        """Return the same translation for a later question, whose steps and log are remembered apart."""
+        return self._of_questions.get(key) or self._of_questions.setdefault(
+            key, Translation(self._id_of, self.in_source)
+        )
 
     def id_of(self, key: str) -> str:
         return self._id_of.get(key) or key.removeprefix(ADDED)
