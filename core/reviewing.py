@@ -293,8 +293,35 @@ class Reviewing(TakingBack):
         `low` and `high` bound a 95% interval about the `estimate` of the number of items, labelled ones
         included, among `items` in all. `basis` says what it rests on. Before any check that is "unchecked
         guesses", and the interval holds every possible count.
+
+        `by` may name another question, as in `crosstab`. If a column has the same name, the question is
+        "NAME (question)".
         """
         return self.results().counts(by)
+
+    def crosstab(self, other: "Reviewing | str") -> pd.DataFrame:
+        """Return how many items are in each pair of groups, of this question and another.
+
+        The counts come from the random items that were checked for both. Neither question's guesses are
+        taken to be true, so without such checks the intervals hold every possible count.
+
+        Args:
+            other: Another question about the same items, or its name.
+
+        Returns:
+            `group`, the `other` question's group, the `estimate`, and the `low` and `high` ends of its 95%
+            interval. `attrs` has the `basis`, as in `counts`, and how many items were `checked` for both.
+
+        Raises:
+            InputError: If `other` is no other question of this collection, or if either has no groups.
+        """
+        if not isinstance(other, Reviewing):
+            return self.results().crosstab(str(other))
+        theirs, now = other.snapshot(), self.snapshot()
+        name = theirs.question.name
+        if name not in now.others() or other._own_items.fingerprint != self._own_items.fingerprint:
+            raise InputError(f"“{name}” is no other question about these items. Make one with `question`.")
+        return Results(replace(now, others=lambda: {name: theirs}), self.first, self.seed).crosstab(name)
 
     def results(self, conditions: Sequence[Condition] = ()) -> Results:
         """Return the counts, accuracy and comparisons for the items that pass `conditions`."""
@@ -303,7 +330,7 @@ class Reviewing(TakingBack):
     def _answer(self, draft: Draft, names: dict[str, str], how: How, by: Columns = None) -> Snapshot:
         """Write answers to the check, with any draw that they need. Return the map that they are added to."""
         now = self.snapshot(self.latest.number)
-        draft.check(names, how, now.state.records.draws, new_draws(now, self.seed, by))
+        draft.check(names, how, now.state.records.draws, new_draws(now, self.seed, by, names))
         return now
 
     def _checked_items(self, names: dict[str, str]) -> dict[str, str]:

@@ -92,19 +92,17 @@ class _Arm:
     """The items with one value of the column, as shares of each group."""
 
     def __init__(self, estimate: Estimate, part: int) -> None:
-        size, self.open = estimate.counts[part].sum(), estimate.open[part]
+        size, self.open = max(estimate.counts[part].sum(), 1), estimate.open[part]
         self.checks, self.share = int(estimate.checks[part]), estimate.counts[part] / size
         # With most items labelled, the bounds on the few others are narrow enough to go by.
         self.is_unchecked = self.open > size / 2 and not self.checks
         self.half_item = 0.5 / size if self.checks else 0  # true counts are whole, and the draws are not
         is_drawn = estimate.drawn == part
         if is_drawn.any():
-            self.floors, self.ceilings = (
-                each[:, is_drawn][:, 0] / size for each in (estimate.draws, estimate.ceilings)
-            )
+            self.floors, self.ceilings = (each[:, is_drawn][:, 0] for each in estimate.share_draws)
         else:
             shape = (len(estimate.draws), 1)
-            self.floors, self.ceilings = (np.tile(each[part] / size, shape) for each in estimate.bounds)
+            self.floors, self.ceilings = (np.tile(each[part], shape) for each in estimate.share_bounds)
         self.variance = np.maximum(self.floors.var(axis=0), self.ceilings.var(axis=0))
         # Skipped and unchecked items could lower the share by so much, or raise it.
         doubt = (self.ceilings - self.floors).mean(axis=0)
@@ -123,7 +121,7 @@ def _between_items(one: _Arm, other: _Arm, alpha: float) -> dict[str, Floats | f
 def _replicate_shares(
     subgroups: Subgroups, estimate: Estimate, design: Design, wanted: list[str], groups: list[str]
 ) -> pd.DataFrame:
-    values, items = subgroups.values, estimate.counts.sum(axis=1)
+    values, items = subgroups.values, estimate.unrounded.sum(axis=1)
     value, replicate = values.iloc[:, 0], values[design.replicate or design.block]
     levels = [
         value,
@@ -133,8 +131,8 @@ def _replicate_shares(
         estimate.is_borrowed,
     ]
     index = pd.MultiIndex.from_arrays(levels, names=["value", "block", "replicate", "items", "is_borrowed"])
-    is_kept = value.isin(wanted) & (values.iloc[:, 1:] != BLANK).all(axis=1)
-    return pd.DataFrame(estimate.unrounded / items[:, None], index, groups)[is_kept.to_numpy()]
+    is_kept = value.isin(wanted) & (values.iloc[:, 1:] != BLANK).all(axis=1) & (items >= 0.5)
+    return pd.DataFrame(estimate.unrounded / items[:, None].clip(EPSILON), index, groups)[is_kept.to_numpy()]
 
 
 def _between_replicates(

@@ -10,7 +10,7 @@ from ..arrays import Mask, Rows
 from ..errors import InputError
 from ..snapshot import Snapshot
 from .estimation import UNKNOWN
-from .filters import MAX_VALUES, categories, column_of, in_order
+from .filters import MAX_VALUES, categories, column_of, in_order, question_of
 
 Columns = str | Sequence[str] | None
 
@@ -106,6 +106,8 @@ def describing_columns(snapshot: Snapshot, subgroups: Subgroups, among: Mask) ->
 
 def nested_column(snapshot: Snapshot, by: str) -> str | None:
     """Return the coarsest column that divides each value of `by` further, as plots divide a treatment."""
+    if question_of(snapshot, by) is not None:
+        return None
     outer, found = categories(column_of(snapshot, by)), {}
     for name in set(countable_columns(snapshot)) - set(snapshot.collection.feature_names):
         pairs = pd.DataFrame({"outer": outer, "inner": column_of(snapshot, name)}).dropna().drop_duplicates()

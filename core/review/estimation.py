@@ -51,6 +51,8 @@ class Estimate:
     known: Floats = field(default_factory=lambda: np.empty(0))  # (parts, groups): what people said
     checks: Rows = field(default_factory=lambda: np.empty(0, np.intp))  # (parts,): how many are its own
     unrounded: Floats = field(default_factory=lambda: np.empty(0))  # as `counts`
+    # (parts,): where it is itself unsure which items are in a subgroup, how many unlabelled ones might be.
+    candidates: Floats | None = None
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -63,7 +65,25 @@ class Estimate:
     @property
     def open(self) -> Floats:
         """How many items of each subgroup have no label that can be trusted."""
-        return (self.counts - self.known).sum(axis=1)
+        return (self.counts - self.known).sum(axis=1) if self.candidates is None else self.candidates
+
+    @cached_property
+    def share_draws(self) -> tuple[Floats, Floats]:
+        """The `draws` and `ceilings` as shares of their subgroups, whose sizes may differ between draws."""
+        if self.candidates is None:
+            sizes = self.counts.sum(axis=1, keepdims=True)[self.drawn].clip(1)
+            return self.draws / sizes, self.ceilings / sizes
+        return _share_range(self.draws, (self.ceilings - self.draws).max(axis=-1, keepdims=True))
+
+    @cached_property
+    def share_bounds(self) -> tuple[Floats, Floats]:
+        """The two ends of a 95% interval for each group's share of its subgroup."""
+        sizes = self.counts.sum(axis=1, keepdims=True).clip(EPSILON)
+        if self.candidates is None:
+            return self.bounds[0] / sizes, self.bounds[1] / sizes
+        (low, high), (floors, ceilings) = _share_range(self.known, self.open[:, None]), self.share_draws
+        low[self.drawn], high[self.drawn] = np.quantile(floors, 0.025, 0), np.quantile(ceilings, 0.975, 0)
+        return np.minimum(low, self.counts / sizes), np.maximum(high, self.counts / sizes)
 
     @property
     def is_borrowed(self) -> Mask:
@@ -270,6 +290,12 @@ class _Strata:
 
 def _shares(weights: Floats) -> Floats:
     return weights / np.maximum(weights.sum(axis=-1, keepdims=True), EPSILON**3)
+
+
+def _share_range(counts: Floats, slack: Floats) -> tuple[Floats, Floats]:
+    """Return the least and the most that each share can be, if `slack` more items may be in any group."""
+    sizes = counts.sum(axis=-1, keepdims=True) + slack
+    return counts / sizes.clip(EPSILON), np.where(sizes > 0, (counts + slack) / sizes.clip(EPSILON), 1)
 
 
 def _sums(values: Floats, cell_of: Rows, cells: int) -> Floats:

@@ -1,14 +1,14 @@
 """How many of each, how surely, and whether it differs from one part of the collection to another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from .._design import Design
-from ..arrays import Mask
+from ..arrays import EPSILON, Mask, Rows
 from ..errors import InputError
 from ..evaluation.scores import nearest
 from ..names import unique
@@ -16,9 +16,22 @@ from ..snapshot import Snapshot
 from ..wording import listed
 from ._answers import Known, known_of
 from ._comparison import Comparison, comparison
+from ._crossing import Crossed, Factor, crossed
+from ._grades import HALVES, GradeAccuracy, Scale
 from ._subgroups import Columns, Subgroups, describing_columns, named_columns, subgroups_of
 from .estimation import FEWEST_CHECKS, UNKNOWN, Estimate, Evidence, estimated
-from .filters import BLANK, Condition, categories, column_of, passing
+from .filters import (
+    BLANK,
+    COLUMN,
+    CONFIDENCE,
+    GROUP,
+    QUESTION,
+    Condition,
+    categories,
+    column_of,
+    passing,
+    question_of,
+)
 from .sampling import Sample, sample_of
 
 CHECKED, UNCHECKED, PARTLY, LABELLED = (
@@ -40,6 +53,7 @@ class Accuracy:
     right: int
     checked: int
     untaught: int  # how many the nearest example on the first map gets right
+    on_scale: GradeAccuracy | None = None
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -50,10 +64,11 @@ class Accuracy:
 
     def __str__(self) -> str:
         low, high = self.bounds
+        right, near = ("exactly right", f" {self.on_scale}") if self.on_scale else ("right", "")
         return (
-            f"The model guessed {self.right:,} of {self.checked:,} randomly checked items right: "
+            f"The model guessed {self.right:,} of {self.checked:,} randomly checked items {right}: "
             f"{self.right / self.checked:.0%} (95% interval {low:.0%} to {high:.0%}). The untaught map, with "
-            f"the same examples, got {self.untaught / self.checked:.0%}."
+            f"the same examples, got {self.untaught / self.checked:.0%}.{near}"
         )
 
 
@@ -73,7 +88,8 @@ class Results:
     """The counts and comparisons for the items of `now` that pass the `conditions`.
 
     `first` is the untaught map. Wherever columns are asked for, `by` is one name or a list of names, and a
-    column that does not exist raises `InputError`.
+    column that does not exist raises `InputError`. Another question may stand for a column, in `by` or in a
+    condition. The counts then come from the items that were checked for both, and `items` is an estimate too.
     """
 
     now: Snapshot
@@ -101,28 +117,41 @@ class Results:
 
     @cached_property
     def names(self) -> list[str]:
-        """The groups, the oldest first, and then any that only the check has found."""
-        found = self.known.truth[self.known.is_answered].dropna()
-        return list(dict.fromkeys([*self.now.members, *found]))
+        """The groups that have members or that the check has found, in the order of their keys or grades."""
+        found = dict.fromkeys([*self.now.members, *self.known.truth[self.known.is_answered].dropna()])
+        return [name for name in dict.fromkeys([*self.now.keys, *found]) if name in found]
+
+    @cached_property
+    def has_scale(self) -> bool:
+        """Whether there is a mean grade."""
+        return self.now.guesses is not None and len(set(self.now.grades.values())) > 1
 
     def values(self, by: Columns) -> list[str]:
         """Return the values of `by` as text, in the order in which the tables have them."""
-        return [" · ".join(row) or "all" for row in self._subgroups(by).values.to_numpy()]
+        is_crossed = self.now.guesses is not None and self.questions_in(by)
+        subgroups = self._estimate(by)[0] if is_crossed else self._subgroups(by)
+        return [" · ".join(row) or "all" for row in subgroups.values.to_numpy()]
+
+    def questions_in(self, by: Columns = None) -> dict[str, Snapshot]:
+        """Return the other questions that `by` and the conditions name, each under its first name there."""
+        fields = [each.field for each in self.conditions if each.field not in (GROUP, CONFIDENCE)]
+        found: dict[str, Snapshot] = {}
+        for name in [*named_columns(by), *(each.removeprefix(COLUMN) for each in fields)]:
+            other = self._question(name)
+            if other is not None and all(other.question != each.question for each in found.values()):
+                found[name] = other
+        return found
+
+    def joint_checks(self, by: Columns = None) -> int:
+        """Return how many sampled items have an answer to this question and to each of `questions_in`."""
+        subgroups = self._estimate(by)[0]
+        evidence = subgroups.joint if isinstance(subgroups, Crossed) else self._evidence
+        return int((evidence.is_sampled & (evidence.truth != UNKNOWN)).sum())
 
     def counts(self, by: Columns = None) -> pd.DataFrame:
         """Return a row for each group, and each value of `by`. See `Exploration.counts`."""
         subgroups, estimate = self._estimate(by)
-        is_outdated = np.isin(
-            np.arange(len(subgroups)), subgroups.part_of[self.known.is_outdated & self.shown]
-        )
-        cases = {
-            LABELLED: estimate.open == 0,
-            OUTDATED: is_outdated,
-            UNCHECKED: (estimate.unmeasured == estimate.open) & (estimate.checks == 0),
-            PARTLY: estimate.unmeasured > 0,
-            BORROWED: (estimate.checks == 0) & ~self._is_exhausted(subgroups),
-        }
-        basis = np.select(list(cases.values()), list(cases), CHECKED)
+        basis = self._basis(subgroups, estimate)
         numbers = (each.astype(int).ravel() for each in (estimate.counts, *estimate.bounds))
         each_group = (
             np.repeat(each, len(self.names)) for each in (estimate.counts.sum(axis=1).astype(int), basis)
@@ -130,18 +159,58 @@ class Results:
         table = pd.DataFrame(
             dict(zip(COLUMNS, [self.names * len(subgroups), *numbers, *each_group], strict=True))
         )
-        rows = np.repeat(subgroups.first_rows, len(self.names))
-        for place, name in enumerate(subgroups.values, 1):  # as typed, so that a plate number stays a number
-            table.insert(place, column_name(name), column_of(self.now, name).iloc[rows].to_numpy())
+        for place, (name, cells) in enumerate(self._typed(subgroups).items(), 1):
+            table.insert(place, column_name(name), np.repeat(cells, len(self.names)))
+        return table
+
+    def share_bounds(self, by: Columns = None) -> pd.DataFrame:
+        """Return the `low` and `high` ends of the 95% interval of the share, for each row of `counts`."""
+        low, high = self._estimate(by)[1].share_bounds
+        return pd.DataFrame({"low": low.ravel(), "high": high.ravel()})
+
+    def crosstab(self, other: str) -> pd.DataFrame:
+        """Return a row for each `group` and each group of the `other` question. See `Exploration.crosstab`."""
+        column = other + QUESTION
+        if self._question(column) is None:
+            choices = listed(list(self.now.others()) or ["none"], 12)
+            raise InputError(f"There is no other question called {other!r}. The others are: {choices}.")
+        table = self.counts(column).rename(columns={column: "other"})
+        table = table.iloc[np.argsort(np.arange(len(table)) % len(self.names), kind="stable")]
+        found = table[["group", "other", "estimate", "low", "high"]].reset_index(drop=True)
+        found.attrs = {"basis": str(table["basis"].iloc[0]), "checked": self.joint_checks(column)}
+        return found
+
+    def mean_grade(self, by: Columns = None) -> pd.DataFrame:
+        """Return the `mean` grade on a scale, with the `low` and `high` ends of its 95% interval.
+
+        There is a row for each value of `by`, with its number of graded `items` and the `basis`, as in
+        `counts`. Groups that are no grade are left out. Raises `InputError` if the question is no scale.
+        """
+        subgroups, estimate = self._estimate(by)
+        folded = self._scale.folded(estimate)
+        items = folded.counts.sum(axis=1)
+        shares = (folded.counts / np.where(items > 0, items, np.nan)[:, None], *folded.share_bounds)
+        mean, low, high = (self._scale.graded(each[:, 0]) for each in shares)
+        basis = self._basis(subgroups, estimate)
+        numbers = {"mean": mean, "low": low, "high": high, "items": items.round().astype(int), "basis": basis}
+        typed = self._typed(subgroups)
+        return pd.DataFrame(dict(zip(unique(typed, taken=numbers), typed.values(), strict=True)) | numbers)
+
+    def grade_difference(
+        self, by: str, first: str, second: str, *, replicate: str | None = None, block: str | None = None
+    ) -> pd.DataFrame:
+        """Return one row, as `difference` does for a group, for the mean grade of `first` less `second`."""
+        found = self.comparison(by, second, [first], Design(replicate, block), of_grades=True)
+        table = found.table.drop(columns=["value", "group"] + ([] if replicate or block else ["p"]))
+        table.attrs["notes"] = found.notes
         return table
 
     def shares(self, by: Columns) -> pd.DataFrame:
         """Return each group's estimated share as a column, indexed by the values of `by` as text."""
         subgroups, estimate = self._estimate(by)
         index = pd.MultiIndex.from_frame(subgroups.values) if subgroups.values.shape[1] else None
-        return pd.DataFrame(
-            estimate.unrounded / estimate.counts.sum(axis=1, keepdims=True), index, self.names
-        )
+        items = estimate.unrounded.sum(axis=1, keepdims=True)
+        return pd.DataFrame(estimate.unrounded / np.where(items > EPSILON, items, np.nan), index, self.names)
 
     def wide(self, by: Columns) -> pd.DataFrame:
         """Return a table for R or Prism: a row for each value of `by`, and a column of counts for each group.
@@ -151,6 +220,12 @@ class Results:
         checks are corrected within the finest of the other columns that has enough, such as the treatment.
         """
         columns, (subgroups, estimate) = named_columns(by), self._estimate(by)
+        if isinstance(subgroups, Crossed):
+            typed, items = self._typed(subgroups), estimate.counts.sum(axis=1).astype(int)
+            parts = [*typed.values(), items, estimate.checks, *estimate.unrounded.round(1).T]
+            return pd.DataFrame(
+                dict(zip(unique([*typed, "items", "checked", *self.names]), parts, strict=True))
+            )
         described = describing_columns(self.now, subgroups, self.shown)
         most = estimate.checks.sum() // (2 * FEWEST_CHECKS)
         families = [name for name, values in described.items() if 1 < values <= most]
@@ -206,7 +281,9 @@ class Results:
         table.attrs["notes"] = found.notes
         return table
 
-    def comparison(self, by: str, control: str, others: Sequence[str] | None, design: Design) -> Comparison:
+    def comparison(
+        self, by: str, control: str, others: Sequence[str] | None, design: Design, *, of_grades: bool = False
+    ) -> Comparison:
         """Return all that the page shows of comparing `others`, or else every other value, with `control`."""
         by, values = str(by), self.values(by)
         control, *wanted = categories(pd.Series([control, *(others or [])], dtype=object))
@@ -218,8 +295,16 @@ class Results:
             )
         units = [str(name) for name in (design.block, design.replicate) if name]
         design = Design(*(str(name) if name else None for name in (design.replicate, design.block)))
-        replicates = self._estimate([by, *units]) if units else None
-        found = comparison(by, control, wanted, design, self.names, self._estimate(by), replicates)
+        for name in units:
+            column_of(self.now, name)  # no question can name the replicates
+
+        def measured(columns: list[str]) -> tuple[Subgroups, Estimate]:
+            subgroups, estimate = self._estimate(columns)
+            return subgroups, self._scale.folded(estimate) if of_grades else estimate
+
+        names, replicates = HALVES if of_grades else self.names, measured([by, *units]) if units else None
+        found = comparison(by, control, wanted, design, names, measured([by]), replicates)
+        found = self._scale.unfolded(found) if of_grades else found
         return replace(found, notes=[*found.notes, *self._confounded(by, control, wanted)])
 
     @cached_property
@@ -262,10 +347,12 @@ class Results:
         is_example |= not is_example.any()
         points = self.now.under(self.first).layout
         untaught = guesses.group_of[is_example][nearest(points[rows], points[guesses.examples[is_example]])]
-        right = (evidence.chances[rows].argmax(axis=1) == evidence.truth[rows]).sum()
-        return Accuracy(
-            int(right), len(rows), int((names[untaught] == self.known.truth.to_numpy()[rows]).sum())
-        )
+        both = np.array(self.names, object)[evidence.chances[rows].argmax(axis=1)], names[untaught]
+        truth, on_scale = self.known.truth.to_numpy()[rows], None
+        if self.has_scale and len(self.now.grades) > 2:
+            near, untaught_near = (self._scale.are_near(list(each), list(truth)) for each in both)
+            on_scale = GradeAccuracy(near, untaught_near, len(rows))
+        return Accuracy(int((both[0] == truth).sum()), len(rows), int((both[1] == truth).sum()), on_scale)
 
     def confusion(self) -> pd.DataFrame:
         """Return the checked sample, with a row for each true group and a column for each guess."""
@@ -281,10 +368,12 @@ class Results:
         placement = self.now.placement
         if placement is None or len(placement.axes) > 1:
             return None
+        by = None if by and self._question(by) else by
         (axis,), part_of = placement.axes, self._subgroups(by).part_of
         along = self.now.layout @ (axis if axis[np.abs(axis).argmax()] > 0 else -axis)
         low, high = along[placement.examples].min(), along[placement.examples].max()
-        parts = pd.Categorical.from_codes(part_of, self.values(by))
+        values = [" · ".join(row) or "all" for row in self._subgroups(by).values.to_numpy()]
+        parts = pd.Categorical.from_codes(part_of, values)
         table = pd.DataFrame({"place": (along - low) / (high - low), "part": parts}, self.now.collection.ids)
         return table[self.shown]
 
@@ -335,24 +424,113 @@ class Results:
 
     def _estimate(self, by: Columns) -> tuple[Subgroups, Estimate]:
         """Return the estimate, which is remembered: a page asks for it as a chart, a table and a headline."""
-        if (key := tuple(named_columns(by))) not in self._estimates:
+        if (key := tuple(named_columns(by))) not in self._estimates and self.questions_in(by):
+            self._estimates[key] = self._crossed(list(key))
+        elif key not in self._estimates:
             subgroups = self._subgroups(by)
-            part_of, counted_in = (
-                np.where(each, subgroups.part_of, UNKNOWN) for each in (self._domain, self.shown)
-            )
+            part_of, counted_in = self._places(subgroups)
             found = estimated(
                 self._evidence, part_of, len(subgroups), counted_in=counted_in, family_of=subgroups.family_of
             )
             self._estimates[key] = subgroups, found
         return self._estimates[key]
 
-    def _is_exhausted(self, subgroups: Subgroups) -> Mask:
-        """Return whether all that is open in each subgroup is skips, so that it needs no checks."""
-        is_left = self.shown & ~self.sample.is_drawn & (self._evidence.truth == UNKNOWN)
-        return ~np.isin(np.arange(len(subgroups)), subgroups.part_of[is_left])
+    def _places(self, subgroups: Subgroups) -> tuple[Rows, Rows]:
+        """Return the subgroup for which each item's check speaks, and the one in which it is counted."""
+        return np.where(self._domain, subgroups.part_of, UNKNOWN), np.where(
+            self.shown, subgroups.part_of, UNKNOWN
+        )
+
+    def _basis(self, subgroups: Subgroups, estimate: Estimate) -> np.ndarray:
+        """Return what each subgroup's counts rest on."""
+        if isinstance(subgroups, Crossed):
+            parts, shown = subgroups.parents, self._unquestioned.shown
+            evidence, is_outdated = subgroups.joint, subgroups.is_outdated
+        else:
+            parts, shown = np.arange(len(subgroups)), self.shown
+            evidence, is_outdated = self._evidence, self.known.is_outdated
+        # Where all that is open is skips, no checks are needed.
+        is_left = shown & ~evidence.is_sampled & (evidence.truth == UNKNOWN)
+        cases = {
+            LABELLED: estimate.open == 0,
+            OUTDATED: np.isin(parts, subgroups.part_of[is_outdated & shown]),
+            UNCHECKED: (estimate.unmeasured == estimate.open) & (estimate.checks == 0),
+            PARTLY: estimate.unmeasured > 0,
+            BORROWED: (estimate.checks == 0) & np.isin(parts, subgroups.part_of[is_left]),
+        }
+        return np.select(list(cases.values()), list(cases), CHECKED)
+
+    def _typed(self, subgroups: Subgroups) -> dict[str, np.ndarray]:
+        """Return the subgroups' values as they were typed, so that a plate number stays a number."""
+        is_crossed = isinstance(subgroups, Crossed)
+        rows = subgroups.first_rows[subgroups.parents if is_crossed else slice(None)]
+        return {
+            str(name): cells.to_numpy()
+            if self._question(str(name))
+            else column_of(self.now, str(name)).to_numpy()[rows]
+            for name, cells in subgroups.values.items()
+        }
+
+    @cached_property
+    def _scale(self) -> Scale:
+        return Scale(self.names, self.now.grades)
+
+    @cached_property
+    def _question(self) -> Callable[[str], Snapshot | None]:
+        """Finds the other question that a name stands for, as it was when it was first asked for."""
+        return cache(partial(question_of, self.now))
+
+    def _asked_by(self, condition: Condition) -> Snapshot | None:
+        is_own = condition.field in (GROUP, CONFIDENCE)
+        return None if is_own else self._question(condition.field.removeprefix(COLUMN))
+
+    @cached_property
+    def _unquestioned(self) -> "Results":
+        """The results without the conditions on other questions."""
+        kept = [each for each in self.conditions if self._asked_by(each) is None]
+        return self if len(kept) == len(self.conditions) else replace(self, conditions=kept)
+
+    def _crossed(self, columns: list[str]) -> tuple[Subgroups, Estimate]:
+        """Return the estimate by `columns` where they, or the conditions, name other questions."""
+        base, questions = self._unquestioned, self.questions_in(columns)
+        if twice := [name for name in columns if self._question(name) and name not in questions]:
+            raise InputError(f"The question {twice[0]!r} is named twice. Count by it once.")
+        plain = [name for name in columns if name not in questions]
+        subgroups, ids = base._subgroups(plain), self.now.collection.ids
+        is_fixed = bool((base.shown == base._domain).all())  # a filter by group gives the others no totals
+
+        def factor(name: str, results: Results) -> Factor:
+            totals = results._estimate(plain)[1].counts if is_fixed else None
+            known = results.known
+            return Factor(
+                name, results.names, results._evidence, known.is_answered, known.is_outdated, totals
+            )
+
+        others = []
+        for name, other in questions.items():
+            if other.collection.ids != ids:  # at an earlier step, or with items that are only being tried
+                other = replace(
+                    Snapshot.of(self.now.collection, replace(other.state, additions=())),
+                    question=other.question,
+                    others=other.others,
+                )
+            results = Results(other, other, self.seed, among=base.shown)
+            own = [
+                each
+                for each in self.conditions
+                if (asked := self._asked_by(each)) and asked.question == other.question
+            ]
+            is_kept = np.all([each.met_by(pd.Series(results.names)) for each in own], axis=0) if own else None
+            others.append(replace(factor(name, results), is_kept=is_kept))
+            if is_kept is not None and not is_kept.any():
+                raise InputError(
+                    f"No group of “{other.question.name}” passes the filter. Loosen it, or clear it."
+                )
+        own_name = self.now.question.name + QUESTION
+        return crossed(factor(own_name, base), others, columns, subgroups, base._places(subgroups))
 
     def _confounded(self, by: str, control: str, others: list[str]) -> list[str]:
-        if by == BATCH or BATCH not in self.now.collection.metadata:
+        if by == BATCH or self._question(by) or BATCH not in self.now.collection.metadata:
             return []
         batches = self._subgroups([by, BATCH]).values.groupby(by)[BATCH].agg(set)
         apart = [f"“{value}”" for value in others if batches[value].isdisjoint(batches[control])]

@@ -3,10 +3,12 @@
 A draw puts the items that nobody has looked at in a random order, and is stored with its first answer. The
 sample is the start of that order. So no item is picked or passed over for how it looks, and nothing that is
 labelled, renamed or added later changes which items the sample stands for. To sharpen a comparison, each
-subgroup is followed further down the same order.
+subgroup is followed further down the same order. All questions about a collection share that order, so their
+samples overlap as far as they can.
 """
 
-from collections.abc import Sequence
+import heapq
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
@@ -21,10 +23,11 @@ from ..snapshot import Snapshot
 from ._answers import Known, known_of, marked, places_of
 from ._subgroups import Columns, named_columns, subgroups_of
 from .estimation import UNKNOWN
-from .filters import MAX_VALUES, categories
+from .filters import MAX_VALUES, categories, question_of
 from .records import Draw
 
 ANSWERED = 0.5  # past a gap, at least this share of the items must have an answer to be in the sample
+JOINING = 10  # first answers within so many places of an order's start are what several people give anyway
 
 
 def _no_items() -> Mask:
@@ -107,15 +110,25 @@ def rows_to_check(
     if not columns:
         return sample.next(count)
     subgroups = subgroups_of(snapshot, columns)
-    arm = subgroups.values.iloc[:, 0]
+    arm, values = subgroups.values.iloc[:, 0], values if columns[0] == named_columns(by)[0] else ()
     is_wanted = arm.isin(categories(pd.Series(list(values), dtype=object))) if len(values) else arm.notna()
     part_of = np.where(is_wanted.to_numpy()[subgroups.part_of], subgroups.part_of, UNKNOWN)
     return sample.next(count, part_of, 1 / arm.map(arm.value_counts()).to_numpy(float))
 
 
-def new_draws(snapshot: Snapshot, seed: int, by: Columns = None) -> list[Draw]:
+def in_one_queue(snapshot: Snapshot, seed: int, queues: Sequence[Sequence[str]]) -> list[str]:
+    """Merge the ids that several questions would check next, so that each question keeps its own order."""
+    ids = snapshot.collection.ids
+    place = np.argsort(_shared_order(snapshot, ids, seed))
+    return list(dict.fromkeys(heapq.merge(*queues, key=lambda item: place[snapshot.collection.row_of[item]])))
+
+
+def new_draws(
+    snapshot: Snapshot, seed: int, by: Columns = None, answered: Collection[str] = ()
+) -> list[Draw]:
     """Return the draws to store with the next answers, which were asked for by the columns `by`."""
     columns, draws = _followed(snapshot, by), _draw_of_the_rest(snapshot, seed, known_of(snapshot))
+    draws = [_joining(snapshot, draw, answered) for draw in draws]
     is_new = columns and all(draw.columns != columns for draw in snapshot.state.records.draws)
     return [*draws, Draw([], columns=columns)] if is_new else draws
 
@@ -125,13 +138,41 @@ def _draw_of_the_rest(snapshot: Snapshot, seed: int, known: Known) -> list[Draw]
     records, ids = snapshot.state.records, snapshot.collection.ids
     is_free = ~marked(snapshot, chain.from_iterable(draw.items for draw in records.draws))
     rows = np.flatnonzero(is_free & (known.truth.isna().to_numpy() | known.is_answered))
-    rows = rows[random_order([ids[row] for row in rows], seed)]
+    rows = rows[_shared_order(snapshot, [ids[row] for row in rows], seed)] if len(rows) else rows
     items, id_of = [ids[row] for row in rows], {group.name: group.id for group in records.groups}
     accepted = [
         id_of.get(snapshot.state.groups[item], "") if is_accepted else ""
         for item, is_accepted in zip(items, known.is_accepted[rows], strict=True)
     ]
     return [Draw(items, accepted=accepted if any(accepted) else [])] if items else []
+
+
+def _shared_order(snapshot: Snapshot, ids: Sequence[str], seed: int) -> Rows:
+    """Return the indices of `ids` in random order. Those that a question has drawn keep the draw's order.
+
+    The random order goes by the ids, so it is only after files were renamed that a draw differs from it.
+    """
+    order, index = random_order(ids, seed), pd.Index(ids, dtype=object)
+    for question in [snapshot, *reversed(snapshot.others().values())]:
+        for draw in question.state.records.draws:
+            places = pd.unique(index.get_indexer(pd.Index(draw.items, dtype=object)))
+            order[np.isin(order, places)] = places[places != UNKNOWN]
+    return order
+
+
+def _joining(snapshot: Snapshot, draw: Draw, answered: Collection[str]) -> Draw:
+    """Return `draw`, begun where another question's check stands, if that is where the first answers are.
+
+    A random order is as random from there as from its start, and the two checks then go on together.
+    """
+    start = next((place for place, item in enumerate(draw.items) if item in answered), 0)
+    for other in snapshot.others().values() if start > JOINING else ():
+        said = {*other.state.groups, *(answer.item for answer in other.state.records.answers)}
+        ahead = {answer.item for answer in other.state.records.answers} - {*draw.items[:start], *answered}
+        if said.issuperset(draw.items[:start]) and ahead.isdisjoint(draw.items[start + 2 * len(answered) :]):
+            items, accepted = ([*each[start:], *each[:start]] for each in (draw.items, draw.accepted))
+            return Draw(items, accepted=accepted)
+    return draw
 
 
 def _accepted_as(snapshot: Snapshot, draw: Draw) -> Rows:
@@ -142,8 +183,11 @@ def _accepted_as(snapshot: Snapshot, draw: Draw) -> Rows:
 
 
 def _followed(snapshot: Snapshot, by: Columns) -> list[str]:
-    """Return the first of the columns `by` that make few enough subgroups for each to get checks."""
-    columns = named_columns(by)
+    """Return the first of the columns `by` that make few enough subgroups for each to get checks.
+
+    Another question is not followed, since its guesses change, and with them each item's chance to be drawn.
+    """
+    columns = [name for name in named_columns(by) if question_of(snapshot, name) is None]
     while columns and len(subgroups_of(snapshot, columns)) > MAX_VALUES:
         columns.pop()
     return columns
