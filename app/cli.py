@@ -94,6 +94,7 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("exploration", metavar="MAP", help=MAP_HELP)
     export.add_argument("folder", metavar="FOLDER", help="to be made; pictures are copied into it, by group")
     for each in (apply, export):
+        each.add_argument("--question", metavar="NAME", help="only this question; by default, all")
         each.add_argument("--by", metavar="COLUMN", help="count for each value of this column")
         each.add_argument("--and-by", metavar="COLUMN", help="and within those, for each value of this one")
     export.add_argument("--control", metavar="VALUE", help="compare every other value of --by with this one")

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from plotly.colors import sample_colorscale, unlabel_rgb
+from plotly.colors import find_intermediate_color, hex_to_rgb, label_rgb, sample_colorscale, unlabel_rgb
 
 from ..core.arrays import Rows
+from ..core.review.filters import QUESTION, labels_in, other_questions
 from ..core.snapshot import SURE, Snapshot
 from ..core.wording import as_text
 
@@ -25,6 +26,7 @@ CATEGORIES = (
 )
 RAMP = tuple(sample_colorscale("Viridis", 32))
 SAMPLED = 2000  # cells from which a column is judged
+PALENESS = 0.45  # of another question's guesses: the share of white in their colours
 NEUTRAL = "#98a1ab"
 NO_COLOUR, BY_GROUP, BY_COLUMN = "none", "group", "column:"
 
@@ -51,6 +53,7 @@ def colour_options(snapshot: Snapshot) -> tuple[list[dict[str, str]], str]:
     """The choices, and the one to start with."""
     collection = snapshot.collection
     options = {NO_COLOUR: "Nothing", BY_GROUP: "My groups"}
+    options |= {f"{BY_COLUMN}{name}{QUESTION}": name + QUESTION for name in other_questions(snapshot)}
     options |= {
         f"{BY_COLUMN}{column}": str(column)
         for column, cells in collection.metadata.items()
@@ -70,8 +73,11 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
         named = {*snapshot.members, *snapshot.state.records.checks.values()}
         colours = {name: colour for name, colour in all_colours(snapshot).items() if name in named}
         return _by_category("Group", sure, colours, "not sure")
-    if not choice.startswith(BY_COLUMN) or column not in snapshot.collection.metadata:
+    if not choice.startswith(BY_COLUMN):
         return None
+    if column not in snapshot.collection.metadata:
+        other = other_questions(snapshot).get(column.removesuffix(QUESTION))
+        return other and _by_question(other, labels_in(other, snapshot))
     cells = snapshot.collection.metadata[column]
     if pd.api.types.is_numeric_dtype(cells) and cells.nunique() > len(CATEGORIES):
         return _by_number(column, cells.astype(float))
@@ -104,6 +110,19 @@ def all_colours(snapshot: Snapshot) -> dict[str, str]:
             name: _as_hex(RAMP[round(place)]) for name, place in zip(grades, places, strict=True)
         }
     return colours
+
+
+def _by_question(other: Snapshot, labels: pd.DataFrame) -> Colouring:
+    """Colour by another question's groups. Its guesses are paler than what people said."""
+    colours, palette = all_colours(other), {}
+    is_guess = labels["source"] == "guessed"
+    cells = labels["group"].mask(is_guess, labels["group"] + ", guessed").where(labels["confidence"] >= SURE)
+    for name, colour in colours.items():
+        pale = find_intermediate_color(hex_to_rgb(colour), (255, 255, 255), PALENESS)
+        palette |= {name: colour, f"{name}, guessed": _as_hex(label_rgb(pale))}
+    present = set(cells.dropna())
+    shown = {name: colour for name, colour in palette.items() if name in present}
+    return _by_category(other.question.name, cells, shown, "not sure")
 
 
 def _as_hex(colour: str) -> str:

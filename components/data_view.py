@@ -9,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..core.arrays import Mask
+from ..core.review.filters import QUESTION, labels_in, other_questions
 from ..core.snapshot import Snapshot
 from ..core.wording import counted
 from . import ids
@@ -29,6 +30,9 @@ def data_view(snapshot: Snapshot, passes: Mask | None = None) -> list[Component]
         if snapshot.state.groups
         else []
     )
+    for name, other in other_questions(snapshot).items():
+        theirs = labels_in(other, snapshot)
+        groups += [theirs["group"].rename(name + QUESTION), theirs["source"].rename(f"{name}: source")]
     table = pd.concat([names, *groups, collection.metadata], axis="columns")
     table = table.loc[
         :, [index == 0 or not table.iloc[:, index].equals(names) for index in range(table.shape[1])]

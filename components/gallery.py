@@ -11,7 +11,16 @@ from dash.development.base_component import Component
 from ..core.explain.words import shown_value
 from ..core.review._teamwork import tally
 from ..core.review.agreement import label_columns
-from ..core.review.filters import COLUMN, CONFIDENCE, GROUP, MAX_VALUES, categories, in_order
+from ..core.review.filters import (
+    COLUMN,
+    CONFIDENCE,
+    GROUP,
+    MAX_VALUES,
+    QUESTION,
+    categories,
+    in_order,
+    other_questions,
+)
 from ..core.snapshot import Snapshot
 from . import ids
 from .colours import all_colours
@@ -111,7 +120,8 @@ def tiles(snapshot: Snapshot, links: Links, items: Sequence[str], *, is_blind: b
 def filter_fields(snapshot: Snapshot) -> list[dict[str, str]]:
     """What can be filtered by."""
     own = {GROUP: "Group", CONFIDENCE: "Confidence, in %"} if snapshot.state.groups else {}
-    columns = {COLUMN + str(name): str(name) for name in snapshot.collection.metadata.columns}
+    names = [*(name + QUESTION for name in other_questions(snapshot)), *snapshot.collection.metadata.columns]
+    columns = {COLUMN + str(name): str(name) for name in names}
     return [{"field": field, "title": title} for field, title in (own | columns).items()]
 
 

@@ -83,6 +83,10 @@ GALLERY = "gallery-settings"  # store
 RESULTS = "results"
 RESULTS_KEY = "results-key"  # store: the map
 RESULTS_FILTER = "results-filter"  # store: the filter, as JSON
+RESULTS_FOLLOWED = "results-followed"  # store: the keys of the map's questions
+RESULTS_NEWS = (
+    "results-news"  # store: their latest steps, and the question that the address asks to cross with
+)
 BY = "by"
 ALSO = "also"
 REPLICATE = "replicate"

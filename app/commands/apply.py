@@ -2,8 +2,11 @@
 
 from argparse import Namespace
 
+import pandas as pd
+
 from ...core import InputError, Workspace
-from .terminal import check_writable, progress_bar, saved_map, tell, write_csv
+from ...core.takeaway.tables import by_question
+from .terminal import check_writable, chosen_questions, counted_by, progress_bar, saved_map, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
@@ -11,12 +14,20 @@ def run(arguments: Namespace) -> None:
     workspace = Workspace(arguments.workspace)
     with progress_bar() as progress:
         exploration = workspace.exploration(saved_map(workspace, arguments.exploration).key, progress)
-        if arguments.counts_out and not exploration.snapshot().state.groups:
+        first, *others = chosen_questions(exploration, arguments)
+        if arguments.counts_out and not first.snapshot().state.groups:
             raise InputError("This map has no groups to count. Sort a few of its items into piles first.")
-        placed, results = exploration.applied(arguments.source, progress=progress)
-    by = list(filter(None, (arguments.by, vars(arguments).get("and_by"))))
-    counts = results.counts(by) if arguments.counts_out else None
-    tell(placed.attrs["notes"])
+        placed, results = first.applied(arguments.source, progress=progress)
+        notes, found = placed.attrs["notes"], {first: results}
+        for other in others:
+            theirs, found[other] = other.applied(results.now.state.additions[-1], progress=progress)
+            theirs = theirs.drop(columns="title", errors="ignore").add_prefix(f"{other.name}: ")
+            placed = pd.concat([placed, theirs.set_axis(placed.index)], axis="columns")
+    counts = None
+    if arguments.counts_out:
+        tables = {each.name: found[each].counts(counted_by(each, arguments)) for each in found}
+        counts = by_question(tables) if others else tables[first.name]
+    tell(notes)
     write_csv(placed, arguments.out)
     if counts is not None:
         write_csv(counts, arguments.counts_out)

@@ -7,9 +7,12 @@ from ...components.results._question import EACH, Question
 from ...core import Exploration, InputError, Workspace
 from ...core._design import Design
 from ...core.home import drafted
-from ...core.takeaway.folders import copy_pictures
+from ...core.progress import Progress
+from ...core.review.filters import other_questions
+from ...core.takeaway.folders import copy_pictures, file_names
+from ...core.takeaway.tables import by_question
 from ..takeaway import content_of, files_for
-from .terminal import progress_bar, saved_map, tell, write_csv
+from .terminal import chosen_questions, counted_by, progress_bar, saved_map, tell, write_csv
 
 
 def run(arguments: Namespace) -> None:
@@ -25,7 +28,10 @@ def run(arguments: Namespace) -> None:
         )
     if entry.is_lost:
         folder.mkdir(parents=True)
-        write_csv(workspace.registry.labels(entry.key), str(folder / "labels.csv"))
+        said = {name: workspace.registry.labels(key) for name, key in workspace.questions(entry.key).items()}
+        write_csv(
+            by_question(said) if len(said) > 1 else next(iter(said.values())), str(folder / "labels.csv")
+        )
         tell(
             [
                 f"{entry.source} is no longer there, so only what people said was written: "
@@ -35,17 +41,27 @@ def run(arguments: Namespace) -> None:
         return
     try:
         with progress_bar() as progress, drafted(folder) as draft:
-            question = _question(workspace.exploration(entry.key, progress), arguments)
-            files = ["report.html", *files_for(question)]
-            draft.mkdir()
-            for file in [*files, *(f"{name}.{kind}" for name in question.charts for kind in ("png", "svg"))]:
-                if file == "pictures.zip":
-                    copy_pictures(question.results.now, draft / "pictures", progress)
-                else:
-                    (draft / file).write_bytes(b"".join(content_of(file, entry.name, question)))
+            chosen = chosen_questions(workspace.exploration(entry.key, progress), arguments)
+            first, *others = (_question(each, arguments) for each in chosen)
+            _write(draft, entry.name, first, others, progress)
+            for name, other in zip(file_names(each.name for each in chosen[1:]), others, strict=True):
+                _write(draft / "questions" / name, entry.name, other, None, progress)
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from error
     tell([f"Open {folder / 'report.html'}"])
+
+
+def _write(
+    folder: Path, name: str, question: Question, others: list[Question] | None, progress: Progress
+) -> None:
+    """Write one question's files into a new folder. Given a list of `others`, add the report of all."""
+    files = [*([] if others is None else ["report.html"]), *files_for(question)]
+    folder.mkdir(parents=True)
+    for file in [*files, *(f"{chart}.{kind}" for chart in question.charts for kind in ("png", "svg"))]:
+        if file == "pictures.zip":
+            copy_pictures(question.results.now, folder / "pictures", progress)
+        else:
+            (folder / file).write_bytes(b"".join(content_of(file, name, question, others=others or ())))
 
 
 def _question(exploration: Exploration, arguments: Namespace) -> Question:
@@ -53,4 +69,7 @@ def _question(exploration: Exploration, arguments: Namespace) -> Question:
     if (control or also) and not arguments.by:
         raise InputError("--control and --and-by need --by, which names the column of the treatments.")
     design = Design(replicate, block) if replicate or block else exploration.design
-    return Question(exploration.results(), arguments.by, control and EACH, control, also, design)
+    results, columns = exploration.results(), counted_by(exploration, arguments)
+    by, also = [*columns, None, None][:2]
+    control, across = control if by == arguments.by else None, next(iter(other_questions(results.now)), None)
+    return Question(results, by, control and EACH, control, also, design, across)

@@ -12,9 +12,10 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from ...core import Collection, InputError, Workspace
+from ...core import Collection, Exploration, InputError, Workspace
 from ...core.home import workspace_folder
 from ...core.progress import Progress
+from ...core.review.filters import QUESTION
 from ...core.sources import Options, as_csv, enough_to_map, read_source
 from ...core.wording import listed
 from ...core.workspace import Entry
@@ -134,6 +135,22 @@ def write_csv(table: pd.DataFrame, destination: str) -> None:
         raise InputError(
             f"{destination} cannot be written: {error.strerror}. Choose another file."
         ) from error
+
+
+def chosen_questions(exploration: Exploration, arguments: Namespace) -> list[Exploration]:
+    """Return the question that `--question` names, or else all that have groups, or else the oldest."""
+    names, wanted = exploration.questions, vars(arguments).get("question")
+    if wanted and wanted not in names:
+        raise InputError(f"This map has no question {wanted!r}. Choose from {listed(names, 30)}.")
+    questions = [exploration.question(name) for name in ([wanted] if wanted else names)]
+    return [each for each in questions if each.snapshot().state.groups] or questions[:1]
+
+
+def counted_by(question: Exploration, arguments: Namespace) -> list[str]:
+    """Return the columns of `--by` and `--and-by`, less one that names the `question` itself."""
+    columns = set(map(str, question.collection.metadata.columns))
+    names = filter(None, (arguments.by, vars(arguments).get("and_by")))
+    return [name for name in names if name in columns or name.removesuffix(QUESTION) != question.name]
 
 
 def saved_map(workspace: Workspace, wanted: str) -> Entry:

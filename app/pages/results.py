@@ -13,7 +13,7 @@ from ...components.results.page import agreement, contents, nothing_yet, results
 from ...components.widgets import empty
 from ...core import Exploration, InputError
 from ...core._design import Design
-from ...core.review.filters import MAX_VALUES, conditions_from
+from ...core.review.filters import MAX_VALUES, conditions_from, other_questions
 from ...core.workspace import Entry
 from ...core.workspace.guests import current_guest, may_label
 from .._long_filters import for_address
@@ -23,7 +23,9 @@ from ..takeaway import files_for
 
 
 def layout(services: Services, entry: Entry, exploration: Exploration) -> Component:
-    return results_page(exploration.snapshot(), entry.key)
+    return results_page(
+        exploration.snapshot(), entry.key, list(services.workspace.questions(entry.key).values())
+    )
 
 
 def register(app: Dash, services: Services) -> None:
@@ -31,6 +33,13 @@ def register(app: Dash, services: Services) -> None:
     by_and_filter = Input(ids.BY, "value"), Input(ids.RESULTS_FILTER, "data")
     in_browser(
         app, "review/results.js", "start", Output(ids.RESULTS_FILTER, "data"), Input(ids.RESULTS_KEY, "data")
+    )
+    in_browser(
+        app,
+        "review/results.js",
+        "follow",
+        Output(ids.RESULTS_NEWS, "data"),
+        Input(ids.RESULTS_FOLLOWED, "data"),
     )
 
     the_design = Input(ids.REPLICATE, "value"), Input(ids.BLOCK, "value")
@@ -75,6 +84,7 @@ def register(app: Dash, services: Services) -> None:
         *by_and_filter,
         *(Input(each, "value") for each in (ids.FIRST, ids.SECOND, ids.ALSO)),
         *the_design,
+        Input(ids.RESULTS_NEWS, "data"),
         the_key,
     )
     def show_results(
@@ -85,12 +95,15 @@ def register(app: Dash, services: Services) -> None:
         also: str,
         replicate: str,
         block: str,
+        news: dict[str, str] | None,
         key: str,
     ) -> object:
         try:
             exploration, design = workspace.exploration(key), _design(replicate, block)
             results = exploration.results(conditions_from(conditions))
-            question = Question(results, by or None, first, second, (by and also) or None, design)
+            others, wanted = list(other_questions(results.now)), (news or {}).get("across")
+            across = wanted if wanted in others else next(iter(others), None)
+            question = Question(results, by or None, first, second, (by and also) or None, design, across)
             if list(question.charts) == ["map"]:
                 return nothing_yet(page_link(services.root, key))
             if not results.shown.any():
@@ -101,7 +114,8 @@ def register(app: Dash, services: Services) -> None:
                 "by": by,
                 "also": question.also,
             }
-            asked |= {"first": first, "second": second, **vars(design)}
+            asked |= {"first": first, "second": second, "across": across, **vars(design)}
+            asked["seen"] = across and (news or {}).get("steps")  # so that a chart follows the others too
 
             def address(file: str, **more: str) -> str:
                 return f"{services.root}results/{key}/{file}?{_query(asked | more)}"
@@ -112,7 +126,10 @@ def register(app: Dash, services: Services) -> None:
                 else {}
             )
             gallery = f"{page_link(services.root, key, 'gallery')}?{_query({'order': 'check', **focus})}"
-            return contents(question, files_for(question), address, gallery if may_label(key) else None)
+            check_link = gallery if may_label(key) else None
+            return contents(
+                question, files_for(question), address, check_link, is_cross_first=wanted in others
+            )
         except InputError as error:
             return empty("exclamation-triangle", "This cannot be shown", str(error))
 

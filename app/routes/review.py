@@ -16,7 +16,7 @@ from ...core.review._subgroups import with_design
 from ...core.review.agreement import compared
 from ...core.review.filters import cells_of, column_of, conditions_from, passing
 from ...core.review.merging import conflicts_in
-from ...core.review.queues import Wanted, queue
+from ...core.review.queues import Wanted, joint_check, queue
 from ...core.review.sampling import sample_of
 from ...core.snapshot import Snapshot
 from ...core.timeline import RepeatedError
@@ -75,26 +75,43 @@ def blueprint(services: Services) -> Blueprint:
         wanted = Wanted(
             now, exploration.seed, passes, field("group", str), pair, person, share, optional("by", "")
         )
-        rows = queue(order, wanted)
+        others = _checked_with(now) if order == "check" else {}
+        asked = {} if optional("only", "") or not others else {exploration.name: now} | others
+        keys, needs = workspace.questions(key) if others else {}, joint_check(wanted, asked) if asked else {}
+        keys[exploration.name] = key
+        rows = now.collection.rows(needs) if asked else queue(order, wanted)
         left = _without(rows, now, field("passed", list), 2 if order == "duplicates" else 1)
         count, ids = min(max(field("count", int), 0), MAX_TILES), now.collection.ids
         dealt = Deal([ids[row] for row in left[:count]], [])
         if may_label(key):
             screen = list(map(str, optional("screen", list[str]())[:MAX_TILES]))
             holder, waiting = (
-                Holder(key, person, POOLS.get(order, f"own {person}")),
+                Holder(
+                    workspace.entry(key).map_key if others else key, person, POOLS.get(order, f"own {person}")
+                ),
                 (ids[row] for row in left),
             )
             dealt = deal(workspace.database, holder, waiting, screen, optional("size", count), count)
         found = tiles(now, services.links(key, exploration), dealt.items, is_blind=order in BLIND)
         for tile, note in zip(found, _notes(order, now, dealt.items, pair), strict=True):
             tile |= {"note": note, "step": exploration.step.number}
+            tile |= {"asks": [keys[name] for name in needs[tile["id"]]]} if asked else {}
+        samples = (sample_of(each, exploration.seed) for each in (asked.values() or [now]))
         return {
             "tiles": found,
             "left": len(left),
             "groups": group_list(now),
             "verdict": "" if order in BLIND else exploration.verdict,
-            "checked": int(sample_of(now, exploration.seed).is_sampled.sum()) if order == "check" else 0,
+            "checked": min(int(each.is_sampled.sum()) for each in samples) if order == "check" else 0,
+            "questions": [
+                {
+                    "key": keys[name],
+                    "name": name,
+                    "groups": group_list(each),
+                    "step": (exploration if each is now else exploration.question(name)).step.number,
+                }
+                for name, each in ({exploration.name: now} | others if others else {}).items()
+            ],
             "step": exploration.step.number,
             "mayBeScale": not now.question.is_ordered and are_numbers(now.keys),
             "team": team_list(now, person, dealt.others),
@@ -109,9 +126,17 @@ def blueprint(services: Services) -> Blueprint:
 
     @review.post("/steps")
     def take_step(key: str) -> dict[str, int]:
-        """Carry out one act on top of the latest labels. Its `step` is the one that the person was shown."""
+        """Carry out one act on top of the latest labels. Its `step` is the one that the person was shown.
+
+        An answer in the check may be to another `question` of the same map, which is named by its key.
+        """
         if not may_label(key):
             abort(403)
+        if (question := optional("question", key)) != key and question not in workspace.questions(
+            key
+        ).values():
+            raise InputError("Its question has been deleted.")
+        key = question
         action, seen = field("action", str), optional("step", -1)
         hand = hand_of_request(services.settings, key, optional("author", ""))
         exploration = workspace.exploration(key, step=None if seen < 0 or action == "undo" else seen)
@@ -120,6 +145,11 @@ def blueprint(services: Services) -> Blueprint:
         return {"step": exploration.step.number}
 
     return review
+
+
+def _checked_with(now: Snapshot) -> dict[str, Snapshot]:
+    """Return the other questions that the check asks too: those with groups to choose among."""
+    return {name: other for name, other in now.others().items() if len(other.members) > 1}
 
 
 def _perform(exploration: Exploration, action: str, key: str) -> None:

@@ -23,6 +23,7 @@ class Gallery {
     tabIndex: 0,
   });
   message = element("div", { className: "empty" });
+  asking = element("div", { className: "asking", hidden: true, ariaLive: "polite" });
   keys = element("div", { className: "group-keys" });
   hint = element("span", { role: "status", className: "gallery-hint" });
   undo = button("Undo", () => this.session.undo(), "quiet undo");
@@ -33,7 +34,7 @@ class Gallery {
   cursor = 0;
   columns = 1;
   /** What each part of the page was last drawn from, so that nothing is rebuilt under the user's hand. */
-  drawn = { tiles: "", ids: "", controls: "" };
+  drawn = { tiles: "", ids: "", controls: "", keys: "" };
 
   /** @param {Settings} settings */
   constructor(settings) {
@@ -51,6 +52,7 @@ class Gallery {
       second,
       share,
       by: asked.get("by") ?? "",
+      only: asked.get("only") ?? "",
       filter: this.filter.text,
     };
     this.session = new Session(settings.key, view, () => this.draw());
@@ -73,6 +75,7 @@ class Gallery {
     );
     node("gallery").replaceChildren(
       element("div", { className: "screen" }, this.grid, this.message),
+      this.asking,
       bar,
       status,
     );
@@ -195,7 +198,7 @@ class Gallery {
     // By the key's place too, since some keyboards need Shift for their digits.
     const digit = /^\d$/.test(key) ? key : event.code.match(/^Digit(\d)$/)?.[1];
     const group =
-      digit && !event.repeat && session.queue.groups.find(({ key }) => key === (Number(digit) + 9) % 10);
+      digit && !event.repeat && session.groups.find(({ key }) => key === (Number(digit) + 9) % 10);
     const isCommand = event.ctrlKey || event.metaKey;
     const action = isCommand
       ? commands[key.toLowerCase()]
@@ -220,7 +223,8 @@ class Gallery {
     const now = {
       tiles: JSON.stringify([screen, [...colours]]),
       ids: JSON.stringify(screen.map(({ id }) => id)),
-      controls: JSON.stringify([view, queue.groups, hasOthers, queue.conflicts > 0]),
+      controls: JSON.stringify([view, queue.groups, hasOthers, queue.conflicts > 0, queue.questions?.length]),
+      keys: JSON.stringify([this.session.groups, this.session.asking?.name]),
     };
     this.scaleOffer.hidden = !queue.mayBeScale || this.settings.isGuest || isBlind;
     node("gallery-team").replaceChildren(...toolbar.teamProgress(this.session));
@@ -235,7 +239,11 @@ class Gallery {
       node("gallery-views").replaceChildren(
         ...toolbar.viewControls(this.session, this.mayLabel, (changes) => this.show(changes)),
       );
+    }
+    if (now.keys !== this.drawn.keys) {
       this.keys.replaceChildren(...toolbar.groupButtons(this.session, (name) => this.label(name)));
+      this.asking.replaceChildren(...toolbar.questionNames(this.session));
+      this.asking.hidden = !this.session.asking;
     }
     this.drawn = now;
 
@@ -287,7 +295,8 @@ class Gallery {
         queue.checked < enoughChecks
           ? `${queue.checked} of ${enoughChecks} checked.`
           : `${queue.checked} checked: enough for counts. More would narrow them.`;
-      return `${tally} Press its group's number. Your answers measure the model, and do not teach it.`;
+      const how = this.session.asking ? `Press its number for “${this.session.asking.name}”.` : "Press its group's number.";
+      return `${tally} ${how} Your answers measure the model, and do not teach it.`;
     }
     if (isLoading || !screen.length) return queue.verdict;
     if (view.order === "second")

@@ -19,11 +19,13 @@ import { Outbox } from "./outbox.js";
  * @property {number | null} [confidence]
  * @property {string | null} [by]
  * @property {string} note
+ * @property {string[]} [asks] in a check of several questions, the keys of those that it still needs
  * @property {number} step the one that it was fetched at, whose names its group goes by
  */
 /** @typedef {{ id?: string, name: string, key: number, colour: string, guessed: number }} Group */
 /** @typedef {{ name: string, count: number, isYou: boolean, isHere: boolean }} Person */
-/** @typedef {{ order: string, group: string, first: string, second: string, share: string, by: string, filter: string }} View */
+/** @typedef {{ order: string, group: string, first: string, second: string, share: string, by: string, only: string, filter: string }} View */
+/** @typedef {{ key: string, name: string, groups: Group[], step: number }} Question */
 /**
  * @typedef {object} Queue
  * @property {Tile[]} tiles
@@ -35,6 +37,7 @@ import { Outbox } from "./outbox.js";
  * @property {Person[]} team
  * @property {number} conflicts
  * @property {boolean} [mayBeScale]
+ * @property {Question[]} [questions] those that the check can ask together, if there are several
  */
 
 const SCREENS_AHEAD = 3;
@@ -54,7 +57,7 @@ export class Session {
   renamed = new Map();
   /** @type {Set<string>} */
   #passed = new Set();
-  /** @type {{ screen: Tile[], passed: Set<string>, receipt: string, author: string }[]} */
+  /** @type {{ screen: Tile[], passed: Set<string>, receipt: string, author: string, question?: string }[]} */
   #undoable = [];
   #asked = 0;
   #fetchedAt = 0;
@@ -80,6 +83,16 @@ export class Session {
   /** Whether items come one at a time, with every label and guess hidden. */
   get isBlind() {
     return this.isChecking || this.view.order === "second";
+  }
+
+  /** The question that is being asked of the item on the screen, where the check asks several. */
+  get asking() {
+    return this.queue.questions?.find(({ key }) => key === this.screen[0]?.asks?.[0]);
+  }
+
+  /** The groups that the number keys choose among just now. */
+  get groups() {
+    return (this.asking ?? this.queue).groups;
   }
 
   get canUndo() {
@@ -125,7 +138,7 @@ export class Session {
   skip() {
     if (this.isChecking && this.screen.length)
       this.#save({ action: "skip", labels: { [this.screen[0].id]: "" } });
-    this.next();
+    if (!this.#askNext()) this.next();
   }
 
   accept() {
@@ -139,13 +152,14 @@ export class Session {
   /** An empty `name` takes the labels back. @param {string[]} ids @param {string} name */
   label(ids, name) {
     const labels = Object.fromEntries(ids.map((id) => [id, name]));
-    const { groups } = this.queue;
+    const { groups } = this;
     this.#save({ action: this.isBlind ? this.view.order : "label", labels, by: this.view.by });
     if (name && !groups.some((group) => group.name === name)) {
       let key = 0;
       while (groups.some((group) => group.key === key)) key++;
       groups.splice(key, 0, { name, key, colour: "var(--muted)", guessed: 0 });
     }
+    if (this.#askNext()) return;
     if (this.isChecking) this.queue.checked++;
     if (this.isBlind) return this.next();
     /** @type {Partial<Tile>} */
@@ -166,18 +180,29 @@ export class Session {
   undo() {
     const before = this.#undoable.pop();
     if (!before) return;
-    this.outbox.put({ action: "undo", of: before.receipt, author: before.author });
+    this.outbox.put({ action: "undo", of: before.receipt, author: before.author, question: before.question });
     this.screen = before.screen;
     this.#passed = before.passed;
     this.#changed();
     this.#fetch();
   }
 
+  /** Keeps the item on the screen for its next question. Returns whether it has one. */
+  #askNext() {
+    const [tile] = this.screen;
+    const asks = tile?.asks?.slice(1) ?? [];
+    if (!asks.length) return false;
+    this.screen = [{ ...tile, asks }];
+    this.#changed();
+    return true;
+  }
+
   /** @param {object} act */
   #save(act) {
-    const { author } = this;
-    const receipt = this.outbox.put({ step: this.queue.step, author, ...act });
-    this.#undoable.push({ screen: this.screen, passed: new Set(this.#passed), receipt, author });
+    const { author, asking } = this;
+    const question = this.screen[0]?.asks?.[0];
+    const receipt = this.outbox.put({ step: (asking ?? this.queue).step, author, question, ...act });
+    this.#undoable.push({ screen: this.screen, passed: new Set(this.#passed), receipt, author, question });
     this.fault = "";
   }
 
@@ -209,6 +234,8 @@ export class Session {
         queue.left -= this.screen.length;
       }
       this.queue = queue;
+      // The question on the screen has been deleted.
+      if (this.screen[0]?.asks && !this.asking) return void this.show({}, this.size);
       if (isGroupRenamed) return void this.#fetch();
       if (!this.fault.startsWith("That was not saved")) this.fault = "";
       for (const { picture } of queue.tiles.slice(0, Math.max(this.size, 4))) if (picture) preload(picture);

@@ -71,7 +71,19 @@ export function viewControls({ view, queue }, mayLabel, show) {
     select("share", shares, (share) => show({ share })),
   );
   const more = BY_GROUP.includes(view.order) ? [grouping] : view.order === "second" ? [sharing] : [];
+  const own = view.order === "check" && queue.questions?.[0];
+  if (own) {
+    const choices = [option("", "all questions", !view.only), option("1", `only ${own.name}`, !!view.only)];
+    more.push(labelled("of", select("only", choices, (only) => show({ only }))));
+  }
   return [labelled("Show", ordering), ...more];
+}
+
+/** The questions of the check, with the one that is being asked marked. @param {Session} session */
+export function questionNames({ queue, asking }) {
+  return (queue.questions ?? []).map((each) =>
+    each === asking ? element("span", { ariaCurrent: "step" }, `${each.name}?`) : element("span", {}, each.name),
+  );
 }
 
 /** Who has labelled how much, once there are several people. @param {Session} session */
@@ -127,8 +139,8 @@ export function authorControl(session) {
 }
 
 /** @param {Session} session @param {(name: string) => void} label */
-export function groupButtons({ queue }, label) {
-  return queue.groups.map(({ name, colour, key }) => {
+export function groupButtons({ groups }, label) {
+  return groups.map(({ name, colour, key }) => {
     const made = button(name, () => label(name), "group-key");
     made.style.setProperty("--colour", colour);
     if (key < 10) made.prepend(element("kbd", { ariaHidden: "true" }, `${(key + 1) % 10}`));
@@ -137,9 +149,9 @@ export function groupButtons({ queue }, label) {
 }
 
 /** Resolves to the group that a typed name means, or to null. @param {string} typed @param {Session} session */
-async function meantBy(typed, { queue }) {
+async function meantBy(typed, { groups }) {
   const tidy = (/** @type {string} */ name) => name.normalize().replace(/\s+/g, " ");
-  const names = queue.groups.map(({ name }) => name);
+  const names = groups.map(({ name }) => name);
   const same = names.find((name) => tidy(name) === tidy(typed));
   const alike = names.find((name) => tidy(name).toLowerCase() === tidy(typed).toLowerCase());
   if (same || !alike) return same ?? typed;

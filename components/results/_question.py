@@ -1,11 +1,16 @@
 """What is asked of the results: by which columns they are counted, and what is compared."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import pandas as pd
+
 from ...core._design import Design
+from ...core.errors import InputError
 from ...core.review._comparison import Comparison
+from ...core.review.filters import other_questions
 from ...core.review.results import Results
 
 EACH = "(each of the others)"  # in place of a value that is compared with the control
@@ -24,6 +29,7 @@ class Question:
     second: str | None = None
     also: str | None = None
     design: Design = field(default_factory=Design)
+    across: str | None = None  # the other question of the cross-table
 
     @property
     def columns(self) -> list[str]:
@@ -47,10 +53,34 @@ class Question:
 
     @cached_property
     def comparison(self) -> Comparison | None:
+        return self._compared(of_grades=False)
+
+    @cached_property
+    def grade_comparison(self) -> Comparison | None:
+        """The same comparison of the mean grades."""
+        return self._compared(of_grades=True) if self.results.has_scale else None
+
+    @cached_property
+    def crosstab(self) -> pd.DataFrame:
+        return self.results.crosstab(str(self.across))
+
+    @property
+    def cross_title(self) -> str:
+        return f"{self.results.now.question.name} by {self.across}"
+
+    @cached_property
+    def cross_fault(self) -> str:
+        """Why the cross-table cannot be made, or nothing if it can."""
+        try:
+            return "" if len(self.crosstab) else "There is nothing to count."
+        except InputError as error:
+            return str(error)
+
+    def _compared(self, *, of_grades: bool) -> Comparison | None:
         if not (self.is_comparing and self.by and self.first and self.second):
             return None
         others = None if self.first == EACH else [self.first]
-        return self.results.comparison(self.by, self.second, others, self.design)
+        return self.results.comparison(self.by, self.second, others, self.design, of_grades=of_grades)
 
     @property
     def charts(self) -> dict[str, str]:
@@ -59,6 +89,10 @@ class Question:
         if results.now.guesses is not None:
             by = " and ".join(self.columns)
             titles["counts"] = f"Share of each group, by {by}" if by else "How many of each"
+            if self.across and not self.cross_fault:
+                titles["crosstab"] = self.cross_title
+            if results.has_scale:
+                titles["grade"] = f"Mean grade, by {by}" if by else "Mean grade"
         if self.is_comparing:
             titles["difference"] = (
                 f"{self.by}: {'each' if self.first == EACH else self.first} against {self.second}"
@@ -68,6 +102,16 @@ class Question:
         if results.accuracy:
             titles["confusion"] = "What gets confused"
         return titles | {"map": "The map"}
+
+
+def crossings(question: Question, others: Sequence[Question] = ()) -> list[Question]:
+    """Return a cross-table for each pair that one of these questions makes with any other, each pair once."""
+    found, done = [], set[str]()
+    for each in (question, *others):
+        now = each.results.now
+        found += [replace(each, across=name) for name in other_questions(now) if name not in done]
+        done.add(now.question.name)
+    return [each for each in found if not each.cross_fault]
 
 
 def usual_pair(values: list[str]) -> tuple[str, str]:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from ...core.review.results import BORROWED, UNCHECKED, Results
+from ...core.review.results import BORROWED, LABELLED, UNCHECKED, Results
 from ...core.snapshot import SURE
-from ..colours import CATEGORIES, NEUTRAL
+from ..colours import CATEGORIES, NEUTRAL, all_colours
 from ._question import Question as Question
 
 if TYPE_CHECKING:
@@ -55,8 +55,9 @@ def chart(name: str, question: Question, kind: str = "svg", *, is_dark: bool = F
 
 
 def colours_of(results: Results) -> list[str]:
-    keys = (results.now.keys.get(name, index) for index, name in enumerate(results.names))
-    return [CATEGORIES[key % len(CATEGORIES)] for key in keys]
+    """Return the colour that each of the results' groups has on the map."""
+    colours = all_colours(results.now)
+    return [colours.get(name, NEUTRAL) for name in results.names]
 
 
 @cache
@@ -78,6 +79,8 @@ def _counts(axes: "Axes", question: Question, ink: str) -> float:
     part, group = np.divmod(np.arange(len(table)), len(names))
     parts, unit = len(table) // len(names), table["items"].clip(lower=1) / 100 if columns else 1
     estimate, low, high = (table[column] / unit for column in ("estimate", "low", "high"))
+    if columns:
+        low, high = (100 * bound for _, bound in results.share_bounds(columns).items())
     at = group * (parts + (0.7 if columns else 0)) + part
     is_guess = table["basis"].isin([UNCHECKED, BORROWED]).to_numpy()
     bars = axes.barh(at, estimate, 0.75, color=np.array(colours_of(results))[group], linewidth=0)
@@ -85,10 +88,10 @@ def _counts(axes: "Axes", question: Question, ink: str) -> float:
         bar.set(hatch="///", alpha=0.55)
     meanings = ["hatched: unchecked guesses"] if is_guess.any() else []
     if columns and question.units != columns:
-        _replicates(axes, question, at.reshape(parts, -1), ink)
+        _replicates(axes, question, 100 * results.shares(question.units), at.reshape(parts, -1), ink)
         meanings.insert(0, f"dots: each {_short(question.unit)}")
     elif not is_guess.all():
-        errors = np.array([estimate - low, high - estimate])[:, ~is_guess]
+        errors = np.array([estimate - low, high - estimate]).clip(0)[:, ~is_guess]
         axes.errorbar(
             estimate[~is_guess], at[~is_guess], xerr=errors, fmt="none", ecolor=ink, capsize=2.5, lw=1
         )
@@ -101,15 +104,14 @@ def _counts(axes: "Axes", question: Question, ink: str) -> float:
     return _listed(axes, at, labels, 0.2 if columns else 0.34)
 
 
-def _replicates(axes: "Axes", question: Question, at: Any, ink: str) -> None:
-    """Draw each replicate's share on its bar. `at` has the bars' places, as (subgroups, groups)."""
-    shares = question.results.shares(question.units)
+def _replicates(axes: "Axes", question: Question, shares: pd.DataFrame, at: Any, ink: str) -> None:
+    """Draw each replicate's `shares` on its bars. `at` has the bars' places, as (subgroups, groups)."""
     part = pd.factorize(shares.index.droplevel(question.units[len(question.columns) :]))[0]
     siblings = pd.Series(part).groupby(part)
     offsets = 0.56 * ((siblings.cumcount() + 0.5) / siblings.transform("size") - 0.5).to_numpy()
     size = float(np.clip(60 / np.sqrt(siblings.size().max()), 2, 16))
     dots = axes.scatter(
-        100 * shares.to_numpy(), at[part] + offsets[:, None], size, ink, linewidths=0, alpha=0.8, zorder=3
+        shares.to_numpy(), at[part] + offsets[:, None], size, ink, linewidths=0, alpha=0.8, zorder=3
     )
     dots.set(rasterized=shares.size > MAX_VECTOR_DOTS, clip_on=False, in_layout=False)
 
@@ -147,6 +149,66 @@ def _difference(axes: "Axes", question: Question, ink: str) -> float:
     return _listed(axes, at, labels, 0.2 if is_several else 0.34) + 0.15
 
 
+def _crosstab(axes: "Axes", question: Question, ink: str) -> float:
+    """Each cell has its count over its interval. Unchecked guesses are grey, and have none."""
+    table, names = question.crosstab, question.results.names
+    others, basis = [_short(name) for name in table["other"].unique()], table.attrs["basis"]
+    estimate, low, high = (
+        table[each].to_numpy().reshape(len(names), -1) for each in ("estimate", "low", "high")
+    )
+    is_guess, size = basis in (UNCHECKED, BORROWED), min(10, 76 / len(others))
+    tint = np.broadcast_to((0.6, 0.63, 0.67) if is_guess else (0.27, 0.47, 0.67), (*estimate.shape, 3))
+    edges = (np.arange(count + 1) - 0.5 for count in estimate.shape[::-1])
+    axes.pcolormesh(*edges, np.dstack([tint, 0.05 + 0.6 * np.sqrt(estimate / max(estimate.max(), 1))]))
+    has_ranges = not is_guess and basis != LABELLED
+    for (row, column), count in np.ndenumerate(estimate):
+        centred: dict[str, Any] = {"ha": "center", "va": "center"}
+        axes.text(
+            column,
+            row - 0.15 * has_ranges,
+            f"{count:,}" + "?" * is_guess,
+            size=size,
+            weight="bold",
+            **centred,
+        )
+        if has_ranges:
+            ends = f"{low[row, column]:,}\N{EN DASH}{high[row, column]:,}"
+            axes.text(column, row + 0.2, ends, size=0.8 * size, **centred)
+    slant: dict[str, Any] = (
+        {"rotation": 35, "ha": "right"} if max(map(len, others)) * len(others) > 65 else {}
+    )
+    axes.set_xticks(range(len(others)), others, **slant)
+    axes.tick_params(axis="x", length=0)
+    meaning = "unchecked guesses" if is_guess else "items, with 95% intervals" if has_ranges else "items"
+    axes.set(
+        xlabel=f"{_short(question.across)} ({meaning})", ylabel=_short(question.results.now.question.name)
+    )
+    axes.spines[:].set_visible(False)
+    return _listed(axes, range(len(names)), [_short(name) for name in names], 0.42) + (0.6 if slant else 0)
+
+
+def _grade(axes: "Axes", question: Question, ink: str) -> float:
+    """A mean of unchecked guesses is hollow. Dots for replicates replace the intervals."""
+    results, columns = question.results, question.columns
+    table, grades = results.mean_grade(columns).head(MAX_BARS), results.now.grades
+    at, is_guess = np.arange(len(table)), table["basis"].isin([UNCHECKED, BORROWED]).to_numpy()
+    meanings = ["hollow: unchecked guesses"] if is_guess.any() else []
+    if columns and question.units != columns and len(table) < MAX_BARS:
+        each = results.mean_grade(question.units)[["mean"]].set_axis(results.shares(question.units).index)
+        _replicates(axes, question, each, at[:, None], ink)
+        meanings.insert(0, f"small dots: each {_short(question.unit)}")
+    elif not is_guess.all():
+        axes.hlines(at[~is_guess], table["low"][~is_guess], table["high"][~is_guess], ink, lw=1)
+        meanings.insert(0, "lines: 95% intervals")
+    fills = np.where(is_guess, "none", CATEGORIES[0]).tolist()
+    axes.scatter(table["mean"], at, 60, fills, edgecolors=CATEGORIES[0], zorder=2.5)
+    axes.set_xticks(list(grades.values()), [_short(name) for name in grades])
+    lowest, highest = min(grades.values()), max(grades.values())
+    room = 0.03 * (highest - lowest)
+    axes.set(xlabel=f"Mean grade ({'; '.join(meanings)})", xlim=(lowest - room, highest + room))
+    return _listed(axes, at, [_short(value) for value in results.values(columns)[:MAX_BARS]], 0.34)
+
+
 def _confusion(axes: "Axes", question: Question, ink: str) -> float:
     table = question.results.confusion()
     cells, labels = table.to_numpy(), [_short(name) for name in table.index]
@@ -165,6 +227,7 @@ def _confusion(axes: "Axes", question: Question, ink: str) -> float:
 
 def _order(axes: "Axes", question: Question, ink: str) -> float:
     by = question.by if len(question.results.values(question.by)) <= MAX_BARS else None
+    by = None if by in question.results.questions_in(by) else by
     table = question.results.order(by)
     assert table is not None, "the chart is offered only for an order"
     parts, lines = table.groupby("part", observed=True)["place"], []
@@ -222,6 +285,8 @@ def _short(name: object) -> str:
 
 CHARTS: dict[str, Callable[["Axes", Question, str], float]] = {
     "counts": _counts,
+    "crosstab": _crosstab,
+    "grade": _grade,
     "difference": _difference,
     "order": _order,
     "confusion": _confusion,

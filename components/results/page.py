@@ -1,7 +1,7 @@
 """The Results page: how many of each, how surely, and what to take away."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from urllib.parse import urlencode
 
 import dash_bootstrap_components as dbc
@@ -10,12 +10,14 @@ from dash.development.base_component import Component
 
 from ...core.review._subgroups import countable_columns
 from ...core.review.agreement import Agreement, sources
-from ...core.review.results import CHECKED
+from ...core.review.filters import QUESTION, other_questions
+from ...core.review.results import CHECKED, LABELLED
 from ...core.snapshot import Snapshot
 from ...core.wording import counted
 from .. import ids
 from ..stage import filter_menu, shown_count
 from ..widgets import empty, icon, labelled
+from ._across import cross_cells, cross_in_words, grade_cells, grades_in_words
 from .charts import Question, colours_of
 from .wording import (
     ENOUGH_CHECKS,
@@ -35,6 +37,8 @@ FILES = {
     "labels.xlsx": "Labels and counts (Excel)",
     "labels.csv": "Labels (CSV)",
     "counts.csv": "Counts (CSV)",
+    "crosstab.csv": "Cross-table (CSV)",
+    "grades.csv": "Mean grades (CSV)",
     "wide.csv": "Table for R (CSV)",
     "differences.csv": "Differences (CSV)",
     "pictures.zip": "Pictures, a folder for each group",
@@ -43,7 +47,9 @@ FILES = {
 }
 
 
-def results_page(snapshot: Snapshot, key: str) -> Component:
+def results_page(snapshot: Snapshot, key: str, followed: Sequence[str] = ()) -> Component:
+    """Return the page's frame. It is filled again whenever a question with a `followed` key takes a step."""
+
     def select(name: str, options: Mapping[str, str], value: str = "") -> Component:
         choices = [{"value": each, "label": label} for each, label in options.items()]
         return dbc.Select(
@@ -51,6 +57,7 @@ def results_page(snapshot: Snapshot, key: str) -> Component:
         )
 
     columns, design = {name: name for name in countable_columns(snapshot)}, snapshot.design
+    countable = {name + QUESTION: name + QUESTION for name in other_questions(snapshot)} | columns
 
     def of_design(label: str, name: str, nothing: str, value: str | None) -> Component:
         """Make a menu that shows what is stored with the map, and not what this browser last chose."""
@@ -61,9 +68,9 @@ def results_page(snapshot: Snapshot, key: str) -> Component:
 
     pair = [labelled("Compare", select(ids.FIRST, {})), labelled("with", select(ids.SECOND, {}))]
     controls = [
-        html.Div(labelled("Count by", select(ids.BY, {"": "Nothing"} | columns)), hidden=not columns),
+        html.Div(labelled("Count by", select(ids.BY, {"": "Nothing"} | countable)), hidden=not countable),
         html.Div(
-            labelled("and", select(ids.ALSO, {"": "Nothing else"} | columns)),
+            labelled("and", select(ids.ALSO, {"": "Nothing else"} | countable)),
             id=f"{ids.ALSO}-box",
             hidden=True,
         ),
@@ -96,6 +103,8 @@ def results_page(snapshot: Snapshot, key: str) -> Component:
             ),
             dcc.Store(ids.RESULTS_KEY, data=key),
             dcc.Store(ids.RESULTS_FILTER),
+            dcc.Store(ids.RESULTS_FOLLOWED, data=list(followed)),
+            dcc.Store(ids.RESULTS_NEWS),
         ],
         className="results-page",
     )
@@ -111,28 +120,29 @@ def nothing_yet(map_link: str) -> Component:
 
 
 def contents(
-    question: Question, files: list[str], address: Address, check_link: str | None
+    question: Question,
+    files: list[str],
+    address: Address,
+    check_link: str | None,
+    *,
+    is_cross_first: bool = False,
 ) -> list[Component]:
     """`files` are those of `FILES` that there are. Without a `check_link`, the visitor may only look."""
     results, parts = question.results, []
     has_groups = results.now.guesses is not None
     if has_groups:
         parts.append(_standing(question, address, check_link))
+    beside = {"counts": _counts, "grade": _grades, "difference": _differences}
     for name, title in question.charts.items():
-        if name == "map" and not has_groups:
+        if name == "crosstab" or (name == "map" and not has_groups):
             continue
-        extra = (
-            _counts(question)
-            if name == "counts"
-            else _differences(question)
-            if name == "difference"
-            else None
-        )
-        parts.append(_chart(name, title, address, extra))
+        parts.append(_chart(name, title, address, beside[name](question) if name in beside else None))
         if name == "counts" and results.covered and not question.columns:
             covered = f"The {counted(int(results.covered.shown.sum()), 'item')} that the check covers"
             table = _table(count_cells(Question(results.covered)), colours_of(results), 4)
             parts.append(html.Section([html.H2(covered), html.Div(html.Div(table), className="figure")]))
+    if has_groups and question.across:
+        parts.insert(1 if is_cross_first else 2, _crossing(question, address, check_link))
     links = [
         html.A([icon("download"), FILES[name]], href=address(name), className="button") for name in files
     ]
@@ -208,6 +218,37 @@ def _counts(question: Question) -> Component:
     return html.Div([_table(count_cells(question), colours_of(question.results), 4), *notes])
 
 
+def _crossing(question: Question, address: Address, check_link: str | None) -> Component:
+    """Make the cross-table, with links to those with the remaining questions."""
+    links = [
+        html.A(f"By {name}", href=f"?{urlencode({'across': name})}", className="button")
+        for name in other_questions(question.results.now)
+        if name != question.across
+    ]
+    if question.cross_fault:
+        fault = html.P(question.cross_fault, className="note")
+        return html.Section([html.H2(question.cross_title), fault, html.Div(links, className="files")])
+    known, colours = question.crosstab.attrs, colours_of(question.results)
+    if (
+        check_link
+        and known["basis"] != LABELLED
+        and (known["basis"] != CHECKED or known["checked"] < ENOUGH_CHECKS / 2)
+    ):
+        links.insert(0, html.A("Check both questions", href=check_link, className="button"))
+    each = len(question.crosstab) // len(colours)
+    table = _table(
+        cross_cells(question), [colour for colour in colours for _ in range(each)], 3, "crosstab", 0
+    )
+    words = html.P(cross_in_words(question), className="finding")
+    beside = html.Div([words, html.Div(links, className="files"), table], className="crossing")
+    return _chart("crosstab", question.cross_title, address, beside)
+
+
+def _grades(question: Question) -> Component:
+    lines = [html.P(line, className="note") for line in grades_in_words(question)]
+    return html.Div([_table(grade_cells(question), [], 3, "grades"), *lines])
+
+
 def _differences(question: Question) -> Component:
     cells, hint = difference_cells(question), suggestion(question)
     table = _table(cells, colours_of(question.results), 3 if cells[0][-1] == "p" else 2, "differences")
@@ -215,13 +256,17 @@ def _differences(question: Question) -> Component:
     return html.Div([html.P(difference_in_words(question), className="finding"), *hints, table])
 
 
-def _table(cells: Cells, colours: list[str], numbers: int, kind: str = "counts") -> Component:
-    """Make a table whose rows go through the groups in turn, and end in so many `numbers`."""
+def _table(
+    cells: Cells, colours: list[str], numbers: int, kind: str = "counts", group: int = -1
+) -> Component:
+    """Make a table whose rows end in so many `numbers`. The name at `group` gets the `colours` in turn."""
     (headers, rows), named = cells, len(cells[0]) - numbers
 
     def line(index: int, cells: list[str]) -> Component:
-        swatch = html.Span(className="swatch", style={"background": colours[index % len(colours)]})
-        names = [*map(html.Th, cells[: named - 1]), html.Th([swatch, cells[named - 1]])]
+        names = [html.Th(name) for name in cells[:named]]
+        if colours:
+            swatch = html.Span(className="swatch", style={"background": colours[index % len(colours)]})
+            names[group] = html.Th([swatch, cells[:named][group]])
         return html.Tr([*names, *map(html.Td, cells[named:])])
 
     head = html.Tr(

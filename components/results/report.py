@@ -1,7 +1,7 @@
 """The whole result as one HTML file, which has no script and needs no network."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from importlib.resources import files
 
@@ -9,22 +9,46 @@ from jinja2 import Environment
 
 from ...core.takeaway.methods import methods_paragraph
 from ..scene import excerpt
+from ._across import cross_cells, cross_in_words, grade_cells, grades_in_words
+from ._question import crossings
 from .charts import Question, chart
 from .wording import count_cells, count_notes, difference_cells, difference_in_words, standing
 
 EXAMPLES = 4  # of each group: given, and guessed
 
 
-def report(name: str, question: Question, jpeg_of: Callable[[str], bytes | None]) -> str:
-    """`jpeg_of` gives an item's picture, if it has one."""
-    results = question.results
-    values: dict[str, object] = {
+def report(
+    name: str, question: Question, jpeg_of: Callable[[str], bytes | None], others: Sequence[Question] = ()
+) -> str:
+    """Return the report of `question` and any `others`. `jpeg_of` gives an item's picture, if it has one."""
+    values = {
         "name": name,
         "today": date.today().isoformat(),
+        "parts": [_part(each, jpeg_of) for each in (question, *others)],
+        "crossings": [
+            (
+                each.cross_title,
+                _embedded(chart("crosstab", each), "svg+xml"),
+                cross_in_words(each),
+                cross_cells(each),
+            )
+            for each in crossings(question, others)
+        ],
+    }
+    template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    return Environment(autoescape=True).from_string(template).render(values)
+
+
+def _part(question: Question, jpeg_of: Callable[[str], bytes | None]) -> dict[str, object]:
+    """Return what the report says of one question."""
+    results = question.results
+    values: dict[str, object] = {
+        "name": results.now.question.name,
         "shown": f"{results.shown.sum():,} of {len(results.shown):,} items",
         "charts": [
             (each, title, _embedded(chart(each, question), "svg+xml"))
             for each, title in question.charts.items()
+            if each != "crosstab"
         ],
         "difference": difference_in_words(question),
     }
@@ -39,9 +63,10 @@ def report(name: str, question: Question, jpeg_of: Callable[[str], bytes | None]
             "numbers": 3 if differences[0][-1:] == ["p"] else 2,
             "methods": methods_paragraph(results, question.columns, question.comparison),
         }
+        if results.has_scale:
+            values |= {"grades": grade_cells(question), "grade_notes": grades_in_words(question)}
         values["examples"] = {group: _examples(question, group, jpeg_of) for group in results.names}
-    template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
-    return Environment(autoescape=True).from_string(template).render(values)
+    return values
 
 
 def _examples(question: Question, group: str, jpeg_of: Callable[[str], bytes | None]) -> list[dict[str, str]]:

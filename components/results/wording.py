@@ -3,7 +3,7 @@
 import math
 
 from ...core.review._subgroups import nested_column
-from ...core.review.results import BORROWED, LABELLED, OUTDATED, PARTLY, UNCHECKED, Results
+from ...core.review.results import BORROWED, CHECKED, LABELLED, OUTDATED, PARTLY, UNCHECKED, Results
 from ...core.wording import counted, listed
 from ._question import Question
 
@@ -18,6 +18,8 @@ def standing(results: Results) -> tuple[str, str]:
     (basis,), accuracy, tally = results.counts()["basis"].unique(), results.accuracy, results.tally
     if basis == LABELLED:
         return "Every item here was labelled by a person", "So the counts are exact, if the labels are right."
+    if others := [f"“{other.question.name}”" for other in results.questions_in().values()]:
+        return _jointly(results, listed(others), basis)
     if basis == OUTDATED:
         groups = listed([f"“{name}”" for name in results.known.new_groups])
         return (
@@ -47,6 +49,20 @@ def standing(results: Results) -> tuple[str, str]:
     return f"Checked on {counted(accuracy.checked, 'random item')}", f"{accuracy}{widening}"
 
 
+def _jointly(results: Results, others: str, basis: str) -> tuple[str, str]:
+    """Return the `standing` of counts that are filtered by `others`, which are questions."""
+    if basis in (UNCHECKED, BORROWED):
+        return (
+            "These are unchecked guesses",
+            f"So is which items pass the filter. No random item has been checked both here and for {others}.",
+        )
+    doubt = "" if basis == CHECKED else " Some items need a check, which widens the intervals."
+    return (
+        f"Checked on {counted(results.joint_checks(), 'random item')}, here and for {others}",
+        f"The counts are of the items that truly pass the filter, so their total is an estimate too.{doubt}",
+    )
+
+
 def count_cells(question: Question) -> Cells:
     """Return the table of counts, cut to whole subgroups within `MAX_ROWS`."""
     results, columns, rows = question.results, question.columns, []
@@ -54,9 +70,10 @@ def count_cells(question: Question) -> Cells:
     shown = table[["group", "estimate", "low", "high", "items", "basis"]].head(
         max(MAX_ROWS // groups, 1) * groups
     )
+    shares = results.share_bounds(columns).to_numpy()
     for index, (group, estimate, low, high, items, basis) in enumerate(shown.to_numpy()):
         whole = max(items, 1)
-        ranges = [f"{low:,} to {high:,}", f"{low / whole:.1%} to {high / whole:.1%}"]
+        ranges = [f"{low:,} to {high:,}", f"{shares[index, 0]:.1%} to {shares[index, 1]:.1%}"]
         if basis in (UNCHECKED, BORROWED, LABELLED):
             ranges = ["exact" if basis == LABELLED else "unchecked", ""]
         value = [values[index // groups]] if columns else []
@@ -71,6 +88,12 @@ def count_notes(question: Question) -> list[str]:
     table = results.counts(question.columns)
     if len(table) > (rows := len(count_cells(question)[1])):
         notes.append(f"These are the first {rows:,} of {len(table):,} rows. The files have them all.")
+    if asked := [name for name in results.questions_in(question.columns) if name in question.columns]:
+        checked = counted(results.joint_checks(question.columns), "random item")
+        notes.append(
+            f"The guesses for {listed(asked)} are not taken to be true. These counts rest on {checked} with "
+            "an answer to each question."
+        )
     if question.columns and (table["basis"] == BORROWED).any():
         notes.append(
             "Where no item was checked, the guesses are corrected by the checks of the others, which makes "

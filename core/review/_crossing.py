@@ -35,6 +35,11 @@ class Factor:
     totals: Floats | None = None  # (subgroups, levels): its own counts, where they are of the same items
     is_kept: Mask | None = None  # which levels pass a filter
 
+    @property
+    def possible(self) -> Floats:
+        """(items, levels): 1 wherever an item may be, by what people said, and otherwise 0."""
+        return np.vstack([np.eye(len(self.levels)), np.ones(len(self.levels))])[self.evidence.truth]
+
     def merged(self) -> "Factor":
         """Return the factor with the levels that pass the filter as one."""
         assert self.is_kept is not None, "only a filter merges levels"
@@ -81,7 +86,8 @@ def crossed(
         )
     evidence = joint_evidence(factors)
     found = estimated(evidence, places[0], len(plain), counted_in=places[1], family_of=plain.family_of)
-    room = _room(factors, places[1], len(plain))
+    room, is_inside = np.zeros(found.counts.shape), places[1] != UNKNOWN  # for items, by what people said
+    np.add.at(room, places[1][is_inside], np.asarray(evidence.possible)[is_inside])
     unrounded, counts = _raked(found, factors, room)
 
     # Each subgroup of the result is a plain one with a kept level of every other question.
@@ -138,13 +144,14 @@ def joint_evidence(factors: Sequence[Factor]) -> Evidence:
     frame = ~told.all(axis=0)
     sampled = np.all(is_sampled, axis=0) & frame & (is_asked | ~told.any(axis=0))
     return Evidence(
-        reduce(lambda one, other: (one[:, :, None] * other[:, None]).reshape(len(one), -1), chances),
+        _combined(chances),
         np.prod(confidence, axis=0),
         np.where((truths != UNKNOWN).all(axis=0), truth, UNKNOWN),
         sampled,
         _joint_batches(np.array(batches).T, sampled),
         frame,
         np.any([each.evidence.is_accepted for each in factors], axis=0),
+        _combined([each.possible for each in factors]) > 0,
     )
 
 
@@ -165,14 +172,9 @@ def _joint_batches(batches: Rows, is_sampled: Mask) -> Rows:
     return joined[batch]
 
 
-def _room(factors: Sequence[Factor], part_of: Rows, parts: int) -> Floats:
-    """Return how many items could be in each combination, by what people said: (subgroups, combinations)."""
-    is_inside = part_of != UNKNOWN
-    table = np.zeros((parts, *(len(each.levels) + 1 for each in factors)))
-    np.add.at(table, (part_of[is_inside], *(each.evidence.truth[is_inside] for each in factors)), 1)
-    for axis in range(1, table.ndim):  # `UNKNOWN` counted them in the last place
-        table = np.delete(table, -1, axis) + np.take(table, [-1], axis)
-    return table.reshape(parts, -1)
+def _combined(tables: Sequence[Floats]) -> Floats:
+    """Return the product for each combination of the columns of some `tables`, row by row."""
+    return reduce(lambda one, other: (one[:, :, None] * other[:, None]).reshape(len(one), -1), tables)
 
 
 def _raked(found: Estimate, factors: Sequence[Factor], room: Floats) -> tuple[Floats, Floats]:

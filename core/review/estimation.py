@@ -37,6 +37,7 @@ class Evidence:
     # sampled and the unlabelled ones.
     frame: Mask | None = None
     is_accepted: Mask | None = None  # guesses that were accepted before the draw have strata of their own
+    possible: Mask | None = None  # (items, groups), where something is known of items that have no `truth`
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +132,11 @@ def estimated(
     count = int(np.clip(MAX_CELLS // max(len(drawn) * groups, 1), DRAWS // 5, DRAWS))
     measured = reached * (checks > 0)
     floors = np.tile(known[drawn], (count, 1, 1))
-    ceilings = floors + (sizes(is_open, counted_in) - measured)[drawn, None]
+    slack = (sizes(is_open, counted_in) - measured)[:, None]
+    if evidence.possible is not None:
+        is_loose = is_open & (counted_in != UNKNOWN) & ~(is_reached & (checks > 0)[part_of])
+        slack = _sums(evidence.possible[is_loose], counted_in[is_loose], parts).astype(np.intp)
+    ceilings = floors + slack[drawn]
     if is_reached.any():
         if np.ptp(part_of[strata.is_represented | strata.is_check]) == 0:  # one subgroup has the whole sample
             shares, (lower, upper) = strata.shares, strata.of_whole()[:, :count]

@@ -1,7 +1,7 @@
 """What the gallery shows, and in which order."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from threading import Lock
 
 import numpy as np
@@ -17,7 +17,7 @@ from ._teamwork import to_label_again
 from .agreement import compared
 from .duplicates import near_duplicates
 from .merging import conflicts_in
-from .sampling import rows_to_check
+from .sampling import in_one_queue, rows_to_check
 
 MAX_SUGGESTED = 200
 
@@ -106,6 +106,17 @@ def _to_check(wanted: Wanted) -> Rows:
     """Never filtered, or it would be no sample of the whole. A comparison's values share the checks."""
     values = wanted.compare if all(wanted.compare) else ()
     return rows_to_check(wanted.now, wanted.seed, MAX_SUGGESTED, with_design(wanted.now, wanted.by), values)
+
+
+def joint_check(wanted: Wanted, questions: Mapping[str, Snapshot]) -> dict[str, list[str]]:
+    """Return the items to check next, in order, each with the names of the `questions` that it needs."""
+    waiting = {
+        name: [now.collection.ids[row] for row in _to_check(replace(wanted, now=now))]
+        for name, now in questions.items()
+    }
+    needs = {name: set(items) for name, items in waiting.items()}
+    items = in_one_queue(wanted.now, wanted.seed, list(waiting.values()))[:MAX_SUGGESTED]
+    return {item: [name for name in needs if item in needs[name]] for item in items}
 
 
 ORDERS: dict[str, Callable[[Wanted], Rows]] = {

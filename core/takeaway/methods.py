@@ -9,6 +9,7 @@ from ..collection import Collection
 from ..encoders.backbones import DINOV2_MODEL
 from ..review._comparison import Comparison
 from ..review.estimation import FEWEST_CHECKS
+from ..review.filters import other_questions
 from ..review.results import Results
 from ..wording import counted, listed
 
@@ -43,8 +44,22 @@ def methods_paragraph(results: Results, by: Sequence[str] = (), comparison: Comp
         )
     if results.conditions:
         conditions = "; ".join(map(str, results.conditions))
-        sentences.append(f"Counts are for the {results.shown.sum():,} that passed a filter ({conditions}).")
-    if results.accuracy and (by or not results.shown[results.sample.is_drawn].all()):
+        passed = "those" if results.questions_in() else f"the {results.shown.sum():,}"
+        sentences.append(f"Counts are for {passed} that passed a filter ({conditions}).")
+    if results.accuracy and other_questions(now):
+        sentences.append(
+            f"These groups answer the question “{now.question.name}”. Counts across questions treated each "
+            "combination of groups as one group, rested on the sampled items with an answer to each "
+            "question, and were raked to each question's own counts (Deming and Stephan 1940)."
+        )
+    if results.has_scale:
+        grades = ", ".join(f"{name} = {grade:g}" for name, grade in now.grades.items())
+        sentences.append(
+            f"The mean grade ({grades}) and its interval were computed from the estimated counts."
+        )
+    by = [name for name in by if name not in results.questions_in(by)]
+    is_part = not results.questions_in() and not results.shown[results.sample.is_drawn].all()
+    if results.accuracy and (by or is_part):
         where = f"For each {' and '.join(by)}" if by else "For those"
         sentences.append(
             f"{where}, the count was corrected again by the mean error of its own checks, where there were "

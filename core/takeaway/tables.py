@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..names import unique
+from ..review.filters import labels_in, other_questions
 from ..snapshot import Snapshot
 
 MAX_CELL = 32_767  # characters that Excel holds
@@ -15,14 +16,25 @@ MAX_COLUMNS = 200  # of the user's own, that go with the labels
 
 
 def labels_table(snapshot: Snapshot) -> pd.DataFrame:
-    """Return the labels, what each person said, and each item's title and columns other than features."""
+    """Return the labels, what each person said, other questions' labels, and the items' own columns."""
     collection, labels = snapshot.collection, snapshot.labels.round({"confidence": 3})
     labels = labels.join(snapshot.by_person)
+    for name, other in other_questions(snapshot).items():
+        theirs = labels_in(other, snapshot).round({"confidence": 3}).add_prefix(f"{name}: ")
+        labels = labels.join(theirs.set_axis(unique(theirs.columns, taken=labels.columns), axis="columns"))
     own = collection.metadata.drop(columns=collection.feature_names, errors="ignore").iloc[:, :MAX_COLUMNS]
     if collection.titles and "title" not in own:
         own = own.assign(title=[collection.title(item) for item in collection.ids])
     names = unique(map(str, own.columns), taken=["id", *labels.columns])
     return pd.concat([labels, own.set_axis(names, axis="columns")], axis="columns").rename_axis("id")
+
+
+def by_question(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return the questions' `tables` as one, whose first column has the questions' names."""
+    table = pd.concat(tables.values())
+    names = [name for name, each in tables.items() for _ in range(len(each))]
+    table.insert(0, unique(["question"], taken=table.columns)[0], names)
+    return table
 
 
 def as_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
