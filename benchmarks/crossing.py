@@ -5,6 +5,7 @@ python benchmarks/crossing.py DATA [PART ...]
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,22 @@ def orders_of_work(data: Path, seeds: range) -> Rows:
             yield {"task": work.__name__.replace("_", " "), **_judged(one, other)}
 
 
+def within_groups(data: Path, seeds: range) -> Rows:
+    """How often the intervals hold for the severity of the leaves with each stress."""
+    for name, one, other in islice(_pairs(data, seeds), len(seeds)):
+        other[0].ordered = True
+        each_by_itself(one, other)
+        results, by = other[0].results(), f"{one[0].name} (question)"
+        means, bounds = results.mean_grade(by).set_index(by), results.share_bounds(by)
+        true = other[1].astype(float).groupby(one[1]).mean()[means.index]
+        shares = pd.crosstab(one[1], other[1], normalize="index").loc[means.index].to_numpy().ravel()
+        yield {
+            "task": name,
+            "mean grade": true.between(means["low"], means["high"]).mean(),
+            "shares": pd.Series(shares).between(bounds["low"], bounds["high"]).mean(),
+        }
+
+
 def mean_grades(data: Path, seeds: range) -> Rows:
     """How often the mean grade's interval holds, in all and in two treatments, and its width in grades."""
     for task in ORDERS:
@@ -135,4 +152,4 @@ def _judged(one: Asked, other: Asked) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    report(__doc__, [cells, orders_of_work, mean_grades], repeats=20)
+    report(__doc__, [cells, orders_of_work, within_groups, mean_grades], repeats=20)

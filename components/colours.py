@@ -77,7 +77,7 @@ def colouring(snapshot: Snapshot, choice: str) -> Colouring | None:
         return None
     if column not in snapshot.collection.metadata:
         other = other_questions(snapshot).get(column.removesuffix(QUESTION))
-        return other and _by_question(other, labels_in(other, snapshot))
+        return _by_question(other, labels_in(other, snapshot)) if other else None
     cells = snapshot.collection.metadata[column]
     if pd.api.types.is_numeric_dtype(cells) and cells.nunique() > len(CATEGORIES):
         return _by_number(column, cells.astype(float))
@@ -114,7 +114,7 @@ def all_colours(snapshot: Snapshot) -> dict[str, str]:
 
 def _by_question(other: Snapshot, labels: pd.DataFrame) -> Colouring:
     """Colour by another question's groups. Its guesses are paler than what people said."""
-    colours, palette = all_colours(other), {}
+    colours, palette = all_colours(other), dict[str, str]()
     is_guess = labels["source"] == "guessed"
     cells = labels["group"].mask(is_guess, labels["group"] + ", guessed").where(labels["confidence"] >= SURE)
     for name, colour in colours.items():

@@ -36,7 +36,7 @@ def cross_in_words(question: Question) -> str:
         PARTLY: " Other items had no chance to be among them, which widens the intervals.",
     }
     return (
-        f"From {counted(checked, 'random item')} checked for both questions. Neither question’s guesses are "
+        f"From {counted(checked, 'random item')} with an answer to both questions. Neither question’s guesses are "
         f"taken to be true.{doubts.get(basis, '')}"
     )
 

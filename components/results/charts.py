@@ -168,7 +168,6 @@ def _crosstab(axes: "Axes", question: Question, ink: str) -> float:
             row - 0.15 * has_ranges,
             f"{count:,}" + "?" * is_guess,
             size=size,
-            weight="bold",
             **centred,
         )
         if has_ranges:

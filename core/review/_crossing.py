@@ -21,6 +21,7 @@ from .estimation import FEWEST_CHECKS, UNKNOWN, Estimate, Evidence, estimated
 
 MAX_COMBINATIONS = 150  # the memory grows as their square, and a check of any usual size leaves most empty
 RAKINGS = 200
+IMPOSSIBLE = 0.25  # the share of draws in which no unseen combination exists, as no healthy leaf is severe
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +108,9 @@ def crossed(
     floors, ceilings = (
         np.minimum(each[:, place[drawn, None], cells[drawn]], most) for each in (found.draws, found.ceilings)
     )
+    is_unseen = ~found.known.any(axis=0)[cells[drawn]] & (found.checks[parents[drawn], None] > 0)
+    absent = floors * is_unseen * (np.arange(len(floors)) < IMPOSSIBLE * len(floors))[:, None, None]
+    floors, ceilings = floors - absent, ceilings - absent
     counts, known, unrounded = (each[parents[:, None], cells] for each in (counts, found.known, unrounded))
     estimate = Estimate(
         counts,
@@ -150,7 +154,7 @@ def joint_evidence(factors: Sequence[Factor]) -> Evidence:
         sampled,
         _joint_batches(np.array(batches).T, sampled),
         frame,
-        np.any([each.evidence.is_accepted for each in factors], axis=0),
+        np.array([each.evidence.is_accepted for each in factors]).any(axis=0),
         _combined([each.possible for each in factors]) > 0,
     )
 

@@ -330,8 +330,7 @@ class Results(Counting):
 
     def _typed(self, subgroups: Subgroups) -> dict[str, np.ndarray]:
         """Return the subgroups' values as they were typed, so that a plate number stays a number."""
-        is_crossed = isinstance(subgroups, Crossed)
-        rows = subgroups.first_rows[subgroups.parents if is_crossed else slice(None)]
+        rows = subgroups.first_rows[subgroups.parents if isinstance(subgroups, Crossed) else slice(None)]
         return {
             str(name): cells.to_numpy()
             if self._question(str(name))

@@ -189,3 +189,27 @@ def test_a_taught_map_is_exported_and_applied_to_next_weeks_items(steermap, work
     counts = pd.read_csv("n.csv", index_col="group")["estimate"]
     assert code == 0 and "unchecked guesses" in err
     assert counts.to_dict() == pd.read_csv("new.csv")["group"].value_counts().to_dict() and counts.sum() == 9
+
+
+def test_export_and_apply_carry_every_question_or_the_chosen_one(steermap, workspace, beasts):
+    first, place = workspace.explore(beasts), ("--workspace", workspace.folder)
+    habitat = first.collection.metadata["habitat"]
+    first.name = "gone"
+    first.question("home").set_groups(habitat.head(8).to_dict())
+    first.question("a/b").set_groups(habitat.tail(8).str.upper().to_dict())
+    first.delete_question("gone")
+    assert steermap("export", beasts, "result", *place)[0] == 0
+    assert pd.read_csv("result/labels.csv")[["given", "a/b: given"]].count().tolist() == [8, 8]
+    assert pd.read_csv("result/crosstab.csv")["estimate"].sum() == len(habitat)
+    assert set(pd.read_csv("result/questions/a_b/counts.csv")["group"]) == set(habitat.str.upper())
+
+    outputs = "--out", "placed.csv", "--counts-out", "counts.csv", *place
+    assert steermap("apply", beasts, beasts, *outputs, "--by", "home")[0] == 0
+    placed, counts = pd.read_csv("placed.csv"), pd.read_csv("counts.csv")
+    assert counts.groupby("question")["estimate"].sum().to_dict() == dict.fromkeys(
+        ["home", "a/b"], len(placed)
+    )
+    assert steermap("apply", beasts, beasts, *outputs, "--question", "a/b")[0] == 0
+    chosen = pd.read_csv("placed.csv")
+    assert chosen["group"].equals(placed["a/b: group"]) and "a/b: group" not in chosen
+    assert steermap("apply", beasts, beasts, *outputs, "--question", "gone")[0] != 0

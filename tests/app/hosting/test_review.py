@@ -50,3 +50,33 @@ def test_a_long_filter_stays_out_of_addresses(member, labelled, workspace):
     short = for_address(workspace, text)
     table = member.get(f"results/{labelled}/labels.csv", params={"filter": short}).text
     assert len(short) < 50 and len(table.splitlines()) == count + 1
+
+
+def test_a_guest_who_labels_checks_every_question_and_can_undo_each(member, labelled, workspace):
+    size = workspace.exploration(labelled).question("size")
+    size.set_groups({"beast E": "large", "beast F": "small"})
+    guest = Visitor(member.address)
+    links = member.post(f"maps/{labelled}/links", json={"label": "visitor", "kind": "label"}).json()["links"]
+    key = guest.follow(links[0]["address"])
+    other = workspace.questions(key)["size"]
+
+    def needs(**more):
+        answer = guest.post(f"review/{key}/queue", json=QUEUE | {"order": "check", "count": 50} | more).json()
+        return {tile["id"]: tile.get("asks") for tile in answer["tiles"]}
+
+    asks = needs()
+    assert (asks["beast A"], asks["beast E"], asks["beast G"]) == ([other], [key], [key, other])
+    act = {"action": "check", "labels": {"beast G": "large"}, "question": other, "receipt": "r1"}
+    guest.post(f"review/{key}/steps", json=act).raise_for_status()
+    assert workspace.exploration(other).labels.loc["beast G", ["checked", "by"]].tolist() == [
+        "large",
+        "visitor",
+    ]
+    assert needs()["beast G"] == [key] and "beast A" not in needs(only="1")
+    guest.post(
+        f"review/{key}/steps", json={"action": "undo", "of": "r1", "question": other}
+    ).raise_for_status()
+    assert needs()["beast G"] == [key, other]
+    assert guest.get(f"results/{key}/report.html").text.count("<h2>Methods") == 2
+    workspace.exploration(key).delete_question("size")
+    assert member.post(f"review/{key}/steps", json=act | {"receipt": "r2"}).status_code == 400

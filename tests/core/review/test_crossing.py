@@ -86,7 +86,8 @@ def test_the_cells_hold_the_truth_however_the_checks_were_made(work):
         for column, question in (("group", stress), ("other", severity)):
             totals = question.counts().set_index("group")["estimate"]
             assert found.groupby(column)["estimate"].sum().to_dict() == totals.to_dict()
-    assert np.mean(held) >= 0.9 and np.mean(widths) < 0.18
+    # Of 36 intervals that each hold 95% of the time, more than five fail once in a hundred.
+    assert sum(held) >= 31 and np.mean(widths) < 0.14
 
 
 def test_every_way_of_asking_gives_the_cross_table():
@@ -212,4 +213,4 @@ def test_the_workbook_and_the_report_have_every_question():
     assert sheets["Labels"][["stress: given", "stress: checked"]].count().tolist() == [15, 60]
     assert set(sheets["Other questions"]["question"]) == {"stress"} and len(sheets["Mean grades"]) == 2
     report = b"".join(content_of("report.html", "leaves", question, others=others)).decode()
-    assert report.count("<h2>Methods") == 2 and report.count("checked for both questions") == 1
+    assert report.count("<h2>Methods") == 2 and report.count("an answer to both questions") == 1
