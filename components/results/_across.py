@@ -36,8 +36,8 @@ def cross_in_words(question: Question) -> str:
         PARTLY: " Other items had no chance to be among them, which widens the intervals.",
     }
     return (
-        f"From {counted(checked, 'random item')} with an answer to both questions. Neither question’s guesses are "
-        f"taken to be true.{doubts.get(basis, '')}"
+        f"From {counted(checked, 'random item')} with an answer to both questions. Neither question’s "
+        f"guesses are taken to be true.{doubts.get(basis, '')}"
     )
 
 

@@ -257,6 +257,7 @@ class Results(Counting):
         names, replicates = HALVES if of_grades else self.names, measured([by, *units]) if units else None
         found = comparison(by, control, wanted, design, names, measured([by]), replicates)
         found = self._scale.unfolded(found) if of_grades else found
+        found = replace(found, advice=None) if self._question(by) else found  # its arms share their checks
         return replace(found, notes=[*found.notes, *self._confounded(by, control, wanted)])
 
     @cached_property

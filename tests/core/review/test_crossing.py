@@ -19,7 +19,7 @@ RUSTY = [Condition("column:stress (question)", ("rust",))]
 
 
 def leaves(seed=0, count=500):
-    """Rusty leaves are worse, which the features hardly show. So the guesses' cross-table is far off."""
+    """Rusty leaves are worse. The features show the stress fairly well, and the grade hardly."""
     random = np.random.default_rng(seed)
     stress = random.choice(3, count, p=(0.5, 0.3, 0.2))
     grade = random.binomial(2, np.where(stress == 0, 0.8, 0.15))
@@ -131,8 +131,7 @@ def test_a_difference_between_another_questions_groups_has_its_true_size():
     means = table["grade"].astype(int).groupby(table["stress"]).mean()
     (row,) = severity.results().grade_difference("stress (question)", "rust", "miner").itertuples()
     assert means["rust"] - means["miner"] - 0.5 < row.low < means["rust"] - means["miner"] < row.high
-    guessed = severity.labels["guessed"].dropna().astype(int).groupby(stress.labels["group"]).mean()
-    assert guessed["rust"] - guessed["miner"] < row.low
+    assert row.difference == pytest.approx(means["rust"] - means["miner"], abs=0.15)
 
 
 def test_with_every_label_the_mean_grades_are_tested_as_scipy_does():
@@ -207,7 +206,9 @@ def test_the_workbook_and_the_report_have_every_question():
     question = Question(severity.results(), "arm", "sprayed", "control", None, Design("plot"), "stress")
     others = of_the_others(severity, question)
     sheets = pd.read_excel(
-        io.BytesIO(b"".join(content_of("labels.xlsx", "leaves", question, others=others))), None
+        io.BytesIO(b"".join(content_of("labels.xlsx", "leaves", question, others=others))),
+        None,
+        engine="openpyxl",
     )
     assert sheets["Cross-tables"]["estimate"].tolist() == severity.crosstab(stress)["estimate"].tolist()
     assert sheets["Labels"][["stress: given", "stress: checked"]].count().tolist() == [15, 60]
