@@ -108,7 +108,7 @@ def crossed(
     floors, ceilings = (
         np.minimum(each[:, place[drawn, None], cells[drawn]], most) for each in (found.draws, found.ceilings)
     )
-    is_unseen = ~found.known.any(axis=0)[cells[drawn]] & (found.checks[parents[drawn], None] > 0)
+    is_unseen = (found.known.sum(axis=0) == 0)[cells[drawn]] & (found.checks[parents[drawn], None] > 0)
     absent = floors * is_unseen * (np.arange(len(floors)) < IMPOSSIBLE * len(floors))[:, None, None]
     floors, ceilings = floors - absent, ceilings - absent
     counts, known, unrounded = (each[parents[:, None], cells] for each in (counts, found.known, unrounded))
@@ -154,7 +154,7 @@ def joint_evidence(factors: Sequence[Factor]) -> Evidence:
         sampled,
         _joint_batches(np.array(batches).T, sampled),
         frame,
-        np.array([each.evidence.is_accepted for each in factors]).any(axis=0),
+        np.array([each.evidence.is_accepted for each in factors]).sum(axis=0) > 0,
         _combined([each.possible for each in factors]) > 0,
     )
 
