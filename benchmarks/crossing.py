@@ -79,7 +79,6 @@ def orders_of_work(data: Path, seeds: range) -> Rows:
 def within_groups(data: Path, seeds: range) -> Rows:
     """How often the intervals hold for the severity of the leaves with each stress."""
     for name, one, other in islice(_pairs(data, seeds), len(seeds)):
-        other[0].ordered = True
         each_by_itself(one, other)
         results, by = other[0].results(), f"{one[0].name} (question)"
         means, bounds = results.mean_grade(by).set_index(by), results.share_bounds(by)
@@ -123,7 +122,11 @@ def _pairs(data: Path, seeds: range) -> Iterator[tuple[str, Asked, Asked]]:
         for seed in seeds:
             first = Exploration(collection, seed)
             one, other = (
-                _taught(first.question(column), as_text(collection.metadata[column]), seed + 7919 * place)
+                _taught(
+                    first.question(column, ordered=column == "severity"),
+                    as_text(collection.metadata[column]),
+                    seed + 7919 * place,
+                )
                 for place, column in enumerate(columns)
             )
             yield f"{Path(source).name}: {' and '.join(columns)}", one, other
