@@ -295,7 +295,9 @@ class Gallery {
         queue.checked < enoughChecks
           ? `${queue.checked} of ${enoughChecks} checked.`
           : `${queue.checked} checked: enough for counts. More would narrow them.`;
-      const how = this.session.asking ? `Press its number for “${this.session.asking.name}”.` : "Press its group's number.";
+      const how = this.session.asking
+        ? `Press its number for “${this.session.asking.name}”.`
+        : "Press its group's number.";
       return `${tally} ${how} Your answers measure the model, and do not teach it.`;
     }
     if (isLoading || !screen.length) return queue.verdict;

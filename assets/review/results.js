@@ -13,7 +13,9 @@ const LOOK_MS = 3000;
 export async function follow(keys) {
   const across = new URLSearchParams(location.search).get("across");
   const latest = async () => {
-    const news = await Promise.all(keys.map((key) => ask("GET", `maps/${key}/news?known=`).catch(() => null)));
+    const news = await Promise.all(
+      keys.map((key) => ask("GET", `maps/${key}/news?known=`).catch(() => null)),
+    );
     return news.some(Boolean) ? news.map((each) => each?.latest).join("-") : null;
   };
   let steps = await latest();

@@ -74,7 +74,12 @@ export function viewControls({ view, queue }, mayLabel, show) {
   const own = view.order === "check" && queue.questions?.[0];
   if (own) {
     const choices = [option("", "all questions", !view.only), option("1", `only ${own.name}`, !!view.only)];
-    more.push(labelled("of", select("only", choices, (only) => show({ only }))));
+    more.push(
+      labelled(
+        "of",
+        select("only", choices, (only) => show({ only })),
+      ),
+    );
   }
   return [labelled("Show", ordering), ...more];
 }
@@ -82,7 +87,9 @@ export function viewControls({ view, queue }, mayLabel, show) {
 /** The questions of the check, with the one that is being asked marked. @param {Session} session */
 export function questionNames({ queue, asking }) {
   return (queue.questions ?? []).map((each) =>
-    each === asking ? element("span", { ariaCurrent: "step" }, `${each.name}?`) : element("span", {}, each.name),
+    each === asking
+      ? element("span", { ariaCurrent: "step" }, `${each.name}?`)
+      : element("span", {}, each.name),
   );
 }
 
