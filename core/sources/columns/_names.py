@@ -20,10 +20,13 @@ MOST_PARTS = 16
 MOST_STARS = 3
 EXAMPLE = "{treatment}_{plot}_{leaf}"
 
-WELL = re.compile(r"(?<![A-Za-z0-9])([A-P])(?: - |-)?(0?[1-9]|1\d|2[0-4])(?=$|[^A-Za-z0-9]|f\d)")
+WELL = re.compile(
+    r"(?:(?<![A-Za-z0-9])|(?<=[Ww]ell))([A-P])(?: - |-|_(?=\d\d_fld))?"
+    r"(0?[1-9]|1\d|2[0-4])(?=$|[^A-Za-z0-9]|f\d)"
+)
 NUMBERED_WELL = re.compile(r"(?<![A-Za-z])r(0[1-9]|1\d|2[0-6])c(\d\d)(?!\d)")
 PLACES = {
-    "site": re.compile(r"(?i)(?<![a-z])(?:s|f|site|field|fld|fov|pos|position|xy)[-_ ]?(\d+)"),
+    "site": re.compile(r"(?i)(?<![a-z])(?:s|f|site|field|fld|fov|pos|position|xy|(?<=--)p)[-_ ]?(\d+)"),
     "time": re.compile(r"(?i)(?<![a-z])(?:t|sk|tp|time|timepoint)[-_ ]?(\d+)"),
 }
 NEARLY_ALL = 0.9
@@ -65,11 +68,11 @@ class NamePattern:
         ends = ["/".join(name.split("/")[-depth:]) for name in names]
         strict, *wider = (self._expression(wide) for wide in (None, *range(len(self._fields))))
         found = [strict.fullmatch(end) for end in ends]
-        usual = {(at, _look(cell)) for match in found if match for at, cell in enumerate(match.groups())}
+        usual = {(at, look_of(cell)) for match in found if match for at, cell in enumerate(match.groups())}
 
         def likeliest(end: str) -> tuple[str, ...] | None:
             ways = {match.groups() for each in wider[0 if usual else -1 :] if (match := each.fullmatch(end))}
-            likeness = {way: sum((at, _look(cell)) in usual for at, cell in enumerate(way)) for way in ways}
+            likeness = {way: sum((at, look_of(cell)) in usual for at, cell in enumerate(way)) for way in ways}
             best = [way for way in ways if likeness[way] == max(likeness.values())]
             return best[0] if len(best) == 1 else None
 
@@ -92,7 +95,8 @@ class NamePattern:
         return re.compile(source, re.IGNORECASE)
 
 
-def _look(cell: str) -> str:
+def look_of(cell: str) -> str:
+    """Return the cell with 0 for each of its numbers, so that `P1` and `p12` look alike."""
     return re.sub(r"\d+", "0", cell.casefold())
 
 
@@ -137,7 +141,8 @@ def plate_columns(names: Sequence[str], *, is_instrument: bool) -> Cells:
         for column, mark in PLACES.items()
     }
     places = {column: cells for column, cells in places.items() if _is_full(cells)}
-    has_rows = len({well[:1] for well in wells if well}) > 1
+    rows = {ord(well[0]) for well in wells if well}
+    has_rows = len(rows) > 2 or (len(rows) == 2 and max(rows) - min(rows) < 7)  # F1 and M1 are animals
 
     signs = sum([is_instrument, "site" in places, has_rows])
     if wells and signs >= 2:

@@ -4,10 +4,12 @@ import random
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from itertools import product
 
 from ..columns._names import GUID, WELL
 
 Stack = list[str]  # the ids of one channel's files, through the depth
+Channels = dict[str, dict[str, tuple[str, str]]]  # by channel and by name: the text before and after it
 Mark = tuple[re.Pattern[str], bool]  # how a channel is named, and whether only deep pixels make that sure
 
 STAINS = (
@@ -24,21 +26,27 @@ CHANNEL_MARKS: tuple[Mark, ...] = (
 DYES = (
     rf"{STAINS}|(alexa|af|atto|dylight)[-_ ]?(fluor)?[-_ ]?\d{{3}}|"
     r"(405|445|488|514|555|561|568|594|633|640|647)"
-    r"(?!\d)|\d{3} ?nm|"
+    r"(?!\d)|[3-9]\d\d ?(?-i:nm)|"
     r"texas red|bright field|dsred|tdtomato|mscarlet|venus|draq5|syto|wga|calcein|rhodamine|"
-    r"mito(tracker)?|nuc(lei|leus|lear)?|cyto(plasm)?|membrane|dna|rna|er|agp|pi|tl|uv|chlorophyll|nir|rededge"
+    r"mitotracker|agp|pi|tl|uv|chlorophyll|nir|rededge"
 )
+# Folders of these names are as often classes, so they count only in a file's own name.
+ORGANELLES = r"(mito|nuc(lei|leus|lear)?|cyto(plasm)?|membrane|dna|rna|er)(?=[^/]*$)"
 MORE_MARKS: tuple[Mark, ...] = (
     (re.compile(r"(?i)(?<![a-z])(wv|wave(length)?|chan|band)[-_ ]?[^/().]+"), True),
-    (re.compile(rf"(?i)(?<![a-z\d])({DYES})(?![a-z])"), True),
-    (
-        re.compile(r"(?<![A-Za-z])(c0{0,3}\d(?=(_?(t|s|m|xy)\d+)*\.\w+$)|C=\d|(?<=--)C0\d|(?<=\d_)C00\d)"),
-        True,
-    ),
+    (re.compile(rf"(?i)(?<![a-z\d])({DYES}|{ORGANELLES})(?![a-z])"), True),
+    (re.compile(r"(?<![A-Za-z])c0{0,3}\d(?=(?i:_?(t|s|m|x|y|xy)\d[\d-]*)*\.\w+$)"), True),
+    (re.compile(r"(?<![A-Za-z])(C=\d|(?<=--)C0\d|(?<=[\ds]_)C00\d|(?i:channel)0\d\d)"), True),
+    (re.compile(r"(?<=[A-P]\d\d_s\d_)w\d(?=\.\w+$)"), False),  # after a well and a site, it is no week
+    (re.compile(r"(?<=img_\d{9}_)[^/]+(?=\.\w+$)"), True),  # Micro-Manager's, under any name
 )
+COUNTERSTAIN = re.compile(r"(?i)dapi|hoechst")
+STAIN_WORD = re.compile(r"(?i)(?<![^\W_])(?!merge|overlay|composite|mask)[^\W\d_][^\W_]*(-[^\W_]+)?")
 DEPTH = re.compile(
     r"(?i)[-_ ]?(?<![a-z])(z|zs|zstep|zslice|zplane|plane)[-_ =]?\d+|(?:(?<=f\d\d)|(?<=f\d{3}))p\d+(?=-ch)"
 )
+BARE_DEPTH = re.compile(r"(img_\d{9}_[^/]+)_\d{3}(?=\.\w+$)")  # Micro-Manager's
+BETWEEN_AXES = re.compile(r"(?<=_Z)(\d+_)C(?=\d+_T\d)")  # elsewhere, C1 may be a well or a control
 MOST_CHANNELS = 8
 COMPLETE = 0.5  # the share of the files that must belong to a full set of channels
 SAMPLE = 200  # names, which show whether a mark is worth looking for in all
@@ -50,7 +58,8 @@ def stacks_of(ids: Iterable[str]) -> dict[str, Stack]:
     """Return the files by their name without its depth and without any GUID."""
     stacks = defaultdict(list)
     for item in ids:
-        stacks[DEPTH.sub("", GUID.sub("", item))].append(item)
+        name = BETWEEN_AXES.sub(r"\1c", BARE_DEPTH.sub(r"\1", GUID.sub("", item)))
+        stacks[DEPTH.sub("", name)].append(item)
     return stacks
 
 
@@ -68,17 +77,13 @@ def channel_sets(
     marks = [
         (mark, needs_depth)
         for mark, needs_depth in (*CHANNEL_MARKS, *MORE_MARKS)
-        if sum(bool(mark.search(name)) for name in sample) >= COMPLETE / 2 * len(sample)
+        if sum(bool(mark.search(name)) for name in sample) >= len(sample) / (MOST_CHANNELS + 2)
     ]
-    ways = [(*mark, key) for key in (_as_written, _what_varies) for mark in marks]
+    ways = ((_marked, _as_written), (_marked, _what_varies), (_with_other_stains, _as_written))
     best: list[dict[str, str]] = []
-    for mark, needs_depth, key in ways:
-        by_channel: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)
-        for name in names:
-            if found := [*mark.finditer(name)][-1:]:
-                by_channel[found[0][0]][name] = name[: found[0].start()], name[found[0].end() :]
+    for (find, key), (mark, needs_depth) in product(ways, marks):
         sets: dict[object, dict[str, str]] = defaultdict(dict)
-        for channel, rests in by_channel.items():
+        for channel, rests in find(names, mark).items():
             for name, rest in key(rests).items():
                 sets[rest][channel] = name
         counts = Counter(frozenset(each) for each in sets.values() if len(each) > 1)
@@ -96,6 +101,31 @@ def channel_sets(
             if covered == len(names):
                 break
     return best
+
+
+def _marked(names: list[str], mark: re.Pattern[str]) -> Channels:
+    """Return the names by the channel that the last match of `mark` in each spells."""
+    channels: Channels = defaultdict(dict)
+    for name in names:
+        if found := [*mark.finditer(name)][-1:]:
+            channels[found[0][0]][name] = name[: found[0].start()], name[found[0].end() :]
+    return channels
+
+
+def _with_other_stains(names: list[str], mark: re.Pattern[str]) -> Channels:
+    """Return the marked names, and those with another word, such as an antibody, in the mark's place.
+
+    `GFP_1` and `WT_1` are two samples, so this takes a counterstain or three channels that are known.
+    """
+    channels = _marked(names, mark)
+    if len(channels) < 3 and not any(map(COUNTERSTAIN.fullmatch, channels)):
+        return {}
+    frames = {rest for rests in channels.values() for rest in rests.values()}
+    for name in (name for name in names if not mark.search(name)):
+        for word in STAIN_WORD.finditer(name):
+            if (rest := (name[: word.start()], name[word.end() :])) in frames:
+                channels[word[0]][name] = rest
+    return channels
 
 
 def _as_written(rests: Mapping[str, tuple[str, str]]) -> Mapping[str, object]:

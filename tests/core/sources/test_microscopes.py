@@ -55,11 +55,18 @@ def tiff(tmp_path):
         "cell{w}_c{c}_z00{z}.tif",
         "embryo {w}_{nm}nm_z{z}.tif",
         "Series00{w}_z{z}_ch0{c}.tif",
+        "Pos{w}/img_000000000_{antibody}_00{z}.tif",
+        "Pos{w}/img_channel00{c}_position00{w}_time000000000_z00{z}.tif",
+        "cell{w}/s_C00{c}Z00{z}.tif",
+        "series{w}_Z{z}_C{c}_T0.tif",
+        "exp_s{w}z{z}c{c}x0-1388y0-1040.tif",
+        "mouse{w}_{antibody}_z{z}.tif",
     ],
 )
 def test_a_file_for_each_plane_and_channel(tiff, read, tmp_path, pattern):
     for w, c, z in np.ndindex(2, 2, 2):
         words = {"light": ("Blue", "UV")[c], "dye": ("DAPI", "GFP")[c], "nm": (405, 488)[c]}
+        words["antibody"] = ("DAPI", "Iba1")[c]
         guid = str(uuid.uuid5(uuid.NAMESPACE_OID, f"{w}{c}{z}")).upper()
         tiff(pattern.format(w=w + 1, c=c + 1, z=z + 1, guid=guid, **words), spot(4 * w + 2 * c + z))
     assert [spots(each) for each in read(tmp_path).pictures.values()] == [[[0, 1], [2, 3]], [[4, 5], [6, 7]]]
@@ -71,6 +78,9 @@ def test_a_file_for_each_plane_and_channel(tiff, read, tmp_path, pattern):
         ["mouse1_DAPI_1", "mouse1_DAPI_2", "mouse2_GFP_1", "mouse2_GFP_2"],
         ["run_A01_DAPI_1", "run_A01_DAPI_2", "run_A02_GFP_1", "run_A02_GFP_2"],
         ["plant_c1_leaf1", "plant_c1_leaf2", "plant_c2_leaf1", "plant_c2_leaf2"],
+        ["drug_100nM_1", "drug_100nM_2", "drug_500nM_1", "drug_500nM_2"],
+        ["nuclear/cell1", "nuclear/cell2", "membrane/cell1", "membrane/cell2"],
+        ["GFP_1", "GFP_2", "WT_1", "WT_2"],
         ["thumb/1", "thumb/2", "index/1", "index/2"],
     ],
 )
