@@ -26,6 +26,7 @@ OF_PROGRAMS = re.compile(
     r"(\w+_)?(Metadata_.+|Parent_.+|Number_Object_Number|Location_.*_[XYZ](_.+)?|AreaShape_(Center|BoundingBoxM\w+mum)_[XYZ]"
     r"|Neighbors_\w+ObjectNumber.*)|(ExecutionTime|ModuleError|Group_(Index|Number|Length)|(Frame|Series|Scaling|Height|Width|Channel)_Orig).*"
 )
+OF_SLIDES = re.compile(r"image(row|col)|([xyz](_tile)?):\2|POSITION_T")  # Seurat, CODEX and TrackMate
 OF_ECOTAXA = re.compile(
     r"(sample|acq|process|img)_.+|object_(id|lat|lon|date|time|depth_m(in|ax)|annotation_.+|[xy]m?|b[xy]|[xy]start|[xy]mg5|tag)|\w*objid|\w+_internal"
 )
@@ -42,11 +43,13 @@ OF_NAMED_OBJECTS = re.compile(
 AXES = {"x": "y", "y": "x", "z": "x", "row": "col", "col": "row", "0": "1", "1": "0", "2": "0", "3": "0"}
 PLACE = re.compile(
     r"\b(centroid|cent(er|re)|pos(ition)?|loc(ation)?|coord(inate)?s?|stage|bbox|bounding|pxl|array|"
-    r"global|local|fov|slide|spatial)\b"
+    r"global|local|fov|slide|spatial|capture|tile)\b"
 )
-NO_PLACE = re.compile(r"\b(dist|displace|shift|velocity|speed|size|length|width|radius|std|sd\b|intensity)")
+NO_PLACE = re.compile(
+    r"\b(dist|displace|shift|velocity|speed|size|length|width|radius|std|sd\b|intensity|range|spectral|freq)"
+)
 # Beside an object's area, an axis with no more than these is a place too, as ImageJ's XM and BX are.
-BARE_PLACE = re.compile(r"(b|feret)?[xyz](m|min|max|start)?([uµμnm]m|px|pixels?|microns?)?")
+BARE_PLACE = re.compile(r"(b|feret|min|max)?[xyz](m|min|max|start)?([uµμnm]m|px|pixels?|microns?)?")
 OF_GENES = frozenset(
     {
         "chr",
@@ -104,7 +107,7 @@ class Bookkeeping:
         return DESIGN if is_dense else None
 
     def _reason_in_company(self, header: str, words: str, values: Floats, is_whole: bool) -> str | None:
-        if header in self._places:
+        if header in self._places or OF_SLIDES.fullmatch(header):
             return POSITION
         if OF_PROGRAMS.fullmatch(header.rpartition(" ")[2]) or words.startswith("redcap "):
             return DESIGN
@@ -126,6 +129,7 @@ class Bookkeeping:
         named = {header: words_of(AXIS_FIRST.sub(r"\1 ", header)) for header in self._headers}
         known = set(map(tuple, named.values()))
         has_areas = any({"area", "perimeter", "perim", "volume"} & set(words) for words in known)
+        has_areas = has_areas or not {"IntDen", "XM", "BX"}.isdisjoint(self._headers)
 
         def has_twin(words: list[str]) -> bool:
             is_numbered = bool({"centroid", "bbox", "bounding", "center"} & set(words))

@@ -37,6 +37,11 @@ def ratings(codes, low=1, high=5):
         ((-8, -9), 1, 5),
         ((-1, -2), 1, 5),
         ((7, 8, 9), 1, 4),
+        ((9,), 1, 7),
+        ((89, 90), 1, 5),
+        ((-818, -121), 1, 5),
+        ((-1, -3), 0, 4),
+        ((77, 88, 99), 0, 30),
     ],
 )
 def test_codes_for_no_answer_count_as_missing(read, codes, low, high):
@@ -53,6 +58,21 @@ def test_codes_for_no_answer_count_as_missing(read, codes, low, high):
 def test_the_same_numbers_among_the_answers_are_answers(read, codes, low, high):
     table = ratings(codes, low, high)
     assert np.array_equal(read(table).values, table)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [*np.resize(range(94, 100), ROWS - 2), 92, 93],
+        [*np.resize(range(95, 100), ROWS - 2), 70, 71],
+        [*np.resize(range(6), ROWS - 1), 77],
+        np.resize([0, 1, 2, 5, 10, 95], ROWS),
+    ],
+    ids=["oxygen", "oxygen with two low", "one high count", "percent cover"],
+)
+def test_measurements_that_resemble_codes_are_kept(read, cells):
+    table = measured("mass", "height").assign(reading=cells)
+    assert read(table, keep_outliers=True).values[:, 2].tolist() == list(cells)
 
 
 def test_counts_with_long_tails_hold_no_codes(read):
@@ -77,7 +97,9 @@ def test_one_added_row_has_its_codes_judged_by_the_map():
         ("Cell X Position", "Cell Y Position"),
         ("POSITION_X", "POSITION_Y", "POSITION_Z"),
         ("CenterX_global_px", "CenterY_global_px"),
-        ("pxl_row_in_fullres", "pxl_col_in_fullres"),
+        ("pxl_row_in_fullres", "pxl_col_in_fullres", "imagerow", "imagecol"),
+        ("min_x", "max_x", "min_y", "max_y"),
+        ("Capture X", "Capture Y", "x:x", "y:y"),
     ],
 )
 def test_places_on_a_slide_are_no_features(read, places):
@@ -88,6 +110,7 @@ def test_places_on_a_slide_are_no_features(read, places):
 
 def test_axes_that_are_no_places_stay_features(read):
     table = measured("x", "y", "z", "velocity x", "velocity y", "centroid size", "position")
+    table = table.join(measured("spectral_centroid_0", "spectral_centroid_1"))
     assert read(table).feature_names == list(table)
 
 
