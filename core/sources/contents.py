@@ -40,6 +40,7 @@ PAPERWORK = ("readme", "license", "licence", "copying", "citation")
 # Opened to see what they hold, like unknown suffixes. Others are believed, as there may be very many.
 LOOKED_INTO = frozenset({".txt", ".dat"})
 UNSEEN_AT_FIRST = re.compile(r"(?i)\.(html?|xhtml|docx|odt|dcm|dat)$")  # by a map of the `legacy` rules
+PLATE_MAP = re.compile(r"(?i)plate[-_ ]?map|layout")
 MOST_FIGURES = 30
 FIGURE = re.compile(
     r"(?i)(?<![a-z])(fig(ure)?|r?plot|chart|graph|hist(ogram)?|boxplot|heatmap|pca|volcano)s?(?![a-z]).*\.png$"
@@ -112,6 +113,7 @@ def _described(
             item: path
             for item, path in data.items()
             if (item in tables and path.suffix.lower() not in LOOKED_INTO)
+            or (item in tables and options.follows(3) and PLATE_MAP.search(item))
             or (path.suffix.lower() == ".json" and _is_coco(path))
         }
         if options.follows(3) and collection.kind == "images":
@@ -143,7 +145,8 @@ def _sorted_out(files: Files, reading: Reading) -> dict[str, dict[str, Path]]:
                 is_prose = (
                     form and form.holds == "document" and found and found.holds == "table" and len(files) > 5
                 )
-                form = form if is_prose else found
+                is_plate_map = pictured and reading.options.follows(3) and PLATE_MAP.search(item)
+                form = form if is_prose and not is_plate_map else found
         is_unseen = (legacy and UNSEEN_AT_FIRST.search(item)) or (
             _suffix(item) in MAKERS_SUFFIXES and not reading.options.follows(3)
         )

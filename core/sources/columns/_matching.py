@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import pandas as pd
 
 from ..tabular.grid import Grid
+from ._names import look_of
 
 SAMPLE_ROWS = 2000  # from which the column that names the items is recognised
 FOLDER_HEADER = re.compile(r"(?i)path|folder|dir|station|camera|site|deployment|location")
@@ -56,6 +57,7 @@ class Finder:
         ]
         names_repeat = len(set(cells)) < len(cells)
         own_folders = {part for item in self.exact for part in _folder(item).split("/")} - {""}
+        numbered = {look for look in map(look_of, own_folders) if "0" in look and not is_number(look)}
         for header in grid.headers:
             is_called_so = FOLDER_HEADER.search(header)
             # A column of classes may agree with the folders too, but then its names tell no files apart.
@@ -63,8 +65,11 @@ class Finder:
             if header == key or not (self.has_namesakes or is_called_so or may_lie_above):
                 continue
             folders = grid.cells[header].tolist()
+            folders = _spelled_as(own_folders, folders) if is_called_so else folders
             within = self._narrowing(folders)
-            if _share_placed(folders, candidates, within) >= (0.5 if is_called_so else 0.9):
+            # The rows of station S2 are not about the folder S1, even if the table has no others.
+            is_alike = is_called_so and {look_of(each) for each in set(folders) if each} <= numbered
+            if is_alike or _share_placed(folders, candidates, within) >= (0.5 if is_called_so else 0.9):
                 candidates = list(map(within, folders, candidates))
         return [next(iter(each)) if len(each) == 1 else None for each in candidates]
 
@@ -177,6 +182,16 @@ class Finder:
         return "/" + _plain((self.places or {}).get(item, item))
 
 
+def _spelled_as(folders: set[str], cells: list[str]) -> list[str]:
+    """Return the cells with each as its folder is spelled, where `3` or `cam 3` can only be `Cam03`."""
+    by_key = defaultdict(set)
+    for folder in folders:
+        for key in (key_of(folder), re.sub(r"^[^\W\d_]+(?=\d+$)", "", key_of(folder))):
+            by_key[key].add(folder)
+    found = {cell: by_key[key_of(cell)] for cell in set(cells) if _plain(cell) not in folders}
+    return [next(iter(found[cell])) if len(found.get(cell, ())) == 1 else cell for cell in cells]
+
+
 def _share_placed(
     folders: list[str], candidates: list[set[str]], within: Callable[[str, set[str]], set[str]]
 ) -> float:
@@ -219,8 +234,17 @@ def shared_columns(
     pairs = []
     for header in grid.headers:
         theirs, best = set(map(key_of, grid.cells[header].unique())) - {""}, None
+        word = re.split(r"[\W_]", header.casefold().removeprefix("metadata_"))[0]
         for name, cells, counts in counted:
-            common, is_namesake = theirs & counts.keys(), name == header.casefold()
+            is_namesake = name == header.casefold()
+            if (
+                word
+                and all(map(is_number, theirs))
+                and not counts.keys().isdisjoint(word + n for n in theirs)
+            ):
+                cells = [cell.removeprefix(word) for cell in cells]  # the folder plate2 is the Plate 2
+                counts, is_namesake = Counter(filter(None, cells)), True
+            common = theirs & counts.keys()
             is_telling = not all(map(is_number, common)) and (
                 2 * len(common) >= len(theirs) or 2 * sum(map(counts.__getitem__, common)) >= len(cells)
             )

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from threading import Lock
 from typing import ClassVar
@@ -127,17 +128,18 @@ def with_found_metadata(
     Tables about different files, such as those of a training and a test set, are all used. So are tables
     with different columns, such as labels and a plate map.
     """
-    joins, notes = dict[str, _Rows](), []
+    joins, notes, later = dict[str, _Rows](), [], dict[str, Grid]()
     folders = Counter(name.rpartition("/")[0] for name in tables)
     are_few = max(folders.values(), default=0) <= MOST_TABLES_TRIED and len(tables) <= MOST_TABLES
     for name, table in tables.items():
         if not are_few and isinstance(table, Path):
             continue
+        grid = None
         try:
             if grid := table if isinstance(table, Grid) else _found_table(table, options):
                 rows = _rows_for(
                     collection,
-                    _beside(name, collection),
+                    _beside(name, collection, options),
                     replace(grid, name=name),
                     options.id_column,
                     options,
@@ -147,6 +149,7 @@ def with_found_metadata(
             if options.id_column and len(tables) == 1:
                 raise
             notes.append(f"Not used as metadata: {error}")
+            later |= {name: grid} if grid else {}
     for parts in _by_subject(list(joins.values())) if options.follows(3) else [list(joins.values())]:
         named = Counter(item for part in parts for item in part.ids)
         if parts and max(named.values()) == 1:
@@ -160,6 +163,9 @@ def with_found_metadata(
             if are_few
             else f"None of the tables {listed(untried)} was used. Choose one with --metadata."
         )
+    if joins and later and options.follows(3):  # they may go by a column that the others have brought
+        notes = [note for note in notes if not any(f"metadata: {name} " in note for name in later)]
+        collection = with_found_metadata(collection, later, options, by_name_only=by_name_only)
     return replace(collection, notes=[*collection.notes, *notes])
 
 
@@ -167,12 +173,17 @@ def _found_table(path: Path, options: Options) -> Grid | None:
     return read_coco(path) if path.suffix.lower() == ".json" else read_grid(path, options.decimal)
 
 
-def _beside(table: str, collection: Collection) -> list[str]:
-    """The items in the table's own folder, or in one that shares its name, such as `train`; else all."""
+def _beside(table: str, collection: Collection, options: Options) -> list[str]:
+    """Return the items in the table's folder, or in one that it names, such as `plate2`; else all."""
     folder, _, name = table.rpartition("/")
     own = [item for item in collection.ids if item.startswith(f"{folder}/")]
     words = set(re.findall(r"[^\W_]+", name.casefold())) & {"train", "test", "val", "valid", "validation"}
-    split = [item for item in own or collection.ids if words and words & set(item.casefold().split("/")[:-1])]
+    if options.follows(3):
+        words |= set(map(key_of, re.findall(r"[^\W\d_]+[-_ ]?\d+", name)))
+    plain = cache(key_of) if options.follows(3) else str.casefold
+    split = [
+        item for item in own or collection.ids if words and words & set(map(plain, item.split("/")[:-1]))
+    ]
     return split or own or collection.ids
 
 

@@ -45,7 +45,7 @@ def _table(name: str, said: Said, *notes: str) -> Grid:
 def _megadetector(path: Path) -> Grid:
     ((found,), _) = json_values(path)
     kinds, species = found["detection_categories"], found.get("classification_categories", {})
-    about = found.get("info", {}).get("detector_metadata", {})
+    about = (found.get("info") or {}).get("detector_metadata") or {}
     least = float(about.get("typical_detection_threshold", USUAL_CONFIDENCE))
     said: Said = {}
     for image in found["images"]:
@@ -59,6 +59,16 @@ def _megadetector(path: Path) -> Grid:
     return _table(
         path.name, said, f"Of {path.name}, detections with a confidence of {least:g} or more count."
     )
+
+
+def _speciesnet(path: Path) -> Grid:
+    """Read the classifier's verdicts, each of which is a line of taxa that ends in the common name."""
+    ((found,), _) = json_values(path)
+    said = {
+        each["filepath"]: {"species": [each.get("prediction", "").rpartition(";")[2]]}
+        for each in found["predictions"]
+    }
+    return _table(path.name, said)
 
 
 def _label_studio(path: Path) -> Grid:
@@ -120,6 +130,7 @@ def _cvat(path: Path) -> Grid:
 
 # Each format of one file for many pictures: its suffix, a sign near its start, and its reader.
 ANNOTATION_FORMATS: tuple[tuple[str, bytes, Callable[[Path], Grid | None]], ...] = (
+    (".json", rb'"predictions"\s*:\s*\[\s*\{\s*"filepath"', _speciesnet),
     (".json", rb'"(detections|detection_categories|max_detection_conf)"\s*:', _megadetector),
     (".json", rb'"(images|annotations|categories|licenses)"\s*:\s*\[', read_coco),
     (".json", rb'"(from_name|annotation_id|file_upload)"\s*:', _label_studio),

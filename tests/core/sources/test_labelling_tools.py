@@ -41,6 +41,39 @@ def test_a_picture_never_gets_another_station_s_species(photos, read, write, hea
         assert read(table).metadata["species"].to_dict() == {STATIONS[0]: "boar", STATIONS[1]: "deer"}
 
 
+@pytest.mark.parametrize(
+    ("rows", "species"), [("1,a.jpg,fox\n2,a.jpg,deer", ["fox", "deer"]), ("cam 2,a.jpg,deer", ["", "deer"])]
+)
+def test_a_station_is_known_by_its_number(photos, read, write, rows, species):
+    write("set/seen.csv", f"Camera,File,species\n{rows}\n")
+    assert column(read(photos("Cam01/a.jpg", "Cam02/a.jpg")), "species") == species
+
+
+def test_another_station_s_table_is_not_used(photos, read, write):
+    write("set/seen.csv", "Station,File,species\nS2,a.jpg,fox\nS2,b.jpg,deer\n")
+    found = read(photos("S1/a.jpg", "S1/b.jpg"))
+    assert "species" not in found.metadata and "seen.csv" in " ".join(found.notes)
+
+
+def test_observations_find_their_pictures_through_the_table_of_media(photos, read, write):
+    write("set/media.csv", "mediaID,filePath\nxk,a.jpg\nqm,b.jpg\n")
+    write("set/observations.csv", "mediaID,species\nqm,deer\nxk,fox\n")
+    found = read(photos("a.jpg", "b.jpg"))
+    assert column(found, "species") == ["fox", "deer"] and "Not used" not in " ".join(found.notes)
+
+
+def test_a_plate_map_that_is_named_after_one_plate_is_of_that_plate(photos, read, write):
+    write("set/plate1_layout.txt", "well\tdrug\nA01\tx\nA02\ty\nB01\tz\n")
+    folder = photos(*(f"plate{n}/{well}_s1.jpg" for n in (1, 2) for well in ("A01", "A02", "B01")))
+    assert column(read(folder), "drug") == ["x", "y", "z", "", "", ""]
+
+
+def test_speciesnet_s_verdicts(photos, read, write):
+    verdicts = [{"filepath": "/d/b.jpg", "prediction": "0a;mammalia;;;;;red fox"}, {"filepath": "/d/a.jpg"}]
+    write("set/found.json", json.dumps({"predictions": verdicts}))
+    assert column(read(photos("a.jpg", "b.jpg")), "species") == ["", "red fox"]
+
+
 def test_label_studio_s_three_exports(photos, read, write):
     folder = photos("leaf 1.jpg", "leaf_2.jpg")
     files = ["/data/upload/3/00ddb74d-leaf_1.jpg", "/data/local-files/?d=set/leaf_2.jpg"]
@@ -78,6 +111,7 @@ def test_a_detector_s_doubtful_finds_do_not_count(photos, read, write):
     ]
     found = {
         "images": [{"file": file, "detections": own} for file, own in zip(STATIONS, finds, strict=True)],
+        "info": {"detector_metadata": None},
         "detection_categories": {"1": "animal", "2": "person"},
         "classification_categories": {"0": "fox", "1": "deer"},
     }

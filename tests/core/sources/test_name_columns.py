@@ -95,6 +95,8 @@ def test_wells_sites_and_times_are_found_but_a_plot_is_no_well():
         "site": ["1", "2"],
         "time": ["1", "2"],
     }
+    assert plate_columns(["F1_brain", "M1_brain"], is_instrument=True) == {}
+    assert plate_columns(["WellB02", "C_03_fld"], is_instrument=True) == {"well": ["B02", "C03"]}
     assert plate_columns(["P01_B3_s1", "P01_C4_s1"], is_instrument=False) == {"well": ["B03", "C04"]}
     assert plate_columns(TRIAL, is_instrument=False) == {}
     assert plate_columns(["control_P01_a", "control_P02_b"], is_instrument=True) == {}
@@ -140,6 +142,8 @@ def test_an_attached_table_joins_by_a_column_of_the_folder_s_own(read, trial, wr
         ("dose,1,2,3\nA,1,2,3\nB,4,5,6\n,,,\ndrug,1,2,3\nA,x,y,y\nB,z,y,y\n", "xyzzx"),
         ("plate,well,drug\nplate1,A01,x\nplate1,A02,y\nplate1,B01,z\nplate2,A01,q\n", "xyzzq"),
         ("plate,well,drug\nplate1,A01,x\nplate1,A02,y\nplate1,B01,z\n", "xyzz-"),
+        ("Plate,well,drug\n1,A01,x\n1,A02,y\n1,B01,z\n2,A01,q\n", "xyzzq"),
+        ("Plate,well,drug\n1,A01,x\n1,A02,y\n1,B01,z\n", "xyzz-"),
     ],
 )
 def test_plate_maps_in_any_layout(read, plate, write, text, drugs):
