@@ -202,10 +202,7 @@ class _Matcher:
             for olds, news in self._groups(
                 lambda row: row < self.present and was[row] > BLANK and was[row], now.__getitem__
             ):
-                self.found.doubts |= {
-                    old: list(dict.fromkeys([*self.found.doubts.get(old, ()), *news[:MOST_CANDIDATES]]))
-                    for old in olds
-                }
+                self.found.doubts |= dict.fromkeys(olds, news)
 
     def _sharing(self, old: int, column: int) -> Rows:
         return self.rows_with(column).get(self.before[old, column], np.empty(0, np.intp))

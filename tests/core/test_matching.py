@@ -103,6 +103,12 @@ def test_a_repeated_name_with_nothing_else_to_go_by_is_asked_about():
     assert found.pairs == {row: row for row in range(2, 24)} and found.doubts == {0: [0, 1], 1: [0, 1]}
 
 
+def test_a_visit_is_offered_its_own_person_and_not_those_with_the_same_flag():
+    visits = pd.DataFrame({"id": np.arange(20) // 2 + 11, "bp": np.arange(20) ** 2 / 7, "complete": 2})
+    people = visits.groupby("id", as_index=False).agg({"bp": "mean", "complete": "last"})
+    assert matched(visits, people).doubts == {row: [row // 2] for row in range(20)}
+
+
 def test_visits_that_become_one_row_for_each_person_are_asked_about():
     visits, people = trial(0, "").assign(id=np.arange(24) // 3 + 11), trial(1, "", 8).assign(id=range(11, 19))
     found = matched(visits, people)
