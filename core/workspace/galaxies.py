@@ -57,6 +57,8 @@ class Galaxies:
         name = (key, exploration.collection.fingerprint, choices.columns)
         with self._lock:
             galaxy = self._open.get(name)
+        if galaxy and not galaxy.collection.metadata.equals(exploration.collection.metadata):
+            galaxy = None  # its words are those of a table that has been replaced
         galaxy = galaxy or Galaxy(
             exploration.collection,
             columns=choices.columns,

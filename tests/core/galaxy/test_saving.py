@@ -4,7 +4,9 @@ import pytest
 from steermap.app.cli import main
 from steermap.app.factory import create_server
 from steermap.core import InputError, Workspace
+from steermap.core.galaxy import Choices
 from steermap.core.sources.samples import sample_source
+from steermap.core.workspace import rereading
 from steermap.core.workspace.galaxies import Galaxies
 
 
@@ -66,3 +68,13 @@ def test_the_command_writes_the_galaxy_or_a_querys_answer(home, tmp_path, capsys
 
     assert main(["galaxy", str(source), "--out", "-", "--words", "flavour"]) == 2
     assert "'flavour'" in capsys.readouterr().err
+
+
+def test_a_replaced_table_s_words_leave_the_galaxy(workspace, key, tmp_path):
+    galaxies, ids = Galaxies(workspace), workspace.exploration(key).collection.ids
+    for words in (["north", "south"], ["clay", "sand"]):
+        notes = [words[row % 2] for row in range(len(ids))]
+        pd.DataFrame({"file": ids, "soil": notes}).to_csv(table := tmp_path / "soil.csv", index=False)
+        rereading.reread(workspace, key, {"metadata": rereading.attached(workspace, table)})
+        galaxy = galaxies.following(key, Choices(columns=("soil",)))
+        assert set(galaxy.collection.metadata["soil"]) == set(words)
