@@ -225,6 +225,11 @@ def _read(source: Source, reading: Reading) -> Collection:
             raise InputError(f"{os.fspath(source)!r}: there is no such file or folder. Check the path.")
         if path.is_dir():
             return read_folder(path.name, path, reading)
+        if path.suffix.lower() == ".steermap":
+            raise InputError(
+                f"{path.name} is a saved map, not a source of items. Open it on the home page, or in Python "
+                "with `Workspace().explore(path)`."
+            )
         form = recognise(path, legacy=bool(reading.options.legacy))
         if form and form.holds == "archive" and path.stat().st_size:
             return read_folder(path.stem, unpacked(path, reading.unpacked, reading.progress), reading)

@@ -68,9 +68,9 @@ class Register:
         ]
         return dict(zip(self.keys, [*here, *unique(last, taken=here)], strict=True))
 
-    def batches(self) -> list[str] | None:
+    def batches(self, noun: str = "files") -> list[str] | None:
         """Return the batch of each item in the source, or None if all have been there from the start."""
-        batch = {key: f"new files {at}" for at, keys in enumerate(self.arrivals, 1) for key in keys}
+        batch = {key: f"new {noun} {at}" for at, keys in enumerate(self.arrivals, 1) for key in keys}
         return [batch.get(key, ORIGINAL) for key in self.keys[: self.present]] if batch else None
 
     def translation(self) -> Translation | None:
@@ -128,7 +128,9 @@ class Register:
         )
         known = {*self.keys[: self.present], *(set(self.keys) - self.added), *chain(*self.arrivals)}
         new = [key for key in keys[: len(items)] if key not in known]
-        is_batch = collection.is_of_files and not same_order and 0 < len(new) < len(items)
+        # Where rows have gone too, the new ones may be those, corrected past recognition.
+        has_grown = collection.is_of_files or all(row >= self.present for row in away)
+        is_batch = has_grown and not same_order and 0 < len(new) < len(items)
         return Register(
             keys,
             items.followed_by(before.items.take(away)),

@@ -146,7 +146,8 @@ class Registry:
                 news = "" if same_order else register.news
             assert register
             if register is before or self._replaced(key, text, register, collection):
-                return _Opened(ref(collection), register.translation(), news, register.batches())
+                batches = register.batches("files" if collection.is_of_files else "rows")
+                return _Opened(ref(collection), register.translation(), news, batches)
 
     def _replaced(self, key: str, text: str | None, register: Register, collection: Collection) -> bool:
         """False if another process was quicker, and the work must start from its register."""

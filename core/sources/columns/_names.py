@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
@@ -126,11 +126,12 @@ def _split(names: Sequence[str], separators: str) -> Split:
     return Split(list(usual), [list(cells) for cells in zip(*rows, strict=True)])
 
 
-def plate_columns(names: Sequence[str], *, is_instrument: bool) -> Cells:
+def plate_columns(names: Sequence[str], *, is_instrument: bool, wanted: Container[str] = ()) -> Cells:
     """Return the well, site and time that nearly all of the names hold.
 
     A photo's `P1` or `s2` may be a plot or a subject. So a well needs two of three signs: an instrument's
-    format, a site beside it, and several rows. A site or a time needs the format or a well.
+    format, a site beside it, and several rows. A site or a time needs the format or a well, and must
+    vary unless it is `wanted`.
     """
     if not is_instrument and not any(WELL.search(name) or NUMBERED_WELL.search(name) for name in names[:20]):
         return {}
@@ -149,7 +150,11 @@ def plate_columns(names: Sequence[str], *, is_instrument: bool) -> Cells:
         places = {"well": wells, **places}
     elif not is_instrument:
         return {}
-    return {column: cells for column, cells in places.items() if column == "well" or len(set(cells)) > 1}
+    return {
+        column: cells
+        for column, cells in places.items()
+        if column == "well" or column in wanted or len(set(cells)) > 1
+    }
 
 
 def _wells(names: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -44,8 +44,10 @@ def given_metadata(options: Options) -> Grid | None:
     return read_grid(source, options.decimal, keep_blank_rows=True)  # each may stand for a vector
 
 
-def with_name_columns(collection: Collection, options: Options, *, must_fit: bool = True) -> Collection:
-    """Return the collection with the columns that its items' names hold.
+def with_name_columns(
+    collection: Collection, options: Options, *, must_fit: bool = True, wanted: Container[str] = ()
+) -> Collection:
+    """Return the collection with the columns that its items' names hold; a `wanted` one even if constant.
 
     Raises:
         InputError: The pattern is malformed, or no name fits it although some `must_fit`.
@@ -68,7 +70,7 @@ def with_name_columns(collection: Collection, options: Options, *, must_fit: boo
     if collection.kind == "images" and options.follows(3):
         first = collection.pictures[collection.ids[0]]
         is_instrument = bool(first.rendering) or first.path.suffix.lower() in (".tif", ".tiff")
-        plate = plate_columns(names, is_instrument=is_instrument)
+        plate = plate_columns(names, is_instrument=is_instrument, wanted=wanted)
         if own := [
             name for name in plate if name not in map(str.casefold, cells) and ("well" in plate or not cells)
         ]:
@@ -81,7 +83,7 @@ def with_name_columns(collection: Collection, options: Options, *, must_fit: boo
         collection,
         metadata=_side_by_side(added, collection.metadata),
         notes=[*collection.notes, *notes],
-        describe=_Describer(options),
+        describe=_Describer(options, frozenset(cells)),
     )
 
 
@@ -96,7 +98,7 @@ def with_given_table(collection: Collection, grid: Grid, options: Options, key: 
     return replace(
         _with_rows(collection, [rows]),
         settings=(*collection.settings, setting),
-        describe=_Describer(options, rows),
+        describe=_Describer(options, frozenset(collection.metadata), rows),
     )
 
 
@@ -230,7 +232,10 @@ def _rows_for(collection: Collection, ids: list[str], grid: Grid, key: str | Non
     key = wanted or max(grid.headers, key=lambda header: finder.fit(grid.cells[header]), default="")
     items = finder.rows(grid, key) if key else []
     by_chance = all(is_number(grid.cells[key][row]) for row, item in enumerate(items) if item)
-    if (is_newest or not any(items)) and by_chance and not (wanted and any(items)):
+    # The plots P1 and P2 are not the plants p1 and p2, if each plant has a column that names its plot.
+    is_group = key in collection.metadata and collection.metadata[key].nunique() <= len(collection) / 2
+    is_group = is_group and grid.cells[key].is_unique
+    if (is_newest or not any(items)) and (by_chance or is_group) and not (wanted and any(items)):
         # An older map's own tables stay unused, but one that the user attaches to it is joined.
         may_join = is_newest or options.metadata is not None
         shared = _rows_by_column(collection, ids, grid, wanted) if may_join else None
@@ -323,6 +328,7 @@ class _Describer:
     """
 
     options: Options
+    columns: frozenset[str]  # that the map has
     rows: _Rows | None = None
     _known: LRUCache[tuple[str, ...], pd.DataFrame] = field(default_factory=lambda: LRUCache(256))
     _lock: ClassVar[Lock] = Lock()
@@ -344,7 +350,7 @@ class _Describer:
             return self._known[key]
 
     def _from_names(self, more: Collection) -> pd.DataFrame:
-        return with_name_columns(more, self.options, must_fit=False).metadata
+        return with_name_columns(more, self.options, must_fit=False, wanted=self.columns).metadata
 
     def _from_table(self, more: Collection) -> pd.DataFrame:
         bare = replace(more, metadata=more.metadata.iloc[:, :0])

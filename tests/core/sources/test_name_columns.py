@@ -95,6 +95,10 @@ def test_wells_sites_and_times_are_found_but_a_plot_is_no_well():
         "site": ["1", "2"],
         "time": ["1", "2"],
     }
+    assert plate_columns(["B03_s2_t1"], is_instrument=True, wanted={"site"}) == {
+        "well": ["B03"],
+        "site": ["2"],
+    }
     assert plate_columns(["F1_brain", "M1_brain"], is_instrument=True) == {}
     assert plate_columns(["WellB02", "C_03_fld"], is_instrument=True) == {"well": ["B02", "C03"]}
     assert plate_columns(["P01_B3_s1", "P01_C4_s1"], is_instrument=False) == {"well": ["B03", "C04"]}

@@ -127,3 +127,31 @@ def test_columns_that_are_named_under_one_question_belong_to_all(workspace, key)
     keys = list(workspace.questions(key).values())
     rereading.reread(workspace, keys[-1], {"name_pattern": "{water}_*"})
     assert [column(workspace, each, "water") for each in keys] == [["dry", "wet", "wet"]] * 2
+
+
+def test_rows_that_are_appended_to_the_source_are_a_batch(workspace, tmp_path):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(8, 3))).add_prefix("size ")
+    table.head(6).to_csv(path := tmp_path / "plants.csv", index=False)
+    workspace.exploration(key := workspace.entry_for(path).key)
+    table.to_csv(path, index=False)
+    assert column(workspace, key, "batch") == ["original"] * 6 + ["new rows 1"] * 2
+
+
+def test_a_saved_map_is_no_source(workspace, key, tmp_path):
+    (path := tmp_path / "trial.steermap").write_bytes(b"".join(exported(workspace, key)))
+    with pytest.raises(InputError, match="is a saved map"):
+        open_collection(path)
+    assert len(workspace.explore(path).collection) == 3
+
+
+def test_plots_are_not_taken_for_plants_of_the_same_names():
+    plants = pd.DataFrame(
+        {"name": ["p1", "p2", "p3", "p4"], "plot": ["P2", "P2", "P1", "P1"], "a": [1, 5, 2, 7]}
+    )
+    plots = pd.DataFrame({"plot": ["P1", "P2"], "water": ["wet", "dry"]})
+    assert open_collection(plants.assign(b=[3.5, 1, 9, 2]), metadata=plots).metadata["water"].tolist() == [
+        "dry",
+        "dry",
+        "wet",
+        "wet",
+    ]
