@@ -68,7 +68,8 @@ class Finder:
             folders = _spelled_as(own_folders, folders) if is_called_so else folders
             within = self._narrowing(folders)
             # The rows of station S2 are not about the folder S1, even if the table has no others.
-            is_alike = is_called_so and {look_of(each) for each in set(folders) if each} <= numbered
+            looks = {look_of(each) for each in set(folders) if each} if is_called_so else set()
+            is_alike = bool(looks) and looks <= numbered
             if is_alike or _share_placed(folders, candidates, within) >= (0.5 if is_called_so else 0.9):
                 candidates = list(map(within, folders, candidates))
         return [next(iter(each)) if len(each) == 1 else None for each in candidates]

@@ -27,6 +27,7 @@ def column(collection, name):
         ("RelativePath,File", "{0}\\Card1,{1}"),
         ("Directory,FileName", "E:/survey/{0}/Card1,{1}"),
         ("trap,photo", "{0},{1}"),
+        ("location,station,photo", ",{0},{1}"),
         ("path", "D:\\old\\{0}\\Card1\\{1}"),
     ],
 )
