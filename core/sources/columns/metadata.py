@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from threading import Lock
 from typing import ClassVar
@@ -43,8 +44,10 @@ def given_metadata(options: Options) -> Grid | None:
     return read_grid(source, options.decimal, keep_blank_rows=True)  # each may stand for a vector
 
 
-def with_name_columns(collection: Collection, options: Options, *, must_fit: bool = True) -> Collection:
-    """Return the collection with the columns that its items' names hold.
+def with_name_columns(
+    collection: Collection, options: Options, *, must_fit: bool = True, wanted: Container[str] = ()
+) -> Collection:
+    """Return the collection with the columns that its items' names hold; a `wanted` one even if constant.
 
     Raises:
         InputError: The pattern is malformed, or no name fits it although some `must_fit`.
@@ -67,7 +70,7 @@ def with_name_columns(collection: Collection, options: Options, *, must_fit: boo
     if collection.kind == "images" and options.follows(3):
         first = collection.pictures[collection.ids[0]]
         is_instrument = bool(first.rendering) or first.path.suffix.lower() in (".tif", ".tiff")
-        plate = plate_columns(names, is_instrument=is_instrument)
+        plate = plate_columns(names, is_instrument=is_instrument, wanted=wanted)
         if own := [
             name for name in plate if name not in map(str.casefold, cells) and ("well" in plate or not cells)
         ]:
@@ -80,7 +83,7 @@ def with_name_columns(collection: Collection, options: Options, *, must_fit: boo
         collection,
         metadata=_side_by_side(added, collection.metadata),
         notes=[*collection.notes, *notes],
-        describe=_Describer(options),
+        describe=_Describer(options, frozenset(cells)),
     )
 
 
@@ -95,7 +98,7 @@ def with_given_table(collection: Collection, grid: Grid, options: Options, key: 
     return replace(
         _with_rows(collection, [rows]),
         settings=(*collection.settings, setting),
-        describe=_Describer(options, rows),
+        describe=_Describer(options, frozenset(collection.metadata), rows),
     )
 
 
@@ -127,17 +130,18 @@ def with_found_metadata(
     Tables about different files, such as those of a training and a test set, are all used. So are tables
     with different columns, such as labels and a plate map.
     """
-    joins, notes = dict[str, _Rows](), []
+    joins, notes, later = dict[str, _Rows](), [], dict[str, Grid]()
     folders = Counter(name.rpartition("/")[0] for name in tables)
     are_few = max(folders.values(), default=0) <= MOST_TABLES_TRIED and len(tables) <= MOST_TABLES
     for name, table in tables.items():
         if not are_few and isinstance(table, Path):
             continue
+        grid = None
         try:
             if grid := table if isinstance(table, Grid) else _found_table(table, options):
                 rows = _rows_for(
                     collection,
-                    _beside(name, collection),
+                    _beside(name, collection, options),
                     replace(grid, name=name),
                     options.id_column,
                     options,
@@ -147,6 +151,7 @@ def with_found_metadata(
             if options.id_column and len(tables) == 1:
                 raise
             notes.append(f"Not used as metadata: {error}")
+            later |= {name: grid} if grid else {}
     for parts in _by_subject(list(joins.values())) if options.follows(3) else [list(joins.values())]:
         named = Counter(item for part in parts for item in part.ids)
         if parts and max(named.values()) == 1:
@@ -160,6 +165,9 @@ def with_found_metadata(
             if are_few
             else f"None of the tables {listed(untried)} was used. Choose one with --metadata."
         )
+    if joins and later and options.follows(3):  # they may go by a column that the others have brought
+        notes = [note for note in notes if not any(f"metadata: {name} " in note for name in later)]
+        collection = with_found_metadata(collection, later, options, by_name_only=by_name_only)
     return replace(collection, notes=[*collection.notes, *notes])
 
 
@@ -167,12 +175,17 @@ def _found_table(path: Path, options: Options) -> Grid | None:
     return read_coco(path) if path.suffix.lower() == ".json" else read_grid(path, options.decimal)
 
 
-def _beside(table: str, collection: Collection) -> list[str]:
-    """The items in the table's own folder, or in one that shares its name, such as `train`; else all."""
+def _beside(table: str, collection: Collection, options: Options) -> list[str]:
+    """Return the items in the table's folder, or in one that it names, such as `plate2`; else all."""
     folder, _, name = table.rpartition("/")
     own = [item for item in collection.ids if item.startswith(f"{folder}/")]
     words = set(re.findall(r"[^\W_]+", name.casefold())) & {"train", "test", "val", "valid", "validation"}
-    split = [item for item in own or collection.ids if words and words & set(item.casefold().split("/")[:-1])]
+    if options.follows(3):
+        words |= set(map(key_of, re.findall(r"[^\W\d_]+[-_ ]?\d+", name)))
+    plain = cache(key_of) if options.follows(3) else str.casefold
+    split = [
+        item for item in own or collection.ids if words and words & set(map(plain, item.split("/")[:-1]))
+    ]
     return split or own or collection.ids
 
 
@@ -219,7 +232,10 @@ def _rows_for(collection: Collection, ids: list[str], grid: Grid, key: str | Non
     key = wanted or max(grid.headers, key=lambda header: finder.fit(grid.cells[header]), default="")
     items = finder.rows(grid, key) if key else []
     by_chance = all(is_number(grid.cells[key][row]) for row, item in enumerate(items) if item)
-    if (is_newest or not any(items)) and by_chance and not (wanted and any(items)):
+    # The plots P1 and P2 are not the plants p1 and p2, if each plant has a column that names its plot.
+    is_group = key in collection.metadata and collection.metadata[key].nunique() <= len(collection) / 2
+    is_group = is_group and grid.cells[key].is_unique
+    if (is_newest or not any(items)) and (by_chance or is_group) and not (wanted and any(items)):
         # An older map's own tables stay unused, but one that the user attaches to it is joined.
         may_join = is_newest or options.metadata is not None
         shared = _rows_by_column(collection, ids, grid, wanted) if may_join else None
@@ -312,6 +328,7 @@ class _Describer:
     """
 
     options: Options
+    columns: frozenset[str]  # that the map has
     rows: _Rows | None = None
     _known: LRUCache[tuple[str, ...], pd.DataFrame] = field(default_factory=lambda: LRUCache(256))
     _lock: ClassVar[Lock] = Lock()
@@ -333,7 +350,7 @@ class _Describer:
             return self._known[key]
 
     def _from_names(self, more: Collection) -> pd.DataFrame:
-        return with_name_columns(more, self.options, must_fit=False).metadata
+        return with_name_columns(more, self.options, must_fit=False, wanted=self.columns).metadata
 
     def _from_table(self, more: Collection) -> pd.DataFrame:
         bare = replace(more, metadata=more.metadata.iloc[:, :0])
