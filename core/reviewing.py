@@ -334,10 +334,17 @@ class Reviewing(TakingBack):
         return now
 
     def _checked_items(self, names: dict[str, str]) -> dict[str, str]:
-        """Return `names` if the map has every item. Usually that is known without working out any guess."""
-        if added := [item for item in names if item not in self._base.row_of]:
-            self.snapshot(self.latest.number).collection.rows(added)
+        """Return `names` if the map has every item. Raises `InputError` otherwise."""
+        if len(self._present(names)) < len(names):
+            self.snapshot(self.latest.number).collection.rows(names)
         return names
+
+    def _present(self, items: Iterable[str]) -> list[str]:
+        """Return the `items` that the map has now."""
+        own = self._own_items.row_of  # which spares a large collection the joining of its added items
+        return [
+            item for item in items if item in own or item in self._first_question()._latest_items().row_of
+        ]
 
     def _column_labels(self, column: str) -> pd.Series:
         labels = as_text(column_of(self.snapshot(self.latest.number), column)).dropna()

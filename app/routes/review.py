@@ -1,7 +1,9 @@
 """What `assets/review` asks: the filter's choices and its items, the gallery's next tiles, and new labels."""
 
 import base64
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -75,28 +77,24 @@ def blueprint(services: Services) -> Blueprint:
         wanted = Wanted(
             now, exploration.seed, passes, field("group", str), pair, person, share, optional("by", "")
         )
-        others = _checked_with(now) if order == "check" else {}
-        asked = {} if optional("only", "") or not others else {exploration.name: now} | others
-        keys, needs = workspace.questions(key) if others else {}, joint_check(wanted, asked) if asked else {}
-        keys[exploration.name] = key
+        together = _checked_together(now) if order == "check" else {}
+        keys = workspace.questions(key) | {exploration.name: key}
+        asked = {} if optional("only", "") else together
+        needs = joint_check(wanted, asked) if asked else {}
         rows = now.collection.rows(needs) if asked else queue(order, wanted)
         left = _without(rows, now, field("passed", list), 2 if order == "duplicates" else 1)
-        count, ids = min(max(field("count", int), 0), MAX_TILES), now.collection.ids
-        dealt = Deal([ids[row] for row in left[:count]], [])
-        if may_label(key):
-            screen = list(map(str, optional("screen", list[str]())[:MAX_TILES]))
-            holder, waiting = (
-                Holder(
-                    workspace.entry(key).map_key if others else key, person, POOLS.get(order, f"own {person}")
-                ),
-                (ids[row] for row in left),
-            )
-            dealt = deal(workspace.database, holder, waiting, screen, optional("size", count), count)
+        holder = Holder(
+            workspace.entry(key).map_key if together else key, person, POOLS.get(order, f"own {person}")
+        )
+        dealt = dealt_to(holder, (now.collection.ids[row] for row in left), may_label(key))
         found = tiles(now, services.links(key, exploration), dealt.items, is_blind=order in BLIND)
+        translation = workspace.registry.translation(workspace.entry(key).map_key)
         for tile, note in zip(found, _notes(order, now, dealt.items, pair), strict=True):
-            tile |= {"note": note, "step": exploration.step.number}
+            permanent = translation.key_of(tile["id"]) if translation else tile["id"]
+            tile |= {"note": note, "step": exploration.step.number, "key": permanent}
             tile |= {"asks": [keys[name] for name in needs[tile["id"]]]} if asked else {}
         samples = (sample_of(each, exploration.seed) for each in (asked.values() or [now]))
+        steps = {name: exploration.question(name).step.number for name in together}
         return {
             "tiles": found,
             "left": len(left),
@@ -104,19 +102,22 @@ def blueprint(services: Services) -> Blueprint:
             "verdict": "" if order in BLIND else exploration.verdict,
             "checked": min(int(each.is_sampled.sum()) for each in samples) if order == "check" else 0,
             "questions": [
-                {
-                    "key": keys[name],
-                    "name": name,
-                    "groups": group_list(each),
-                    "step": (exploration if each is now else exploration.question(name)).step.number,
-                }
-                for name, each in ({exploration.name: now} | others if others else {}).items()
+                {"key": keys[name], "name": name, "groups": group_list(each), "step": steps[name]}
+                for name, each in together.items()
             ],
             "step": exploration.step.number,
             "mayBeScale": not now.question.is_ordered and are_numbers(now.keys),
             "team": team_list(now, person, dealt.others),
             "conflicts": sum(item in now.collection.row_of for item in now.state.records.disputed),
         }
+
+    def dealt_to(holder: Holder, waiting: Iterator[str], is_labelling: bool) -> Deal:
+        """Return the next items of a queue. Someone who only looks holds none."""
+        count = min(max(field("count", int), 0), MAX_TILES)
+        if not is_labelling:
+            return Deal(list(islice(waiting, count)), [])
+        screen = list(map(str, optional("screen", list[str]())[:MAX_TILES]))
+        return deal(workspace.database, holder, waiting, screen, optional("size", count), count)
 
     @review.post("/column")
     def weigh_column(key: str) -> dict[str, int]:
@@ -132,27 +133,31 @@ def blueprint(services: Services) -> Blueprint:
         """
         if not may_label(key):
             abort(403)
-        if (question := optional("question", key)) != key and question not in workspace.questions(
-            key
-        ).values():
+        question = optional("question", key)
+        if question != key and question not in workspace.questions(key).values():
             raise InputError("Its question has been deleted.")
-        key = question
         action, seen = field("action", str), optional("step", -1)
-        hand = hand_of_request(services.settings, key, optional("author", ""))
-        exploration = workspace.exploration(key, step=None if seen < 0 or action == "undo" else seen)
+        hand = hand_of_request(services.settings, question, optional("author", ""))
+        exploration = workspace.exploration(question, step=None if seen < 0 or action == "undo" else seen)
+        labels = sent = optional("labels", dict[str, Any]())
+        if optional("byKey", False):  # the source may have changed while these waited to be sent
+            translation = workspace.registry.translation(workspace.entry(key).map_key)
+            labels = {translation.id_of(item) if translation else item: name for item, name in sent.items()}
+            labels = {item: labels[item] for item in exploration._present(labels)}
         with suppress(RepeatedError):  # the answer to the first sending was lost
-            _perform(signed(exploration, hand, optional("receipt", "")[:64]), action, key)
-        return {"step": exploration.step.number}
+            _perform(signed(exploration, hand, optional("receipt", "")[:64]), action, question, labels)
+        return {"step": exploration.step.number, "gone": len(sent) - len(labels)}
 
     return review
 
 
-def _checked_with(now: Snapshot) -> dict[str, Snapshot]:
-    """Return the other questions that the check asks too: those with groups to choose among."""
-    return {name: other for name, other in now.others().items() if len(other.members) > 1}
+def _checked_together(now: Snapshot) -> dict[str, Snapshot]:
+    """Return this question and the others that have groups to choose among; none if it is alone."""
+    others = {name: other for name, other in now.others().items() if len(other.members) > 1}
+    return {now.question.name: now} | others if others else {}
 
 
-def _perform(exploration: Exploration, action: str, key: str) -> None:
+def _perform(exploration: Exploration, action: str, key: str, labels: dict[str, Any]) -> None:
     if action == "column":
         check_teaching(key)
         exploration.use_column(field("column", str), overwrite=optional("overwrite", False))
@@ -163,7 +168,6 @@ def _perform(exploration: Exploration, action: str, key: str) -> None:
     elif action == "undo":
         exploration.take_back(field("step", int))
     elif action in ("label", "accept", "second", "check", "skip"):
-        labels = field("labels", dict)
         if not all(isinstance(name, str) for name in labels.values()):
             raise InputError("A group's name must be text. Reload the page.")
         acts = {
@@ -175,7 +179,8 @@ def _perform(exploration: Exploration, action: str, key: str) -> None:
             ),
             "skip": exploration.skip,
         }
-        acts[action](labels)
+        if labels:
+            acts[action](labels)
     else:
         raise InputError(f"The gallery cannot {action!r}. Reload the page.")
 

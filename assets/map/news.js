@@ -3,6 +3,7 @@ import { ask } from "../api.js";
 import { button, byId, element, icon, setProps } from "../dom.js";
 import { sendLeftovers } from "../review/outbox.js";
 import { tellOfSource } from "../source/changes.js";
+import { announce } from "../stage/channel.js";
 import { on } from "../stage/events.js";
 import { openTab } from "../stage/tabs.js";
 import { counted } from "../wording.js";
@@ -75,7 +76,7 @@ export function listen() {
     if (map.frame.isLatest) [latest, unseen, known] = [map.frame.step, [], Math.max(known, map.frame.step + 1)];
     tell();
   });
-  queueMicrotask(() => sendLeftovers(map.scene.key).then(look)); // once the scene is there
+  queueMicrotask(() => sendLeftovers(map.scene.key, announce).then(look)); // once the scene is there
   setInterval(look, EVERY_MS);
   addEventListener("pageshow", ({ persisted }) => persisted && look());
 }

@@ -2,7 +2,9 @@
 // Labels on their way to the server. They wait in the browser's storage, so a lost network, a reload or a
 // closed tab loses none. Each has a receipt, by which the server knows one that it has had already.
 import { ask } from "../api.js";
+import { counted } from "../wording.js";
 
+export const NOT_SAVED = "Not all was saved.";
 const RETRY_MS = 2000;
 
 /** @typedef {{ receipt: string } & Record<string, unknown>} Act */
@@ -52,7 +54,9 @@ export class Outbox {
     while (this.#waiting.length) {
       const [act] = this.#waiting;
       try {
-        await ask("POST", `review/${this.#key}/steps`, act);
+        const { gone } = await ask("POST", `review/${this.#key}/steps`, act);
+        if (gone)
+          this.#refused(`${NOT_SAVED} ${counted(gone, "item")} that you labelled had left the source.`);
       } catch (error) {
         const { status, message } = /** @type {Error & { status?: number }} */ (error);
         if (status !== 400) {
@@ -66,7 +70,7 @@ export class Outbox {
           await new Promise((done) => setTimeout(done, RETRY_MS));
           continue;
         }
-        this.#refused(message);
+        this.#refused(`${NOT_SAVED} ${message}`);
       }
       this.obstacle = "";
       this.#waiting.shift();
@@ -90,8 +94,8 @@ export class Outbox {
   }
 }
 
-/** Sends what an earlier visit to the gallery left unsent, from any page of the map. @param {string} key */
-export function sendLeftovers(key) {
-  const nothing = () => {};
-  return new Outbox(key, nothing, nothing).sent();
-}
+/**
+ * Sends what an earlier visit to the gallery left unsent.
+ * @param {string} key @param {(reason: string) => void} refused
+ */
+export const sendLeftovers = (key, refused) => new Outbox(key, () => {}, refused).sent();

@@ -4,11 +4,12 @@
 // The next screen never waits for the model. It comes from tiles that were fetched ahead, and the model's
 // latest choice replaces those meanwhile.
 import { ask } from "../api.js";
-import { Outbox } from "./outbox.js";
+import { NOT_SAVED, Outbox } from "./outbox.js";
 
 /**
  * @typedef {object} Tile
  * @property {string} id
+ * @property {string} key its permanent one, which holds when a sorted source shifts the ids
  * @property {string} title
  * @property {string | null} picture
  * @property {string | null} original
@@ -19,6 +20,7 @@ import { Outbox } from "./outbox.js";
  * @property {number | null} [confidence]
  * @property {string | null} [by]
  * @property {string} note
+ * @property {boolean} [isKeyed] whether this person has just labelled it
  * @property {string[]} [asks] in a check of several questions, the keys of those that it still needs
  * @property {number} step the one that it was fetched at, whose names its group goes by
  */
@@ -71,7 +73,7 @@ export class Session {
     this.#changed = changed;
     this.outbox = new Outbox(key, changed, (reason) => {
       this.show({}, this.size); // what the server really holds
-      this.fault = `That was not saved. ${reason}`;
+      this.fault = reason;
     });
     setInterval(() => this.#keepUp(), LOOK_MS);
   }
@@ -108,7 +110,7 @@ export class Session {
   get acceptable() {
     const isDeciding = this.view.order === "conflicts";
     return this.screen.filter(
-      ({ group, by, step }) => group && (isDeciding ? step >= 0 : by !== this.author),
+      ({ group, by, isKeyed }) => group && (isDeciding ? !isKeyed : by !== this.author),
     );
   }
 
@@ -137,13 +139,13 @@ export class Session {
   /** Passes over the screen. In the check, that is an answer: its item cannot be told. */
   skip() {
     if (this.isChecking && this.screen.length)
-      this.#save({ action: "skip", labels: { [this.screen[0].id]: "" } });
+      this.#save({ action: "skip", labels: { [this.screen[0].key]: "" } });
     if (!this.#askNext()) this.next();
   }
 
   accept() {
     const tiles = this.acceptable;
-    const labels = Object.fromEntries(tiles.map(({ id, group }) => [id, group]));
+    const labels = Object.fromEntries(tiles.map(({ key, group }) => [key, group]));
     const action = this.view.order === "conflicts" ? "label" : "accept";
     if (tiles.length) this.#save({ action, labels, step: tiles[0].step });
     this.next();
@@ -151,9 +153,12 @@ export class Session {
 
   /** An empty `name` takes the labels back. @param {string[]} ids @param {string} name */
   label(ids, name) {
-    const labels = Object.fromEntries(ids.map((id) => [id, name]));
+    const tiles = this.screen.filter(({ id }) => ids.includes(id));
+    const labels = Object.fromEntries(tiles.map(({ key }) => [key, name]));
     const { groups } = this;
-    this.#save({ action: this.isBlind ? this.view.order : "label", labels, by: this.view.by });
+    // A tile shows what had been said when it was fetched, so a label that came since has not been seen.
+    const seen = this.isBlind ? {} : { step: tiles[0].step };
+    this.#save({ action: this.isBlind ? this.view.order : "label", labels, by: this.view.by, ...seen });
     if (name && !groups.some((group) => group.name === name)) {
       let key = 0;
       while (groups.some((group) => group.key === key)) key++;
@@ -163,7 +168,7 @@ export class Session {
     if (this.isChecking) this.queue.checked++;
     if (this.isBlind) return this.next();
     /** @type {Partial<Tile>} */
-    const said = { group: name || null, source: name ? "given" : null, by: this.author, step: -1 };
+    const said = { group: name || null, source: name ? "given" : null, by: this.author, isKeyed: true };
     this.screen = this.screen.map((tile) => (ids.includes(tile.id) ? { ...tile, ...said } : tile));
     this.#changed();
     this.#fetch();
@@ -201,7 +206,13 @@ export class Session {
   #save(act) {
     const { author, asking } = this;
     const question = this.screen[0]?.asks?.[0];
-    const receipt = this.outbox.put({ step: (asking ?? this.queue).step, author, question, ...act });
+    const receipt = this.outbox.put({
+      step: (asking ?? this.queue).step,
+      author,
+      question,
+      byKey: true,
+      ...act,
+    });
     this.#undoable.push({ screen: this.screen, passed: new Set(this.#passed), receipt, author, question });
     this.fault = "";
   }
@@ -237,7 +248,7 @@ export class Session {
       // The question on the screen has been deleted.
       if (this.screen[0]?.asks && !this.asking) return void this.show({}, this.size);
       if (isGroupRenamed) return void this.#fetch();
-      if (!this.fault.startsWith("That was not saved")) this.fault = "";
+      if (!this.fault.startsWith(NOT_SAVED)) this.fault = "";
       for (const { picture } of queue.tiles.slice(0, Math.max(this.size, 4))) if (picture) preload(picture);
     } catch (error) {
       this.#fetchedAt = 0;

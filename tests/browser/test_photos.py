@@ -121,9 +121,19 @@ def test_show_me_says_how_it_picked_and_what_it_gained(open_map, pods):
     after, before = map(int, re.findall(r"(\d+)%", notice.inner_text()))
     assert after > before and driver.exploration().step.learner == "auto"
     expect(driver.page.locator("#measures")).to_contain_text("Score")
+    driver.page.get_by_role("button", name="Then by ripeness").click()
+    expect(driver.page.locator(".notice", has_text="picked by their true ripeness")).to_be_visible(
+        timeout=90_000
+    )
     driver.page.get_by_role("button", name="Now count them").click()
     expect(driver.page.locator("#results")).to_contain_text("Checked on 30 random items")
     assert set(driver.exploration().counts()["group"]) == set(pods.metadata["seeds"].astype(str))
+    cells = driver.exploration().crosstab("ripeness")
+    true = pods.metadata.astype(str).value_counts(["seeds", "ripeness"])[
+        list(zip(cells["group"], cells["other"], strict=True))
+    ]
+    assert np.abs(cells["estimate"] - true.to_numpy()).max() <= 5
+    expect(driver.page.locator("#results")).to_contain_text("seeds")
 
 
 def test_one_action_gives_an_old_map_the_better_model(open_map, pods):

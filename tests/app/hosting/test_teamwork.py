@@ -151,3 +151,14 @@ def test_signing_out_ends_the_cookie_for_a_member_and_for_a_guest(guest_of):
     thief.cookies = both.cookies.copy()
     both.post("logout")
     assert both.get("_dash-layout").status_code == thief.get("_dash-layout").status_code == 401
+
+
+def test_labels_that_waited_while_the_source_was_sorted_land_on_their_own_rows(member, workspace, tmp_path):
+    table = pd.DataFrame({"p": [0.5, 3.1, 7.7, 1.2, 5.9], "q": [9.1, 2.2, 4.3, 6.4, 0.8]})
+    table.to_csv(tmp_path / "rows.csv", index=False)
+    key = workspace.entry_for(tmp_path / "rows.csv").key
+    labels = {tile["key"]: f"row {tile['id']}" for tile in queue(member, key)["tiles"]}
+    table[:0:-1].to_csv(tmp_path / "rows.csv", index=False)
+    workspace.refresh(key)
+    assert act(member, key, labels=labels, byKey=True).json()["gone"] == 1
+    assert given(workspace, key) == {"1": "row 5", "2": "row 4", "3": "row 3", "4": "row 2"}
