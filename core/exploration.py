@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._questions import FIRST_NAME, MAX_QUESTIONS, MemoryQuestions, Question, Questions, question_name
+from ._asking import Asking
+from ._questions import MemoryQuestions, Question
 from .arrays import Heatmap
 from .collection import Collection
 from .errors import InputError
@@ -22,10 +23,9 @@ from .learners.drags.piles import clusters_of
 from .learners.protocol import FirstMap
 from .learners.redraw import GROUPS_RELEASED, redraw
 from .progress import Progress, silent
-from .review.merging import Merger
 from .review.records import Records
 from .review.results import Results
-from .reviewing import Reviewing, login_name
+from .reviewing import login_name
 from .snapshot import Snapshot
 from .sources import Source
 from .sources.additions import read_more
@@ -35,7 +35,7 @@ from .viewer import LiveExploration, view
 from .wording import counted, listed
 
 
-class Exploration(Reviewing):
+class Exploration(Asking):
     """A map of `collection` that learns from where items are put. The same seed gives the same maps.
 
     Items are named by their ids. Each change is a new `Step`, so it can be undone; `Timeline` has the ways to
@@ -153,99 +153,6 @@ class Exploration(Reviewing):
         """
         return view(LiveExploration(self._base, self.seed, self._history, self._follow), height, port, proxy)
 
-    # Its questions
-
-    @property
-    def name(self) -> str:
-        """What this question is called. It is also its name as a column of the other questions."""
-        return self._history.question.name
-
-    @name.setter
-    def name(self, name: str) -> None:
-        if (name := question_name(name)) != self.name and name in self.questions:
-            raise InputError(f"There is a question called {name!r} already. Choose another name.")
-        self._history.question = replace(self._history.question, name=name)
-
-    @property
-    def ordered(self) -> bool:
-        """Whether the groups are the grades of a scale: by their names if those are numbers, else by key."""
-        return self._history.question.is_ordered
-
-    @ordered.setter
-    def ordered(self, is_ordered: bool) -> None:
-        self._history.question = replace(self._history.question, is_ordered=bool(is_ordered))
-
-    @property
-    def questions(self) -> list[str]:
-        """The names of all the questions about these items, this one's included, the oldest first."""
-        return list(self._questions.all())
-
-    def question(self, name: str, ordered: bool | None = None) -> "Exploration":
-        """Return the question `name` about the same items, which is made if it is new.
-
-        It has its own groups, map and history, and shares the items, their columns and the `design`.
-
-        Args:
-            name: What it is about, such as "severity".
-            ordered: Whether its groups are the grades of a scale. By default, that stays as it is.
-
-        Raises:
-            InputError: If the name is empty or too long, or the collection has too many questions.
-        """
-        name, known = question_name(name), self._questions.all()
-        if name not in known and len(known) >= MAX_QUESTIONS:
-            raise InputError(f"A collection takes {MAX_QUESTIONS} questions. Delete one first.")
-        found = (
-            self
-            if name == self.name
-            else known[name]()
-            if name in known
-            else self._questions.add(Question(name))
-        )
-        found.author, found.hand = self.author, self.hand
-        if ordered is not None and ordered != found.ordered:
-            found.ordered = ordered
-        return found
-
-    def delete_question(self, name: str) -> None:
-        """Delete a question, with its labels. In a workspace it waits in the trash. One must stay."""
-        if name not in (names := self.questions):
-            raise InputError(f"There is no question called {name!r}. Choose from {listed(names, 12)}.")
-        if len(names) == 1:
-            raise InputError(f"“{name}” is the only question. Delete the whole map instead, or reset it.")
-        self._questions.delete(name)
-
-    def merge_all(self, other: "Exploration", name: str = "the other map") -> dict[str, Step]:
-        """Do as `merge` for every question of `other` that has labels, and return the steps by question.
-
-        Questions go together by name, and one that is new here is made. A question that nobody has named goes
-        with the other map's first, unless that has a namesake.
-        """
-        steps, ours, theirs = {}, self.questions, other.questions
-        labelled = [each for each in map(other.question, theirs) if each.snapshot().keys]
-        for question in labelled or [other]:
-            is_first = question.name == theirs[0] and question.name not in ours and ours[0] not in theirs
-            is_same = is_first and FIRST_NAME in (ours[0], theirs[0])
-            called = ours[0] if is_same else question.name
-            if called not in ours:
-                Merger.of(self.snapshot(), question.snapshot(), name)  # refuses before anything is made
-            steps[called] = self.question(called, None if called in ours else question.ordered).merge(
-                question, name
-            )
-        return steps
-
-    def _join(self, questions: Questions, *, is_first: bool) -> "Exploration":
-        """Return this exploration as one of `questions`."""
-        self._questions, self._is_first = questions, is_first
-        return self
-
-    def _new_question(self, question: Question) -> "Exploration":
-        history = MemoryHistory()
-        history.question = question
-        blank = replace(self.first.state, groups={}, records=Records(), additions=(), settled=None)
-        history.append(Step("start", "The first map"), blank)
-        return Exploration(self._own_items, self.seed, history=history)._join(self._questions, is_first=False)
-
     # Teaching
 
     def teach(
@@ -269,14 +176,11 @@ class Exploration(Reviewing):
             preview: Is shown the items in view early, when fine-tuning a large collection.
             as_published: Leaves out all that Steermap adds to the method of the learner's paper.
         """
-        now, request = self._on_latest(), Request(moves, learner, None, as_published, progress, preview)
+        now, earlier, seed = self._on_latest(), self._earlier_feedback(), [self.seed, len(self._lineage())]
         unseen = frozenset(now.state.groups.keys() - self.snapshot().state.groups.keys())
-        request = replace(
-            request, groups=groups if groups is None else self._as_called_now(groups), unseen=unseen
-        )
-        step, state = taught(
-            now, self.first, request, self._earlier_feedback(), [self.seed, len(self._lineage())]
-        )
+        named = None if groups is None else self._as_called_now(groups)
+        request = Request(moves, learner, named, as_published, progress, preview, self.author, unseen)
+        step, state = taught(now, self.first, request, earlier, seed)
         return self._redraw(step, state, lambda draft: write_labels(draft, now, request, step, state))
 
     def set_weights(self, shares: Mapping[str, float]) -> Step:
@@ -344,14 +248,11 @@ class Exploration(Reviewing):
         steps that others have added behind this object's back, other people's labels stay.
         """
         summary = f"Drew the map by {first_map}" if first_map else "Reset to the first map"
-        theirs = listed(list(self.labels_since(0)[1]) or [""])
-        remark = (
-            theirs
-            and f"The labels by {theirs} are kept. To take those back too, go back to step 0 in History."
-        )
-        self._redraw(
-            Step("reset", summary, remark=remark), self._first_state(first_map, progress), self._forget
-        )
+        step = Step("reset", summary)
+        if people := list(self.labels_since(0)[1]):
+            way = "To take those back too, go back to step 0 in History."
+            step = replace(step, remark=f"The labels by {listed(people)} are kept. {way}")
+        self._redraw(step, self._first_state(first_map, progress), self._forget)
 
     def learn_again(
         self, summary: str, remark: str = "", progress: Progress = silent, *, as_at: int | None = None
@@ -387,6 +288,13 @@ class Exploration(Reviewing):
         elif self.snapshot().state.groups and (encoder := self.collection.image_encoder):
             with suppress(InputError):  # the guesses then do without
                 encoder.views(encoder.missing(list(self.collection.pictures.values()), "views"), progress)
+
+    def _new_question(self, question: Question) -> "Exploration":
+        history = MemoryHistory()
+        history.question = question
+        blank = replace(self.first.state, groups={}, records=Records(), additions=(), settled=None)
+        history.append(Step("start", "The first map"), blank)
+        return Exploration(self._own_items, self.seed, history=history)._join(self._questions, is_first=False)
 
     def _first_state(self, first_map: FirstMap | None, progress: Progress) -> State:
         kind = checked_first_map(first_map or self.first.state.drawn_by)

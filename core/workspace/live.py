@@ -4,14 +4,12 @@ import os
 from collections.abc import Callable
 from threading import RLock
 
-from .._design import Design
-from .._questions import Question
 from ..collection import Collection
 from ..errors import InputError
-from ..history import Change, Cursor, History, Journal, State, Step, journal_of, way_to
-from ..labels import Log
+from ..history import Change, History
 from ..progress import Progress
 from ..viewer import LiveExploration
+from ._wrapping import Wrapper
 from .catalogue import AUTOMATIC, Workspace
 from .entries import Entry
 
@@ -37,44 +35,12 @@ class LiveWorkspace(Workspace):
         return self._collection
 
 
-class _FollowedHistory(Journal):
+class _FollowedHistory(Wrapper):
     """The session's own history. Wherever the page goes in it, the session's exploration is taken too."""
 
     def __init__(self, live: LiveExploration) -> None:
-        self._history, self._follow, self._lock = journal_of(live.history), live.follow, RLock()
-
-    @property
-    def cursor(self) -> Cursor:
-        return self._history.cursor
-
-    @cursor.setter
-    def cursor(self, cursor: Cursor) -> None:
-        self.commit(lambda: Change(cursor, way_to(cursor.head, self.steps(), self.log())))
-
-    @property
-    def question(self) -> Question:
-        return self._history.question
-
-    @question.setter
-    def question(self, question: Question) -> None:
-        self._history.question = question
-
-    @property
-    def design(self) -> Design:
-        return self._history.design
-
-    @design.setter
-    def design(self, design: Design) -> None:
-        self._history.design = design
-
-    def steps(self) -> list[Step]:
-        return self._history.steps()
-
-    def log(self) -> Log:
-        return self._history.log()
-
-    def drawing(self, number: int) -> State:
-        return self._history.drawing(number)
+        super().__init__(live.history)
+        self._follow, self._lock = live.follow, RLock()
 
     def commit(self, compose: Callable[[], Change]) -> Change:
         with self._lock:

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from .._design import Design
-from .._questions import Question
-from ..history import Change, Cursor, History, Journal, State, Step, journal_of
+from ..history import Change, History, State, Step
 from ..labels import Log
+from ._wrapping import Wrapper
 
 ADDED = "\nadded "  # marks the key of an added item whose id is another item's key
 
@@ -34,35 +33,12 @@ class Translation:
         return self._key_of.get(item) or (ADDED + item if item in self._id_of else item)
 
 
-class TranslatedHistory(Journal):
+class TranslatedHistory(Wrapper):
     """A stored history in which items go by their present ids."""
 
     def __init__(self, history: History, translation: Translation) -> None:
-        self._history, self._translation = journal_of(history), translation
-
-    @property
-    def question(self) -> Question:
-        return self._history.question
-
-    @question.setter
-    def question(self, question: Question) -> None:
-        self._history.question = question
-
-    @property
-    def design(self) -> Design:
-        return self._history.design
-
-    @design.setter
-    def design(self, design: Design) -> None:
-        self._history.design = design
-
-    @property
-    def cursor(self) -> Cursor:
-        return self._history.cursor
-
-    @cursor.setter
-    def cursor(self, cursor: Cursor) -> None:
-        self._history.cursor = cursor
+        super().__init__(history)
+        self._translation = translation
 
     def steps(self) -> list[Step]:
         return list(map(self._shown, self._history.steps()))
