@@ -131,7 +131,7 @@ class Snapshot:
 
     @cached_property
     def names(self) -> list[str]:
-        """The groups that have members, as `guesses` numbers them: by the row of each one's first member."""
+        """The groups that have members, as `guesses` numbers them."""
         return self._numbered[2]
 
     @cached_property
@@ -148,7 +148,9 @@ class Snapshot:
 
     @cached_property
     def _numbered(self) -> tuple[Rows, Rows, list[str]]:
-        return numbered(self.collection.rows(self.state.groups), list(self.state.groups.values()))
+        rows = self.collection.rows(self.state.groups)
+        order, labels = np.argsort(rows), np.array(list(self.state.groups.values()), object)
+        return rows[order], *numbered(labels[order].tolist(), self.state.records.first_names)
 
     @cached_property
     def keys(self) -> dict[str, int]:

@@ -74,6 +74,7 @@ def taught(
         named=frozenset(collection.row_of[item] for item in given if item in groups),
         drawn_by=now.state.drawn_by,
         placed=collection.rows(placed),
+        first_names=now.state.records.first_names,
         unseen=frozenset(collection.rows(request.unseen).tolist()),
         as_published=request.as_published,
         scale=tuple(now.keys) if now.question.is_ordered else None,

@@ -4,7 +4,7 @@ The constants here and in `candidates` were chosen on the lab suite (`benchmarks
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Lock
@@ -166,14 +166,15 @@ def guess_groups(views: Views, examples: Rows, group_of: Rows) -> Guesses:
     return _remembered(views, np.asarray(examples)[order], np.asarray(group_of)[order])
 
 
-def numbered(rows: Rows, names: Sequence[str]) -> tuple[Rows, Rows, list[str]]:
-    """Return the labelled `rows` in order, the number of each one's group, and the groups' `names` by number.
+def numbered(names: Sequence[str], first_names: Mapping[str, str]) -> tuple[Rows, list[str]]:
+    """Return the number of each label's group, and the groups' names by number.
 
-    Groups are numbered by their first rows, so no guess depends on what a group is called.
+    `names` has a group for each label. Groups are numbered by the alphabet of the names that they had at
+    first, so that renaming one changes no guess.
     """
-    order = np.argsort(rows)
-    group_of, distinct = pd.factorize(np.array(names, object)[order])
-    return rows[order], group_of, distinct.tolist()
+    group_of, distinct = pd.factorize(np.array(names, object))
+    order = sorted(range(len(distinct)), key=lambda at: first_names.get(distinct[at], distinct[at]))
+    return np.argsort(order)[group_of], distinct[order].tolist()
 
 
 def across_replicates(guesses: Guesses, replicate_of: Rows) -> Guesses:

@@ -31,7 +31,7 @@ def write_differences(
     """
     (old, was), (new, now) = ((records.away | groups, records) for groups, records in (before, after))
     if renaming := _renaming(step[1], was.checks | old, now.checks | new):
-        draft.rename(*renaming)
+        draft.rename(*renaming, is_converted=True)
         old = {item: renaming[1] if name == renaming[0] else name for item, name in old.items()}
         was = was.renamed(*renaming)
     for name in dict.fromkeys(new.values()):  # so that the number keys keep their order

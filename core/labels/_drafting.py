@@ -73,7 +73,7 @@ class Draft:
         )
         return self._define(free, like, name)
 
-    def rename(self, name: str, new_name: str) -> bool:
+    def rename(self, name: str, new_name: str, *, is_converted: bool = False) -> bool:
         """Rename a group, or join it to the one that has the new name. Return whether it was joined."""
         groups, other = self._named(name), self._id(new_name)
         is_joined = other in self.on_offer and other not in groups
@@ -81,7 +81,7 @@ class Draft:
             if is_joined:
                 self.add(Joined, group=group, into=other)
             else:
-                self.add(Renamed, group=group, name=new_name)
+                self.add(Renamed, group=group, name=new_name, is_converted=is_converted)
         self._ids.pop(spelling_of(name), None)
         self._ids[spelling_of(new_name)] = other if other and is_joined else groups[0]
         return is_joined

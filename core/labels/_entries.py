@@ -62,6 +62,7 @@ class Renamed(Entry):
 
     group: str
     name: str
+    is_converted: bool = False  # from an earlier Steermap, whose guesses went by the new name from then on
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -43,10 +43,9 @@ class Ledger:
         """Take the next entry of the log into account."""
         match entry:
             case Defined():
-                known = self.groups.pop(entry.group, entry)  # one that comes back only gets a free key
-                self.groups[entry.group] = Group(
-                    entry.group, self._unique(known.name, entry.group), entry.key
-                )
+                # One that comes back only gets a free key.
+                group = self.groups.pop(entry.group, Group(entry.group, entry.name, entry.key, entry.name))
+                self.groups[group.id] = replace(group, name=self._unique(group.name, group.id), key=entry.key)
             case Drawn():
                 self._draws[self.position] = replace(entry.draw, position=self.position)
             case _ if entry.step in self.undone:
@@ -55,7 +54,10 @@ class Ledger:
                 self._hear(entry)
             case Renamed():
                 group = self.groups[self.today(entry.group)]
-                self.groups[group.id] = replace(group, name=self._unique(entry.name, group.id))
+                first_name = entry.name if entry.is_converted else group.first_name
+                self.groups[group.id] = replace(
+                    group, name=self._unique(entry.name, group.id), first_name=first_name
+                )
             case Keyed() if entry.group not in self._joined:
                 self.groups[entry.group] = replace(self.groups[entry.group], key=max(entry.key, 0))
             case Joined():

@@ -41,7 +41,8 @@ def learn(task: Task) -> Outcome:
 
 def _by_groups(task: Task, placed: Rows) -> Outcome:
     groups = memberships(task)
-    members, group_of, names = numbered(np.array(list(groups), np.intp), list(groups.values()))
+    members = np.array(sorted(groups), np.intp)
+    group_of, names = numbered([groups[row] for row in members], task.first_names)
     belief = task.guesses(members, group_of, names).of_all
     places, is_placed = places_of(task, members, group_of), np.isin(members, placed)
     remark = new_groups_remark(task, groups)

@@ -27,7 +27,8 @@ MEMBER_WEIGHT = 3.0  # against 1 for a guess
 def learn(task: Task) -> Outcome:
     """Settle who is in which group, choose a target for each item, and train a head to reach those."""
     groups = memberships(task)
-    members, group_of, names = numbered(np.array(list(groups), np.intp), list(groups.values()))
+    members = np.array(list(groups), np.intp)
+    group_of, names = numbered(list(groups.values()), task.first_names)
     places = places_of(task, members, group_of)
     if not task.as_published:
         places = lined_up(task, places, members, group_of, names)

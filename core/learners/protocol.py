@@ -74,6 +74,7 @@ class Task:
     as_published: bool = False  # whether to leave out all that Steermap adds to the papers' methods
     unseen: frozenset[int] = frozenset()  # the rows whose groups the user's map did not show yet
     scale: tuple[str, ...] | None = None  # if the groups are grades, those before this round, in order
+    first_names: dict[str, str] = field(default_factory=dict)  # what each group was called at first
 
     @property
     def views(self) -> Views:

@@ -11,6 +11,7 @@ class Group:
     id: str
     name: str
     key: int  # counts from 0, for the number key 1
+    first_name: str = ""  # by which the learners put the groups in order
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,11 @@ class Records:
     given: dict[str, Given] = field(default_factory=dict)
     answers: list[Answer] = field(default_factory=list)
     draws: list[Draw] = field(default_factory=list)
+
+    @property
+    def first_names(self) -> dict[str, str]:
+        """What each group was called at first, by its name now."""
+        return {group.name: group.first_name or group.name for group in self.groups}
 
     def authors(self, groups: Mapping[str, str]) -> dict[str, str]:
         """Return the person who gave each of the labels `groups`, where that is known."""
