@@ -43,13 +43,16 @@ MAX_CELLS = 7  # of a table's row, on its tile
 MAX_TEXT = 1500
 
 
-def gallery_page(snapshot: Snapshot, key: str, author: str | None, is_guest: bool = False) -> Component:
+def gallery_page(
+    snapshot: Snapshot, key: str, author: str | None, is_guest: bool = False, is_unnamed: bool = False
+) -> Component:
     """Without an `author`, the visitor may only look. A guest has their link's name, and cannot change it."""
     collection = snapshot.collection
     settings = {
         "key": key,
         "author": author,
         "isGuest": is_guest,
+        "isUnnamed": is_unnamed,
         "hasPictures": bool(collection.pictures or collection.picture_urls),
         "columns": label_columns(collection.metadata),
         "enoughChecks": ENOUGH_CHECKS,

@@ -10,7 +10,7 @@ import { Session } from "./session.js";
 import { lookCloser, tileNode } from "./tiles.js";
 import * as toolbar from "./toolbar.js";
 
-/** @typedef {{ key: string, author: string | null, isGuest: boolean, hasPictures: boolean, columns: string[], enoughChecks: number }} Settings */
+/** @typedef {{ key: string, author: string | null, isGuest: boolean, isUnnamed: boolean, hasPictures: boolean, columns: string[], enoughChecks: number }} Settings */
 
 const TILES = { pictures: [200, 185], words: [290, 190] }; // the least width and height, in pixels
 
@@ -80,7 +80,8 @@ class Gallery {
       status,
     );
     const column = toolbar.columnControl(settings.key, settings.columns, this.session);
-    if (!settings.isGuest) node("gallery-tools").replaceChildren(column, toolbar.authorControl(this.session));
+    if (!settings.isGuest)
+      node("gallery-tools").replaceChildren(column, toolbar.authorControl(this.session, settings.isUnnamed));
 
     this.grid.addEventListener("click", (/** @type {MouseEvent} */ event) => this.clicked(event));
     this.grid.addEventListener("dblclick", () => this.lookCloser());

@@ -132,10 +132,12 @@ async function askAboutColumn(key, column) {
   return answer === null ? null : answer !== answers.at(-1);
 }
 
-/** The name goes to the server as a cookie (app/access/author.py). @param {Session} session */
-export function authorControl(session) {
-  const name = session.author;
+/** The name goes to the server as a cookie (app/access/author.py). @param {Session} session @param {boolean} isUnnamed */
+export function authorControl(session, isUnnamed) {
+  const name = isUnnamed ? "" : session.author;
   const input = element("input", { className: "form-control author", value: name, maxLength: 60 });
+  const title = `Type it before you label. Until then your labels are signed “${session.author}”.`;
+  if (isUnnamed) Object.assign(input, { placeholder: "Your name?", title });
   input.addEventListener("change", () => {
     session.author = input.value = input.value.trim().replace(/\s+/g, " ") || session.author;
     // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store needs HTTPS, which a lab's server may lack
