@@ -118,7 +118,8 @@ def _name(question: Question) -> str:
 def _table(stem: str, question: Question) -> pd.DataFrame:
     results = question.results
     if stem == "differences" and (found := question.comparison):
-        table = found.table.rename(columns={"value": "first"})
+        both = [each.table for each in (found, question.grade_comparison) if each]
+        table = pd.concat(both, ignore_index=True).rename(columns={"value": "first"})
         table.insert(1, "second", found.control)
         return table if question.unit else table.drop(columns="p")
     if stem == "crosstab":

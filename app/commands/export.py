@@ -8,6 +8,7 @@ from ...core import Exploration, InputError, Workspace
 from ...core._design import Design
 from ...core.home import drafted
 from ...core.progress import Progress
+from ...core.review._subgroups import remaining_columns
 from ...core.review.filters import other_questions
 from ...core.takeaway.folders import copy_pictures, file_names
 from ...core.takeaway.tables import by_question
@@ -43,12 +44,18 @@ def run(arguments: Namespace) -> None:
         with progress_bar() as progress, drafted(folder) as draft:
             chosen = chosen_questions(workspace.exploration(entry.key, progress), arguments)
             first, *others = (_question(each, arguments) for each in chosen)
+            gone = [
+                name
+                for name in vars(chosen[0].design).values()
+                if name and not remaining_columns(first.results.now, [name])
+            ]
             _write(draft, entry.name, first, others, progress)
             for name, other in zip(file_names(each.name for each in chosen[1:]), others, strict=True):
                 _write(draft / "questions" / name, entry.name, other, None, progress)
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from error
-    tell([f"Open {folder / 'report.html'}"])
+    notes = [f"The map no longer has the column {name!r}, so no test is made by it." for name in gone]
+    tell([*notes, f"Open {folder / 'report.html'}"])
 
 
 def _write(
@@ -64,12 +71,21 @@ def _write(
             (folder / file).write_bytes(b"".join(content_of(file, name, question, others=others or ())))
 
 
+def _stored_design(exploration: Exploration) -> Design:
+    """Return the map's design, without any column that has gone. Blocks go with their replicates."""
+    design = exploration.design
+    kept = remaining_columns(exploration.snapshot(), vars(design).values())
+    if design.replicate and design.replicate not in kept:
+        return Design()
+    return Design(design.replicate, design.block if design.block in kept else None)
+
+
 def _question(exploration: Exploration, arguments: Namespace) -> Question:
     also, control, replicate, block = map(vars(arguments).get, ("and_by", "control", "replicate", "block"))
     if (control or also) and not arguments.by:
         raise InputError("--control and --and-by need --by, which names the column of the treatments.")
-    design = Design(replicate, block) if replicate or block else exploration.design
     results, columns = exploration.results(), counted_by(exploration, arguments)
+    design = Design(replicate, block) if replicate or block else _stored_design(exploration)
     by, also = [*columns, None, None][:2]
     control, across = control if by == arguments.by else None, next(iter(other_questions(results.now)), None)
     return Question(results, by, control and EACH, control, also, design, across)

@@ -3,6 +3,7 @@
 import { ask } from "../api.js";
 import { setProps } from "../dom.js";
 import { Filter } from "./filter.js";
+import { node } from "./nodes.js";
 
 const LOOK_MS = 3000;
 
@@ -30,8 +31,19 @@ export async function follow(keys) {
   return { across, steps };
 }
 
+/** Has each chart fetched when it nears the screen, which one in the other theme's colours never does. */
+function loadCharts() {
+  for (const chart of node("results").querySelectorAll("img")) {
+    if (chart.src || !chart.dataset.src) continue;
+    chart.loading = "lazy";
+    chart.src = chart.dataset.src;
+  }
+}
+
 /** Gives the filter as it was left. @param {string} key */
 export function start(key) {
+  loadCharts();
+  new MutationObserver(loadCharts).observe(node("results"), { childList: true, subtree: true });
   const filter = new Filter(key, () => {
     setProps("results-filter", { data: filter.text });
     filter.count();

@@ -53,16 +53,27 @@ def grade_cells(question: Question) -> Cells:
     return [" · ".join(columns) or "Of", "Items", "Mean grade", "95% interval"], rows
 
 
-def grades_in_words(question: Question) -> list[str]:
-    """Return how the mean grades differ, and how the groups were counted as numbers."""
-    found, results, unit, lines = question.grade_comparison, question.results, question.unit, []
-    for value, _, gap, low, high, p in () if found is None else found.table.to_numpy():
-        chance = "" if math.isnan(p) else "; p < 0.001" if p < 0.001 else f"; p = {p:.3f}"
-        source = f"across each {unit}" if unit else "for these items only"
-        interval = (
-            "" if math.isnan(low) else f" (95% interval {_signed(low)} to {_signed(high)}, {source}{chance})"
-        )
-        lines.append(f"“{value}” less “{question.second}”: {_signed(gap)} grades{interval}.")
+def grade_differences(question: Question) -> list[str]:
+    """Return a sentence on how far each mean grade is from the control's."""
+    found, lines = question.grade_comparison, []
+    if found is None:
+        return []
+    for value, _, gap, low, high, p in found.table.to_numpy():
+        chance = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+        if {value, found.control} & {*found.unchecked}:
+            doubt = "an unchecked guess"
+        elif math.isnan(low):
+            doubt = "too few replicates for a test"
+        else:
+            last = chance.replace(" ", "\N{NO-BREAK SPACE}") if question.unit else "for these items only"
+            doubt = f"95% interval {_signed(low)} to {_signed(high)}; {last}"
+        lines.append(f"“{value}” less “{found.control}”: {_signed(gap)} grades ({doubt}).")
+    return lines
+
+
+def grade_notes(question: Question) -> list[str]:
+    """Return how the groups were counted as numbers, and what the table of mean grades leaves out."""
+    results, unit, lines = question.results, question.unit, []
     grades = results.now.grades
     if any(f"{grade:g}" != name for name, grade in grades.items()):
         lines.append(
@@ -71,7 +82,10 @@ def grades_in_words(question: Question) -> list[str]:
     if ungraded := [f"“{name}”" for name in results.names if name not in grades]:
         lines.append(f"Left out, as no grade: {', '.join(ungraded)}.")
     if question.columns and question.units != question.columns:
-        lines.append(f"The table’s intervals leave out how one {unit} differs from the next.")
+        once = (
+            f" The differences allow for that, and count each {unit} once." if question.is_comparing else ""
+        )
+        lines.append(f"The table’s intervals leave out how one {unit} differs from the next.{once}")
     return lines
 
 

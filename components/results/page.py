@@ -1,7 +1,9 @@
 """The Results page: how many of each, how surely, and what to take away."""
 
 import math
+import zlib
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any, cast
 from urllib.parse import urlencode
 
 import dash_bootstrap_components as dbc
@@ -17,7 +19,7 @@ from ...core.wording import counted
 from .. import ids
 from ..stage import filter_menu, shown_count
 from ..widgets import empty, icon, labelled
-from ._across import cross_cells, cross_in_words, grade_cells, grades_in_words
+from ._across import cross_cells, cross_in_words, grade_cells, grade_differences, grade_notes
 from .charts import Question, colours_of
 from .wording import (
     ENOUGH_CHECKS,
@@ -52,8 +54,15 @@ def results_page(snapshot: Snapshot, key: str, followed: Sequence[str] = ()) -> 
 
     def select(name: str, options: Mapping[str, str], value: str = "") -> Component:
         choices = [{"value": each, "label": label} for each, label in options.items()]
+        # A choice is remembered only while the same ones are on offer, since a column or question may go.
+        offer = f"{key} {zlib.crc32(repr(list(options)).encode())}"
         return dbc.Select(
-            choices, value, id=name, placeholder=options.get(""), persistence=key, persistence_type="session"
+            choices,
+            value,
+            id=name,
+            placeholder=options.get(""),
+            persistence=offer,
+            persistence_type="session",
         )
 
     columns, design = {name: name for name in countable_columns(snapshot)}, snapshot.design
@@ -76,12 +85,16 @@ def results_page(snapshot: Snapshot, key: str, followed: Sequence[str] = ()) -> 
         ),
         html.Div(pair, id=ids.PAIR, hidden=True),
         html.Div(
-            of_design("Replicates are", ids.REPLICATE, "Not set", design.replicate),
+            [
+                of_design("Replicates are", ids.REPLICATE, "Not set", design.replicate),
+                html.Div(
+                    of_design("paired by", ids.BLOCK, "Nothing", design.block),
+                    id=f"{ids.BLOCK}-box",
+                    hidden=True,
+                ),
+            ],
             id=f"{ids.REPLICATE}-box",
             hidden=True,
-        ),
-        html.Div(
-            of_design("paired by", ids.BLOCK, "Nothing", design.block), id=f"{ids.BLOCK}-box", hidden=True
         ),
     ]
     known = {"": "Choose…"} | sources(snapshot)
@@ -142,7 +155,11 @@ def contents(
             table = _table(count_cells(Question(results.covered)), colours_of(results), 4)
             parts.append(html.Section([html.H2(covered), html.Div(html.Div(table), className="figure")]))
     if has_groups and question.across:
-        parts.insert(1 if is_cross_first else 2, _crossing(question, address, check_link))
+        # It follows the counts and whatever compares them.
+        place = (
+            1 if is_cross_first else len(parts) - len(question.charts.keys() & {"order", "confusion", "map"})
+        )
+        parts.insert(place, _crossing(question, address, check_link))
     links = [
         html.A([icon("download"), FILES[name]], href=address(name), className="button") for name in files
     ]
@@ -181,7 +198,9 @@ def agreement(found: Agreement, gallery_link: str, first: str, second: str) -> l
 def _standing(question: Question, address: Address, check_link: str | None) -> Component:
     results = question.results
     (headline, more), checked = standing(results), results.accuracy.checked if results.accuracy else 0
-    is_due = checked < ENOUGH_CHECKS or set(results.counts()["basis"]) != {CHECKED}
+    is_due = (
+        checked < ENOUGH_CHECKS or results.tally.unanswered or set(results.counts()["basis"]) != {CHECKED}
+    )
     buttons = [html.A([icon("file-earmark-text"), "Report"], href=address("report.html"), className="button")]
     if check_link and len(results.sample.next(1)):
         words = (
@@ -204,9 +223,11 @@ def _chart(name: str, title: str, address: Address, extra: Component | None) -> 
         for kind in ("png", "svg")
     ]
     # With a key of its own, a new chart does not show the old one's figures while it loads.
+    # review/results.js loads it, so that the server draws only the charts that are seen.
     files = {theme: address(f"{name}.svg", theme=theme) for theme in ("light", "dark")}
     pictures = [
-        html.Img(src=src, key=src, alt=title, className=f"chart {theme}") for theme, src in files.items()
+        html.Img(key=src, alt=title, className=f"chart {theme}", **cast(Any, {"data-src": src}))
+        for theme, src in files.items()
     ]
     return html.Section(
         [html.Header([html.H2(title), *saves]), html.Div([*pictures, extra], className="figure")]
@@ -245,8 +266,9 @@ def _crossing(question: Question, address: Address, check_link: str | None) -> C
 
 
 def _grades(question: Question) -> Component:
-    lines = [html.P(line, className="note") for line in grades_in_words(question)]
-    return html.Div([_table(grade_cells(question), [], 3, "grades"), *lines])
+    findings = [html.P(line, className="finding") for line in grade_differences(question)]
+    notes = [html.P(line, className="note") for line in grade_notes(question)]
+    return html.Div([*findings, _table(grade_cells(question), [], 3, "grades"), *notes])
 
 
 def _differences(question: Question) -> Component:

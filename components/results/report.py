@@ -9,7 +9,7 @@ from jinja2 import Environment
 
 from ...core.takeaway.methods import methods_paragraph
 from ..scene import excerpt
-from ._across import cross_cells, cross_in_words, grade_cells, grades_in_words
+from ._across import cross_cells, cross_in_words, grade_cells, grade_differences, grade_notes
 from ._question import crossings
 from .charts import Question, chart
 from .wording import count_cells, count_notes, difference_cells, difference_in_words, standing
@@ -64,7 +64,10 @@ def _part(question: Question, jpeg_of: Callable[[str], bytes | None]) -> dict[st
             "methods": methods_paragraph(results, question.columns, question.comparison),
         }
         if results.has_scale:
-            values |= {"grades": grade_cells(question), "grade_notes": grades_in_words(question)}
+            values |= {
+                "grades": grade_cells(question),
+                "grade_notes": [*grade_differences(question), *grade_notes(question)],
+            }
         values["examples"] = {group: _examples(question, group, jpeg_of) for group in results.names}
     return values
 

@@ -3,6 +3,7 @@
 import math
 
 from ...core.review._subgroups import nested_column
+from ...core.review.filters import GROUP
 from ...core.review.results import BORROWED, CHECKED, LABELLED, OUTDATED, PARTLY, UNCHECKED, Results
 from ...core.wording import counted, listed
 from ._question import Question
@@ -15,6 +16,16 @@ Cells = tuple[list[str], list[list[str]]]  # the headers and the rows of a table
 
 def standing(results: Results) -> tuple[str, str]:
     """Return a headline on how far the counts can be trusted, and a sentence or two more."""
+    headline, more = _footing(results)
+    if conflicting := results.tally.conflicting:
+        more += (
+            f" People differ on {counted(conflicting, 'item')}. Each is counted by one of its labels until "
+            "you settle it in the gallery, and the intervals do not allow for that."
+        )
+    return headline, more
+
+
+def _footing(results: Results) -> tuple[str, str]:
     (basis,), accuracy, tally = results.counts()["basis"].unique(), results.accuracy, results.tally
     if basis == LABELLED:
         return "Every item here was labelled by a person", "So the counts are exact, if the labels are right."
@@ -35,18 +46,28 @@ def standing(results: Results) -> tuple[str, str]:
         )
     if basis in (UNCHECKED, PARTLY):
         return (
-            "Some items are outside the check",
-            "They were added or changed after it, and are unchecked guesses until some are checked too.",
+            f"{counted(results.outside, 'item')} had no chance to be checked",
+            "The check leaves out what was added or lost its label later, and what lies outside a comparison "
+            f"that it was drawn for. Those are guesses until some are checked too. {accuracy or ''}".strip(),
         )
     if basis == BORROWED or accuracy is None:
         return (
             "None of these items has been checked",
             "They are unchecked guesses. Check more to get intervals.",
         )
-    doubts = {"skipped": tally.skipped, "answered differently by two people": tally.disputed}
+    doubts = {
+        "skipped": tally.skipped,
+        "drawn but not answered yet": tally.unanswered,
+        "answered differently by two people": tally.disputed,
+    }
     kinds = listed([f"{kind} ({count:,})" for kind, count in doubts.items() if count])
     widening = f" Items that were {kinds} could be in any group, which widens the intervals." if kinds else ""
-    return f"Checked on {counted(accuracy.checked, 'random item')}", f"{accuracy}{widening}"
+    widening += " “Check more” offers the unanswered ones first." if tally.unanswered else ""
+    undrawn = f" Answers outside this random sample ({tally.undrawn:,}) count as plain labels."
+    return (
+        f"Checked on {counted(accuracy.checked, 'random item')}",
+        f"{accuracy}{widening}{undrawn if tally.undrawn else ''}",
+    )
 
 
 def _jointly(results: Results, others: str, basis: str) -> tuple[str, str]:
@@ -94,6 +115,11 @@ def count_notes(question: Question) -> list[str]:
             f"The guesses for {listed(asked)} are not taken to be true. These counts rest on {checked} with "
             "an answer to each question."
         )
+    if any(each.field == GROUP for each in results.conditions) and (table["basis"] != LABELLED).any():
+        notes.append(
+            "The filter goes by the guesses, so it leaves out the items of a group that the model missed. To "
+            "count a whole group, clear the filter."
+        )
     if question.columns and (table["basis"] == BORROWED).any():
         notes.append(
             "Where no item was checked, the guesses are corrected by the checks of the others, which makes "
@@ -134,11 +160,9 @@ def difference_in_words(question: Question) -> str:
         if clear := [f"{word} {listed(list(names))}" for word, names in sides if len(names)]:
             findings.append(f"“{value}” has {', and '.join(clear)} than “{found.control}”.")
     if not findings:
-        findings = (
-            ["No difference is clear yet: every interval includes zero."]
-            if table["low"].notna().any()
-            else []
-        )
+        where = " in the share of any one grade" if question.results.has_scale else ""
+        nothing = f"No difference{where} is clear yet: every interval includes zero."
+        findings = [nothing] if table["low"].notna().any() else []
     elif not unit:
         findings = [
             f"Among these items, {' '.join(findings)} That is no test of the {found.by}: it takes replicates "

@@ -36,6 +36,7 @@ class Comparison:
     notes: list[str]  # what cannot be concluded, and why
     margin: float  # the part of the widest interval's half that is labelling error
     advice: tuple[int, float] | None  # how many more checks would bring that margin down, and to what
+    unchecked: list[str]  # the values that have guesses and no check
 
 
 def comparison(
@@ -52,8 +53,9 @@ def comparison(
     arm = {value: _Arm(estimate, values.index(value)) for value in (control, *others)}
     alpha, notes, rows = 1 - (1 - ALPHA) ** (1 / len(others)), [], []
     shares = None if replicates is None else _replicate_shares(*replicates, design, list(arm), groups)
-    if unchecked := [f"“{value}”" for value in arm if arm[value].is_unchecked]:
-        notes.append(f"No item of {listed(unchecked)} has been checked, so the difference is only a guess.")
+    if unchecked := [value for value in arm if arm[value].is_unchecked]:
+        have = listed([f"“{value}”" for value in unchecked]) + (" has" if len(unchecked) == 1 else " have")
+        notes.append(f"{have} no checked item, so the difference is only a guess.")
     if replicates is not None and (replicates[0].values.iloc[:, 1:] == BLANK).any(axis=None):
         notes.append(f"Items with no {' or no '.join(replicates[0].values.columns[1:])} are left out.")
     for other in others:
@@ -69,7 +71,7 @@ def comparison(
     margin = max(Z * float(np.sqrt(arm[other].variance + arm[control].variance).max()) for other in others)
     advice = None if unchecked else _advice(margin, list(arm.values()))
     shown = None if shares is None else shares.droplevel(["items", "is_borrowed"])
-    return Comparison(by, control, list(others), design, table, shown, notes, margin, advice)
+    return Comparison(by, control, list(others), design, table, shown, notes, margin, advice, unchecked)
 
 
 def t_test(

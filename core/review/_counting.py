@@ -146,17 +146,21 @@ class Counting:
         if isinstance(subgroups, Crossed):
             parts, shown = subgroups.parents, self._unquestioned.shown
             evidence, is_outdated = subgroups.joint, subgroups.is_outdated
+            # One question's examples may be in another's sample, which says nothing of its guesses.
+            is_guess = subgroups.is_unchecked
         else:
             parts, shown = np.arange(len(subgroups)), self.shown
             evidence, is_outdated = self._evidence, self.known.is_outdated
+            is_guess = not self.sample.is_sampled.any()  # though some may have been skipped
         # Where all that is open is skips, no checks are needed.
         is_left = shown & ~evidence.is_sampled & (evidence.truth == UNKNOWN)
+        has_rest = np.isin(parts, subgroups.part_of[is_left])
         cases = {
             LABELLED: estimate.open == 0,
             OUTDATED: np.isin(parts, subgroups.part_of[is_outdated & shown]),
-            UNCHECKED: (estimate.unmeasured == estimate.open) & (estimate.checks == 0),
+            UNCHECKED: (estimate.unmeasured == estimate.open) & (estimate.checks == 0) | is_guess & has_rest,
             PARTLY: estimate.unmeasured > 0,
-            BORROWED: (estimate.checks == 0) & np.isin(parts, subgroups.part_of[is_left]),
+            BORROWED: (estimate.checks == 0) & has_rest,
         }
         return np.select(list(cases.values()), list(cases), CHECKED)
 

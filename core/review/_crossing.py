@@ -41,6 +41,12 @@ class Factor:
         """(items, levels): 1 wherever an item may be, by what people said, and otherwise 0."""
         return np.vstack([np.eye(len(self.levels)), np.ones(len(self.levels))])[self.evidence.truth]
 
+    @property
+    def is_unchecked(self) -> bool:
+        """Whether it has no check, and most of its items have only a guess."""
+        is_open = self.evidence.truth == UNKNOWN
+        return not (self.evidence.is_sampled & ~is_open).any() and bool(is_open.mean() > 0.5)
+
     def merged(self) -> "Factor":
         """Return the factor with the levels that pass the filter as one."""
         assert self.is_kept is not None, "only a filter merges levels"
@@ -67,6 +73,7 @@ class Crossed(Subgroups):
     parents: Rows  # each one's row of `plain`
     joint: Evidence
     is_outdated: Mask  # whether any of an item's answers is
+    is_unchecked: bool  # whether any of the questions is
 
 
 def crossed(
@@ -124,7 +131,10 @@ def crossed(
         found.open[parents],
     )
     is_outdated = np.any([each.is_outdated for each in factors], axis=0)
-    return Crossed(values[columns], plain.part_of, plain, parents, evidence, is_outdated), estimate
+    is_unchecked = any(each.is_unchecked for each in factors)
+    return Crossed(
+        values[columns], plain.part_of, plain, parents, evidence, is_outdated, is_unchecked
+    ), estimate
 
 
 def joint_evidence(factors: Sequence[Factor]) -> Evidence:

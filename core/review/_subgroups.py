@@ -1,6 +1,6 @@
 """Splits items into subgroups by the values of some columns, and finds the columns that are worth it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,14 +49,16 @@ def named_columns(by: Columns) -> list[str]:
     return list(dict.fromkeys(map(str, names)))
 
 
+def remaining_columns(snapshot: Snapshot, names: Iterable[str | None]) -> list[str]:
+    """Return those `names` that are still columns. One may have gone with a table that was replaced."""
+    present = set(map(str, snapshot.collection.metadata.columns))
+    return [name for name in names if name and name in present]
+
+
 def with_design(snapshot: Snapshot, by: str) -> list[str]:
     """Return the column `by` with those of the blocks and replicates, or nothing if `by` is empty."""
-    design, present = snapshot.design, set(map(str, snapshot.collection.metadata.columns))
-    return (
-        named_columns([by, *(name for name in (design.block, design.replicate) if name and name in present)])
-        if by
-        else []
-    )
+    design = snapshot.design
+    return named_columns([by, *remaining_columns(snapshot, (design.block, design.replicate))]) if by else []
 
 
 def subgroups_of(snapshot: Snapshot, by: Columns, among: Mask | None = None) -> Subgroups:

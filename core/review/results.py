@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..evaluation.scores import nearest
 from ..names import unique
 from ..wording import listed
+from ._answers import marked
 from ._comparison import Comparison, comparison
 from ._counting import BORROWED as BORROWED
 from ._counting import CHECKED as CHECKED
@@ -67,11 +68,14 @@ class Accuracy:
 class Tally:
     """How many items are in each of the states that the reader of a count should know of."""
 
-    skipped: int  # drawn, and left without an answer
+    skipped: int  # drawn, and nobody could tell
+    unanswered: int  # drawn, and still to be answered, as when one of two people stops
     disputed: int  # answered differently by two people
     outdated: int  # answered before a group was made to which they may belong
     accepted: int  # guesses that were accepted in bulk, and not checked
     later: int  # labelled after the draw
+    undrawn: int  # answered in a check, but outside this sample
+    conflicting: int  # counted by one label, though someone gave another
 
 
 @dataclass(frozen=True, eq=False)
@@ -265,19 +269,27 @@ class Results(Counting):
         """How the check stands, over the whole collection."""
         known, sample = self.known, self.sample
         is_open = known.truth.isna().to_numpy()
-        is_skipped = sample.is_drawn & is_open & ~known.is_outdated & ~known.is_disputed
+        is_blank = sample.is_drawn & is_open & ~known.is_outdated & ~known.is_disputed
         return Tally(
             *(
                 int(which.sum())
                 for which in (
-                    is_skipped,
+                    is_blank & known.is_answered,
+                    is_blank & ~known.is_answered,
                     known.is_disputed,
                     known.is_outdated,
                     known.is_accepted & is_open,
                     sample.in_frame & ~is_open & ~known.is_answered,
+                    known.is_answered & ~is_open & ~sample.is_drawn,
+                    marked(self.now, self.now.state.records.disputed) & ~is_open,
                 )
             )
         )
+
+    @property
+    def outside(self) -> int:
+        """How many of the unlabelled items that are shown had no chance to be checked."""
+        return int(self._estimate(None)[1].unmeasured.sum())
 
     @cached_property
     def covered(self) -> "Results | None":

@@ -21,7 +21,7 @@ from ..errors import InputError
 from ..labels import random_order
 from ..snapshot import Snapshot
 from ._answers import Known, known_of, marked, places_of
-from ._subgroups import Columns, named_columns, subgroups_of
+from ._subgroups import Columns, named_columns, remaining_columns, subgroups_of
 from .estimation import UNKNOWN
 from .filters import MAX_VALUES, categories, question_of
 from .records import Draw
@@ -73,8 +73,9 @@ def sample_of(snapshot: Snapshot, seed: int) -> Sample:
     """Return the sample of the stored draws, and of the one that the next answer would store."""
     known, count, records = known_of(snapshot), len(snapshot.collection), snapshot.state.records
     draws, splits = [*records.draws, *_draw_of_the_rest(snapshot, seed, known)], []
-    for columns in {tuple(draw.columns) for draw in draws if draw.columns}:
-        with suppress(InputError):  # a column that has gone: its extra checks count as plain labels
+    # If a column has gone, the extra checks are a sample as far as the other columns account for them.
+    for columns in {tuple(remaining_columns(snapshot, draw.columns)) for draw in draws} - {()}:
+        with suppress(InputError):  # the column has become a measurement
             splits.append(subgroups_of(snapshot, columns).part_of)
     is_true = known.truth.notna().to_numpy()
 

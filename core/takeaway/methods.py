@@ -8,6 +8,7 @@ import numpy as np
 from ..collection import Collection
 from ..encoders.backbones import DINOV2_MODEL
 from ..review._comparison import Comparison
+from ..review._subgroups import remaining_columns
 from ..review.estimation import FEWEST_CHECKS
 from ..review.filters import other_questions
 from ..review.results import Results
@@ -35,7 +36,13 @@ def methods_paragraph(results: Results, by: Sequence[str] = (), comparison: Comp
             f"Of those, {accepted:,} were guesses accepted in bulk, and were not taken to be true."
         )
     if (labels["source"] != "given").any():
-        sentences.append("A Gaussian-process classifier trained on those labels assigned the others.")
+        order = ", which used the order of the grades," * (len(now.grades.keys() & now.members) > 2)
+        sentences.append(f"A Gaussian-process classifier trained on those labels{order} assigned the others.")
+    if tally.conflicting:
+        sentences.append(
+            f"People differed on {counted(tally.conflicting, noun)}. That was not settled, and each was "
+            "counted by one of its labels."
+        )
     if results.accuracy:
         sentences += _check(results, noun)
     elif tally.accepted or (labels["source"] == "guessed").any():
@@ -53,9 +60,13 @@ def methods_paragraph(results: Results, by: Sequence[str] = (), comparison: Comp
             "question, and were raked to each question's own counts (Deming and Stephan 1940)."
         )
     if results.has_scale:
-        grades = ", ".join(f"{name} = {grade:g}" for name, grade in now.grades.items())
+        grades = ", ".join(
+            name if name == f"{grade:g}" else f"{name} = {grade:g}" for name, grade in now.grades.items()
+        )
+        ungraded = [f"“{name}”" for name in results.names if name not in now.grades]
+        without = f", leaving out {listed(ungraded, 60)}" if ungraded else ""
         sentences.append(
-            f"The mean grade ({grades}) and its interval were computed from the estimated counts."
+            f"The mean grade (of {grades}) and its interval were computed from the estimated counts{without}."
         )
     by = [name for name in by if name not in results.questions_in(by)]
     is_part = not results.questions_in() and not results.shown[results.sample.is_drawn].all()
@@ -76,7 +87,8 @@ def _check(results: Results, noun: str) -> list[str]:
         f"To measure the guesses, a random sample of {counted(int(sample.is_drawn.sum()), noun)}, from "
         f"{was_drawable.sum():,} without a confirmed label, was labelled separately."
     ]
-    if followed := [listed(draw.columns) for draw in now.state.records.draws if draw.columns]:
+    stratifying = (remaining_columns(now, draw.columns) for draw in now.state.records.draws)
+    if followed := list(dict.fromkeys(listed(columns) for columns in stratifying if columns)):
         sentences.append(
             f"Sampling was stratified by {', then by '.join(followed)}, and checks were weighted by their "
             "chance of being drawn."
@@ -94,8 +106,13 @@ def _check(results: Results, noun: str) -> list[str]:
     ]
     if tally.later:
         sentences.append(f"The labels given after the draw ({tally.later:,}) were not treated as random.")
+    if tally.undrawn:
+        sentences.append(
+            f"Answers outside the sample ({tally.undrawn:,}) were counted, but not treated as random."
+        )
     doubts = {
         "skipped": tally.skipped,
+        "left unanswered": tally.unanswered,
         "answered differently by two people": tally.disputed,
         "answered before a new group was made": tally.outdated,
     }
@@ -119,8 +136,9 @@ def _test(found: Comparison, results: Results) -> list[str]:
         test = (
             f"A two-sided t-test, paired by {design.block}," if design.block else "Welch's two-sided t-test"
         )
+        measure = "each grade's share and the mean grade" if results.has_scale else "the share"
         sentences.append(
-            f"{test} was made on the share in each {design.replicate or design.block} "
+            f"{test} was made on {measure} in each {design.replicate or design.block} "
             f"({listed([f'{value}: n = {count:,}' for value, count in sizes.items()], 60)})."
         )
         if found.margin:
