@@ -20,7 +20,7 @@ def standing(results: Results) -> tuple[str, str]:
     if conflicting := results.tally.conflicting:
         more += (
             f" People differ on {counted(conflicting, 'item')}. Each is counted by one of its labels until "
-            "you settle it in the gallery, and the intervals do not allow for that."
+            "that is settled in the gallery, and the intervals do not allow for that."
         )
     return headline, more
 
