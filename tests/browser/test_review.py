@@ -60,6 +60,8 @@ def test_from_a_folder_to_a_report(open_map, home, tmp_path):
         page.keyboard.press(key_of[truth[item]])
     page.get_by_role("button", name="See the results").click()
     expect(page.locator(".standing")).to_contain_text("Checked on 12 random items")
+    expect(page.locator("img.chart.light").first).not_to_have_js_property("naturalWidth", 0)
+    expect(page.locator("img.chart.dark").first).to_have_js_property("naturalWidth", 0)  # is not fetched
     audit(page)
     fits(page)
 
