@@ -17,7 +17,8 @@ export function listen() {
   on("frame", () => {
     map.isFollowing = map.frame.isLatest || (isFirst ? Boolean(history.state?.isFollowing) : map.isCatchingUp);
     const isNewPlace = !isFirst && !map.isCatchingUp && stepInAddress() !== map.frame.step;
-    if (!returning) write(isNewPlace ? "pushState" : "replaceState");
+    const isWritten = stepInAddress() === map.frame.step && history.state?.isFollowing === map.isFollowing;
+    if (!returning && !isWritten) write(isNewPlace ? "pushState" : "replaceState");
     map.isCatchingUp = false;
     isFirst = false;
   });

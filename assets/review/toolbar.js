@@ -152,7 +152,9 @@ export function groupButtons({ groups }, label) {
   return groups.map(({ name, colour, key }) => {
     const made = button(name, () => label(name), "group-key");
     made.style.setProperty("--colour", colour);
-    if (key < 10) made.prepend(element("kbd", { ariaHidden: "true" }, `${(key + 1) % 10}`));
+    const digit = `${(key + 1) % 10}`;
+    if (name === digit && key < 10) made.replaceChildren(element("kbd", {}, digit));
+    else if (key < 10) made.prepend(element("kbd", { ariaHidden: "true" }, digit));
     return made;
   });
 }
