@@ -19,7 +19,6 @@ from .estimation import FEWEST_CHECKS, Estimate
 from .filters import BLANK
 
 ALPHA = 0.05
-Z = 1.96
 MARGINS = (0.1, 0.05)  # of labelling error in a difference, that more checks are suggested to reach
 
 
@@ -34,7 +33,7 @@ class Comparison:
     table: pd.DataFrame  # value, group, difference, low, high, p; the last three are NaN without a test
     shares: pd.DataFrame | None  # of each group, by value, block and replicate
     notes: list[str]  # what cannot be concluded, and why
-    margin: float  # the part of the widest interval's half that is labelling error
+    margin: float  # how far from its difference any interval would reach, with labelling as the only error
     advice: tuple[int, float] | None  # how many more checks would bring that margin down, and to what
     unchecked: list[str]  # the values that have guesses and no check
 
@@ -60,7 +59,10 @@ def comparison(
         notes.append(f"Items with no {' or no '.join(replicates[0].values.columns[1:])} are left out.")
     for other in others:
         if shares is None:
-            numbers = _between_items(arm[other], arm[control], alpha)
+            numbers: dict[str, Floats | float] = {
+                **_between_items(arm[other], arm[control], alpha),
+                "p": np.nan,
+            }
         else:
             numbers, more = _between_replicates(shares, arm, (other, control), design, alpha)
             notes += more
@@ -68,8 +70,8 @@ def comparison(
     table, notes = pd.concat(rows, ignore_index=True), list(dict.fromkeys(notes))
     if any(each.open for each in arm.values()):  # a plain t-test's interval stays as R gives it
         table[["low", "high"]] = table[["low", "high"]].clip(-1, 1)
-    margin = max(Z * float(np.sqrt(arm[other].variance + arm[control].variance).max()) for other in others)
-    advice = None if unchecked else _advice(margin, list(arm.values()))
+    margin, lasting = max(_margin(arm[other], arm[control], alpha) for other in others)
+    advice = None if unchecked else _advice(margin, lasting, list(arm.values()))
     shown = None if shares is None else shares.droplevel(["items", "is_borrowed"])
     return Comparison(by, control, list(others), design, table, shown, notes, margin, advice, unchecked)
 
@@ -112,12 +114,12 @@ class _Arm:
         self.above = doubt - self.below
 
 
-def _between_items(one: _Arm, other: _Arm, alpha: float) -> dict[str, Floats | float]:
+def _between_items(one: _Arm, other: _Arm, alpha: float) -> dict[str, Floats]:
     gap = one.share - other.share
     low = np.quantile(one.floors - other.ceilings, alpha / 2, axis=0)
     high = np.quantile(one.ceilings - other.floors, 1 - alpha / 2, axis=0)
     low, high = low - one.half_item - other.half_item, high + one.half_item + other.half_item
-    return {"difference": gap, "low": np.minimum(low, gap), "high": np.maximum(high, gap), "p": np.nan}
+    return {"difference": gap, "low": np.minimum(low, gap), "high": np.maximum(high, gap)}
 
 
 def _replicate_shares(
@@ -197,15 +199,25 @@ def _too_few(terms: list[pd.DataFrame], pair: tuple[str, str], design: Design) -
     )
 
 
-def _advice(margin: float, arms: list[_Arm]) -> tuple[int, float] | None:
+def _margin(one: _Arm, other: _Arm, alpha: float) -> tuple[float, float]:
+    """Return the farthest reach of an interval between two arms, and the part that no check would remove."""
+    found = _between_items(one, other, alpha)
+    reach = np.concatenate([found["difference"] - found["low"], found["high"] - found["difference"]])
+    doubt = np.concatenate([one.below + other.above, one.above + other.below])
+    return float(reach.max().round(9)), float(doubt[reach.argmax()]) + one.half_item + other.half_item
+
+
+def _advice(margin: float, lasting: float, arms: list[_Arm]) -> tuple[int, float] | None:
     """Return about how many more checks bring the margin to the next of `MARGINS`, and that margin.
 
-    The variance of a sample of n among N falls as 1/n - 1/N. The arms are to have as many checks each.
+    The variance of a sample of n among N falls as 1/n - 1/N. The arms are to have as many checks each. The
+    `lasting` part of the margin, which skips leave, stays as it is.
     """
     arms = [arm for arm in arms if arm.open and arm.checks]
-    target = next((each for each in MARGINS if margin > 1.1 * each), None)
+    target = next((each for each in MARGINS if lasting < each < margin / 1.1), None)
     if target is None or not arms:
         return None
+    shrinking = (target - lasting) / (margin - lasting)
     checks, items = np.array([(arm.checks, arm.checks + arm.open) for arm in arms]).T
-    each = 1 / ((1 / items).mean() + (1 / checks - 1 / items).mean() * (target / margin) ** 2)
+    each = 1 / ((1 / items).mean() + (1 / checks - 1 / items).mean() * shrinking**2)
     return int(10 * np.ceil((np.minimum(each, items) - checks).clip(0).sum() / 10)), target

@@ -141,7 +141,7 @@ def _test(found: Comparison, results: Results) -> list[str]:
             f"{test} was made on {measure} in each {design.replicate or design.block} "
             f"({listed([f'{value}: n = {count:,}' for value, count in sizes.items()], 60)})."
         )
-        if found.margin:
+        if found.margin and not found.unchecked:
             sentences.append(
                 "The spread between replicates includes the error of labelling, and no variance was taken to "
                 "be less than that error."

@@ -62,6 +62,17 @@ def test_the_headline_counts_the_items_outside_a_check_of_one_treatment(fresh):
     assert 70 < int(headline.split()[0]) < 90 and "of 20 randomly checked" in more
 
 
+@pytest.mark.parametrize("skips", [0, 6])
+def test_the_margin_that_is_named_is_the_one_that_the_table_shows(fresh, skips):
+    exploration, truth = fresh
+    sample = exploration.to_check(40)
+    exploration.skip(sample[:skips])
+    exploration.check(truth[sample[skips:]].to_dict())
+    found = exploration.results().comparison("treatment", "control", ["sprayed"], Design())
+    reaches = found.table[["low", "high"]].sub(found.table["difference"], axis=0).abs()
+    assert found.margin == pytest.approx(reaches.max(axis=None))
+
+
 def test_answers_outside_the_sample_and_unsettled_labels_are_reported(fresh):
     exploration, truth = fresh
     studies.check(exploration, truth, 20)
