@@ -36,7 +36,7 @@ def test_counts_are_unchecked_guesses_until_a_sample_is_checked(catch, taught):
 )
 def test_the_intervals_hold_the_true_counts(catch, taught, settings, widest):
     held, widths = [], []
-    for seed in range(6):
+    for seed in range(18):  # with fewer, intervals that hold 95% of the time often miss the floor by chance
         exploration, truth = taught(catch(seed=seed, **settings))
         for exploration.seed in range(10):
             check(exploration, truth)
